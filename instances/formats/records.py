@@ -1,0 +1,105 @@
+"""What the tables of shops and of batch shops share: named records, settings, and error places."""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from ..errors import InputError, unknown
+from ..schema import Data
+from .table import Grid, Row, Table, key_of
+
+
+@contextmanager
+def at_row(row: Row) -> Iterator[None]:
+    """Give any input error that has no file yet the place of a row, or of the cell that it names."""
+    try:
+        yield
+    except InputError as error:
+        if error.source:
+            raise
+        key = error.place if error.place in row.table.columns else None
+        raise row.error(error.cause if key else str(error), key) from None
+
+
+def build(kind: type[Data], data: Mapping[str, Any], rows: Mapping[tuple[str, ...], Row]) -> Any:
+    """Validate a whole instance; an error about a job or step points to its first row."""
+    try:
+        return kind.from_dict(data)
+    except InputError as error:
+        if row := rows.get(error.subject[:2]) or rows.get(error.subject[:1]):
+            raise row.error(str(error)) from None
+        raise
+
+
+def read_records(
+    grid: Grid | None, key: str, kind: type[Data], texts: Sequence[str] = ()
+) -> dict[str, Any]:
+    """A table with one row for each name, and one column for each field of a data class."""
+    records: dict[str, Any] = {}
+    figures = [it for it in kind.model_fields if it not in texts]
+    for row in Table(grid, [key, *texts], figures) if grid else ():
+        if (name := row.name(key)) in records:
+            raise row.error(f'"{name}" is listed twice', key)
+        with at_row(row):
+            records[name] = kind.from_dict(
+                row.numbers(figures) | {it: row.name(it) for it in texts}
+            )
+    return records
+
+
+def setting_keys(kind: type[Data], tabled: Collection[str]) -> dict[str, Any]:
+    """The default of each field that no table holds, by dotted key."""
+    keys = {}
+    for name, field in kind.model_fields.items():
+        if isinstance(field.default, Data):
+            keys |= {
+                f"{name}.{it}": getattr(field.default, it)
+                for it in type(field.default).model_fields
+            }
+        elif name not in tabled:
+            keys[name] = field.default
+    return keys
+
+
+def read_settings(grid: Grid | None, kind: type[Data], tabled: Collection[str]) -> dict[str, Any]:
+    """The `settings` table as nested data."""
+    defaults = setting_keys(kind, tabled) | {"version": 1}
+    dotted, seen = {key_of(key): key for key in defaults}, set()
+    data: dict[str, Any] = {}
+    for row in Table(grid, ["setting", "value"]) if grid else ():
+        if (key := dotted.get(key_of(row.name("setting")))) is None:
+            raise row.error(unknown("setting", row.name("setting"), defaults))
+        if key in seen:
+            raise row.error(f'"{key}" is listed twice')
+        seen.add(key)
+        if row.cell("value") is None:
+            continue
+        read = {str: row.text, bool: row.flag}.get(type(defaults[key]), row.number)
+        section, _, field = key.rpartition(".")
+        with at_row(row):
+            if section:
+                given = data.setdefault(section, {})
+                given[field] = read("value")
+                kind.model_fields[section].default.from_dict(given)
+            else:
+                data[key] = read("value")
+        if data.pop("version", 1) != 1:
+            raise row.error("this release reads version 1 of the tables", "value")
+    return data
+
+
+def settings_rows(instance: Data, tabled: Collection[str]) -> list[list[Any]]:
+    """The `settings` table, with every key, so that it shows what can be set."""
+    data = instance.model_dump(mode="json", exclude=set(tabled))
+    rows: list[list[Any]] = [["setting", "value"], ["version", 1]]
+    for key in setting_keys(type(instance), tabled):
+        section, _, field = key.rpartition(".")
+        value = (data[section] if section else data)[field]
+        rows.append([key, ("yes" if value else "no") if isinstance(value, bool) else value])
+    return rows
+
+
+def agree(record: dict[str, Any], key: str, value: Any, row: Row) -> None:
+    """Set a value that several rows may repeat or leave empty, but not contradict."""
+    if value is not None and value != [] and record.setdefault(key, value) != value:
+        raise row.error(f"{value} contradicts {record[key]} in an earlier row", key)

@@ -1,0 +1,143 @@
+"""A shop in numbers, for models, bounds and searches: flat operations, and times in whole ticks."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from .footprint import Electricity, Footprint
+from .network import members
+from .numbers import common_step, exact, plain
+from .schedule import Schedule, ScheduledOperation
+from .shop import Shop
+
+
+@dataclass
+class Rates:
+    """An objective as a sum over chosen (operation, machine), last ends in ticks, and moves."""
+
+    option: list[dict[int, float]]
+    last_end: list[float]
+    move: list[list[float]] | None = None
+
+
+class IndexedShop:
+    """Operation `o` is number `o - first[job_of[o]]` of its job's network."""
+
+    def __init__(self, shop: Shop) -> None:
+        self.shop = shop
+        self.machines = shop.used_machines
+        self.machine_index = {name: k for k, name in enumerate(self.machines)}
+        self.networks = [job.network for job in shop.jobs]
+        self.operations = [operation for job in shop.jobs for operation in job.operations]
+        self.job_of = [j for j, job in enumerate(shop.jobs) for _ in job.operations]
+        self.first = [o for o, j in enumerate(self.job_of) if o == 0 or self.job_of[o - 1] != j]
+        self.keys = [(shop.jobs[j].name, op.name) for j, op in zip(self.job_of, self.operations)]
+        self.index = {key: o for o, key in enumerate(self.keys)}
+        distinct = {time or 0 for op in self.operations for time in op.machines.values()}
+        self.tick = common_step(distinct)
+        ticks = {time: int(exact(time) / self.tick) for time in distinct}
+        self.times = [
+            {self.machine_index[m]: ticks[time or 0] for m, time in op.machines.items()}
+            for op in self.operations
+        ]
+        self.fastest = [min(times.values()) for times in self.times]
+        self._rates: dict[str, Rates] = {}
+
+    def of_job(self, j: int) -> range:
+        """The operations of job `j`."""
+        return range(self.first[j], self.first[j] + len(self.networks[j].names))
+
+    def spread_out(self, j: int, mask: int) -> list[int]:
+        """The operations in a set of job `j`."""
+        return [self.first[j] + i for i in members(mask)]
+
+    def least(self, weights: Sequence[float]) -> list[float]:
+        """For each job, the least total weight of a route."""
+        return [
+            network.cheapest(weights[first : first + len(network.names)])[0]
+            for network, first in zip(self.networks, self.first)
+        ]
+
+    @cached_property
+    def horizon(self) -> int:
+        """All jobs in turn at their slowest. No objective gains from a longer schedule."""
+        return -int(sum(self.least([-max(times.values()) for times in self.times])))
+
+    def time(self, ticks: float) -> float:
+        """Ticks in the shop's time unit."""
+        return plain(ticks * self.tick.numerator / self.tick.denominator)
+
+    def rates(self, objective: str) -> Rates:
+        """The linear form of energy, carbon or total workload."""
+        if objective not in self._rates:
+            self._rates[objective] = self._linear_form(objective)
+        return self._rates[objective]
+
+    def running_costs(self, rates: Rates) -> list[dict[int, float]]:
+        """What each operation adds on each of its machines, if that machine never waits."""
+        return [
+            {k: costs[k] + rates.last_end[k] * p for k, p in times.items()}
+            for times, costs in zip(self.times, rates.option)
+        ]
+
+    def least_costs(self, rates: Rates) -> list[float]:
+        """The least of each operation's running costs."""
+        return [min(costs.values()) for costs in self.running_costs(rates)]
+
+    def _linear_form(self, objective: str) -> Rates:
+        tick, names, move = float(self.tick), self.machines, None
+        if objective == "total-workload":
+            option = [{k: p * tick for k, p in times.items()} for times in self.times]
+            return Rates(option, [0.0] * len(names))
+        if objective == "energy":
+            electricity = Electricity(self.shop)
+            idle = [electricity.idle_kwh(m, tick) for m in names]
+            running = [
+                {m: electricity.cutting_kwh(op, m) for m in op.machines} for op in self.operations
+            ]
+        else:
+            footprint = Footprint(self.shop)
+            idle = [footprint.of_standby(m, tick) for m in names]
+            running = [
+                {m: sum(footprint.of_operation(op, m).values()) for m in op.machines}
+                for op in self.operations
+            ]
+            if "transport" in footprint.sources:
+                move = [[footprint.of_move(a, b) for b in names] for a in names]
+        # Idle time is a machine's last end minus its work, so work earns the idle rate back.
+        option = [
+            {k: amounts[names[k]] - idle[k] * p for k, p in times.items()}
+            for amounts, times in zip(running, self.times)
+        ]
+        return Rates(option, idle, move)
+
+    def schedule(self, placed: Iterable[tuple[int, int, float]]) -> Schedule:
+        """The schedule of (operation, machine, end in ticks), by start."""
+        rows = [
+            ScheduledOperation(
+                *self.keys[o], self.machines[k], self.time(end - self.times[o][k]), self.time(end)
+            )
+            for o, k, end in placed
+        ]
+        return tuple(sorted(rows, key=lambda row: (row.start, row.end)))
+
+    def placed(self, schedule: Sequence[ScheduledOperation]) -> list[tuple[int, int, float]]:
+        """A schedule as (operation, machine, end in ticks), in an order that precedence allows."""
+        tick = float(self.tick)
+        return self.in_order(
+            (self.index[row.job, row.operation], self.machine_index[row.machine], row.end / tick)
+            for row in schedule
+        )
+
+    def in_order(self, placed: Iterable[tuple[int, int, float]]) -> list[tuple[int, int, float]]:
+        """Sorted by midpoint, which rounding cannot upset, and by precedence where that ties."""
+        rows = {o: (o, k, end) for o, k, end in placed}
+        middle = {o: round(end - self.times[o][k] / 2, 4) for o, k, end in rows.values()}
+        key: dict[int, tuple[float, int]] = {}
+        for j, network in enumerate(self.networks):
+            for i in network.order:
+                past = [key[p] for p in self.spread_out(j, network.direct[i])]
+                time, depth = max(past, default=(-1.0, 0))
+                o = self.first[j] + i
+                key[o] = (middle[o], 0) if middle.get(o, -1) > time else (time, depth + 1)
+        return sorted(rows.values(), key=lambda row: key[row[0]])
