@@ -1,0 +1,1 @@
+"""The search layer and each problem's operators. Internal: use the `method` option."""

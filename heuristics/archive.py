@@ -1,0 +1,63 @@
+"""The best solutions so far: those that no other dominates, all objectives minimised."""
+
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
+from operator import le
+from typing import Generic, TypeVar
+
+Item = TypeVar("Item")
+Vector = tuple[float, ...]
+
+
+def covers(a: Sequence[float], b: Sequence[float]) -> bool:
+    """Whether `a` is at least as good as `b` in every objective."""
+    return all(map(le, a, b))
+
+
+def rounded(values: Sequence[float]) -> Vector:
+    """Values without the noise of float sums, so that equal solutions compare equal."""
+    return tuple(float(f"{value:.11g}") for value in values)
+
+
+class Archive(Generic[Item]):
+    """Mutually non-dominated vectors in ascending order, each with its solution."""
+
+    def __init__(self) -> None:
+        self.vectors: list[Vector] = []
+        self.items: list[Item] = []
+
+    def __len__(self) -> int:
+        return len(self.vectors)
+
+    def __iter__(self) -> Iterator[tuple[Vector, Item]]:
+        return iter(list(zip(self.vectors, self.items)))
+
+    def __str__(self) -> str:
+        single = len(self) == 1 and len(self.vectors[0]) == 1
+        return f"best {self.vectors[0][0]:.6g}" if single else f"{len(self)} points"
+
+    def wants(self, vector: Vector) -> bool:
+        """Whether nothing here is as good as `vector` in every objective."""
+        place = bisect_right(self.vectors, vector)
+        rivals = range(place - 1, max(place - 2, -1) if len(vector) <= 2 else -1, -1)
+        return not any(all(map(le, self.vectors[i], vector)) for i in rivals)
+
+    def add(self, vector: Vector, item: Item) -> bool:
+        """Keep a solution unless it is matched or dominated, and drop those that it dominates."""
+        if not self.wants(vector) or not self.wants(vector := rounded(vector)):
+            return False
+        place = bisect_right(self.vectors, vector)
+        kept = [i for i in range(place, len(self)) if not covers(vector, self.vectors[i])]
+        self.vectors[place:] = [vector, *(self.vectors[i] for i in kept)]
+        self.items[place:] = [item, *(self.items[i] for i in kept)]
+        return True
+
+    def best(self, objective: int) -> tuple[Vector, Item]:
+        """The solution that is least in one objective."""
+        return min(self, key=lambda entry: entry[0][objective])
+
+    def meets(self, bounds: Sequence[float]) -> bool:
+        """Whether one solution attains every lower bound, so that no search can add anything."""
+        return len(self) == 1 and all(
+            value <= bound + 1e-10 * abs(bound) for value, bound in zip(self.vectors[0], bounds)
+        )

@@ -1,0 +1,1 @@
+"""Searches for task assignments and for schedules of sub-batches."""

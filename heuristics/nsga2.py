@@ -1,0 +1,135 @@
+"""NSGA-II (Deb, Pratap, Agarwal and Meyarivan), for any problem's operators."""
+
+from dataclasses import dataclass
+from random import Random
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+
+from .archive import Archive, Vector
+from .stopping import Budget
+
+Genome = TypeVar("Genome")
+
+
+@dataclass
+class Individual(Generic[Genome]):
+    """A genome with its objectives, by how much it breaks its limits, and its standing."""
+
+    genome: Genome
+    vector: Vector
+    violation: float = 0.0
+    rank: int = 0
+    crowding: float = 0.0
+
+
+class Operators(Generic[Genome]):
+    """What a problem supplies. Genomes are never changed in place."""
+
+    population = 100
+    generations = 200
+    crossover = 0.9
+    mutation = 0.1
+    dynamic_crowding = False
+
+    def __init__(self, rng: Random) -> None:
+        self.rng = rng
+
+    def create(self) -> Genome:
+        """A random genome."""
+        raise NotImplementedError
+
+    def evaluate(self, genome: Genome) -> Individual[Genome]:
+        """A genome with its objectives."""
+        raise NotImplementedError
+
+    def solution(self, genome: Genome) -> Any:
+        """What the genome stands for."""
+        raise NotImplementedError
+
+    def cross(self, a: Genome, b: Genome) -> tuple[Genome, Genome]:
+        """Two children."""
+        raise NotImplementedError
+
+    def mutate(self, genome: Genome) -> Genome:
+        """A small change."""
+        raise NotImplementedError
+
+    def improve(self, child: Individual[Genome], budget: Budget) -> Individual[Genome]:
+        """Local search on a child; none by default."""
+        return child
+
+    def refine(self, parents: list[Individual[Genome]], budget: Budget) -> list[Individual[Genome]]:
+        """More candidates, from local search on a whole generation; none by default."""
+        return []
+
+
+def nsga2(operators: Operators[Genome], budget: Budget, population: int | None = None) -> list[Any]:
+    """The undominated solutions of the last generation. A budget's iteration is a generation."""
+    size, rng = population or operators.population, operators.rng
+    parents = [operators.evaluate(operators.create())]
+    while len(parents) < size and not budget.clock.expired():
+        parents.append(operators.evaluate(operators.create()))
+    parents = survivors(parents, size, operators.dynamic_crowding)
+
+    def tournament() -> Genome:
+        pair = rng.choice(parents), rng.choice(parents)
+        return min(pair, key=lambda it: (it.rank, -it.crowding)).genome
+
+    while budget.step():
+        children = operators.refine(parents, budget)
+        wanted = len(children) + size
+        while len(children) < wanted and not budget.clock.expired():
+            pair = tournament(), tournament()
+            for genome in operators.cross(*pair) if rng.random() < operators.crossover else pair:
+                child = operators.mutate(genome) if rng.random() < operators.mutation else genome
+                children.append(operators.improve(operators.evaluate(child), budget))
+        parents = survivors(parents + children, size, operators.dynamic_crowding)
+    front: Archive[Genome] = Archive()
+    for it in parents:
+        if not it.violation:
+            front.add(it.vector, it.genome)
+    return [operators.solution(genome) for genome in front.items]
+
+
+def survivors(
+    candidates: list[Individual[Genome]], size: int, dynamic: bool
+) -> list[Individual[Genome]]:
+    """The best by rank and then crowding. Those that break a limit rank last, by how much."""
+    import moocore
+
+    vectors = np.array([it.vector for it in candidates])
+    ranks = (
+        np.unique(vectors, return_inverse=True)[1].ravel()
+        if vectors.shape[1] == 1
+        else moocore.pareto_rank(vectors)
+    )
+    violations = np.array([it.violation for it in candidates])
+    ranks = np.where(violations > 0, ranks.max() + 1 + violations.argsort().argsort(), ranks)
+    kept: list[Individual[Genome]] = []
+    for rank, level in enumerate(np.unique(ranks)):
+        front, room = np.flatnonzero(ranks == level), size - len(kept)
+        distance = crowding(vectors[front], dynamic)
+        while dynamic and len(front) > room:
+            front = np.delete(front, distance.argmin())
+            distance = crowding(vectors[front], dynamic)
+        for i in np.argsort(-distance, kind="stable")[:room]:
+            kept.append(candidates[front[i]])
+            kept[-1].rank, kept[-1].crowding = rank, float(distance[i])
+        if len(kept) == size:
+            break
+    return kept
+
+
+def crowding(vectors: np.ndarray, dynamic: bool = False) -> np.ndarray:
+    """Crowding distances. The dynamic form is CD / log(1 / V), V being the variance of the gaps."""
+    order = np.argsort(vectors, axis=0, kind="stable")
+    ordered = np.take_along_axis(vectors, order, axis=0)
+    span = ordered[-1] - ordered[0]
+    gaps = np.zeros_like(vectors, dtype=float)
+    np.put_along_axis(gaps, order[1:-1], (ordered[2:] - ordered[:-2]) / np.where(span, span, 1), 0)
+    distance: np.ndarray = gaps.mean(axis=1)
+    if dynamic:
+        distance /= -np.log(np.clip(gaps.var(axis=1), 1e-12, 0.5))
+    distance[order[[0, -1]].ravel()] = np.inf
+    return distance

@@ -1,0 +1,75 @@
+"""What a search minimises at one moment: linear objectives, plus a price on each tick over a cap."""
+
+import math
+from collections.abc import Mapping
+from statistics import fmean
+
+from greenshop.instances.indexed import IndexedShop, Rates
+
+from .draft import Draft
+
+
+class Goal:
+    """Costs are scaled so that a typical operation costs 1 on its best machine.
+
+    `weights` mix energy, carbon and total workload; without any, total workload guides the search.
+    `caps` are in ticks, on makespan, max-workload and spread. A tick over one costs `strictness`
+    times a tick of work.
+    """
+
+    def __init__(
+        self,
+        shop: IndexedShop,
+        weights: Mapping[str, float],
+        caps: Mapping[str, float],
+        strictness: float = 5,
+    ) -> None:
+        self.rates = _mix(shop, weights or {"total-workload": 1})
+        self.typical_time = fmean(shop.fastest) or 1
+        self.excess = strictness / self.typical_time
+        self.idle = fmean(self.rates.last_end)
+        self.due = caps.get("makespan", math.inf)
+        self.load = caps.get("max-workload", math.inf)
+        self.spread = caps.get("spread", math.inf)
+        self.least = shop.least_costs(self.rates)
+        # Each option as (machine, time, cost over the cheapest, time over the fastest).
+        self.options = [
+            sorted(
+                ((k, p, costs[k] - min(costs.values()), p - fastest) for k, p in times.items()),
+                key=lambda option: option[2],
+            )
+            for times, costs, fastest in zip(shop.times, self.rates.option, shop.fastest)
+        ]
+
+    def cost(self, draft: Draft) -> float:
+        """Every late job and every overloaded machine counts, which gives the search a slope."""
+        due = self.due
+        over = sum([end - due for end in draft.job_end if end > due])
+        if self.load < math.inf:
+            over += sum([load - self.load for load in draft.loads() if load > self.load])
+        if self.spread < math.inf:
+            floor = max(draft.job_end) - self.spread
+            over += sum([floor - end for end in draft.job_end if end < floor])
+        return draft.total(self.rates) + self.excess * over
+
+
+def _mix(shop: IndexedShop, weights: Mapping[str, float]) -> Rates:
+    machines = range(len(shop.machines))
+    parts = [
+        (
+            weight / sum(weights.values()) / (fmean(shop.least_costs(shop.rates(name))) or 1),
+            shop.rates(name),
+        )
+        for name, weight in weights.items()
+    ]
+    moving = [(w, it.move) for w, it in parts if it.move]
+    return Rates(
+        [
+            {k: sum(w * it.option[o][k] for w, it in parts) for k in times}
+            for o, times in enumerate(shop.times)
+        ],
+        [sum(w * it.last_end[k] for w, it in parts) for k in machines],
+        [[sum(w * it[a][b] for w, it in moving) for b in machines] for a in machines]
+        if moving
+        else None,
+    )

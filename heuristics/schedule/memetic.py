@@ -1,0 +1,56 @@
+"""The memetic algorithm of Jin, Zhang and Fei, "Realizing energy savings in integrated process
+planning and scheduling": NSGA-II with variable neighbourhood search."""
+
+from collections.abc import Iterator
+from itertools import groupby
+
+from ..archive import covers
+from ..nsga2 import Individual
+from ..stopping import Budget
+from .draft import Draft
+from .genetic import PlainOperators, Strings, critical_path
+
+SEARCHED = 0.05  # the share of children that get the search; the paper does not say
+
+
+class MemeticOperators(PlainOperators):
+    """A neighbour is taken if it dominates; the search ends when neither neighbourhood has one."""
+
+    def improve(self, child: Individual[Strings], budget: Budget) -> Individual[Strings]:
+        if self.rng.random() >= SEARCHED:
+            return child
+        draft, vector = self.decode(child.genome), child.vector
+        while True:
+            path = critical_path(draft)
+            for neighbour in (it for moves in (_n5, _machine_moves) for it in moves(draft, path)):
+                if budget.clock.expired():
+                    return self.evaluate(self.encode(draft))
+                if covers(new := self.measure(neighbour), vector) and new != vector:
+                    draft, vector = neighbour, new
+                    break
+            else:
+                return self.evaluate(self.encode(draft))
+
+
+def _n5(draft: Draft, path: list[int]) -> Iterator[Draft]:
+    """Nowicki and Smutnicki's N5: swap the first two or the last two of a critical block."""
+    job_of = draft.shop.job_of
+    blocks = [list(block) for _, block in groupby(path, key=draft.machine.__getitem__)]
+    pairs = [it[:2] for it in blocks[1:]] + [it[-2:] for it in blocks[:-1]]
+    for a, b in dict.fromkeys(tuple(it) for it in pairs if len(it) == 2):
+        if job_of[a] != job_of[b]:
+            twin = draft.copy()
+            span = slice(draft.order.index(a), draft.order.index(b) + 1)
+            # The rest of a's job stays behind it.
+            twin.order[span] = sorted(draft.order[span], key=lambda o: job_of[o] == job_of[a])
+            yield twin.settle()
+
+
+def _machine_moves(draft: Draft, path: list[int]) -> Iterator[Draft]:
+    """Move a critical operation to another of its machines."""
+    for o in path:
+        for k, time in draft.shop.times[o].items():
+            if k != draft.machine[o]:
+                twin = draft.copy()
+                twin.machine[o], twin.time[o] = k, time
+                yield twin.settle()

@@ -1,0 +1,84 @@
+"""When to stop: a deadline, a number of iterations, a stall, or a signal from outside."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
+
+def _never() -> bool:
+    return False
+
+
+@dataclass(frozen=True)
+class Clock:
+    """A deadline on the monotonic clock, and a signal that ends the work early."""
+
+    deadline: float = math.inf
+    cancelled: Callable[[], bool] = _never
+
+    @classmethod
+    def of(cls, seconds: float) -> "Clock":
+        """A clock that runs out `seconds` from now."""
+        return cls(time.monotonic() + seconds)
+
+    def left(self) -> float:
+        """Seconds to go; none once cancelled."""
+        return 0.0 if self.cancelled() else max(0.0, self.deadline - time.monotonic())
+
+    def expired(self) -> bool:
+        """Whether to stop."""
+        return time.monotonic() >= self.deadline or self.cancelled()
+
+    def within(self, seconds: float) -> "Clock":
+        """This clock, cut to `seconds` from now."""
+        return replace(self, deadline=min(self.deadline, time.monotonic() + seconds))
+
+    def share(self, part: float) -> "Clock":
+        """This clock, cut to a part of what is left."""
+        return self.within(self.left() * part)
+
+    def or_when(self, signal: Callable[[], bool]) -> "Clock":
+        """This clock, which also stops on `signal`."""
+        return replace(self, cancelled=lambda: self.cancelled() or signal())
+
+
+@dataclass
+class Budget:
+    """What one search may spend. It stalls after `patience` iterations without a gain, but no
+    sooner than twice the iterations that its last gain took."""
+
+    clock: Clock = field(default_factory=Clock)
+    iterations: float = math.inf
+    patience: float = math.inf
+    used: int = 0
+    last_gain: int = 0
+    began: float = field(default_factory=time.monotonic)
+    report: Callable[[str], None] | None = None
+
+    def gained(self, state: str) -> None:
+        """Note that the search has just found something better."""
+        self.last_gain = self.used
+        if self.report:
+            self.report(state)
+
+    def spent(self) -> bool:
+        """Whether to stop."""
+        stalled = self.used - self.last_gain > max(self.patience, 2 * self.last_gain)
+        return stalled or self.used >= self.iterations or self.clock.expired()
+
+    def steps_left(self) -> float:
+        """About how many more iterations there is room for, at the pace so far.
+
+        Under a limit on iterations the clock is ignored, so that a seed repeats its run.
+        """
+        if math.isfinite(self.iterations) or not self.used:
+            return self.iterations - self.used
+        return self.clock.left() * self.used / max(time.monotonic() - self.began, 1e-9)
+
+    def step(self) -> bool:
+        """Take one more iteration, if there is room."""
+        if self.spent():
+            return False
+        self.used += 1
+        return True
