@@ -1,0 +1,81 @@
+"""What a builder attaches to its model, so that solvers need to know no particular problem."""
+
+import math
+import re
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import pyomo.environ as pyo
+
+from greenshop.instances.errors import InputError, unknown
+
+FORMULATIONS = ("tight", "paper")
+
+
+@dataclass
+class Contract:
+    """`encode` gives every variable the value of a solution, and `decode` reads one back.
+
+    `decode` rebuilds the solution from the model's decisions. `decode_as_timed` also keeps the
+    model's start times, for models to which a user has added constraints on them. An objective
+    in `denominators` is a ratio: `model.objective[name]` over that expression, which is at
+    least the given floor.
+    """
+
+    problem: str
+    instance: Any
+    encode: Callable[[Any], None]
+    decode: Callable[[], Any]
+    decode_as_timed: Callable[[], Any] | None = None
+    denominators: dict[str, tuple[Any, float]] = field(default_factory=dict)
+    context: dict[str, Any] = field(default_factory=dict)
+
+
+def add_objectives(
+    model: pyo.ConcreteModel, expressions: Mapping[str, Any], maximised: Iterable[str] = ()
+) -> None:
+    """Add `model.objective[name]`. Only the first is active, so any Pyomo solver takes the model."""
+    names, high = list(expressions), set(maximised)
+    model.objective = pyo.Objective(
+        names,
+        rule=lambda _, name: expressions[name],
+        sense=lambda _, name: pyo.maximize if name in high else pyo.minimize,
+    )
+    for name in names[1:]:
+        model.objective[name].deactivate()
+
+
+def refuse_formulation(formulation: str) -> None:
+    """Raise unless the formulation exists."""
+    if formulation not in FORMULATIONS:
+        raise InputError(unknown("formulation", formulation, FORMULATIONS))
+
+
+def new_model(name: str) -> pyo.ConcreteModel:
+    """An empty model whose name is safe in any solver's file."""
+    return pyo.ConcreteModel(name=re.sub(r"\W+", "_", name, flags=re.ASCII) or "model")
+
+
+def time_scale(horizon: float) -> float:
+    """The power of ten in which a model counts time, so that no big-M is huge or tiny."""
+    if horizon <= 0 or 1 <= horizon <= 10_000:
+        return 1
+    return 10.0 ** (math.ceil(math.log10(horizon)) - 3)
+
+
+def assign(variable: pyo.Var, rule: Callable[..., float]) -> None:
+    """Set every member of an indexed variable to `rule(*index)`."""
+    for index, member in variable.items():
+        value = rule(*index) if isinstance(index, tuple) else rule(index)
+        member.set_value(float(value), skip_validation=True)
+
+
+def put(variable: Any, value: float) -> None:
+    """Set one variable, without Pyomo's warnings about rounding at its bounds."""
+    variable.set_value(float(value), skip_validation=True)
+
+
+def chosen(variable: pyo.Var) -> list[Any]:
+    """The indices at which a binary variable is 1."""
+    return [index for index, member in variable.items() if (member.value or 0) > 0.5]

@@ -1,0 +1,95 @@
+"""How identical machines may share an assignment's full runs, and the model of the best sharing."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+import pyomo.environ as pyo
+
+from greenshop.instances.assignment import Assignment, Task
+from greenshop.instances.batch_shop import BatchShop
+from greenshop.instances.numbers import common_step
+from greenshop.instances.sub_batches import traders
+
+from .contract import Contract, add_objectives, assign, new_model, put
+
+
+class Shares:
+    """A machine's task is the part-filled run that it keeps, plus the full runs that it takes."""
+
+    def __init__(self, shop: BatchShop, assignment: Assignment, trade: bool) -> None:
+        self.shop, self.group = shop, traders(shop, trade)
+        self.full: Counter[tuple[str, tuple[str, ...]]] = Counter()
+        self.kept: Counter[tuple[str, str]] = Counter()
+        for step, machine, pieces in assignment:
+            full, self.kept[step, machine] = divmod(pieces, shop.machines[machine].capacity)
+            self.full[step, self.group[machine]] += full
+        self.most = {
+            (s, m): most
+            for (s, group), full in self.full.items()
+            for m in group
+            if (most := full * shop.machines[m].capacity + self.kept[s, m])
+        }
+        self.tick = float(common_step(shop.steps[s].machines[m].time_s for s, m in self.most))
+
+    def ticks(self, step: str, machine: str) -> int:
+        """The time of one run."""
+        return round(self.shop.steps[step].machines[machine].time_s / self.tick)
+
+    def add_to(self, model: Any) -> None:
+        """Add `full_runs`, and the expressions `task` (pieces), `task_runs` and `work` (ticks)."""
+        shop = self.shop
+        model.TASKS = list(self.most)
+        model.MACHINES = list(dict.fromkeys(m for _, m in self.most))
+        model.full_runs = pyo.Var(
+            model.TASKS,
+            domain=pyo.Integers,
+            bounds=lambda _, s, m: (0, self.full[s, self.group[m]]),
+        )
+
+        @model.Constraint([(s, m) for s, m in self.most if m == self._first(s, m)])
+        def runs_are_shared(m: Any, s: str, k: str) -> Any:
+            """Identical machines share the full runs of a step."""
+            takers = [it for it in self.group[k] if (s, it) in self.most]
+            return sum(m.full_runs[s, it] for it in takers) == self.full[s, self.group[k]]
+
+        @model.Expression(model.TASKS)
+        def task(m: Any, s: str, k: str) -> Any:
+            return shop.machines[k].capacity * m.full_runs[s, k] + self.kept[s, k]
+
+        @model.Expression(model.TASKS)
+        def task_runs(m: Any, s: str, k: str) -> Any:
+            return m.full_runs[s, k] + (self.kept[s, k] > 0)
+
+        @model.Expression(model.MACHINES)
+        def work(m: Any, k: str) -> Any:
+            return sum(self.ticks(s, k) * m.task_runs[s, k] for s, it in self.most if it == k)
+
+    def _first(self, step: str, machine: str) -> str:
+        return next(it for it in self.group[machine] if (step, it) in self.most)
+
+    def encode(self, model: Any, tasks: Sequence[Task]) -> None:
+        """Set `full_runs`."""
+        pieces = {task[:2]: task.pieces for task in tasks}
+        assign(
+            model.full_runs, lambda s, m: pieces.get((s, m), 0) // self.shop.machines[m].capacity
+        )
+
+
+def balance_model(shop: BatchShop, tasks: Assignment) -> pyo.ConcreteModel:
+    """The trade that gives the busiest machine the least work: objective `load`, in seconds."""
+    model, shares = new_model(shop.name), Shares(shop, tasks, True)
+    shares.add_to(model)
+    model.load_ticks = pyo.Var(domain=pyo.NonNegativeIntegers)
+    model.busiest = pyo.Constraint(model.MACHINES, rule=lambda m, k: m.load_ticks >= m.work[k])
+    add_objectives(model, {"load": shares.tick * model.load_ticks})
+
+    def encode(assignment: Assignment) -> None:
+        shares.encode(model, assignment)
+        put(model.load_ticks, max(work() for work in model.work.values()))
+
+    def decode() -> Assignment:
+        return tuple(Task(s, m, n) for (s, m), it in model.task.items() if (n := round(it())))
+
+    model.contract = Contract("balance", shop, encode, decode)
+    return model
