@@ -1,0 +1,1 @@
+"""Solver drivers, sweeps, bounds and the choice of method. Internal: use `greenshop`."""

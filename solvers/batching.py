@@ -1,0 +1,112 @@
+"""Both stages for a batch shop: an assignment for every unit, then its sub-batches."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from greenshop.heuristics.batch.assignment import fit
+from greenshop.heuristics.stopping import Clock
+from greenshop.instances.assignment import Assignment, AssignmentChecker, loads, merged
+from greenshop.instances.batch_shop import BatchShop
+from greenshop.instances.numbers import tidy
+from greenshop.instances.schedule import grouped
+from greenshop.instances.sub_batches import BatchSchedule, SubBatchChecker
+
+from .assigning import solve_assignment
+from .ledger import Axis
+from .run import Answer, Problem, Run
+from .splitting import solve_sub_batches
+from .topsis import topsis
+
+METHODS = ("auto", "milp", "heuristic", "niche-ga")
+SAMPLE = 6  # the points of each unit's front from which TOPSIS chooses
+
+
+def solve_batch(
+    shop: BatchShop,
+    given: Assignment | None,
+    objectives: Sequence[str],
+    weights: Sequence[float] | None,
+    trade: bool,
+    run: Run,
+    starts: Sequence[BatchSchedule],
+) -> Answer:
+    """Stage one unless an assignment is given, then stage two, held to the deadline."""
+    run.require_method(METHODS)
+    assignment = given or _choose_assignment(shop, objectives, weights, run, run.clock.share(0.6))
+    if isinstance(assignment, Answer):
+        problem = Problem.of(SubBatchChecker(shop), [Axis("makespan")])
+        return Answer(problem, [], [], assignment.complete)
+    answer = solve_sub_batches(shop, assignment, trade, run, starts)
+    makespan = answer.problem.vector(answer.points[0][0])[0] if answer.points else None
+    if makespan is not None:
+        run.note(_price_in_makespan(shop, merged(answer.points[0][0])))
+    if makespan is None or not shop.deadline_s or makespan <= shop.deadline_s:
+        return answer
+    hopeless = answer.lower[0] > shop.deadline_s
+    why = (
+        f"needs at least {tidy(answer.lower[0])} s"
+        if hopeless
+        else f"got down to {tidy(makespan)} s"
+    )
+    advice = "" if given else " Another may meet it: try other weights, or the objective time."
+    run.note(f"deadline_s {tidy(shop.deadline_s)} is not met: this assignment {why}.{advice}")
+    return Answer(answer.problem, [], answer.lower if given else [], hopeless and given is not None)
+
+
+def _price_in_makespan(shop: BatchShop, assignment: Assignment) -> str:
+    """The busiest machine's work, beside what no assignment of the same pieces could undercut."""
+    work, least = loads(shop, assignment), dict.fromkeys(shop.units, 0.0)
+    for step, _, pieces in assignment:
+        runs = shop.steps[step].machines
+        least[shop.unit_of[step]] += pieces * min(
+            it.time_s / shop.machines[m].capacity for m, it in runs.items()
+        )
+    sizes = Counter(machine.unit for machine in shop.machines.values())
+    busiest, even = (
+        max(work, key=work.__getitem__),
+        max(it / sizes[unit] for unit, it in least.items()),
+    )
+    return (
+        f'The status and the bound hold for this assignment. It gives "{busiest}" '
+        f"{work[busiest] / 3600:.2f} h of work; under any assignment some machine has at least "
+        f"{even / 3600:.2f} h."
+    )
+
+
+def _choose_assignment(
+    shop: BatchShop,
+    objectives: Sequence[str],
+    weights: Sequence[float] | None,
+    run: Run,
+    clock: Clock,
+) -> Assignment | Answer:
+    """The TOPSIS point of each unit's front; or the answer of a unit that has none."""
+    exact = run.options.method in ("auto", "milp")
+    part = run.with_options(
+        method="auto" if exact else "nsga2",
+        points=run.options.points or SAMPLE,
+        iterations=None,
+        population=None,
+    )
+    shares: dict[str, dict[str, int]] = {}
+    for n, unit in enumerate(shop.units):
+        answer = solve_assignment(
+            shop, unit, objectives, part, clock.share(1 / (len(shop.units) - n))
+        )
+        if not answer.points:
+            return answer
+        vectors = [answer.problem.vector(assignment) for assignment, _ in answer.points]
+        assignment, proven = answer.points[topsis(vectors, weights)]
+        if not proven:
+            run.note(f'The assignment of unit "{unit}" is not proven to lie on its front.')
+        for step, tasks in grouped(assignment, "step").items():
+            shares[step] = {task.machine: task.pieces for task in tasks}
+    if shop.carry_scrap:
+        run.note(
+            "Each unit was solved alone, and its shares then fitted to the pieces that reach it."
+        )
+    whole = fit(AssignmentChecker(shop), shares)
+    if faults := AssignmentChecker(shop).violations(whole):
+        run.note(f"The units' assignments do not fit together: {faults[0]}. Give one of your own.")
+        return Answer(answer.problem, [], [], False)
+    return whole

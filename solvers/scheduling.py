@@ -1,0 +1,190 @@
+"""The choice of method for schedules."""
+
+from collections.abc import Sequence
+from functools import partial
+from random import Random
+from typing import Any
+
+from greenshop.heuristics.schedule.draft import LINEAR
+from greenshop.heuristics.schedule.search import search_schedules
+from greenshop.heuristics.stopping import Clock
+from greenshop.instances.indexed import IndexedShop
+from greenshop.instances.numbers import common_step
+from greenshop.instances.schedule import Schedule, ScheduleChecker, ScheduledOperation
+
+from .checkpoint import Checkpoint
+from .exact import compile_in_time, fits, sweep_model
+from .ledger import Axis, Ledger
+from .run import Answer, Problem, Run
+from .schedule_bounds import lower_bound
+from .sizes import schedule_rows
+from .team import evolve, search_together
+
+METHODS = ("auto", "milp", "heuristic", "nsga2", "memetic", "hybrid-nsga2")
+SMALL, MEDIUM, LARGE = 4_000, 15_000, 60_000  # rows: a likely proof, a possible one, a useful bound
+MOST_TICKS = 1_000_000  # in the horizon, for objectives to be counted in whole ticks
+
+
+def schedule_axes(shop: IndexedShop, objectives: Sequence[str]) -> list[Axis]:
+    """The objectives, each with the step between its values."""
+
+    def step(name: str) -> float:
+        if name not in ("energy", "carbon"):
+            return float(shop.tick)
+        rates = shop.rates(name)
+        amounts = [it for costs in rates.option for it in costs.values()] + rates.last_end
+        return float(common_step(amounts + [it for row in rates.move or () for it in row]))
+
+    return [Axis(name, step(name)) for name in objectives]
+
+
+def solve_schedule(
+    checker: ScheduleChecker, objectives: Sequence[str], run: Run, starts: Sequence[Schedule]
+) -> Answer:
+    """Solve by the run's method."""
+    method, stages = run.require_method(METHODS), _Stages(checker, objectives, run, starts)
+    if method == "auto":
+        stages.auto()
+    elif method == "milp":
+        stages.milp()
+    elif method == "heuristic":
+        stages.use_bounds()
+        stages.search(run.clock)
+    else:
+        stages.use_bounds()
+        stages.genetic(method)
+    if stages.checkpoint:
+        stages.checkpoint.save(stages.ledger)
+    return Answer.of(stages.problem, stages.ledger, run.options.points)
+
+
+class _Stages:
+    def __init__(
+        self,
+        checker: ScheduleChecker,
+        objectives: Sequence[str],
+        run: Run,
+        starts: Sequence[Schedule],
+    ) -> None:
+        self.shop, self.objectives, self.run = IndexedShop(checker.shop), objectives, run
+        self.problem = Problem.of(checker, schedule_axes(self.shop, objectives))
+        self.ledger: Ledger[Schedule] = Ledger(self.problem.axes)
+        self.bounds = [lower_bound(self.shop, name) for name in objectives]
+        for i in range(len(objectives)):
+            self.ledger.rule_out(i, 0)
+        self.problem.admit(self.ledger, starts)
+        subject = checker.shop.to_dict() if run.options.checkpoint else None
+        self.checkpoint = Checkpoint.resume(
+            run, subject, ScheduledOperation, self.problem, self.ledger
+        )
+        self.resumed = len(self.ledger.archive) > len(starts)
+
+    def is_open(self) -> bool:
+        return not self.run.clock.expired() and bool(self.ledger.open_zones())
+
+    def rows(self, formulation: str | None = None) -> int:
+        return schedule_rows(
+            self.shop, self.objectives, formulation or self.run.options.formulation
+        )
+
+    def use_bounds(self) -> None:
+        for i, bound in enumerate(self.bounds):
+            self.ledger.rule_out(i, bound)
+
+    def search(self, clock: Clock, last: bool = True, patience: int = 150) -> None:
+        """`patience` is in iterations for each operation and objective."""
+        lower = [max(a, b) for a, b in zip(self.bounds, self.ledger.lower)]
+        search = partial(search_schedules, self.shop, self.objectives, lower)
+        budget = self.run.budget(clock, patience * len(lower) * (10 + len(self.shop.times)), last)
+        search_together(search, self.problem, self.ledger, self.run, budget)
+
+    def genetic(self, method: str) -> None:
+        from greenshop.heuristics.schedule.genetic import PlainOperators
+        from greenshop.heuristics.schedule.hybrid import HybridOperators
+        from greenshop.heuristics.schedule.memetic import MemeticOperators
+
+        kinds = {
+            "nsga2": PlainOperators,
+            "memetic": MemeticOperators,
+            "hybrid-nsga2": HybridOperators,
+        }
+        operators = kinds[method](self.shop, self.objectives, Random(self.run.options.seed))
+        self.problem.admit(self.ledger, evolve(operators, self.run, self.run.clock))
+
+    def milp(self) -> None:
+        """Only the model proves anything here, so that formulations can be compared."""
+        clock, warm = self.run.clock, self.run.options.warm_start
+        if not fits(self.rows(), self.run, clock):
+            self.use_bounds()
+            self.search(clock)
+            return
+        if warm and not self.resumed:
+            self.search(clock.share(0.15), last=False, patience=20)
+        self.sweep()
+
+    def auto(self) -> None:
+        """Search, then bounds, then the model while a proof is open and the model worth building."""
+        clock, rows, single = self.run.clock, self.rows(), len(self.objectives) == 1
+        self.use_bounds()
+        if rows <= SMALL:
+            if not self.resumed:
+                self.search(
+                    clock.share(0.15 if single else 0.4), last=False, patience=40 if single else 25
+                )
+            if self.is_open() and fits(rows, self.run, clock):
+                self.sweep()
+        elif not single:
+            self.search(clock)
+            self.run.note(
+                f"The model was not built: about {rows:,} rows are too many to prove a front."
+            )
+        elif self.objectives[0] in LINEAR:
+            relaxed = self.rows("relaxed")
+            share = (
+                0.5
+                if relaxed <= MEDIUM
+                else 0.8
+                if relaxed <= min(LARGE, 600 * clock.left())
+                else 1
+            )
+            self.search(clock.share(share), last=share == 1)
+            if self.is_open() and share < 1:
+                self.relax(clock)
+        else:
+            self.search(clock.share(0.2), last=False)
+            if (
+                self.is_open()
+                and self.objectives[0] != "spread"
+                and self.rows("relaxed") <= min(LARGE, 300 * clock.left())
+            ):
+                self.relax(clock.share(0.15))
+            if self.is_open():
+                self.search(clock.share(0.7 if rows <= MEDIUM else 1), last=rows > MEDIUM)
+        if single and rows > SMALL and self.is_open():
+            if rows > MEDIUM:
+                self.run.note(
+                    f"The model was not built: about {rows:,} rows are too many for a proof."
+                )
+            elif fits(rows, self.run, clock):
+                self.sweep()
+
+    def _builder(self, formulation: str) -> Any:
+        from greenshop.models.schedule import build
+
+        horizon = self.shop.time(self.shop.horizon)
+        if tuple(self.objectives) == ("makespan",) and self.run.options.warm_start:
+            horizon = min(
+                [horizon, *(max(row.end for row in it) for it in self.ledger.archive.items)]
+            )
+        in_ticks = horizon / self.shop.tick <= MOST_TICKS
+        return partial(build, self.shop, self.objectives, formulation, horizon, in_ticks)
+
+    def relax(self, clock: Clock) -> None:
+        """The bound of the model without the order on machines."""
+        if oracle := compile_in_time(self._builder("relaxed"), self.problem, self.run, clock):
+            with self.run.stage("bounds"):
+                oracle.bound(0, self.ledger, clock)
+
+    def sweep(self) -> None:
+        build = self._builder(self.run.options.formulation)
+        sweep_model(build, self.problem, self.ledger, self.run, self.run.clock, self.checkpoint)
