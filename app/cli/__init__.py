@@ -1,0 +1,82 @@
+"""The command line. Exit codes: 0 for a solution or a passed check, 1 for no solution or a failed
+check, 2 for bad input, and 130 after Ctrl-C."""
+
+import os
+import sys
+import warnings
+from typing import Annotated, Any
+
+import typer
+
+import greenshop
+
+from . import files, solve, study
+
+app = typer.Typer(
+    help="Exact models and heuristics for low-carbon process planning and scheduling.\n\n"
+    "Start with: greenshop demo",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (
+    study.demo,
+    solve.schedule,
+    solve.plan,
+    solve.assign,
+    solve.batch,
+    files.check,
+    files.report,
+    study.compare,
+    study.bench,
+    study.scenarios,
+    study.carbon_by_objective,
+    files.export,
+    files.convert,
+    files.template,
+    files.generate,
+    files.instances,
+):
+    app.command()(command)
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        print(f"greenshop {greenshop.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _before(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+def _show_warning(message: Any, *_: Any, **__: Any) -> None:
+    print(f"warning: {message}", file=sys.stderr)
+
+
+def main() -> None:
+    """Run a command."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    warnings.showwarning = _show_warning
+    try:
+        app(prog_name="greenshop")
+    except greenshop.InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2)
+    except KeyboardInterrupt:
+        sys.exit(130)
+    except SystemExit as end:
+        # HiGHS may be past our deadline in a step that cannot be stopped. All is written by now.
+        if (highs := sys.modules.get("greenshop.solvers.highs")) and highs.still_running():
+            sys.stdout.flush()
+            os._exit(end.code if isinstance(end.code, int) else 0)
+        raise

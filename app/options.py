@@ -1,0 +1,85 @@
+"""The keyword options that the public functions share, and their validation."""
+
+import math
+import numbers
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import Executor
+from typing import Any, TypedDict
+
+from .instances.errors import InputError, listing, unknown
+from .instances.formats.files import PathLike
+
+
+class LoadOptions(TypedDict, total=False):
+    """How an instance is read and changed. The manual's Python page describes each."""
+
+    profile: str | None
+    machines: PathLike | None
+    jobs: str | Sequence[str | int] | None
+    alpha: float | None
+    beta: float | None
+    settings: Mapping[str, Any] | None
+    encoding: str | None
+
+
+class RunOptions(TypedDict, total=False):
+    """How a problem is solved. The manual's Python page describes each."""
+
+    method: str
+    formulation: str
+    solver: str
+    warm_start: bool
+    start: Any
+    time_limit: float | None
+    iterations: int | None
+    population: int | None
+    seed: int
+    workers: int | None
+    executor: Executor | str | None
+    points: int | None
+    weights: Sequence[float] | None
+    checkpoint: PathLike | None
+    progress: Callable[[str], None] | None
+
+
+class SolveOptions(LoadOptions, RunOptions, total=False):
+    """Both kinds of option."""
+
+
+def refuse_unknown(options: Mapping[str, Any], kind: Any) -> None:
+    """Raise on a keyword that the function does not take."""
+    for name in options:
+        if name not in kind.__annotations__:
+            raise TypeError(unknown("option", name, kind.__annotations__))
+
+
+def pick(options: Mapping[str, Any], kind: Any) -> Any:
+    """The options of one kind that are set."""
+    return {k: v for k, v in options.items() if k in kind.__annotations__ and v is not None}
+
+
+def refuse_bad_values(options: Mapping[str, Any], objectives: Sequence[str]) -> None:
+    """Raise on a run option that makes no sense."""
+    least = {"iterations": 1, "population": 2, "workers": 1, "points": 2, "seed": 0}
+    for name, value in options.items():
+        if name in least and not (
+            isinstance(value, numbers.Integral) and int(value) >= least[name]
+        ):
+            raise InputError(f"should be a whole number from {least[name]}, but is {value!r}", name)
+    if not (isinstance(limit := options.get("time_limit", 1), int | float) and limit > 0):
+        raise InputError(f"should be a number of seconds above 0, but is {limit!r}", "time limit")
+    if (formulation := options.get("formulation", "tight")) not in ("tight", "paper"):
+        raise InputError(unknown("formulation", formulation, ("tight", "paper")))
+    if (weights := options.get("weights")) is not None:
+        refuse_bad_weights(weights, objectives)
+
+
+def refuse_bad_weights(weights: Sequence[float], objectives: Sequence[str]) -> None:
+    """Raise unless there is one weight for each objective, none negative and not all zero."""
+    if (
+        len(weights) != len(objectives)
+        or not all(0 <= it < math.inf for it in weights)
+        or not sum(weights)
+    ):
+        cause = f"give one for each of {listing(objectives)}, none negative and not all zero"
+        raise InputError(cause, "weights")

@@ -1,0 +1,175 @@
+"""The frame of every solve: options, the clock and Ctrl-C before, and the result after."""
+
+import math
+import os
+import platform
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass, fields
+from functools import cache
+from importlib.metadata import version
+from types import FrameType
+from typing import Any
+
+from . import __version__
+from .heuristics.stopping import Clock
+from .instances.formats import files
+from .instances.formats.instance_files import Instance
+from .instances.numbers import tidy
+from .loading import refuse_overwriting
+from .options import LoadOptions, SolveOptions, pick, refuse_bad_values, refuse_unknown
+from .result import Point, Result
+from .solvers.pool import Pool
+from .solvers.run import DEFAULT_SECONDS, Answer, Options, Run
+
+_interrupt: list[threading.Event] = []
+# The command line sets this, so that its time limit covers its own start-up.
+command_started: list[float] = []
+
+
+@contextmanager
+def interruptible() -> Iterator[Callable[[], bool]]:
+    """Turn Ctrl-C into a signal that work can poll, so that it keeps what it has found.
+
+    A second Ctrl-C raises as usual. So does the first while an outside solver is being waited for.
+    """
+    if _interrupt or threading.current_thread() is not threading.main_thread():
+        yield (_interrupt[0] if _interrupt else threading.Event()).is_set
+        return
+    pressed, when = threading.Event(), [0.0]
+
+    def handle(_: int, frame: FrameType | None) -> None:
+        again = pressed.is_set() and time.monotonic() - when[0] > 0.5
+        when[0] = when[0] or time.monotonic()
+        pressed.set()
+        while frame and frame.f_globals.get("__name__") == "selectors":
+            frame = frame.f_back
+        if again or (frame and frame.f_code.co_name == "_communicate"):
+            raise KeyboardInterrupt
+
+    previous = signal.signal(signal.SIGINT, handle)
+    _interrupt.append(pressed)
+    try:
+        yield pressed.is_set
+    finally:
+        _interrupt.clear()
+        signal.signal(signal.SIGINT, previous or signal.SIG_DFL)
+
+
+@dataclass
+class Frame:
+    """A solve in progress."""
+
+    run: Run
+    given: dict[str, Any]
+    out: files.PathLike | None
+    began: float
+
+    def finish(
+        self, problem: str, instance: Instance, checker: Any, answer: Answer, **settings: Any
+    ) -> Result:
+        """The result, with every point checked; it is written if there is somewhere to write."""
+        axes, run = answer.problem.axes, self.run
+        names = tuple(axis.name for axis in axes)
+        points = []
+        for solution, proven in answer.points:
+            if faults := answer.problem.violations(solution):
+                raise RuntimeError(f"greenshop made a solution that fails its check: {faults[0]}")
+            values = dict(answer.problem.values(solution))
+            points.append(Point(values, solution, proven, checker.breakdown(solution, names)))
+        status = ("optimal", "infeasible", "feasible", "unknown")[
+            2 * (not answer.complete) + (not points)
+        ]
+        bounds, resolution = {}, {}
+        for axis, lower in zip(axes, answer.lower if points or not answer.complete else ()):
+            column = [axis.sign * point.values[axis.name] for point in points]
+            best = min(column, default=math.inf)
+            if column:
+                resolution[axis.name] = tidy(max(map(axis.resolution, column)))
+            if math.isfinite(bound := best if answer.complete else min(lower, best)):
+                bounds[axis.name] = tidy(axis.sign * bound)
+        if run.clock.cancelled():
+            run.note("Interrupted: this is what had been found.")
+        elif not answer.complete and run.clock.expired() and run.options.time_limit is None:
+            run.note(f"Stopped at the default time limit of {DEFAULT_SECONDS} s.")
+        accepted = [solve.accepted for solve in run.solves if solve.started]
+        warm = "accepted" if any(accepted) else "rejected" if False in accepted else "unconfirmed"
+        timings = run.timings | {"total": time.monotonic() - self.began}
+        result = Result(
+            problem,
+            names,
+            status,
+            tuple(points),
+            bounds,
+            resolution,
+            warm if accepted else "unused",
+            run.clock.cancelled(),
+            tuple(run.notes),
+            self._settings() | settings,
+            {name: round(seconds, 3) for name, seconds in timings.items()},
+            dict(_versions()),
+            instance,
+        )
+        if self.out is not None:
+            result.save(self.out)
+        return result
+
+    def _settings(self) -> dict[str, Any]:
+        """All that it takes to repeat the run, as plain data."""
+        kept = asdict(self.run.options) | {"workers": self.run.pool.width}
+        kept |= pick(self.given, LoadOptions) | {"weights": self.given.get("weights")}
+        if isinstance(start := self.given.get("start"), str | os.PathLike):
+            kept["start"] = start
+        return {key: _plain(value) for key, value in kept.items() if value is not None}
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {key: _plain(it) for key, it in value.items()}
+    if isinstance(value, os.PathLike) or (isinstance(value, float) and math.isinf(value)):
+        return str(value)
+    if isinstance(value, str | int | float | None):
+        return value
+    return value.tolist() if hasattr(value, "tolist") else [_plain(it) for it in value]
+
+
+@cache
+def _versions() -> dict[str, str]:
+    libraries = {name: version(name) for name in ("pyomo", "highspy", "numpy")}
+    return {"greenshop": __version__, "python": platform.python_version()} | libraries
+
+
+@contextmanager
+def frame(
+    source: Any, objectives: Sequence[str], out: files.PathLike | None, options: Mapping[str, Any]
+) -> Iterator[Frame]:
+    """Validate the options and the place to write, and start the clock."""
+    began = command_started.pop() if command_started else time.monotonic()
+    refuse_unknown(options, SolveOptions)
+    given = pick(options, SolveOptions)
+    refuse_bad_values(given, objectives)
+    if out is not None:
+        refuse_overwriting(out, source, given.get("machines"), given.get("checkpoint"))
+        files.require_writable(out)
+    if given.get("solver", "highs") != "highs":
+        from .solvers.other_solvers import require
+
+        require(given["solver"])
+    chosen = Options(
+        **{
+            it.name: _plain(given[it.name]) if it.name != "time_limit" else given[it.name]
+            for it in fields(Options)
+            if it.name in given
+        }
+    )
+    seconds = chosen.time_limit or (
+        math.inf if chosen.iterations and chosen.method not in ("auto", "milp") else DEFAULT_SECONDS
+    )
+    reserve = min(0.02 * seconds, 1.0)  # for the check and the output
+    with interruptible() as pressed, Pool(given.get("workers"), given.get("executor")) as pool:
+        run = Run(chosen, Clock(began + seconds - reserve, pressed), pool)
+        run.progress = given.get("progress", run.progress)
+        yield Frame(run, given, out, began)

@@ -1,0 +1,42 @@
+"""The demo."""
+
+from collections.abc import Callable
+
+from .comparison import Comparison, compare
+from .instances.formats import files
+from .instances.formats.files import PathLike
+from .solving import schedule
+
+
+def demo(
+    out: PathLike | None = None, *, progress: Callable[[str], None] | None = None
+) -> Comparison:
+    """Prove the makespan-energy front of the built-in workshop, and set two heuristics beside it.
+
+    With `out`, that folder gets the result, both charts and the report.
+    """
+    folder = None if out is None else files.make_folder(out)
+    objectives = "makespan,energy"
+    found = {
+        "our search": schedule(
+            "workshop", objectives, method="heuristic", iterations=2000, progress=progress
+        ),
+        "plain NSGA-II": schedule(
+            "workshop", objectives, method="nsga2", population=30, iterations=20
+        ),
+    }
+    exact = schedule(
+        "workshop",
+        objectives,
+        method="milp",
+        start=found["our search"],
+        time_limit=22,
+        progress=progress,
+    )
+    comparison = compare("workshop", found, reference=exact)
+    if folder:
+        comparison.plot(out=folder / "front.png")
+        exact.plot("gantt", out=folder / "gantt.png")
+        exact.save(folder / "result.json")
+        exact.save(folder / "report.html")
+    return comparison

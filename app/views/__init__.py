@@ -1,0 +1,1 @@
+"""Tables, text, charts and the HTML report of results."""

@@ -1,0 +1,55 @@
+"""A campaign's tables."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from statistics import fmean
+from typing import Any
+
+from ..heuristics.archive import Archive
+from ..instances.assignment import MAXIMISED
+from ..solvers.indicators import quality
+from .tables import Table
+
+
+def run_rows(records: Sequence[Mapping[str, Any]], objectives: Sequence[str]) -> Table:
+    """One row for each run, with its best value in each objective. A front's hypervolume is a
+    share of that of the best points which all the runs on its instance found together."""
+    signs = {name: -1 if name in MAXIMISED else 1 for name in objectives}
+    fronts = [
+        [tuple(s * point[name] for name, s in signs.items()) for point in it["points"]]
+        for it in records
+    ]
+    pooled: dict[str, Archive[None]] = defaultdict(Archive)
+    for record, front in zip(records, fronts):
+        for vector in front:
+            pooled[record["data"]].add(vector, None)
+    measure = "gap" if len(signs) == 1 else "hypervolume_ratio"
+    rows: Table = [
+        ["instance", "method", "seed", "status", "points", *signs, measure, "seconds", "error"]
+    ]
+    for it, front in zip(records, fronts):
+        best = [s * min(column) for s, column in zip(signs.values(), zip(*front))] or [None] * len(
+            signs
+        )
+        figure = it["gap"]
+        if len(signs) > 1 and front:
+            figure = quality(front, pooled[it["data"]].vectors).hypervolume_ratio
+        head = [it[key] for key in ("instance", "method", "seed", "status")]
+        rows.append([*head, len(front), *best, figure, it["seconds"], it["error"]])
+    return rows
+
+
+def summary_rows(runs: Table, objectives: Sequence[str]) -> Table:
+    """The means over the seeds of each instance and method."""
+    header, groups = runs[0], defaultdict(list)
+    for row in runs[1:]:
+        groups[row[0], row[1]].append(dict(zip(header, row)))
+    averaged = [*objectives, header[-3], "seconds"]
+    rows: Table = [
+        ["instance", "method", "runs", "optimal", "failed", *(f"mean_{it}" for it in averaged)]
+    ]
+    for key, group in groups.items():
+        counts = [sum(it["status"] == status for it in group) for status in ("optimal", "error")]
+        columns = ([it[name] for it in group if it[name] is not None] for name in averaged)
+        rows.append([*key, len(group), *counts, *(fmean(it) if it else None for it in columns)])
+    return rows

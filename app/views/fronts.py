@@ -1,0 +1,106 @@
+"""Fronts: a scatter plot for two objectives, and parallel coordinates for more."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from ..result import Result
+from .figure import Chart, colour, short, tidy_axes
+from .summary import headline, shown, titled
+
+Values = Sequence[Mapping[str, float]]
+GREEN, GREY, GOLD = "#1b7f4b", "#6b7280", "#e8a000"
+
+
+def front_chart(result: Result, others: Mapping[str, Values] | None = None) -> Chart:
+    """A result's points, proven or not, with its recommended one; and other sets beside them."""
+    chart, names = Chart(8.5, 4.8), result.objectives
+    axes = chart.subplots()
+    size = 6 if len(result.points) < 80 else 3
+    sets: list[tuple[str, Values, dict[str, Any]]] = [
+        (
+            "proven",
+            [it.values for it in result.points if it.proven],
+            {"color": GREEN, "marker": "o", "ms": size},
+        ),
+        (
+            "not proven",
+            [it.values for it in result.points if not it.proven],
+            {"color": GREY, "marker": "o", "ms": size, "mfc": "none"},
+        ),
+    ]
+    for n, (name, values) in enumerate((others or {}).items()):
+        style = {
+            "color": colour((0, 3, 4, 1, 5, 6, 9)[n % 7]),
+            "marker": "sx^+vD"[n % 6],
+            "ms": size + 4,
+            "mfc": "none",
+        }
+        sets.append((name, values, style))
+    if result.points and len(names) > 1 and others is None:
+        sets.append(
+            (
+                "recommended",
+                [result.best.values],
+                {"color": GOLD, "marker": "*", "ms": 16, "mec": "black", "mew": 0.5, "zorder": 5},
+            )
+        )
+    sets = [it for it in sets if it[1]]
+    if len(names) > 2:
+        handles = _parallel(axes, result, sets)
+    else:
+        handles = [
+            axes.plot(
+                [it[names[0]] for it in values],
+                [it[names[1]] if len(names) > 1 else -n for it in values],
+                ls="",
+                **style,
+            )[0]
+            for n, (_, values, style) in enumerate(sets)
+        ]
+        axes.set_xlabel(titled(result, names[0]))
+        if len(names) > 1:
+            axes.set_ylabel(titled(result, names[1]))
+        else:
+            axes.set_yticks([-n for n in range(len(sets))], [short(it[0]) for it in sets])
+        axes.ticklabel_format(
+            axis="both" if len(names) > 1 else "x", useOffset=False, useMathText=False
+        )
+        tidy_axes(axes, "both")
+    axes.set_title(short(headline(result), 80), fontsize=11, pad=16)
+    if sets:
+        chart.key(handles, [it[0] for it in sets])
+    return chart
+
+
+def _parallel(
+    axes: Any, result: Result, sets: Sequence[tuple[str, Values, dict[str, Any]]]
+) -> list[Any]:
+    names = result.objectives
+    columns = [[it[name] for _, values, _ in sets for it in values] or [0] for name in names]
+    spans = [(min(column), max(column)) for column in columns]
+    handles = []
+    for label, values, style in sets:
+        heights = [
+            [(it[name] - low) / (high - low) if high > low else 0.5 for it in values]
+            for name, (low, high) in zip(names, spans)
+        ]
+        strong = label == "recommended"
+        alpha = 1 if strong else max(0.15, min(0.8, 15 / len(values)))
+        handles.append(
+            axes.plot(
+                range(len(names)),
+                heights,
+                color=style["color"],
+                lw=3 if strong else 1.2,
+                alpha=alpha,
+            )[0]
+        )
+    for x, (low, high) in enumerate(spans):
+        axes.plot([x, x], [0, 1], color="black", lw=0.8)
+        axes.text(x, -0.02, shown(low), ha="center", va="top", fontsize=9)
+        axes.text(x, 1.02, shown(high), ha="center", va="bottom", fontsize=9)
+    axes.set_xticks(range(len(names)), [titled(result, it) for it in names])
+    axes.set(yticks=[], ylim=(-0.09, 1.07))
+    axes.tick_params(length=0)
+    axes.spines[:].set_visible(False)
+    return handles

@@ -1,0 +1,162 @@
+"""Results in words and plain tables, for terminals and notebooks."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from rich.cells import cell_len
+
+from ..instances.display import html_card, html_table
+from ..instances.shop import Shop
+from ..result import Result
+from .tables import Table, table
+
+_UNITS = {
+    "energy": "kWh",
+    "carbon": "kg CO2e",
+    "ece": "profit/kg",
+    "pce": "pieces/(kg s)",
+    "time": "s",
+    "cost": "",
+    "profit": "",
+}
+
+
+def unit_of(result: Result, objective: str) -> str:
+    """An objective's unit."""
+    if result.problem == "batch":
+        return "s"
+    return _UNITS.get(
+        objective, result.instance.time_unit if isinstance(result.instance, Shop) else ""
+    )
+
+
+def titled(result: Result, objective: str) -> str:
+    """An objective with its unit."""
+    return f"{objective} ({unit})" if (unit := unit_of(result, objective)) else objective
+
+
+def shown(value: Any) -> str:
+    """A cell as text."""
+    if isinstance(value, bool):
+        return "yes" if value else ""
+    if isinstance(value, float):
+        return (
+            f"{value:.0f}"
+            if abs(value) >= 1e6
+            else f"{value:.6g}"
+            if abs(value) < 1e3
+            else f"{value:.7g}"
+        )
+    return "" if value is None else str(value)
+
+
+def table_text(rows: Sequence[Sequence[Any]], most: int = 40, keep: int | None = None) -> str:
+    """Aligned columns, without the empty ones. A long table shows `most` rows, `keep` among them."""
+    body, hidden = list(rows[1:]), max(0, len(rows) - 1 - most)
+    if hidden:
+        spread = {round(n * (len(body) - 1) / (most - 1)) for n in range(most)} | {keep or 0}
+        body = body[:most] if keep is None else [body[n] for n in sorted(spread)]
+    columns = []
+    for column in zip(rows[0], *body):
+        cells = [shown(it) for it in column]
+        if any(cells[1:]) or not body:
+            width = max(map(cell_len, cells))
+            right = all(
+                isinstance(it, int | float | None) and not isinstance(it, bool) for it in column[1:]
+            )
+            pads = [" " * (width - cell_len(it)) for it in cells]
+            columns.append([pad + it if right else it + pad for it, pad in zip(cells, pads)])
+    lines = ["  ".join(line).rstrip() for line in zip(*columns)]
+    more = [f"({len(body)} of {len(rows) - 1} rows; --out writes them all)"] * bool(hidden)
+    return "\n".join(lines + more)
+
+
+def table_html(title: str, lines: Sequence[str], rows: Table) -> str:
+    """A card with one table."""
+    return html_card(
+        title, lines, html_table(rows[0], ([shown(it) for it in row] for row in rows[1:]))
+    )
+
+
+def headline(result: Result) -> str:
+    """The instance, the status, and the value or the size of the front."""
+    start = f"{result.instance.name}, " * bool(result.instance) if result.instance else ""
+    if not result.points:
+        return f"{start}{result.status}: no solution"
+    if len(result.objectives) > 1:
+        proven = sum(point.proven for point in result.points)
+        whole = "the complete front" if result.status == "optimal" else f"{proven} proven"
+        return f"{start}{result.status}: {len(result.points)} point{'s' * (len(result.points) > 1)}, {whole}"
+    name = result.objectives[0]
+    value = result.points[0].values[name]
+    text = f"{start}{result.status}: {name} {shown(value)} {unit_of(result, name)}".rstrip()
+    text += f" ({value / 3600:.2f} h)" * (result.problem == "batch")
+    if result.gap is not None:
+        text += f", bound {shown(result.bounds[name])}, gap {result.gap:.2%}"
+    return text
+
+
+def facts(result: Result) -> list[str]:
+    """The bounds of a front, the notes, and how the run went."""
+    lines = []
+    for title, values in (("Bounds", result.bounds), ("Resolution", result.resolution)):
+        if (
+            len(result.objectives) > 1
+            and values
+            and (title == "Bounds") != (result.status == "optimal")
+        ):
+            lines.append(
+                f"{title}: " + ", ".join(f"{name} {shown(it)}" for name, it in values.items()) + "."
+            )
+    lines += result.notes
+    if "total" in result.timings:
+        start = f", warm start {result.warm_start}" * (result.warm_start != "unused")
+        lines.append(
+            f"Method {result.settings.get('method')}{start}, {result.timings['total']:.1f} s."
+        )
+    return lines
+
+
+def _front(result: Result) -> Table:
+    header, *rows = table(result, "points")
+    return [[titled(result, it) if it in result.objectives else it for it in header], *rows]
+
+
+def result_text(result: Result) -> str:
+    """What the command line prints."""
+    blocks = ["\n".join([headline(result), *facts(result)])]
+    if not result.points:
+        return blocks[0]
+    if len(result.objectives) > 1:
+        blocks.append(table_text(_front(result), 30, result.recommend()))
+        blocks.append(f"Point {result.recommend() + 1} is recommended (TOPSIS):")
+    if result.problem in ("assign", "batch") and result.instance:
+        units = result.best.breakdown
+        measures = list(next(iter(units.values()), {}))
+        blocks.append(table_text(table(result, "loads")))
+        blocks.append(
+            table_text([["unit", *measures], *([unit, *it.values()] for unit, it in units.items())])
+        )
+        return "\n\n".join(blocks)
+    blocks.append(table_text(table(result, "solution"), 100 if result.problem == "plan" else 40))
+    lines = [
+        f"{titled(result, name)}: " + ", ".join(f"{part} {shown(it)}" for part, it in parts.items())
+        for name, parts in result.best.breakdown.items()
+    ]
+    for name in (
+        ("prce", "pace", "mtce")
+        if result.problem == "schedule" and result.instance and "carbon" in result.objectives
+        else ()
+    ):
+        header, worst, *_ = table(result, name)
+        where = ", ".join(f"{key} {it}" for key, it in zip(header, worst) if isinstance(it, str))
+        lines.append(f"Lowest {name.upper()}: {worst[-1]:.1%} at {where}")
+    return "\n\n".join([*blocks, *["\n".join(lines)] * bool(lines)])
+
+
+def result_html(result: Result) -> str:
+    """What a notebook shows."""
+    single = len(result.objectives) == 1 and result.points
+    return table_html(
+        headline(result), facts(result), table(result, "solution") if single else _front(result)
+    )

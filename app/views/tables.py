@@ -1,0 +1,185 @@
+"""A result's tables, as plain rows with the header first."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+from ..instances.assignment import loads, merged
+from ..instances.batch_shop import BatchShop
+from ..instances.errors import InputError, unknown
+from ..instances.formats import files
+from ..instances.formats.sheets import csv_text, workbook_bytes
+from ..instances.formats.solution_files import PROBLEMS
+from ..instances.formats.table import Rows
+from ..instances.numbers import tidy
+from ..instances.plan import PlanChecker
+from ..instances.schedule import ScheduleChecker
+from ..instances.shop import Shop
+from ..result import Point, Result
+
+Table = list[list[Any]]
+
+
+def point_of(result: Result, position: int | None) -> Point:
+    """The point at a position from 0, by default the recommended one."""
+    if position is None:
+        return result.best
+    if not -len(result.points) <= position < len(result.points):
+        raise InputError(f"the result has {len(result.points)} points", "point")
+    return result.points[position]
+
+
+def shop_of(result: Result) -> Any:
+    """The result's instance, which some views need."""
+    if result.instance is None:
+        raise InputError("the result file does not hold its instance, which this needs")
+    return result.instance
+
+
+def _points(result: Result) -> Table:
+    chosen = result.recommend() if result.points else None
+    rows = (
+        [n + 1, *(point.values[name] for name in result.objectives), point.proven, n == chosen]
+        for n, point in enumerate(result.points)
+    )
+    return [["point", *result.objectives, "proven", "recommended"], *rows]
+
+
+def _solution(result: Result, point: Point) -> Table:
+    header = list(PROBLEMS[result.problem][0]._fields)
+    if result.problem != "plan" or not isinstance(result.instance, Shop):
+        return [header, *map(list, point.solution)]
+    checker, rows = PlanChecker(result.instance), []
+    for steps in checker.by_job(point.solution).values():  # each job's route sheet
+        for n, (step, changes) in enumerate(zip(steps, checker.changes(steps)), 1):
+            charged = [it for it in changes if checker.charges()[it]]
+            amounts = {
+                name: sum(checker.of_step(step, name).values()) for name in result.objectives
+            }
+            if "cost" in amounts:
+                amounts["cost"] += sum(checker.charges()[it] for it in charged)
+            said = ", ".join(it.removesuffix("_change") for it in charged)
+            rows.append([step.job, n, *step[1:], said, *map(tidy, amounts.values())])
+    return [["job", "position", *header[1:], "changes", *result.objectives], *rows]
+
+
+def _breakdown(_: Result, point: Point) -> Table:
+    rows = (
+        [of, part, value] for of, parts in point.breakdown.items() for part, value in parts.items()
+    )
+    return [["of", "part", "value"], *rows]
+
+
+def _energy(result: Result, point: Point) -> Table:
+    shop = shop_of(result)
+    checker = ScheduleChecker(shop)
+    split, times = checker.energy(point.solution), checker.loads(point.solution)
+    rows = (
+        [m, *map(tidy, (*times[m], *split[m].values(), sum(split[m].values())))]
+        for m in shop.machines
+        if m in split
+    )
+    return [["machine", "busy", "idle", "cutting_kwh", "idle_kwh", "energy_kwh"], *rows]
+
+
+def _efficiency(name: str, *fields: str) -> Callable[[Result, Point], Table]:
+    """Carbon by source, and cutting's share of it, with the worst first. Standby belongs to machines,
+    and transport to the operation that a job is carried to and to that job."""
+
+    def build(result: Result, point: Point) -> Table:
+        checker = ScheduleChecker(shop_of(result))
+        operations, standby = checker.carbon(point.solution)
+        other = "transport" if name == "mtce" else "standby"
+        sources = [it for it in checker.footprint.sources if it != other]
+        sums: dict[tuple[str, ...], Any] = defaultdict(Counter)
+        for row, carbon in operations.items():
+            sums[tuple(getattr(row, field) for field in fields)].update(carbon)
+        for machine, carbon_kg in standby.items() if name == "mtce" else ():
+            sums[machine,]["standby"] = carbon_kg
+        rows = []
+        for key, carbon in sums.items():
+            total = sum(carbon[source] for source in sources)
+            share = carbon["cutting"] / total if total else 1
+            rows.append(
+                [*key, *(tidy(carbon[source]) for source in sources), tidy(total), tidy(share)]
+            )
+        return [[*fields, *sources, "total_kg", name], *sorted(rows, key=lambda row: row[-1])]
+
+    return build
+
+
+def _loads(result: Result, point: Point) -> Table:
+    shop: BatchShop = shop_of(result)
+    tasks = merged(point.solution)
+    work = loads(shop, tasks)
+    units = {shop.unit_of[task.step] for task in tasks}
+    rows = (
+        [
+            m,
+            it.unit,
+            ", ".join(f"{t.step}: {t.pieces}" for t in tasks if t.machine == m),
+            tidy(work.get(m, 0) / 3600),
+        ]
+        for m, it in shop.machines.items()
+        if it.unit in units
+    )
+    return [["machine", "unit", "pieces", "hours"], *rows]
+
+
+_OF_POINT: dict[str, tuple[Callable[[Result, Point], Table], tuple[str, ...]]] = {
+    "solution": (_solution, tuple(PROBLEMS)),
+    "breakdown": (_breakdown, tuple(PROBLEMS)),
+    "energy": (_energy, ("schedule",)),
+    "prce": (_efficiency("prce", "job", "operation", "machine"), ("schedule",)),
+    "pace": (_efficiency("pace", "job"), ("schedule",)),
+    "mtce": (_efficiency("mtce", "machine"), ("schedule",)),
+    "loads": (_loads, ("assign", "batch")),
+}
+
+
+def table(result: Result, name: str, position: int | None = None) -> Table:
+    """A table by name."""
+    known = [
+        "points",
+        *(key for key, (_, problems) in _OF_POINT.items() if result.problem in problems),
+    ]
+    if name not in known:
+        raise InputError(unknown("table", name, known))
+    return (
+        _points(result)
+        if name == "points"
+        else _OF_POINT[name][0](result, point_of(result, position))
+    )
+
+
+def write_tables(result: Result, path: files.PathLike) -> None:
+    """Every point's rows as .csv; as .xlsx also the points, and the recommended one's tables."""
+    header = ["point", *PROBLEMS[result.problem][0]._fields, *result.objectives]
+    rows = (
+        [n, *row, *(point.values[name] for name in result.objectives)]
+        for n, point in enumerate(result.points, 1)
+        for row in point.solution
+    )
+    tables: dict[str, Rows] = {"solutions": [header, *rows]}
+    if Path(path).suffix.lower() == ".xlsx":
+        facts = [
+            ["status", result.status],
+            *([f"bound on {k}", v] for k, v in result.bounds.items()),
+        ]
+        about = [["problem", result.problem], *facts, *(["note", it] for it in result.notes)]
+        tables = {"points": _points(result), **tables, "about": [["key", "value"], *about]}
+        for name in list(_OF_POINT)[1:] if result.points else ():
+            try:
+                tables[name] = table(result, name)
+            except InputError:
+                continue  # not a table of this problem, or the shop lacks its data
+    write_table(tables, path)
+
+
+def write_table(tables: Mapping[str, Rows], path: files.PathLike) -> None:
+    """Tables as a workbook if the name ends in .xlsx; else the first of them as CSV."""
+    if Path(path).suffix.lower() == ".xlsx":
+        files.write_file(path, workbook_bytes(tables))
+    else:
+        files.write_file(path, csv_text(next(iter(tables.values()))))
