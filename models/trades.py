@@ -59,7 +59,7 @@ class Shares:
 
         @model.Expression(model.TASKS)
         def task_runs(m: Any, s: str, k: str) -> Any:
-            return m.full_runs[s, k] + (self.kept[s, k] > 0)
+            return m.full_runs[s, k] + int(self.kept[s, k] > 0)
 
         @model.Expression(model.MACHINES)
         def work(m: Any, k: str) -> Any:
