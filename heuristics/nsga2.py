@@ -96,14 +96,8 @@ def survivors(
     candidates: list[Individual[Genome]], size: int, dynamic: bool
 ) -> list[Individual[Genome]]:
     """The best by rank and then crowding. Those that break a limit rank last, by how much."""
-    import moocore
-
     vectors = np.array([it.vector for it in candidates])
-    ranks = (
-        np.unique(vectors, return_inverse=True)[1].ravel()
-        if vectors.shape[1] == 1
-        else moocore.pareto_rank(vectors)
-    )
+    ranks = pareto_ranks(vectors)
     violations = np.array([it.violation for it in candidates])
     ranks = np.where(violations > 0, ranks.max() + 1 + violations.argsort().argsort(), ranks)
     kept: list[Individual[Genome]] = []
@@ -119,6 +113,17 @@ def survivors(
         if len(kept) == size:
             break
     return kept
+
+
+def pareto_ranks(vectors: np.ndarray) -> np.ndarray:
+    """0 for the undominated, 1 for those that only these dominate, and so on."""
+    distinct, inverse = np.unique(vectors, axis=0, return_inverse=True)
+    ranks = np.zeros(len(distinct), dtype=int)
+    columns = distinct.T[1:]
+    for n in range(1, len(distinct)):  # in this order, only an earlier vector can dominate
+        better = (columns[:, :n] <= columns[:, n, None]).all(axis=0)
+        ranks[n] = ranks[:n][better].max(initial=-1) + 1
+    return ranks[inverse.ravel()]
 
 
 def crowding(vectors: np.ndarray, dynamic: bool = False) -> np.ndarray:

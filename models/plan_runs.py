@@ -134,7 +134,9 @@ class Runs:
         for one, other in combinations(pairs, 2):
             if not shared[one] & shared[other] and not set(one) & set(other):
                 ways = [(a, b) for a in one for b in other]
-                if any(self._precedes(*it) for it in ways) and any(self._precedes(b, a) for a, b in ways):
+                if any(self._precedes(*it) for it in ways) and any(
+                    self._precedes(b, a) for a, b in ways
+                ):
                     block.crossings.add(block.together[one] + block.together[other] <= 1)
 
     def encode(self, steps: Sequence[PlanStep]) -> None:

@@ -56,7 +56,9 @@ class TightPlanModel:
             for n, name in enumerate(objectives)
         }
         model.runs = pyo.Block(list(self.charges), [job.name for job in self.jobs])
-        self.runs = {(it, job.name): self._add_runs(it, job) for it in self.charges for job in self.jobs}
+        self.runs = {
+            (it, job.name): self._add_runs(it, job) for it in self.charges for job in self.jobs
+        }
         for (kind, _), runs in self.runs.items():
             self.totals["cost"] += self.charges[kind] * (runs.count - 1)
 

@@ -1,14 +1,14 @@
 """How identical machines may share an assignment's full runs, and the model of the best sharing."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pyomo.environ as pyo
 
 from greenshop.instances.assignment import Assignment, Task
 from greenshop.instances.batch_shop import BatchShop
-from greenshop.instances.numbers import common_step
+from greenshop.instances.lots import Lots
 from greenshop.instances.sub_batches import traders
 
 from .contract import Contract, add_objectives, assign, new_model, put
@@ -30,7 +30,7 @@ class Shares:
             for m in group
             if (most := full * shop.machines[m].capacity + self.kept[s, m])
         }
-        self.tick = float(common_step(shop.steps[s].machines[m].time_s for s, m in self.most))
+        self.tick = float(Lots(shop).tick)
 
     def ticks(self, step: str, machine: str) -> int:
         """The time of one run."""
@@ -76,17 +76,49 @@ class Shares:
         )
 
 
-def balance_model(shop: BatchShop, tasks: Assignment) -> pyo.ConcreteModel:
-    """The trade that gives the busiest machine the least work: objective `load`, in seconds."""
+def balance_model(
+    shop: BatchShop, tasks: Assignment, margins: Sequence[Mapping[str, float]]
+) -> pyo.ConcreteModel:
+    """The trade that lets the busiest machine be done soonest: objective `load`, in seconds.
+
+    `margins` give each step's least time before and after it. A machine's load is its work, plus
+    the margins of the steps with which it opens and closes.
+    """
     model, shares = new_model(shop.name), Shares(shop, tasks, True)
     shares.add_to(model)
+    model.SIDES = list(range(len(margins)))
     model.load_ticks = pyo.Var(domain=pyo.NonNegativeIntegers)
-    model.busiest = pyo.Constraint(model.MACHINES, rule=lambda m, k: m.load_ticks >= m.work[k])
+    model.outermost = pyo.Var(model.TASKS, model.SIDES, domain=pyo.Binary)
+    steps = {m: [s for s, it in model.TASKS if it == m] for m in model.MACHINES}
+
+    @model.Constraint(model.TASKS, model.SIDES)
+    def outermost_has_work(m: Any, s: str, k: str, side: int) -> Any:
+        """A machine opens and closes with steps that it has."""
+        return m.outermost[s, k, side] <= m.task_runs[s, k]
+
+    @model.Constraint(model.TASKS, model.SIDES)
+    def work_has_outermost(m: Any, s: str, k: str, side: int) -> Any:
+        """And one that has any work does open and close."""
+        return m.task[s, k] <= shares.most[s, k] * sum(m.outermost[it, k, side] for it in steps[k])
+
+    @model.Expression(model.MACHINES)
+    def busy(m: Any, k: str) -> Any:
+        waits = (
+            it[s] * m.outermost[s, k, side] for side, it in enumerate(margins) for s in steps[k]
+        )
+        return m.work[k] + sum(waits) / shares.tick
+
+    model.busiest = pyo.Constraint(model.MACHINES, rule=lambda m, k: m.load_ticks >= m.busy[k])
     add_objectives(model, {"load": shares.tick * model.load_ticks})
 
     def encode(assignment: Assignment) -> None:
         shares.encode(model, assignment)
-        put(model.load_ticks, max(work() for work in model.work.values()))
+        held = {k: [task.step for task in assignment if task.machine == k] for k in steps}
+        assign(
+            model.outermost,
+            lambda s, k, side: s == min(held[k], key=margins[side].__getitem__, default=None),
+        )
+        put(model.load_ticks, round(max(it() for it in model.busy.values())))
 
     def decode() -> Assignment:
         return tuple(Task(s, m, n) for (s, m), it in model.task.items() if (n := round(it())))

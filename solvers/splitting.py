@@ -1,4 +1,4 @@
-"""Stage two for a batch shop: the choice of method for sub-batches, and their lower bound."""
+"""Stage two for a batch shop: the choice of method for sub-batches."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -6,12 +6,13 @@ from functools import partial
 from greenshop.heuristics.batch.niche import GENERATIONS, niche_ga
 from greenshop.heuristics.batch.search import search_sub_batches
 from greenshop.heuristics.stopping import Budget, Clock
-from greenshop.instances.assignment import Assignment, Task, loads, merged
+from greenshop.instances.assignment import Assignment, loads, merged
 from greenshop.instances.batch_shop import BatchShop
 from greenshop.instances.lots import Lots
 from greenshop.instances.schedule import grouped
 from greenshop.instances.sub_batches import BatchSchedule, SubBatchChecker, traders
 
+from .batch_bounds import lower_bound, margins
 from .exact import fits, sweep_model
 from .ledger import Axis, Ledger
 from .run import Answer, Problem, Run
@@ -33,7 +34,7 @@ def solve_sub_batches(
     ledger: Ledger[BatchSchedule] = Ledger(problem.axes)
     problem.admit(ledger, starts)
     shared, busiest = _balance(shop, assignment, trade, run, clock.share(0.2).within(10))
-    lower = problem.axes[0].lift(lower_bound(shop, assignment, trade, busiest))
+    lower = problem.axes[0].lift(max(busiest, lower_bound(shop, assignment, trade)))
     ledger.rule_out(0, 0 if method == "milp" else lower)
 
     def search(until: Clock, last: bool) -> None:
@@ -73,69 +74,30 @@ def solve_sub_batches(
 def _balance(
     shop: BatchShop, assignment: Assignment, trade: bool, run: Run, clock: Clock
 ) -> tuple[Assignment, float]:
-    """The assignment after the best trades, and a bound on the work of its busiest machine."""
-    groups = {traders(shop, trade)[task.machine] for task in assignment}
-    tasks = {group: tuple(it for it in assignment if it.machine in group) for group in groups}
-    shared, busiest = [], 0.0
-    for n, group in enumerate(sorted(groups, key=lambda it: (len(it), it))):
-        own = tasks[group]
-        least = sum(loads(shop, own).values()) / len(group)
+    """The assignment after the best trades, and a bound on the makespan under any trades."""
+    groups = sorted(
+        {traders(shop, trade)[task.machine] for task in assignment}, key=lambda it: (len(it), it)
+    )
+    sides, axes = margins(shop, assignment, trade), [Axis("load", float(Lots(shop).tick))]
+
+    def load(tasks: Assignment) -> dict[str, float]:
+        work = loads(shop, tasks)
+        for machine, own in grouped(tasks, "machine").items():
+            work[machine] += sum(min(side[task.step] for task in own) for side in sides)
+        return {"load": max(work.values())}
+
+    problem, shared, bound = Problem(axes, lambda _: [], load), [], 0.0
+    for n, group in enumerate(groups):
+        own = tuple(task for task in assignment if task.machine in group)
         if len(group) > 1:
             from greenshop.models.trades import balance_model
 
-            axes = [Axis("load", float(Lots(shop).tick))]
-            problem = Problem(
-                axes, lambda _: [], lambda it: {"load": max(loads(shop, it).values())}
-            )
             ledger: Ledger[Assignment] = Ledger(axes)
             problem.admit(ledger, [own])
-            ledger.rule_out(0, least)
-            if ledger.open_zones():
-                part = run.with_options(warm_start=True, points=None)
-                sweep_model(
-                    partial(balance_model, shop, own),
-                    problem,
-                    ledger,
-                    part,
-                    clock.share(1 / (len(groups) - n)),
-                )
-            own, least = ledger.archive.items[0], ledger.lower[0]
-        shared += own
-        busiest = max(busiest, least)
-    return merged(shared), busiest
-
-
-def lower_bound(shop: BatchShop, assignment: Assignment, trade: bool, busiest: float = 0) -> float:
-    """No machine, and no step on its machines, can do its work before its first pieces arrive or
-    after its last must leave. A sub-batch takes at least one run, and without trades its least size."""
-    groups, by_step = traders(shop, trade), grouped(assignment, "step")
-    quickest = {
-        step: min(
-            shop.seconds(step, m, 1 if len(groups[m]) > 1 else min(pieces, shop.min_sub_batch))
-            for _, m, pieces in tasks
-        )
-        for step, tasks in by_step.items()
-    }
-    head, tail = {}, {}
-    for part in shop.parts:
-        times = [quickest[step.name] for step in part.steps]
-        for n, step in enumerate(part.steps):
-            # With scrap, the last pieces of a step may be ones that no later step waits for.
-            head[step.name], tail[step.name] = (
-                sum(times[:n]),
-                sum(times[n + 1 :]) * (not shop.carry_scrap),
+            part, share = run.with_options(warm_start=False, points=None), 1 / (len(groups) - n)
+            sweep_model(
+                partial(balance_model, shop, own, sides), problem, ledger, part, clock.share(share)
             )
-    bound = busiest
-    for group in set(groups.values()):
-        tasks = [task for task in assignment if task.machine in group]
-        for one, other in ((head, tail), (tail, head)):
-            work, margin = 0.0, float("inf")
-            for task in sorted(tasks, key=partial(_falling, one)):
-                work, margin = work + shop.seconds(*task), min(margin, other[task.step])
-                alone = head[task.step] + shop.seconds(*task) / len(group) + tail[task.step]
-                bound = max(bound, alone, one[task.step] + work / len(group) + margin)
-    return max(bound, *(head[step] + quickest[step] + tail[step] for step in head))
-
-
-def _falling(margins: dict[str, float], task: Task) -> float:
-    return -margins[task.step]
+            own, bound = ledger.archive.items[0], max(bound, ledger.lower[0])
+        shared += own
+    return merged(shared), bound

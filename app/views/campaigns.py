@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from statistics import fmean
 from typing import Any
 
-from ..heuristics.archive import Archive
+from ..heuristics.archive import Archive, rounded
 from ..instances.assignment import MAXIMISED
 from ..solvers.indicators import quality
 from .tables import Table
@@ -16,7 +16,7 @@ def run_rows(records: Sequence[Mapping[str, Any]], objectives: Sequence[str]) ->
     share of that of the best points which all the runs on its instance found together."""
     signs = {name: -1 if name in MAXIMISED else 1 for name in objectives}
     fronts = [
-        [tuple(s * point[name] for name, s in signs.items()) for point in it["points"]]
+        [rounded([s * point[name] for name, s in signs.items()]) for point in it["points"]]
         for it in records
     ]
     pooled: dict[str, Archive[None]] = defaultdict(Archive)

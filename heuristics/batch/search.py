@@ -138,13 +138,12 @@ class _Search:
         return order
 
     def _resize(self, order: list[Lot], a: int) -> list[Lot]:
-        """Swap two lots of a task, or pass runs from one to the other or to a new one."""
+        """Swap two lots of a task, or pass pieces from one to the other or to a new one."""
         lots, (s, k, pieces, _) = self.lots, order[a]
         b = self.rng.choice([b for b, it in enumerate(order) if it[:2] == (s, k)])
         capacity = lots.capacity[k]
-        moved = self.rng.choice(
-            (pieces % capacity or capacity, capacity, pieces, pieces // capacity // 2 * capacity)
-        )
+        some = self.rng.randint(1, pieces)
+        moved = self.rng.choice((pieces % capacity or capacity, capacity, pieces, some))
         sizes = [pieces - moved, moved + (order[b].pieces if a != b else 0)]
         if a != b and self.rng.random() < 0.3:
             sizes = [order[b].pieces, pieces]
