@@ -192,14 +192,15 @@ def _stored(job: _Job) -> dict[str, Any] | None:
     try:
         return _brief(files.body_of(files.read_json(job.path, most=limits.RESULT_BYTES), FORMAT))
     except (InputError, AttributeError, KeyError, TypeError) as error:
-        cause = f"this stored run is damaged ({getattr(error, 'cause', error)}); delete it to run it again"
+        why = getattr(error, "cause", error)
+        cause = f"this stored run is damaged ({why}); delete it to run it again"
         raise InputError(cause, source=str(job.path)) from None
 
 
 def _outcomes(
     jobs: Sequence[_Job], pool: Pool, stopped: Callable[[], bool]
 ) -> Iterator[tuple[_Job, dict[str, Any]]]:
-    """Each job's outcome as it comes. A job that may have killed its worker is tried again alone."""
+    """Each job's outcome as it comes. One that may have killed its worker runs again alone."""
     if pool.width == 1 and not pool.remote:
         for job in jobs:
             if not stopped() and (outcome := _run(job)) and not stopped():

@@ -19,7 +19,7 @@ from .loading import Source, label, load, refuse_overwriting
 from .options import LoadOptions, RunOptions, SolveOptions, pick, refuse_unknown
 from .result import Result, load_result
 from .scoring import Score, score
-from .views.summary import table_html, table_text
+from .views.summary import counted, table_html, table_text
 from .views.tables import write_table
 
 if TYPE_CHECKING:
@@ -53,13 +53,14 @@ class Comparison:
 
     def _lines(self) -> list[str]:
         reference = self.reference
-        count = f"{len(reference.points)} point{'s' * (len(reference.points) != 1)}"
+        count = counted(reference)
         lines = [f"The reference is proven {reference.status}, with {count}."]
         if reference.status not in ("optimal", "infeasible"):
             proven = sum(point.proven for point in reference.points)
             lines = [
-                f"The reference is NOT proven: it has {count}, {proven} of them proven. Gaps are to "
-                "its bounds, so they may overstate; the other figures are against what was found."
+                f"The reference is NOT proven: it has {count}, {proven} of them proven. "
+                "Gaps are to its bounds, so they may overstate; the other figures are against "
+                "what was found."
             ]
         for it in self.scores:
             lines += [f"FLAG {it.name}: {flag}" for flag in it.flags]

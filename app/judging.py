@@ -40,7 +40,7 @@ def checker_for(problem: str, instance: Instance, units: Sequence[str] | None = 
 def claims_of(
     source: Any, instance: Instance | None, problem: str | None = None, encoding: str | None = None
 ) -> Claims:
-    """The solutions in a file, a result, a point, a list of rows, or a list of any of the last three.
+    """The solutions in a file, a result, a point, a list of rows, or a list of any of those.
 
     A list of numbers, or a mapping from objectives to numbers, is a claim without a solution.
     """

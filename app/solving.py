@@ -117,7 +117,8 @@ def batch(
 
     `objectives` and `weights` choose each unit's assignment, unless `assignment` gives it: a file,
     a result, or rows of step, machine and pieces. With `trade`, identical machines may trade full
-    runs. The status and the bound hold for that assignment. Methods: auto, milp, heuristic, niche-ga.
+    runs. The status and the bound hold for that assignment.
+    Methods: auto, milp, heuristic, niche-ga.
     """
     from .solvers.batching import solve_batch
 

@@ -1,4 +1,4 @@
-"""Public benchmarks by name, such as `kim:24`: from a local folder, the cache, or a pinned commit."""
+"""Public benchmarks by name, such as `kim:24`: from a folder, the cache or a pinned commit."""
 
 import hashlib
 import json

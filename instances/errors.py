@@ -1,5 +1,6 @@
 """The one error that bad input raises, and the finding of a failed check."""
 
+import re
 from collections.abc import Iterable
 from difflib import get_close_matches
 from typing import NamedTuple
@@ -18,7 +19,7 @@ class InputError(ValueError):
         self.cause, self.place, self.source, self.subject = cause, place, source, subject
 
     def __str__(self) -> str:
-        return ": ".join(part for part in (self.source, self.place, self.cause) if part)
+        return printable(": ".join(filter(None, (self.source, self.place, self.cause))))
 
     def within(self, source: object = "", place: str = "") -> "InputError":
         """The same error, with the file (unless it has one) and an outer place added."""
@@ -37,7 +38,12 @@ class Violation(NamedTuple):
     message: str
 
     def __str__(self) -> str:
-        return f"{self.kind}: {self.message}"
+        return printable(f"{self.kind}: {self.message}")
+
+
+def printable(text: str) -> str:
+    """Text from a file, with its control characters spelled out so that a terminal obeys none."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f]", lambda found: repr(found[0])[1:-1], text)
 
 
 def listing(names: Iterable[object], most: int = 8) -> str:

@@ -33,7 +33,7 @@ def _workshop() -> Shop:
     return Shop.from_dict(
         {
             "name": "workshop",
-            "description": "Synthetic: three parts on four machines, small enough to prove in seconds.",
+            "description": "Synthetic: three parts on four machines, proven in seconds.",
             "machines": {
                 m: Machine(power_kw=kw, cost_per_time=c) for m, (kw, c) in machines.items()
             },

@@ -127,7 +127,7 @@ def _add_footprint(data: dict[str, Any], rng: Random) -> None:
 def generate_batch_shop(
     parts: int = 4, machines: int = 8, steps: int = 5, *, quantity: int = 60, seed: int = 0
 ) -> BatchShop:
-    """A synthetic batch shop with units of about three machines, the second of identical furnaces."""
+    """A synthetic batch shop with units of three machines, the second of identical furnaces."""
     _require(parts=parts, machines=machines, steps=steps)
     rng = Random(seed)
     units: dict[str, list[str]] = {}

@@ -29,7 +29,7 @@ class PricedJob:
             for it in product(op.machines, op.tools or (None,), op.directions or (None,)):
                 self.steps.append(PlanStep(job.name, op.name, *it))
                 if resources.setdefault(it, len(resources)) >= MOST_RESOURCES:
-                    cause = f"it has over {MOST_RESOURCES:,} combinations of machine, tool and direction"
+                    cause = f"it has over {MOST_RESOURCES:,} resources (machine, tool, direction)"
                     raise InputError(cause, f'job "{job.name}"')
             self.options.append(range(first, len(self.steps)))
         self.option_of = {step: n for n, step in enumerate(self.steps)}

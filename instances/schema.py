@@ -12,8 +12,9 @@ from .errors import InputError
 from .numbers import plain
 
 
-def _printable(text: str) -> str:
-    if any(unicodedata.category(c) in ("Cc", "Cs") or c in "\ufffe\uffff" for c in text):
+def _printable(text: str, allowed: str = "") -> str:
+    letters = (c for c in text if c not in allowed)
+    if any(unicodedata.category(c) in ("Cc", "Cs") or c in "\ufffe\uffff" for c in letters):
         raise ValueError(f"the text {text!r} holds a control character")
     return text
 
@@ -26,7 +27,9 @@ def _name(text: str) -> str:
 
 
 Name = Annotated[str, Field(strict=True, max_length=limits.NAME_LENGTH), AfterValidator(_name)]
-Text = Annotated[str, Field(strict=True, max_length=2000), AfterValidator(_printable)]
+Text = Annotated[
+    str, Field(strict=True, max_length=2000), AfterValidator(lambda it: _printable(it, "\n\t"))
+]
 Number = Annotated[
     float,
     Field(strict=True, allow_inf_nan=False, le=limits.NUMBER),

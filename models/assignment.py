@@ -68,7 +68,7 @@ class _Builder:
         return 0, self.shop.part_of[step].quantity
 
     def _sum(self, measure: str, pairs: Iterable[tuple[str, str]]) -> Any:
-        """Eqs. 3 and 4: profit, carbon and time go by the run, and qualified pieces by the piece."""
+        """Eqs. 3 and 4: profit, carbon and time go by the run, and quality by the piece."""
         data = {(s, m): self.shop.steps[s].machines[m] for s, m in sorted(pairs)}
         if measure == "qualified":
             return sum(it.rate_percent / 100 * self.model.pieces[key] for key, it in data.items())

@@ -35,7 +35,7 @@ class Contract:
 def add_objectives(
     model: pyo.ConcreteModel, expressions: Mapping[str, Any], maximised: Iterable[str] = ()
 ) -> None:
-    """Add `model.objective[name]`. Only the first is active, so any Pyomo solver takes the model."""
+    """Add `model.objective[name]`. Only the first is active, so any solver takes the model."""
     names, high = list(expressions), set(maximised)
     model.objective = pyo.Objective(
         names,

@@ -69,8 +69,9 @@ class TightFormulation(Formulation):
         model = self.model
         free = [(*key, b) for key in self.p for _, b in self.related(key, "unordered")]
         model.first = pyo.Var(free, domain=pyo.Binary)
+        arcs = [(*a, b[1]) for b in self.p for a in self.related(b, "direct")]
 
-        @model.Constraint([(j, a, b) for j, b in self.p for _, a in self.related((j, b), "direct")])
+        @model.Constraint(arcs)
         def precedence(m: Any, j: str, a: str, b: str) -> Any:
             """Eq. 6: an operation ends before its successor starts."""
             return self._start((j, b)) >= m.finish[j, a]
@@ -90,6 +91,20 @@ class TightFormulation(Formulation):
         def job_in_one_place(m: Any, j: str, a: str, b: str) -> Any:
             """Eq. 8: it ends before the other starts."""
             return self._waits((j, a), (j, b), 1 - m.first[j, a, b])
+
+        beside = [
+            (j, a, b, c)
+            for j, a, b in arcs
+            for _, c in self.related((j, a), "unordered")
+            if (j, b, c) in model.first
+        ]
+
+        @model.Constraint(beside, [0, 1])
+        def order_follows_precedence(m: Any, j: str, a: str, b: str, c: str, after: int) -> Any:
+            """Cut: what follows an arc's end follows its start, and the reverse."""
+            if after:
+                return m.first[j, a, c] >= m.first[j, b, c] + m.performed[j, a] - 1
+            return m.first[j, c, b] >= m.first[j, c, a] + m.performed[j, b] - 1
 
         @model.Constraint(model.OPERATIONS)
         def work_before(m: Any, j: str, o: str) -> Any:

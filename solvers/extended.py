@@ -1,4 +1,4 @@
-"""Sweeping a model that a user may have extended, so that only its own rows say what is feasible."""
+"""Sweeping a model that a user may have extended, where only its rows say what is feasible."""
 
 from collections.abc import Callable, Sequence
 from typing import Any

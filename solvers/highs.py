@@ -13,14 +13,16 @@ from greenshop.heuristics.stopping import Clock
 from .matrix import Reply, Task
 
 GRACE = 0.4  # seconds that HiGHS gets to notice a stop, before we go on without it
-# With a good start the work is the proof, and HiGHS's own heuristics would take half the time.
+# With a good start the work is the proof, where many cheap nodes beat heuristics and more cuts.
 _PROVING = {
     "mip_heuristic_effort": 0.0,
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_rens": False,
     "mip_heuristic_run_feasibility_jump": False,
     "mip_heuristic_run_root_reduced_cost": False,
-    "mip_pscost_minreliable": 2,
+    "mip_pscost_minreliable": 0,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_allow_restart": False,
 }
 _running: set[threading.Thread] = set()
 

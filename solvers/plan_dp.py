@@ -162,7 +162,7 @@ def best_plans(job: PricedJob, graph: StateGraph, clock: Clock) -> list[list[int
             if clock.expired():
                 raise TooLarge("time ran out")
     (parents, options), (a, b, numbers) = np.hstack(trail), np.hstack(ends)
-    plans = []
+    plans: list[list[int]] = []
     for n in numbers[undominated(np.zeros_like(a), a, b)]:
         plans.append([])
         while n > 0:

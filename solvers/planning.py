@@ -114,7 +114,8 @@ class _JobSolver:
         except TooLarge as reason:
             name = self.job.job.name
             if self.run.options.method == "dp" and not clock.expired():
-                cause = f"too large for the dynamic program: {reason}; use --method auto, or raise --max-states"
+                cause = f"too large for the dynamic program: {reason}; "
+                cause += "use --method auto, or raise --max-states"
                 raise InputError(cause, f'job "{name}"') from None
             self.run.note(
                 f'Job "{name}" was searched, since the dynamic program did not fit: {reason}.'

@@ -60,7 +60,7 @@ class Pool:
         return self.collect([self.submit(function, task) for task in tasks], clock)
 
     def drop_tasks(self) -> None:
-        """End the local processes, with whatever they are doing. Remote tasks end by their clocks."""
+        """End the local processes, whatever they are doing. Remote tasks end by their clocks."""
         if self._executor is not None and not self.remote:
             self._executor.shutdown(kill_workers=True)
             self._executor = None

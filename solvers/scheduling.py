@@ -5,7 +5,6 @@ from functools import partial
 from random import Random
 from typing import Any
 
-from greenshop.heuristics.schedule.draft import LINEAR
 from greenshop.heuristics.schedule.search import search_schedules
 from greenshop.heuristics.stopping import Clock
 from greenshop.instances.indexed import IndexedShop
@@ -123,50 +122,40 @@ class _Stages:
         self.sweep()
 
     def auto(self) -> None:
-        """Search, then bounds, then the model while a proof is open and the model worth building."""
+        """Search, then bounds, then the model if a proof is open and the model worth building."""
         clock, rows, single = self.run.clock, self.rows(), len(self.objectives) == 1
+        priced = self.objectives[0] in ("energy", "carbon")
+        worth = rows <= (MEDIUM if single and not priced else SMALL)
         self.use_bounds()
-        if rows <= SMALL:
-            if not self.resumed:
+        if not single:
+            if not (worth and self.resumed):
                 self.search(
-                    clock.share(0.15 if single else 0.4), last=False, patience=40 if single else 25
+                    clock.share(0.4 if worth else 1), last=not worth, patience=25 if worth else 150
                 )
-            if self.is_open() and fits(rows, self.run, clock):
-                self.sweep()
-        elif not single:
-            self.search(clock)
-            self.run.note(
-                f"The model was not built: about {rows:,} rows are too many to prove a front."
-            )
-        elif self.objectives[0] in LINEAR:
-            relaxed = self.rows("relaxed")
-            share = (
-                0.5
-                if relaxed <= MEDIUM
-                else 0.8
-                if relaxed <= min(LARGE, 600 * clock.left())
-                else 1
-            )
-            self.search(clock.share(share), last=share == 1)
-            if self.is_open() and share < 1:
-                self.relax(clock)
+        elif rows <= SMALL:
+            self.search(clock.share(0.1), last=False, patience=40)
+            if priced and rows > SMALL / 4 and self.is_open():
+                self.price(clock.share(0.03))
         else:
-            self.search(clock.share(0.2), last=False)
-            if (
-                self.is_open()
-                and self.objectives[0] != "spread"
-                and self.rows("relaxed") <= min(LARGE, 300 * clock.left())
-            ):
+            self.search(clock.share(0.08 if priced else 0.2), last=False)
+            if self.is_open() and not (priced and self.price(clock.share(0.2))):
                 self.relax(clock.share(0.15))
             if self.is_open():
-                self.search(clock.share(0.7 if rows <= MEDIUM else 1), last=rows > MEDIUM)
-        if single and rows > SMALL and self.is_open():
-            if rows > MEDIUM:
-                self.run.note(
-                    f"The model was not built: about {rows:,} rows are too many for a proof."
-                )
-            elif fits(rows, self.run, clock):
-                self.sweep()
+                self.search(clock.share(0.7 if worth else 1), last=not worth)
+        if not worth and self.ledger.open_zones():
+            self.run.note(f"The model was not built: about {rows:,} rows are too many for a proof.")
+        elif self.is_open() and fits(rows, self.run, clock):
+            self.sweep()
+
+    def price(self, clock: Clock) -> bool:
+        """The Lagrangian bound on energy or carbon; returns whether the shop allowed it."""
+        from .energy_bound import energy_bound
+
+        ((best,), schedule), shop = self.ledger.archive.best(0), self.shop
+        length = round(max(row.end for row in schedule) / shop.tick)
+        with self.run.stage("bounds"):
+            bound = energy_bound(shop, shop.rates(self.objectives[0]), best, length, clock)
+        return bound is not None and self.ledger.rule_out(0, bound)
 
     def _builder(self, formulation: str) -> Any:
         from greenshop.models.schedule import build
@@ -180,7 +169,9 @@ class _Stages:
         return partial(build, self.shop, self.objectives, formulation, horizon, in_ticks)
 
     def relax(self, clock: Clock) -> None:
-        """The bound of the model without the order on machines."""
+        """The bound of the model without the order on machines, if that is small enough."""
+        if "spread" in self.objectives or self.rows("relaxed") > min(LARGE, 2_000 * clock.left()):
+            return
         if oracle := compile_in_time(self._builder("relaxed"), self.problem, self.run, clock):
             with self.run.stage("bounds"):
                 oracle.bound(0, self.ledger, clock)

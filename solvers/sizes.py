@@ -21,7 +21,7 @@ def schedule_rows(shop: IndexedShop, objectives: Sequence[str], formulation: str
         for i, o in enumerate(shop.of_job(j)):
             free, options = network.unordered(i).bit_count(), len(shop.times[o])
             own.update(dict.fromkeys(shop.times[o], copies[o]))
-            rows += copies[o] * (4 + 2 * free) + len(network.names) * options // 10
+            rows += copies[o] * (4 + 3 * free) + len(network.names) * options // 10
             if "energy" in objectives or "carbon" in objectives:
                 rows += options * (3 + free) + 3 * len(shop.machines)
             if "carbon" in objectives and shop.shop.distances_m:

@@ -6,7 +6,7 @@ from functools import partial
 from greenshop.heuristics.batch.niche import GENERATIONS, niche_ga
 from greenshop.heuristics.batch.search import search_sub_batches
 from greenshop.heuristics.stopping import Budget, Clock
-from greenshop.instances.assignment import Assignment, loads, merged
+from greenshop.instances.assignment import Assignment, Task, loads, merged
 from greenshop.instances.batch_shop import BatchShop
 from greenshop.instances.lots import Lots
 from greenshop.instances.schedule import grouped
@@ -86,7 +86,8 @@ def _balance(
             work[machine] += sum(min(side[task.step] for task in own) for side in sides)
         return {"load": max(work.values())}
 
-    problem, shared, bound = Problem(axes, lambda _: [], load), [], 0.0
+    problem, bound = Problem(axes, lambda _: [], load), 0.0
+    shared: list[Task] = []
     for n, group in enumerate(groups):
         own = tuple(task for task in assignment if task.machine in group)
         if len(group) > 1:

@@ -62,7 +62,7 @@ def sequences(job):
 
 
 def schedule_values(shop, rows):
-    """All six objectives of rows (job, operation as a dict, machine, start, end), times in minutes."""
+    """All six objectives of rows (job, operation as a dict, machine, start, end), in minutes."""
     energy_data, factors = shop.get("energy", {}), shop.get("carbon", {})
     alpha, beta = energy_data.get("alpha", 0.35), energy_data.get("beta", 1)
     grid, energy, other, loads = factors.get("grid_kg_per_kwh", 0.665), 0, 0, [0]

@@ -41,10 +41,12 @@ def _run(
     require_outputs(None, *charts.values())
     with progress_line() as progress:
         result = getattr(greenshop, command)(instance, objectives, progress=progress, **options)
-    print(result)
-    for name, path in charts.items():
-        if path and result.points:
-            result.plot(name, out=path)
+    try:
+        for name, path in charts.items():
+            if path and result.points:
+                result.plot(name, out=path)
+    finally:
+        print(result)
     finish(bool(result.points), result.interrupted)
 
 
@@ -54,7 +56,8 @@ def schedule(
     objectives: Annotated[
         str,
         Option(
-            help="Any of makespan, energy, carbon, total-workload, max-workload, spread, with commas between."
+            help="Any of makespan, energy, carbon, total-workload, max-workload, spread, "
+            "with commas between."
         ),
     ] = "makespan",
     method: Annotated[

@@ -1,5 +1,6 @@
 """Bar charts: schedules over time, and amounts by name."""
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -50,9 +51,11 @@ def gantt_chart(result: Result, point: Point, title: str) -> Chart:
         xlabel=f"time ({unit})" if unit else "time",
         title=title,
     )
+    axes.set_ylabel("machine")
     tidy_axes(axes)
     if len(groups) <= 20:
         chart.key([Patch(color=colour(n), alpha=0.85) for n in range(len(groups))], groups)
+        chart.legends[0].set_title("part" if result.problem == "batch" else "job")
     return chart
 
 
@@ -73,13 +76,14 @@ def draw_bars(
     axes.set_yticks(range(len(names)), [short(it) for it in names])
     axes.set_ylim(len(names) - 0.4, -0.6)
     axes.use_sticky_edges = False
+    axes.autoscale(axis="x")
     axes.set_xlim(left=min([0, *(it for values in series.values() for it in values)]))
     tidy_axes(axes)
 
 
 def add_key(chart: Chart, palette: Sequence[str], raw: bool = False) -> None:
     """The legend of some bars."""
-    labels = palette if raw else [it.replace("_", " ") for it in palette]
+    labels = palette if raw else [re.sub("_(kwh|kg)$", "", it).replace("_", " ") for it in palette]
     chart.key([Patch(color=colour(n)) for n in range(len(palette))], labels)
 
 

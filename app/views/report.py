@@ -88,7 +88,7 @@ def _point(result: Result, n: int) -> dict[str, Any]:
 
 
 def _parts(result: Result, point: Point) -> dict[str, dict[str, float]]:
-    """The bars under the Gantt chart: carbon wherever the shop has its data, and the objectives' parts."""
+    """The parts of the objectives, and of carbon wherever the shop has its data."""
     from ..judging import checker_for
 
     if result.instance is None:

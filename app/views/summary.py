@@ -51,7 +51,7 @@ def shown(value: Any) -> str:
 
 
 def table_text(rows: Sequence[Sequence[Any]], most: int = 40, keep: int | None = None) -> str:
-    """Aligned columns, without the empty ones. A long table shows `most` rows, `keep` among them."""
+    """Aligned columns, without the empty ones. At most `most` rows show, `keep` among them."""
     body, hidden = list(rows[1:]), max(0, len(rows) - 1 - most)
     if hidden:
         spread = {round(n * (len(body) - 1) / (most - 1)) for n in range(most)} | {keep or 0}
@@ -78,15 +78,20 @@ def table_html(title: str, lines: Sequence[str], rows: Table) -> str:
     )
 
 
+def counted(result: Result) -> str:
+    """The number of points, in words."""
+    return f"{len(result.points)} point{'s' * (len(result.points) != 1)}"
+
+
 def headline(result: Result) -> str:
     """The instance, the status, and the value or the size of the front."""
-    start = f"{result.instance.name}, " * bool(result.instance) if result.instance else ""
+    start = f"{result.instance.name}, " if result.instance else ""
     if not result.points:
         return f"{start}{result.status}: no solution"
     if len(result.objectives) > 1:
         proven = sum(point.proven for point in result.points)
         whole = "the complete front" if result.status == "optimal" else f"{proven} proven"
-        return f"{start}{result.status}: {len(result.points)} point{'s' * (len(result.points) > 1)}, {whole}"
+        return f"{start}{result.status}: {counted(result)}, {whole}"
     name = result.objectives[0]
     value = result.points[0].values[name]
     text = f"{start}{result.status}: {name} {shown(value)} {unit_of(result, name)}".rstrip()

@@ -84,8 +84,10 @@ def _energy(result: Result, point: Point) -> Table:
 
 
 def _efficiency(name: str, *fields: str) -> Callable[[Result, Point], Table]:
-    """Carbon by source, and cutting's share of it, with the worst first. Standby belongs to machines,
-    and transport to the operation that a job is carried to and to that job."""
+    """Carbon by source, and cutting's share of it, with the worst first.
+
+    Standby belongs to machines, and transport
+    to the operation that a job is carried to and to that job."""
 
     def build(result: Result, point: Point) -> Table:
         checker = ScheduleChecker(shop_of(result))
@@ -97,7 +99,7 @@ def _efficiency(name: str, *fields: str) -> Callable[[Result, Point], Table]:
             sums[tuple(getattr(row, field) for field in fields)].update(carbon)
         for machine, carbon_kg in standby.items() if name == "mtce" else ():
             sums[machine,]["standby"] = carbon_kg
-        rows = []
+        rows: Table = []
         for key, carbon in sums.items():
             total = sum(carbon[source] for source in sources)
             share = carbon["cutting"] / total if total else 1
@@ -163,11 +165,11 @@ def write_tables(result: Result, path: files.PathLike) -> None:
     )
     tables: dict[str, Rows] = {"solutions": [header, *rows]}
     if Path(path).suffix.lower() == ".xlsx":
-        facts = [
+        facts: Table = [
             ["status", result.status],
             *([f"bound on {k}", v] for k, v in result.bounds.items()),
         ]
-        about = [["problem", result.problem], *facts, *(["note", it] for it in result.notes)]
+        about: Table = [["problem", result.problem], *facts, *(["note", it] for it in result.notes)]
         tables = {"points": _points(result), **tables, "about": [["key", "value"], *about]}
         for name in list(_OF_POINT)[1:] if result.points else ():
             try:

@@ -151,11 +151,14 @@ def measure(shop: IndexedShop, objectives: Sequence[str]) -> Callable[[Draft], V
     return lambda draft: tuple([it(draft) for it in measures])
 
 
-def dispatch(shop: IndexedShop, rng: Random) -> Draft:
-    """A first draft in linear time: shortest routes, jobs in step, the machine that ends soonest."""
+def dispatch(shop: IndexedShop, rates: Rates, patience: float, rng: Random) -> Draft:
+    """A first draft in linear time: cheapest routes, jobs in step, and for each operation the
+    machine with the least cost plus end, where a tick costs 1 / `patience` of a tick's work."""
     draft, queue = Draft(shop), []
+    costs, least = shop.running_costs(rates), shop.least_costs(rates)
+    tick = sum(least) / (sum(shop.fastest) or 1) / patience or 1
     for j, network in enumerate(shop.networks):
-        route = network.cheapest([shop.fastest[o] for o in shop.of_job(j)])[1]
+        route = network.cheapest([least[o] for o in shop.of_job(j)])[1]
         left, tie = 0, rng.random()
         for rank, i in reversed(list(enumerate(network.order))):
             if route >> i & 1:
@@ -164,7 +167,8 @@ def dispatch(shop: IndexedShop, rng: Random) -> Draft:
     job_end, last_end = draft.job_end, draft.last_end
     for *_, o in sorted(queue):
         j, times = shop.job_of[o], shop.times[o]
-        k = min(times, key=lambda k: max(job_end[j], last_end[k]) + 2 * times[k])
-        job_end[j] = last_end[k] = max(job_end[j], last_end[k]) + times[k]
+        ends = {k: max(job_end[j], last_end[k]) + time for k, time in times.items()}
+        k = min(times, key=lambda k: costs[o][k] + tick * ends[k])
+        job_end[j] = last_end[k] = ends[k]
         draft.append(o, k)
     return draft.settle()

@@ -1,4 +1,4 @@
-"""What a search minimises at one moment: linear objectives, plus a price on each tick over a cap."""
+"""What a search minimises for now: linear objectives, plus a price on each tick over a cap."""
 
 import math
 from collections.abc import Mapping
@@ -14,7 +14,7 @@ class Goal:
 
     `weights` mix energy, carbon and total workload; without any, total workload guides the search.
     `caps` are in ticks, on makespan, max-workload and spread. A tick over one costs `strictness`
-    times a tick of work.
+    times a tick of work, and for a late job that again times its `urgency`.
     """
 
     def __init__(
@@ -29,6 +29,7 @@ class Goal:
         self.excess = strictness / self.typical_time
         self.idle = fmean(self.rates.last_end)
         self.due = caps.get("makespan", math.inf)
+        self.urgency = [1.0] * len(shop.networks)
         self.load = caps.get("max-workload", math.inf)
         self.spread = caps.get("spread", math.inf)
         self.least = shop.least_costs(self.rates)
@@ -44,7 +45,7 @@ class Goal:
     def cost(self, draft: Draft) -> float:
         """Every late job and every overloaded machine counts, which gives the search a slope."""
         due = self.due
-        over = sum([end - due for end in draft.job_end if end > due])
+        over = sum([w * (end - due) for w, end in zip(self.urgency, draft.job_end) if end > due])
         if self.load < math.inf:
             over += sum([load - self.load for load in draft.loads() if load > self.load])
         if self.spread < math.inf:

@@ -14,8 +14,8 @@ from .goal import Goal
 from .insertion import Gaps, Inserter, Stretch, Style
 
 # What a move draws from. Deadlines want many small moves; idle power wants long stretches.
-LENGTHS = {False: (1, 2, 2, 3, 4, 6, 9), True: (2, 4, 6, 9, 12, 30)}
-JOBS = (1, 1, 1, 2, 2, 3)
+LENGTHS = {False: (1, 2, 2, 3, 4, 6), True: (2, 4, 6, 9, 12, 30)}
+JOBS = {False: (1, 1, 1, 2), True: (1, 1, 1, 2, 2, 3)}
 
 
 class Rebuilder:
@@ -44,7 +44,9 @@ class Rebuilder:
         seed = self._seed(old, goal)
         length = rng.choice(LENGTHS[bool(goal.idle)])
         stretches, out = [], set()
-        for j in self._jobs_near(draft, seed):
+        for j in self._jobs_near(
+            draft, seed, rng.choice(JOBS[bool(goal.idle) or goal.load < math.inf])
+        ):
             sequence = [o for o in draft.order if job_of[o] == j]
             at = min(
                 bisect_left(sequence, old.end[seed], key=old.end.__getitem__), len(sequence) - 1
@@ -73,6 +75,9 @@ class Rebuilder:
         if goal.due < math.inf:
             tick += goal.excess * (choice((0.05, 0.2, 0.6)) if goal.idle else 1)
         tick = tick or 0.05 / goal.typical_time
+        if goal.load < math.inf and not goal.idle:  # packing machines needs variety above all
+            delay, push = choice((0.01, 0.05, 0.2)), choice((0.7, 1.5, 3))
+            return Style(tick * delay, tick * push, choice((1, 2)), choice((0, 1, 3)))
         noise = choice((0, 0, 0.1)) * max(1, tick * goal.typical_time)
         return Style(
             tick * choice((0.03, 0.1, 0.3, 0.6)),
@@ -82,20 +87,24 @@ class Rebuilder:
         )
 
     def _seed(self, draft: Draft, goal: Goal) -> int:
-        """An operation of a late job, one that keeps a machine on, or any."""
+        """An operation of a late job or an overloaded machine, a machine's last, or any."""
         rng, order = self.rng, draft.order
         if rng.random() < 0.5:
             if late := [j for j, end in enumerate(draft.job_end) if end > goal.due]:
                 j = rng.choice(late)
                 return rng.choice(self.shop.spread_out(j, draft.routes[j]))
+            if goal.load < math.inf:
+                loads = draft.loads()
+                if crowded := [o for o in order if loads[draft.machine[o]] > goal.load]:
+                    return rng.choice(crowded)
             if goal.idle:
                 k = draft.machine[rng.choice(order)]
                 return next(o for o in reversed(order) if draft.machine[o] == k)
         return rng.choice(order)
 
-    def _jobs_near(self, draft: Draft, seed: int) -> list[int]:
+    def _jobs_near(self, draft: Draft, seed: int, count: int) -> list[int]:
         """The seed's job, and some that use the seed's machines at about that time."""
-        job_of, random, count = self.shop.job_of, self.rng.random, self.rng.choice(JOBS)
+        job_of, random = self.shop.job_of, self.rng.random
         if count == 1:
             return [job_of[seed]]
         machines, end, time = self.shop.times[seed], draft.end, draft.end[seed]

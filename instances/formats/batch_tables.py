@@ -30,6 +30,7 @@ def read_batch_shop(grids: Mapping[str, Grid], name: str) -> BatchShop:
     )
     if table.units.get("time") != "s":
         raise table.error('the time is in seconds: name its column "time_s"', table.line)
+    table.refuse_near_names("step", "part")
     for row in table:
         part, step, machine = row.name("part"), row.name("step"), row.name("machine")
         for key, value, known in (("part", part, parts), ("machine", machine, machines)):

@@ -82,7 +82,7 @@ def _detect(data: bytes, path: PathLike) -> str:
     except UnicodeDecodeError as error:
         place = "line " + str(data.count(b"\n", 0, error.start) + 1)
     fitting = [name for name, fits in (("cp1252", _western), ("gbk", _chinese)) if fits(data)]
-    if len(fitting) != 1:
+    if len(fitting) != 1 or (fitting == ["gbk"] and _rival_to_chinese(data)):
         raise InputError(
             "the text is not UTF-8 and its code page is unclear; save it as UTF-8, or name the "
             "code page with --encoding (such as cp1252, cp1250, cp1251 or gbk)",
@@ -115,6 +115,14 @@ def _chinese(data: bytes) -> bool:
     """Everything outside ASCII is a character of the common simplified set."""
     text = data.decode("gb2312", "replace")
     return not re.search(r"[^\x00-\x7f\u3000-\u303f\u4e00-\u9fff\uff00-\uffef]", text)
+
+
+def _rival_to_chinese(data: bytes) -> bool:
+    """The same bytes read as Korean syllables, or as Cyrillic words with their case in order."""
+    if not re.search(r"[^\x00-\x7f\uac00-\ud7a3]", data.decode("euc_kr", "replace")):
+        return True
+    words = re.findall(r"[^\x00-\x7f]+", data.decode("cp1251", "replace"))
+    return all(re.fullmatch("[А-Я]?[а-яё]+|[А-Я]+", word) for word in words)
 
 
 def read_json(path: PathLike, encoding: str | None = None, most: int = limits.FILE_BYTES) -> Any:

@@ -192,7 +192,7 @@ def _listed_routes(name: str, nodes: dict[int, _Node]) -> list[list[list[int]]]:
 
 
 def parse_ippssol(text: str, shop: Shop) -> tuple[float, Schedule]:
-    """The claimed makespan and the schedule. Rows of dummy nodes, which take no time, are skipped."""
+    """The claimed makespan and the schedule. Dummy nodes, which take no time, are skipped."""
     lines = content_lines(text)
     header = Tokens(lines[:1])
     makespan = header.number("the makespan")

@@ -11,7 +11,7 @@ from .table import Grid, Row, Table, key_of
 
 @contextmanager
 def at_row(row: Row) -> Iterator[None]:
-    """Give any input error that has no file yet the place of a row, or of the cell that it names."""
+    """Place an input error that has no file yet at a row, or at the cell that it names."""
     try:
         yield
     except InputError as error:
@@ -49,7 +49,7 @@ def read_records(
 
 def setting_keys(kind: type[Data], tabled: Collection[str]) -> dict[str, Any]:
     """The default of each field that no table holds, by dotted key."""
-    keys = {}
+    keys: dict[str, Any] = {}
     for name, field in kind.model_fields.items():
         if isinstance(field.default, Data):
             keys |= {
@@ -74,7 +74,7 @@ def read_settings(grid: Grid | None, kind: type[Data], tabled: Collection[str]) 
         seen.add(key)
         if row.cell("value") is None:
             continue
-        read = {str: row.text, bool: row.flag}.get(type(defaults[key]), row.number)
+        read: Any = {str: row.text, bool: row.flag}.get(type(defaults[key]), row.number)
         section, _, field = key.rpartition(".")
         with at_row(row):
             if section:

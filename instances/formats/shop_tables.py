@@ -27,6 +27,9 @@ def read_shop(grids: Mapping[str, Grid], name: str) -> Shop:
         raise table.error(f"the header says {unit}, and time_unit {data['time_unit']}", table.line)
     machines = read_records(grids.get("machines"), "machine", Machine)
     tools = read_records(grids.get("tools"), "tool", Tool)
+    for key, within in (("job", ""), ("operation", "job"), ("machine", "")):
+        if key != "machine" or "machines" not in grids:
+            table.refuse_near_names(key, within)
     jobs: dict[str, dict[str, Any]] = {}
     first_rows: dict[tuple[str, ...], Row] = {}
     for row in table:
@@ -47,7 +50,8 @@ def read_shop(grids: Mapping[str, Grid], name: str) -> Shop:
             raise row.error(f'the operation already has a row for "{machine}"', "machine")
         machines.setdefault(machine, {})
         record["machines"][machine] = row.number("time")
-        record["costs"] |= {machine: it for it in row.numbers(["cost"]).values()}
+        if (cost := row.number("cost")) is not None:
+            record["costs"][machine] = cost
         agree(record, "volume_cm3", row.number("volume_cm3"), row)
         for key, known in zip(_LISTS, (operations, tools, ())):
             agree(record, key, row.names(key, known), row)
@@ -134,6 +138,8 @@ def shop_rows(shop: Shop) -> dict[str, Rows]:
 def with_machine_table(shop: Shop, grid: Grid) -> Shop:
     """The shop with the figures of a machine table added to its machines."""
     table = read_records(grid, "machine", Machine)
+    if not table:
+        raise InputError("no row follows the header", source=grid.source)
     for step in (1, -1):  # the same machines, but one file counts from 0 and the other from 1
         if all(it.isascii() and it.isdigit() for it in table):
             shifted = {str(int(name) + step): machine for name, machine in table.items()}

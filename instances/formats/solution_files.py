@@ -1,6 +1,5 @@
 """Solutions as users bring them: result files, `.ippssol`, tables, and rows in Python."""
 
-import math
 import numbers
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -50,12 +49,8 @@ class Claims:
 
 def finite(value: Any, place: str) -> float:
     """A number from outside, as a plain int or float."""
-    if (
-        isinstance(value, bool)
-        or not isinstance(value, numbers.Real)
-        or not abs(value) < math.inf
-        or abs(value) > 1e300
-    ):
+    is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
+    if not is_number or not -1e300 < value < 1e300:
         raise InputError(f"should be a finite number, but is {value!r:.40}", place)
     return int(value) if isinstance(value, numbers.Integral) else float(value)
 

@@ -1,4 +1,4 @@
-"""A table as people type it, whether from CSV or from a worksheet: its header, cells and numbers."""
+"""A table as people type it, in CSV or in a worksheet: its header, cells and numbers."""
 
 import re
 import unicodedata
@@ -132,6 +132,18 @@ class Table:
 
     def __iter__(self) -> Iterator["Row"]:
         return iter(self.rows)
+
+    def refuse_near_names(self, key: str, within: str = "") -> None:
+        """Raise on names that differ only in case, width or a final full stop: a slip would
+        otherwise make a new job or machine in silence."""
+        seen: dict[tuple[str, str], Row] = {}
+        for row in self.rows:
+            name = row.name(key)
+            plain_name = unicodedata.normalize("NFKC", name).casefold().rstrip(".")
+            if (first := seen.setdefault((row.text(within), plain_name), row)).name(key) != name:
+                where = self.grid.place(first.line)
+                cause = f'is "{name}" the "{first.name(key)}" of {where}? Spell them alike, or further apart'
+                raise row.error(cause, key)
 
     def error(self, cause: str, line: int, column: int | None = None) -> InputError:
         """An error at a line or a cell."""

@@ -14,7 +14,11 @@ import greenshop as gs
 from greenshop.instances import Job, Machine, Operation, Shop, Tool
 from greenshop.instances.examples import EXAMPLES
 
-CLEAN = "job,operation,machine,time,after\nGehäuse,Säge,1,1.5,\nGehäuse,bore,2,12,Säge\nGehäuse,bore,1,7.25,Säge\n"
+CLEAN = """job,operation,machine,time,after
+Gehäuse,Säge,1,1.5,
+Gehäuse,bore,2,12,Säge
+Gehäuse,bore,1,7.25,Säge
+"""
 
 
 @pytest.fixture
@@ -53,11 +57,14 @@ def test_a_plain_code_page_is_read_with_a_warning(read, name, code):
         assert read(text, code=code).jobs[0].name == name
 
 
-def test_an_unclear_code_page_is_not_guessed(read):
-    text = CLEAN.replace("Säge", "saw").replace("Gehäuse", "Вал")
+@pytest.mark.parametrize(
+    ("name", "code"), [("Вал", "cp1251"), ("Корпус", "cp1251"), ("기어", "cp949")]
+)
+def test_an_unclear_code_page_is_not_guessed(read, name, code):
+    text = CLEAN.replace("Säge", "saw").replace("Gehäuse", name)
     with pytest.raises(gs.InputError, match="line 2: .*--encoding"):
-        read(text, code="cp1251")
-    assert read(text, code="cp1251", encoding="cp1251").jobs[0].name == "Вал"
+        read(text, code=code)
+    assert read(text, code=code, encoding=code).jobs[0].name == name
 
 
 @pytest.mark.parametrize(
@@ -78,6 +85,10 @@ def test_an_unclear_code_page_is_not_guessed(read):
             'line 4: machine: the operation already has a row for "2"',
         ),
         (CLEAN.replace("25,Säge", "25,bore"), "line 4: after: .* contradicts"),
+        (
+            CLEAN.replace("Gehäuse,bore,2", "GEHÄUSE,bore,2"),
+            'line 3: job: is "GEHÄUSE" the "Gehäuse" of line 2',
+        ),
         (CLEAN.replace("1.5,", "1.5,bore"), "line 2: .*cycle"),
         (CLEAN.replace("Gehäuse,bore,2", ",bore,2"), "line 3: job: the cell is empty"),
     ],

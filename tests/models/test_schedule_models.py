@@ -58,12 +58,21 @@ def test_transport_on_and_or_routes_equals_brute_force(seed):
 def two_jobs(first, second):
     data = tiny.carbon_shop(0)
     data["jobs"] = [
-        {"name": f"J{j}", "operations": [
-            {"name": str(i), "after": [str(i - 1)] * (i > 0), "machines": times, "volume_cm3": 10, "tools": ["T"]}
-            for i, times in enumerate(job)
-        ]}
+        {
+            "name": f"J{j}",
+            "operations": [
+                {
+                    "name": str(i),
+                    "after": [str(i - 1)] * (i > 0),
+                    "machines": times,
+                    "volume_cm3": 10,
+                    "tools": ["T"],
+                }
+                for i, times in enumerate(job)
+            ],
+        }
         for j, job in enumerate((first, second))
-    ]  # fmt: skip
+    ]
     return data
 
 

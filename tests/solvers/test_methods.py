@@ -11,6 +11,7 @@ import greenshop as gs
 from greenshop.heuristics.stopping import Clock
 from greenshop.instances.indexed import IndexedShop
 from greenshop.solvers import oracle, scheduling
+from greenshop.solvers.energy_bound import energy_bound
 from greenshop.solvers.exact import in_time
 from greenshop.solvers.schedule_bounds import lower_bound
 
@@ -26,11 +27,37 @@ def test_no_bound_exceeds_the_optimum(seed):
         assert 0 < lower_bound(IndexedShop(gs.load(data)), name) <= min(column) * (1 + 1e-9)
 
 
+@pytest.mark.parametrize("seed", range(24))
+def test_the_lagrangian_bound_never_exceeds_the_optimum(seed):
+    """Whatever schedule steers it, and with times that are zero or must be rounded."""
+    times = (range(1, 10), (0, 1, 4), (1001, 2503, 4007))[seed % 3]
+    data = (
+        tiny.shop(seed, times=times)
+        if seed % 2
+        else tiny.carbon_shop(seed, times=[it or 2 for it in times])
+    )
+    shop, ((least,),) = IndexedShop(gs.load(data)), schedule_front(data, ["carbon"])
+    for length in (shop.horizon // 4, shop.horizon):
+        assert energy_bound(shop, shop.rates("carbon"), 1.2 * least, length, Clock()) <= least
+
+
+def test_the_lagrangian_bound_sees_idle_time():
+    shop, least = (
+        IndexedShop(gs.load("workshop", alpha=0.9)),
+        gs.schedule("workshop", "energy", alpha=0.9),
+    )
+    value, plain = least.best.values["energy"], lower_bound(shop, "energy")
+    assert (
+        (plain + value) / 2 < energy_bound(shop, shop.rates("energy"), value, 14, Clock()) <= value
+    )
+
+
 @pytest.mark.parametrize("seed", range(6))
-@pytest.mark.parametrize("name", ["makespan", "energy"])
+@pytest.mark.parametrize("name", ["makespan", "max-workload", "energy"])
 def test_the_relaxation_bounds_the_optimum(monkeypatch, seed, name):
     monkeypatch.setattr(scheduling, "SMALL", 0)
     monkeypatch.setattr(scheduling, "MEDIUM", 0)
+    monkeypatch.setattr("greenshop.solvers.energy_bound.MOST_OPTIONS", 0)
     data = tiny.shop(seed, 3, shapes=tiny.SHAPES[:4])
     result = gs.schedule(data, name, iterations=1)
     assert (

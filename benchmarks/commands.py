@@ -1,0 +1,63 @@
+"""Whole commands in a process of their own: wall time and peak memory. Needs a POSIX system."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from common import kim, local_files, table
+
+import greenshop as gs
+from greenshop.views.summary import headline
+
+
+def write_instances(folder: Path) -> None:
+    """Kim 24 ten times over, and the batch case with ten times its quantities and deadline."""
+    shop, case = kim(24), gs.load("machine-tool-parts")
+    jobs = [job.replace(name=f"{job.name}.{copy}") for copy in range(10) for job in shop.jobs]
+    gs.save(shop.replace(name="ten", jobs=jobs), folder / "kim24-x10.json")
+    parts = [part.replace(quantity=10 * part.quantity) for part in case.parts]
+    gs.save(case.replace(parts=parts, deadline_s=10 * case.deadline_s), folder / "case-x10.json")
+
+
+def rows(folder: Path) -> Iterator[list[Any]]:
+    """Each command's outcome, seconds and megabytes."""
+    front, case = "--objectives makespan,energy", "machine-tool-parts"
+    commands = [
+        "schedule kim24-x10.json --time-limit 2",
+        "schedule kim24-x10.json --time-limit 20",
+        f"schedule kim24-x10.json {front} --time-limit 20",
+        f"schedule kim:24 --profile kim {front} --time-limit 60",
+        "schedule kim:24 --profile kim --method milp --time-limit 15",
+        *(f"schedule {path} {front} --method milp" for path in local_files("small/*.json")),
+        "plan kim:24 --profile kim --objectives cost,carbon",
+        f"assign {case} --unit turning",
+        f"assign {case} --unit grinding --points 20",
+        f"assign {case} --unit planing --points 20",
+        f"batch {case}",
+        f"batch {case} --method niche-ga",
+        "batch case-x10.json",
+    ]
+    for command in commands:
+        began, words = time.perf_counter(), [*command.split(), "--out", "result.json"]
+        process = subprocess.Popen(
+            [sys.executable, "-m", "greenshop", *words], cwd=folder, stdout=subprocess.DEVNULL
+        )
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds, result = time.perf_counter() - began, gs.load_result(folder / "result.json")
+        assert status == 0 and gs.check(result.instance, result).passed
+        outcome = headline(result).partition(", ")[2]
+        if result.problem == "schedule" and len(result.objectives) > 1:
+            outcome += "; ends {:g} min and {:.1f} kWh".format(*map(min, zip(*result.vectors())))
+        shown = " ".join(Path(word).name for word in command.split())
+        yield [f"`{shown}`", outcome, round(seconds, 1), usage.ru_maxrss // 1024]
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        write_instances(Path(scratch))
+        table("Commands", ["command", "result", "s", "MB"], rows(Path(scratch)))

@@ -1,0 +1,135 @@
+"""The examples in the README and the manual, the notebooks, and installs outside the checkout."""
+
+import json
+import os
+import re
+import shlex
+import shutil
+import site
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+import pytest
+
+import greenshop as gs
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+NOTEBOOKS = sorted(ROOT.glob("notebooks/*.ipynb"))
+
+
+def blocks(page, language):
+    return re.findall(
+        rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.DOTALL | re.MULTILINE
+    )
+
+
+def named(paths):
+    return pytest.mark.parametrize("path", paths, ids=lambda it: it.name)
+
+
+@named([it for it in PAGES if blocks(it, "python")])
+def test_python_examples_run(path, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for block in blocks(path, "python"):
+        exec(block, names)
+    assert names["result"].status == "optimal"
+
+
+@pytest.mark.slow
+@named([it for it in PAGES if any(b.startswith("greenshop") for b in blocks(it, "sh"))])
+def test_command_examples_run(path, cli):
+    for line in "".join(blocks(path, "sh")).splitlines():
+        if line.startswith("greenshop"):
+            done = cli(*shlex.split(line, comments=True)[1:])
+            assert done.returncode == 0, (line, done.stdout, done.stderr)
+
+
+def test_file_examples_load(tmp_path):
+    page = ROOT / "docs" / "formats.md"
+    shop, batches, result = map(json.loads, blocks(page, "json"))
+    (tmp_path / "shop.csv").write_text(*blocks(page, "csv"))
+    assert gs.check(shop, result).passed and gs.check(tmp_path / "shop.csv", result).passed
+    assert gs.batch(batches).status == "optimal"
+
+
+@named([*PAGES, ROOT / "notebooks" / "README.md"])
+def test_links_lead_somewhere(path):
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", path.read_text("utf-8")):
+        assert (linked := path.parent / target if target else path).exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", linked.read_text("utf-8"), re.MULTILINE)
+            assert anchor in [
+                re.sub(r"[^\w -]", "", it).lower().replace(" ", "-") for it in headings
+            ]
+
+
+@named(NOTEBOOKS)
+def test_notebooks_are_stored_with_their_outputs(path):
+    cells = [it for it in json.loads(path.read_text("utf-8"))["cells"] if it["cell_type"] == "code"]
+    outputs = [output for cell in cells for output in cell["outputs"]]
+    assert all(cell["execution_count"] for cell in cells)
+    assert any("image/png" in it.get("data", ()) for it in outputs)
+    assert not [it for it in outputs if it["output_type"] == "error" or it.get("name") == "stderr"]
+
+
+@pytest.mark.slow
+@named(NOTEBOOKS)
+def test_notebooks_run(path, tmp_path):
+    nbclient, nbformat = pytest.importorskip("nbclient"), pytest.importorskip("nbformat")
+    client = nbclient.NotebookClient(
+        nbformat.read(path, 4), timeout=240, resources={"metadata": {"path": tmp_path}}
+    )
+    assert client.execute().cells[-1].outputs
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_an_install_runs_outside_the_checkout(source, tmp_path):
+    """The new environment borrows this one's libraries, but not its greenshop."""
+    if os.name != "posix" or not shutil.which("git"):
+        pytest.skip("needs git on a POSIX system")
+
+    def run(*command, cwd=tmp_path):
+        done = subprocess.run(list(map(str, command)), cwd=cwd, capture_output=True, text=True)
+        assert done.returncode == 0, done.stdout + done.stderr
+        return done.stdout
+
+    copy, environment = tmp_path / "copy", tmp_path / "environment"
+    shutil.copytree(
+        ROOT, copy, ignore=shutil.ignore_patterns(".*", "build", "*.egg-info", "__pycache__")
+    )
+    pip = sys.executable, "-m", "pip"
+    if source == "wheel":
+        run(*pip, "wheel", "--no-deps", copy)
+        (target,) = tmp_path.glob("greenshop-*.whl")
+    else:
+        identity = "-c", "user.name=test", "-c", "user.email=test@example.org"
+        for arguments in (["init"], ["add", "."], [*identity, "commit", "-m", "A copy"]):
+            run("git", *arguments, cwd=copy)
+        target = f"git+{copy.as_uri()}"
+    venv.create(environment, with_pip=True)
+    run(environment / "bin/python", "-m", "pip", "install", "--no-deps", target)
+    shutil.rmtree(copy)
+    (next(environment.glob("lib/*/site-packages")) / "borrowed.pth").write_text(
+        site.getsitepackages()[0]
+    )
+    greenshop = environment / "bin/greenshop"
+    assert str(environment) in run(
+        environment / "bin/python", "-c", "import greenshop.models as m; print(m.__file__)"
+    )
+    assert "the complete front" in run(greenshop, "demo") and "kim:24" in run(
+        greenshop, "instances"
+    )
+    assert (tmp_path / "greenshop-demo" / "report.html").exists()
+    case = "machine-tool-parts"
+    for command in (
+        "schedule workshop",
+        "plan housing",
+        f"assign {case} --unit planing",
+        f"batch {case}",
+    ):
+        assert ", optimal: " in run(greenshop, *command.split())
