@@ -73,10 +73,7 @@ def compile_in_time(
     with run.stage("model"):
         from .oracle import Oracle
 
-        oracle = in_time(lambda: Oracle(build(), problem, run), clock)
-    if oracle is None and not clock.cancelled():
-        run.note("Time ran out while the model was being built.")
-    return oracle
+        return in_time(lambda: Oracle(build(), problem, run), clock)
 
 
 def sweep_model(
@@ -90,6 +87,8 @@ def sweep_model(
     """Build a model and sweep it, from what the ledger holds."""
     if not clock.expired() and (oracle := compile_in_time(build, problem, run, clock)):
         sweep_oracle(oracle, ledger, run, clock, checkpoint)
+    elif not clock.cancelled():
+        run.note("Time ran out before the model was built.")
 
 
 def sweep_oracle(

@@ -139,7 +139,7 @@ class _Stages:
         else:
             self.search(clock.share(0.08 if priced else 0.2), last=False)
             if self.is_open() and not (priced and self.price(clock.share(0.2))):
-                self.relax(clock.share(0.15))
+                self.relax(0.15)
             if self.is_open():
                 self.search(clock.share(0.7 if worth else 1), last=not worth)
         if not worth and self.ledger.open_zones():
@@ -168,11 +168,14 @@ class _Stages:
         in_ticks = horizon / self.shop.tick <= MOST_TICKS
         return partial(build, self.shop, self.objectives, formulation, horizon, in_ticks)
 
-    def relax(self, clock: Clock) -> None:
+    def relax(self, share: float) -> None:
         """The bound of the model without the order on machines, if that is small enough."""
-        if "spread" in self.objectives or self.rows("relaxed") > min(LARGE, 2_000 * clock.left()):
+        most = min(LARGE, 2_000 * share * self.run.clock.left())
+        if "spread" in self.objectives or self.rows("relaxed") > most:
             return
-        if oracle := compile_in_time(self._builder("relaxed"), self.problem, self.run, clock):
+        build = self._builder("relaxed")  # before the share is taken, since it imports Pyomo
+        clock = self.run.clock.share(share)
+        if oracle := compile_in_time(build, self.problem, self.run, clock):
             with self.run.stage("bounds"):
                 oracle.bound(0, self.ledger, clock)
 

@@ -178,11 +178,13 @@ class _Search:
         weights = {it: rng.random() ** 2 + 0.01 for it in self.objectives if it in LINEAR}
         caps = self._caps_near(near[0][0], rng.choice(vectors))
         packing = "max-workload" in caps  # packing machines needs soft caps, and much more heat
-        goal = Goal(self.shop, weights, caps, rng.choice((1, 2, 4) if packing else (2, 5, 10)))
+        strictness = rng.choice((0.4, 1, 2, 4) if packing else (2, 5, 10))
+        goal = Goal(self.shop, weights, caps, strictness)
         start = min((draft for _, draft in near[:20]), key=goal.cost)
         if packing and not goal.idle:
             start = rng.choice((start, rng.choice(self.archive.items)))
-            self._anneal(start, goal, 3 * steps, rng.choice((1, 2, 3)), 6 * COLD)
+            heats = (rng.choice((1, 2, 3)), 6 * COLD) if strictness >= 1 else (HOT / 2, COLD)
+            self._anneal(start, goal, 3 * steps, *heats)
         else:
             self._anneal(start, goal, steps, HOT)
 
