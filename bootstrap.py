@@ -30,7 +30,15 @@ def install(extras: str) -> None:
     print("Setting up .venv; the first time takes a minute or two.", file=sys.stderr)
     if not PYTHON.exists():
         venv.create(ENVIRONMENT, with_pip=True)
-    pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+    pip = [
+        str(PYTHON),
+        "-m",
+        "pip",
+        "install",
+        "--quiet",
+        "--no-compile",
+        "--disable-pip-version-check",
+    ]
     # Only a strict editable install shows mypy the five folders as one package.
     editable = ["--editable", f".{extras}", "--config-settings", "editable_mode=strict"]
     if subprocess.call([*pip, "--constraint", "constraints.txt", *editable], cwd=ROOT):

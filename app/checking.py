@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from typing import Any, Unpack
 
 from .instances.batch_shop import BatchShop
-from .instances.errors import InputError, Violation, unknown
+from .instances.errors import InputError, Violation, printable, unknown
 from .instances.formats import files
 from .instances.formats.instance_files import Instance
 from .instances.formats.solution_files import PROBLEMS, Claim
 from .instances.numbers import exact
+from .instances.sub_batches import SubBatchChecker
 from .judging import checker_for, claims_of
 from .loading import Source, label, load
 from .options import LoadOptions, pick, refuse_unknown
@@ -28,6 +29,7 @@ class Check:
 
     violations: tuple[tuple[Violation, ...], ...]
     values: tuple[dict[str, float], ...]
+    notes: tuple[str, ...] = ()
 
     @property
     def passed(self) -> bool:
@@ -38,7 +40,7 @@ class Check:
         return self.passed
 
     def __str__(self) -> str:
-        lines, count = [], len(self.values)
+        lines, count = list(self.notes), len(self.values)
         for n, (faults, values) in enumerate(zip(self.violations, self.values), 1):
             start = f"point {n}: " * (count > 1)
             lines += [f"{start}{fault}" for fault in faults]
@@ -73,6 +75,8 @@ def judge(
     if units not in checkers:
         checkers[units] = checker_for(problem, instance, units)
     checker, known = checkers[units], PROBLEMS[problem][2]
+    if claim.assignment and isinstance(instance, BatchShop):
+        checker = SubBatchChecker(instance, claim.assignment)
     if faults := checker.violations(claim.rows):
         return list(faults), {}
     names = [it for it in known if it in (*_ALWAYS[problem], *wanted, *claim.values)]
@@ -106,7 +110,9 @@ def check(instance: Source, solution: Any, **options: Unpack[LoadOptions]) -> Ch
     with files.naming(label(instance)):
         wanted = _available(str(found.problem), shop) if found.claims else ()
         judged = [judge(str(found.problem), shop, it, checkers, wanted) for it in found.claims]
-    return Check(tuple(tuple(faults) for faults, _ in judged), tuple(it for _, it in judged))
+    used = ", ".join(f"{key} {value}" for key, value in recorded.items())
+    notes = (printable(f"Checked with what the result records: {used}."),) * bool(recorded)
+    return Check(tuple(tuple(it) for it, _ in judged), tuple(it for _, it in judged), notes)
 
 
 def _recorded(settings: Mapping[str, Any], given: Mapping[str, Any], source: str) -> Any:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, TypeVar, Unpack
 
-from .instances import catalogue, profiles
+from .instances import catalogue, limits, profiles
 from .instances.batch_shop import BatchShop
 from .instances.errors import InputError, listing, unknown
 from .instances.examples import EXAMPLES
@@ -14,9 +14,11 @@ from .instances.formats.files import PathLike
 from .instances.formats.instance_files import Instance, from_document, read_instance, write_instance
 from .instances.formats.sheets import read_grids
 from .instances.formats.shop_tables import with_machine_table
+from .instances.formats.solution_files import RESULT_FORMAT
 from .instances.generate import generate_batch_shop, generate_shop
 from .instances.shop import Shop
 from .options import LoadOptions, pick, refuse_unknown
+from .result import load_result
 
 Source = Instance | PathLike | Mapping[str, Any]
 Kind = TypeVar("Kind", Shop, BatchShop)
@@ -104,8 +106,16 @@ def save(instance: Instance, path: PathLike) -> list[str]:
 
 
 def convert(source: Source, out: PathLike, **options: Unpack[LoadOptions]) -> list[str]:
-    """`load` an instance and `save` it. Returns what the new format cannot hold."""
+    """`load` an instance and `save` it, or write a result's JSON file as .csv, .xlsx or .html.
+
+    Returns what the new format cannot hold.
+    """
     refuse_overwriting(out, source, options.get("machines"))
+    if Path(path := label(source)).suffix.lower() == ".json" and os.path.isfile(path):
+        data = files.read_json(path, options.get("encoding"), limits.RESULT_BYTES)
+        if isinstance(data, dict) and data.get("format") == RESULT_FORMAT:
+            load_result(path).save(out)
+            return ["the instance and the settings"] * (Path(out).suffix.lower() != ".json")
     return save(load(source, **options), out)
 
 

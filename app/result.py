@@ -79,7 +79,7 @@ class Result:
     @property
     def gap(self) -> float | None:
         """For one objective, the distance from its value to its bound, as a share of the value."""
-        if len(self.objectives) > 1 or not self.points or not self.bounds:
+        if len(self.objectives) > 1 or not self.points or self.objectives[0] not in self.bounds:
             return None
         value, bound = self.points[0].values[self.objectives[0]], self.bounds[self.objectives[0]]
         return abs(value - bound) / (abs(value) or abs(bound) or 1)
@@ -144,8 +144,7 @@ class Result:
 
             report(self, path)
         else:
-            rows = sum(len(point.solution) for point in self.points)
-            files.write_file(path, files.json_text(self.to_dict(), 4 if rows < 2_000 else 2) + "\n")
+            files.write_file(path, files.json_text(self.to_dict(), 4) + "\n")
 
     def __repr__(self) -> str:
         from .views.summary import headline
@@ -195,12 +194,15 @@ def result_of(data: Any) -> Result:
     for key in ("bounds", "resolution", "timings"):
         for name, value in data.get(key, {}).items():
             finite(value, f"{key}, {name}")
+    if (weights := found.settings.get("weights")) is not None and problem != "batch":
+        listed = weights if isinstance(weights, list) else [weights]
+        refuse_bad_weights([finite(it, "weights") for it in listed], objectives)
     points = []
     for n, (claim, raw) in enumerate(zip(found.claims, data["points"]), 1):
         if not claim.rows or not set(objectives) <= set(claim.values):
             raise InputError("it needs its rows and a value for each objective", f"point {n}")
         proven = raw.get("proven", data["status"] == "optimal") is True
-        points.append(Point(claim.values, claim.rows, proven, raw.get("breakdown", {})))
+        points.append(Point(claim.values, claim.rows, proven, _breakdown(raw, f"point {n}")))
     try:
         instance = from_document(data["instance"]) if data.get("instance") else None
     except InputError as error:
@@ -214,3 +216,11 @@ def result_of(data: Any) -> Result:
         instance=instance,
         **{key: data[key] for key in _PLAIN if key in data},
     )
+
+
+def _breakdown(point: dict[str, Any], place: str) -> dict[str, dict[str, float]]:
+    try:
+        groups = point.get("breakdown", {}).items()
+        return {of: {k: finite(v, place) for k, v in parts.items()} for of, parts in groups}
+    except AttributeError:
+        raise InputError("the breakdown should be an object of objects", place) from None

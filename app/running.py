@@ -6,6 +6,7 @@ import platform
 import signal
 import threading
 import time
+import traceback
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, fields
@@ -45,9 +46,8 @@ def interruptible() -> Iterator[Callable[[], bool]]:
         again = pressed.is_set() and time.monotonic() - when[0] > 0.5
         when[0] = when[0] or time.monotonic()
         pressed.set()
-        while frame and frame.f_globals.get("__name__") == "selectors":
-            frame = frame.f_back
-        if again or (frame and frame.f_code.co_name == "_communicate"):
+        callers = {it.f_globals.get("__name__") for it, _ in traceback.walk_stack(frame)}
+        if again or {"subprocess", "pyomo.opt.solver.shellcmd"} <= callers:
             raise KeyboardInterrupt
 
     previous = signal.signal(signal.SIGINT, handle)
@@ -80,9 +80,9 @@ class Frame:
                 raise RuntimeError(f"greenshop made a solution that fails its check: {faults[0]}")
             values = dict(answer.problem.values(solution))
             points.append(Point(values, solution, proven, checker.breakdown(solution, names)))
-        status = ("optimal", "infeasible", "feasible", "unknown")[
-            2 * (not answer.complete) + (not points)
-        ]
+        status = "feasible" if points else "unknown"
+        if answer.complete:
+            status = "optimal" if points else "infeasible"
         bounds, resolution = {}, {}
         for axis, lower in zip(axes, answer.lower if points or not answer.complete else ()):
             column = [axis.sign * point.values[axis.name] for point in points]
@@ -158,16 +158,10 @@ def frame(
         from .solvers.other_solvers import require
 
         require(given["solver"])
-    chosen = Options(
-        **{
-            it.name: _plain(given[it.name]) if it.name != "time_limit" else given[it.name]
-            for it in fields(Options)
-            if it.name in given
-        }
-    )
-    seconds = chosen.time_limit or (
-        math.inf if chosen.iterations and chosen.method not in ("auto", "milp") else DEFAULT_SECONDS
-    )
+    plain = {it.name: _plain(given[it.name]) for it in fields(Options) if it.name in given}
+    chosen = Options(**plain | {"time_limit": given.get("time_limit")})
+    counted = chosen.iterations and chosen.method not in ("auto", "milp")
+    seconds = chosen.time_limit or (math.inf if counted else DEFAULT_SECONDS)
     reserve = min(0.02 * seconds, 1.0)  # for the check and the output
     with interruptible() as pressed, Pool(given.get("workers"), given.get("executor")) as pool:
         run = Run(chosen, Clock(began + seconds - reserve, pressed), pool)

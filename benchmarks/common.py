@@ -40,7 +40,7 @@ def value(result: gs.Result) -> float | None:
 
 def percent(share: float | None) -> str:
     """A share as text."""
-    return "none" if share is None else f"{100 * share:.1f} %"
+    return "none" if share is None else f"{100 * share:z.1f} %"
 
 
 def hypervolumes(fronts: Sequence[Sequence[Sequence[float]]]) -> list[float]:

@@ -50,9 +50,7 @@ if __name__ == "__main__":
     for name, column in (("greenshop", 1), ("PyJobShop", 3), ("own CP-SAT model", 5)):
         total, ours = (sum(row[it] for row in rows) for it in (column + 1, 2))
         proven = sum("*" not in row[column] for row in rows)
-        print(
-            f"{name}: {proven} proven in {total:.1f} s; greenshop takes {ours / total:.2f} of that"
-        )
+        print(f"{name}: {proven} proven in {total:.1f} s; greenshop / this = {ours / total:.2f}")
     header = ["instance", "best known", "greenshop", "its bound", "PyJobShop", "its bound"]
     rows = table("Brandimarte", header, brandimarte_rows())
     for name, column in (("greenshop", 2), ("PyJobShop", 4)):

@@ -43,6 +43,14 @@ def table_2_rows(shares: list[list[float]]) -> Iterator[list[Any]]:
         ]
 
 
+def full_rows() -> Iterator[list[Any]]:
+    """Both algorithms on problem 1, for all of the paper's 400 generations."""
+    front = gs.plan(kim(1), "cost,carbon").vectors()
+    for method in ("nsga2", "hybrid-nsga2"):
+        result, seconds = timed(gs.plan, kim(1), "cost,carbon", method=method, iterations=400)
+        yield [method, percent(quality(result.vectors(), front).hypervolume_ratio), seconds]
+
+
 def hard_rows() -> Iterator[list[Any]]:
     """Kim's job 3 in both formulations for 60 s, and any local parts for 30 s."""
     cases = [
@@ -74,4 +82,5 @@ if __name__ == "__main__":
     ]
     table("Table 2", header, table_2_rows(found))
     print("Mean share of the exact hypervolume:", *(percent(fmean(it)) for it in zip(*found)))
+    table("400 generations", ["method", "share", "s"], full_rows())
     table("Least cost", ["case", "status", "cost", "bound", "s"], hard_rows())

@@ -57,9 +57,6 @@ def find(name: str) -> Benchmark | None:
 
 def fetch(benchmark: Benchmark) -> Path:
     """The benchmark's file, with its checksum verified."""
-    import pooch
-
-    store = Path(os.environ.get("GREENSHOP_CACHE") or pooch.os_cache("greenshop"))
     remote = (benchmark.url or benchmark.file).rpartition("/")[2]
     if folder := os.environ.get("GREENSHOP_DATA"):
         found = [
@@ -71,6 +68,9 @@ def fetch(benchmark: Benchmark) -> Path:
             return good
         if found:
             raise InputError(f"its checksum is not that of {benchmark.name}", source=str(found[0]))
+    import pooch
+
+    store = Path(os.environ.get("GREENSHOP_CACHE") or pooch.os_cache("greenshop"))
     if (target := store / benchmark.file).exists() and _intact(target, benchmark):
         return target
     remedy = f"put the file at {target}, or in a folder that GREENSHOP_DATA names"

@@ -1,4 +1,4 @@
-"""Seeded generators of synthetic shops. A seed gives the same shop in every release."""
+"""Seeded generators of synthetic shops."""
 
 from itertools import permutations
 from random import Random

@@ -23,6 +23,14 @@ def common_step(values: Iterable[float]) -> Fraction:
     )
 
 
+def useful_step(values: Iterable[float]) -> float:
+    """The common step; 0 if a few of the values show it to be finer than floats can tell."""
+    distinct = sorted({abs(value) for value in values})
+    if distinct and common_step(distinct[-3:]) < 1e-13 * distinct[-1]:
+        return 0.0
+    return float(common_step(distinct))
+
+
 def tidy(value: float) -> float:
     """A value without the noise of float sums, and as an int where it is whole."""
     rounded = float(f"{value:.14g}")

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from .errors import InputError, Violation, listing
 from .footprint import HOW_TO_SUPPLY
@@ -38,9 +38,8 @@ class PlanChecker:
     def __init__(self, shop: Shop) -> None:
         self.shop = shop
         # The points of a front share most of their jobs' plans, so each is judged once.
-        self._faults: dict[Plan, list[Violation]] = {}
-        self._parts: dict[tuple[str, Plan], Counter[str]] = {}
-        self._split: tuple[Sequence[PlanStep], dict[str, Plan]] = ((), {})
+        self._known: dict[Plan, dict[str, Any]] = {}
+        self._last: tuple[Sequence[PlanStep], list[tuple[Plan, dict[str, Any]]]] = ((), [])
 
     def require(self, objectives: Sequence[str]) -> None:
         """Raise unless the objectives exist and the shop has their data."""
@@ -122,37 +121,40 @@ class PlanChecker:
             )
         return found
 
+    def _jobs(self, plan: Sequence[PlanStep]) -> list[tuple[Plan, dict[str, Any]]]:
+        """Each job's steps, with what has been worked out about them."""
+        if plan is not self._last[0] or not isinstance(plan, tuple):
+            jobs = map(tuple, grouped(plan, "job").values())
+            self._last = plan, [(steps, self._known.setdefault(steps, {})) for steps in jobs]
+        return self._last[1]
+
     def by_job(self, plan: Sequence[PlanStep]) -> dict[str, Plan]:
         """Each job's steps."""
-        if plan is not self._split[0] or not isinstance(plan, tuple):
-            self._split = plan, {j: tuple(steps) for j, steps in grouped(plan, "job").items()}
-        return self._split[1]
+        return {steps[0].job: steps for steps, _ in self._jobs(plan)}
 
     def violations(self, plan: Sequence[PlanStep]) -> list[Violation]:
         """Every rule that the plan breaks."""
-        by_job = self.by_job(plan)
-        found = [
-            Violation("unknown-job", f'job "{name}" is not in the shop')
-            for name in by_job
-            if name not in self.shop.job_named
-        ]
-        for job in self.shop.jobs:
-            steps = by_job.get(job.name, ())
-            if not steps or steps not in self._faults:
-                self._faults[steps] = [*check_route(job, steps), *_check_steps(job, steps)]
-            found += self._faults[steps]
-        return found
+        found, absent = [], dict(self.shop.job_named)
+        for steps, known in self._jobs(plan):
+            if (job := absent.pop(steps[0].job, None)) is None:
+                found.append(Violation("unknown-job", f'job "{steps[0].job}" is not in the shop'))
+                continue
+            if "faults" not in known:
+                known["faults"] = [*check_route(job, steps), *_check_steps(job, steps)]
+            found += known["faults"]
+        return found + [fault for job in absent.values() for fault in check_route(job, ())]
 
-    def parts(self, steps: Plan, objective: str) -> Counter[str]:
-        """The parts of an objective, for the steps of one job."""
-        if (objective, steps) not in self._parts:
-            parts: Counter[str] = Counter()
-            charges = self.charges()
-            for step, changes in zip(steps, self.changes(steps)):
-                parts.update(self.of_step(step, objective))
-                parts.update({it: charges[it] for it in changes if objective == "cost"})
-            self._parts[objective, steps] = parts
-        return self._parts[objective, steps]
+    def parts(self, plan: Sequence[PlanStep], objective: str) -> list[Counter[str]]:
+        """The parts of an objective, for each job."""
+        for steps, known in self._jobs(plan):
+            if objective not in known:
+                known[objective], charges = Counter(), self.charges()
+                for step, changes in zip(steps, self.changes(steps)):
+                    known[objective].update(self.of_step(step, objective))
+                    known[objective].update(
+                        {it: charges[it] for it in changes if objective == "cost"}
+                    )
+        return [known[objective] for _, known in self._jobs(plan)]
 
     def breakdown(
         self, plan: Sequence[PlanStep], objectives: Sequence[str]
@@ -160,14 +162,13 @@ class PlanChecker:
         """The five costs and the three sources of carbon of a plan that breaks no rule."""
         breakdown = {}
         for name in objectives:
-            jobs = [self.parts(steps, name) for steps in self.by_job(plan).values()]
+            jobs = self.parts(plan, name)
             breakdown[name] = {part: tidy(sum(it[part] for it in jobs)) for part in PARTS[name]}
         return breakdown
 
     def values(self, plan: Sequence[PlanStep], objectives: Sequence[str]) -> dict[str, float]:
         """The objective values of a plan that breaks no rule."""
-        jobs = self.by_job(plan).values()
-        return {name: tidy(sum(self.parts(it, name).total() for it in jobs)) for name in objectives}
+        return {name: tidy(sum(it.total() for it in self.parts(plan, name))) for name in objectives}
 
 
 def _check_steps(job: Job, steps: Sequence[PlanStep]) -> Iterator[Violation]:

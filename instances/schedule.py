@@ -3,7 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
-from itertools import pairwise
+from itertools import groupby, pairwise
+from operator import attrgetter
 from typing import Any, NamedTuple, Protocol, TypeVar
 
 from .errors import InputError, Violation, listing, unknown
@@ -45,8 +46,8 @@ Row = TypeVar("Row")
 def grouped(rows: Iterable[Row], field: str) -> dict[str, list[Row]]:
     """Rows by the value of one field, in their given order."""
     groups: dict[str, list[Row]] = defaultdict(list)
-    for row in rows:
-        groups[getattr(row, field)].append(row)
+    for name, run in groupby(rows, attrgetter(field)):
+        groups[name] += run
     return groups
 
 

@@ -51,7 +51,7 @@ class SubBatchChecker:
         found = self.stage_one.violations(tasks)
         found += self._sizes(schedule)
         found += self._flow(schedule)
-        found += self._trades(tasks)
+        found += list(self.stage_one.misplaced(self.assignment or ())) or self._trades(tasks)
         for machine, rows in grouped(schedule, "machine").items():
             found += [
                 Violation(

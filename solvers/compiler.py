@@ -1,6 +1,7 @@
 """Compiling a Pyomo model to arrays, once for all its solves."""
 
 import math
+import threading
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -13,6 +14,8 @@ from scipy import sparse
 from greenshop.instances.errors import InputError
 
 from .matrix import Linear, Matrix
+
+_ONE_AT_A_TIME = threading.Lock()  # Pyomo's compiler keeps global state
 
 
 @dataclass
@@ -46,9 +49,10 @@ def compile_model(model: Any, expressions: dict[Any, Any]) -> Compiled | None:
     listed = list(expressions.values())
     model.compiled_functions = pyo.Objective(range(len(listed)), rule=lambda _, i: listed[i])
     try:
-        form = LinearStandardFormCompiler().write(
-            model, format=StandardFormFormat.MIXED_STANDARD_FORM
-        )
+        with _ONE_AT_A_TIME:
+            form = LinearStandardFormCompiler().write(
+                model, format=StandardFormFormat.MIXED_STANDARD_FORM
+            )
     except InfeasibleConstraintException:
         return None
     except (ValueError, InvalidExpressionError) as error:

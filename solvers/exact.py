@@ -54,11 +54,12 @@ def in_time(work: Callable[[], Value], clock: Clock) -> Value | None:
     while thread.is_alive() and not clock.expired():
         thread.join(0.02)
     if thread.is_alive():
+        level = logging.root.manager.disable
         logging.disable(logging.ERROR)  # Pyomo reports each construction that is cut short
         stop = ctypes.pythonapi.PyThreadState_SetAsyncExc
         stop(ctypes.c_ulong(thread.ident or 0), ctypes.py_object(_OutOfTime))
         thread.join(0.5)
-        logging.disable(logging.NOTSET)
+        logging.disable(level)
         return None
     if "error" in outcome:
         raise outcome["error"]

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
+import pyomo.environ as pyo
+
 from greenshop.instances.errors import InputError
 from greenshop.instances.indexed import IndexedShop
 from greenshop.instances.priced import PricedJob
@@ -24,8 +26,15 @@ def solve_extended(
         raise InputError(
             "a checkpoint cannot tell whether your model has changed, so it takes none"
         )
+    for it in model.component_data_objects(pyo.Objective, active=True):
+        if it.parent_component() is not model.objective:
+            cause = f'the objective "{it.name}" is your own, which the checker cannot evaluate'
+            raise InputError(f"{cause}; deactivate it, or solve the model with Pyomo")
     problem = Problem.of(checker, _axes(model.contract, checker, objectives))
     ledger: Ledger[Any] = Ledger(problem.axes)
+    for i, axis in enumerate(problem.axes):
+        if axis.sign > 0:
+            ledger.rule_out(i, 0)
     with run.stage("model"):
         oracle = Oracle(model, problem, run, extended=True)
     admitted = [start for start in starts if oracle.encode(start) is not None]

@@ -1,11 +1,12 @@
 """Cells of a sweep as solves of one compiled model, whose answers are rebuilt and checked."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import pyomo.environ as pyo
 
 from greenshop.heuristics.archive import Vector
 from greenshop.heuristics.stopping import Clock
@@ -48,7 +49,9 @@ class Oracle:
         self.compiled = compile_model(model, expressions)
         self.floors = [ratios[name][1] if name in ratios else None for name in names]
         self.columns: dict[Any, np.ndarray | None] = {}
-        self.solve_task: Callable[[Task, Clock], Reply] = run_task
+        # The matrix has a fixed variable's value built in, so its rows cannot see it change.
+        variables = model.component_data_objects(pyo.Var) if extended else ()
+        self.fixed = [(it, it.value) for it in variables if it.fixed]
 
     def _parts(self, compiled: Compiled, i: int) -> tuple[Linear, Linear]:
         """The numerator and denominator of an objective, as one that is minimised."""
@@ -67,7 +70,10 @@ class Oracle:
         if self.compiled and solution not in self.columns:
             self.contract.encode(solution)
             x = self.compiled.read()
-            self.columns[solution] = x if self.compiled.matrix.admits(x) else None
+            kept = all(abs(it.value - value) <= 1e-6 for it, value in self.fixed)
+            for variable, value in self.fixed:
+                variable.set_value(value, skip_validation=True)
+            self.columns[solution] = x if kept and self.compiled.matrix.admits(x) else None
         return self.columns.get(solution)
 
     def solve(self, cells: Sequence[Cell], ledger: Ledger[Any], clock: Clock) -> list[bool]:
@@ -97,14 +103,14 @@ class Oracle:
         """Record only the bound on one objective: for a model that relaxes the problem."""
         if self.compiled:
             task = self._prepare(self.compiled, Cell(objective, ledger.free), ledger, clock).task
-            reply = self.solve_task(task, clock)
+            reply = run_task(task, clock)
             self.run.solves.append(Solve(task.start is not None, reply.start_accepted))
             if math.isfinite(reply.bound):
                 ledger.rule_out(objective, reply.bound)
 
     def _run(self, tasks: list[Task], clock: Clock) -> list[Reply]:
         if len(tasks) == 1 and not self.run.pool.remote:
-            return [self.solve_task(tasks[0], clock)]
+            return [run_task(tasks[0], clock)]
         replies = self.run.pool.gather(run_task, tasks, clock)
         return [reply or Reply("stopped") for reply in replies]
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from greenshop.heuristics.stopping import Clock
 from greenshop.instances.network import Network, members
-from greenshop.instances.numbers import common_step
+from greenshop.instances.numbers import useful_step
 from greenshop.instances.priced import PricedJob
 
 from .pareto import front_of, undominated
@@ -103,7 +103,7 @@ def _width(network: Network, among: int) -> int:
 def _whole(values: np.ndarray, charges: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
     """Prices and charges as whole numbers: exact on their common step, or else to 11 digits."""
     total = count * (values.max() + charges.max())
-    unit = max(float(common_step([*values.tolist(), *np.unique(charges).tolist()])), total / 2**37)
+    unit = max(useful_step([*values.tolist(), *np.unique(charges).tolist()]), total / 2**37)
     return (values / unit).round().astype(np.int64), (charges / unit).round().astype(np.int64)
 
 

@@ -14,7 +14,7 @@ from greenshop.heuristics.plan.search import search_plans
 from greenshop.heuristics.stopping import Clock
 from greenshop.instances.errors import InputError
 from greenshop.instances.network import members
-from greenshop.instances.numbers import common_step
+from greenshop.instances.numbers import useful_step
 from greenshop.instances.plan import Plan, PlanChecker, PlanStep
 from greenshop.instances.priced import PricedJob
 
@@ -39,7 +39,7 @@ def plan_axes(jobs: Sequence[PricedJob]) -> list[Axis]:
     for i, name in enumerate(jobs[0].objectives):
         amounts = [it for job in jobs for it in job.price[:, i].tolist()]
         amounts += jobs[0].charges.values() if name == "cost" else ()
-        axes.append(Axis(name, float(common_step(amounts))))
+        axes.append(Axis(name, useful_step(amounts)))
     return axes
 
 

@@ -8,7 +8,7 @@ from typing import Any
 from greenshop.heuristics.schedule.search import search_schedules
 from greenshop.heuristics.stopping import Clock
 from greenshop.instances.indexed import IndexedShop
-from greenshop.instances.numbers import common_step
+from greenshop.instances.numbers import useful_step
 from greenshop.instances.schedule import Schedule, ScheduleChecker, ScheduledOperation
 
 from .checkpoint import Checkpoint
@@ -32,7 +32,7 @@ def schedule_axes(shop: IndexedShop, objectives: Sequence[str]) -> list[Axis]:
             return float(shop.tick)
         rates = shop.rates(name)
         amounts = [it for costs in rates.option for it in costs.values()] + rates.last_end
-        return float(common_step(amounts + [it for row in rates.move or () for it in row]))
+        return useful_step(amounts + [it for row in rates.move or () for it in row])
 
     return [Axis(name, step(name)) for name in objectives]
 
@@ -120,6 +120,8 @@ class _Stages:
         if warm and not self.resumed:
             self.search(clock.share(0.15), last=False, patience=20)
         self.sweep()
+        if any(a > b for a, b in zip(self.bounds, self.ledger.lower)) and self.ledger.open_zones():
+            self.run.note("These bounds are the model's alone; --method auto has better ones.")
 
     def auto(self) -> None:
         """Search, then bounds, then the model if a proof is open and the model worth building."""

@@ -2,6 +2,8 @@
 
 from random import Random
 
+import pytest
+
 # Networks as (each operation's predecessors, choices).
 SHAPES = [
     ({"a": "", "b": "a"}, []),
@@ -17,6 +19,12 @@ WIDE = [
     ({"a": "", "b": "a", "c": "", "d": "c"}, []),
     ({"a": "", "b": "a", "c": "b", "d": "", "e": "d"}, [["b", ""]]),
 ]
+
+
+def seeds(quick, count):
+    """Parametrise a test over `count` seeds, of which only the first run among the quick tests."""
+    slow = (pytest.param(seed, marks=pytest.mark.slow) for seed in range(quick, count))
+    return pytest.mark.parametrize("seed", [*range(quick), *slow])
 
 
 def document(**body):

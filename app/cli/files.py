@@ -68,7 +68,7 @@ def _say_written(out: str, lost: list[str]) -> None:
 def convert(
     instance: Instance, out: Annotated[str, Argument(help=_TARGET)], **options: Any
 ) -> None:
-    """Write an instance in another format."""
+    """Write an instance or a result in another format."""
     _say_written(out, greenshop.convert(instance, out, **options))
 
 

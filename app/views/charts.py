@@ -66,9 +66,7 @@ def _loads(result: Result, point: Point, title: str) -> Chart:
 
 def _plan_carbon(result: Result, point: Point, title: str) -> Chart:
     checker = PlanChecker(shop_of(result))
-    jobs = {
-        job: checker.parts(steps, "carbon") for job, steps in checker.by_job(point.solution).items()
-    }
+    jobs = dict(zip(checker.by_job(point.solution), checker.parts(point.solution, "carbon")))
     figure = bar_chart(
         title,
         list(jobs),

@@ -94,7 +94,9 @@ def _parts(result: Result, point: Point) -> dict[str, dict[str, float]]:
     if result.instance is None:
         return {}
     if result.problem in ("assign", "batch"):
-        return {"carbon (kg CO2e)": {unit: it["carbon"] for unit, it in point.breakdown.items()}}
+        return {
+            "carbon (kg CO2e)": {unit: it.get("carbon", 0) for unit, it in point.breakdown.items()}
+        }
     try:
         carbon = (
             point.breakdown

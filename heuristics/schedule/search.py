@@ -147,7 +147,7 @@ class _Search:
             steps = min(steps, self.size)
         else:
             self.rounds += 1
-            # Near the bound, runs either meet it soon or are stuck: so start afresh, ever more rarely.
+            # Near the bound, a run meets it soon or is stuck: start afresh, ever more rarely.
             if goal.due * self.tick <= self.lower[i] and self.rounds >= self.restart_at:
                 self.rounds, self.restart_at = 0, self.restart_at * 1.25
                 self.latest = self.rebuilder.construct(goal, self.budget.clock)

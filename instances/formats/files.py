@@ -1,13 +1,9 @@
-"""The one place where bytes become text, and where text reaches the disk."""
+"""The one place where files are read, within limits, and written, atomically."""
 
-import codecs
 import json
 import os
-import re
 import secrets
 import stat
-import unicodedata
-import warnings
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -15,17 +11,10 @@ from pathlib import Path
 from typing import Any
 
 from .. import limits
-from ..errors import InputError, InputWarning
+from ..errors import InputError
+from .decoding import decode
 
 PathLike = str | os.PathLike[str]
-
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
 
 
 @contextmanager
@@ -53,76 +42,7 @@ def read_text(path: PathLike, encoding: str | None = None, most: int = limits.FI
     """A file's text, with plain line ends and without a byte-order mark."""
     data = read_bytes(path, most)
     with naming(path):
-        encoding = next((name for mark, name in _MARKS if data.startswith(mark)), encoding)
-        encoding = encoding or _detect(data, path)
-        try:
-            text = data.decode(encoding)
-        except LookupError:
-            raise InputError(f'unknown encoding "{encoding}"') from None
-        except UnicodeError as error:
-            line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-            raise InputError(f"this is not valid {encoding} text", f"line {line}") from None
-        text = text.replace("\ufeff", "").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
-        if not text.strip():
-            raise InputError("the file is empty")
-        if "\0" in text:
-            raise InputError("this is not a text file")
-    return text
-
-
-def _detect(data: bytes, path: PathLike) -> str:
-    """UTF-8 or UTF-16 where the bytes show it; else the one code page that reads as words."""
-    head = data[:2000]
-    even, odd = head[::2].count(0), head[1::2].count(0)
-    if max(even, odd) > len(head) / 8:
-        return "utf-16-le" if odd > even else "utf-16-be"
-    try:
-        data.decode("utf-8")
-        return "utf-8"
-    except UnicodeDecodeError as error:
-        place = "line " + str(data.count(b"\n", 0, error.start) + 1)
-    fitting = [name for name, fits in (("cp1252", _western), ("gbk", _chinese)) if fits(data)]
-    if len(fitting) != 1 or (fitting == ["gbk"] and _rival_to_chinese(data)):
-        raise InputError(
-            "the text is not UTF-8 and its code page is unclear; save it as UTF-8, or name the "
-            "code page with --encoding (such as cp1252, cp1250, cp1251 or gbk)",
-            place,
-        )
-    sample = re.search(r"\w*[^\x00-\x7f]+\w*", data.decode(fitting[0]))
-    warnings.warn(
-        f'{path}: {place}: not UTF-8, so read as {fitting[0]}, giving "{sample and sample[0]}"; '
-        "if that is wrong, name the code page with --encoding",
-        InputWarning,
-        stacklevel=2,
-    )
-    return fitting[0]
-
-
-def _western(data: bytes) -> bool:
-    """Accents come one or two at a time, as letters of a Latin word or as common signs."""
-    text = data.decode("cp1252", "replace")
-    for run in re.finditer(r"[^\x00-\x7f]+", text):
-        letters = [c for c in run[0] if c not in "\xa0°µ€–—’‘“”×²³·±"]
-        beside = text[max(run.start() - 1, 0) : run.start()] + text[run.end() : run.end() + 1]
-        if len(run[0]) > 3 or any(unicodedata.category(c) not in ("Ll", "Lu") for c in letters):
-            return False
-        if len(run[0]) > 1 and not any(c.isalpha() for c in beside):
-            return False
-    return True
-
-
-def _chinese(data: bytes) -> bool:
-    """Everything outside ASCII is a character of the common simplified set."""
-    text = data.decode("gb2312", "replace")
-    return not re.search(r"[^\x00-\x7f\u3000-\u303f\u4e00-\u9fff\uff00-\uffef]", text)
-
-
-def _rival_to_chinese(data: bytes) -> bool:
-    """The same bytes read as Korean syllables, or as Cyrillic words with their case in order."""
-    if not re.search(r"[^\x00-\x7f\uac00-\ud7a3]", data.decode("euc_kr", "replace")):
-        return True
-    words = re.findall(r"[^\x00-\x7f]+", data.decode("cp1251", "replace"))
-    return all(re.fullmatch("[А-Я]?[а-яё]+|[А-Я]+", word) for word in words)
+        return decode(data, encoding, str(path))
 
 
 def read_json(path: PathLike, encoding: str | None = None, most: int = limits.FILE_BYTES) -> Any:
@@ -221,16 +141,21 @@ def make_folder(path: PathLike) -> Path:
     return Path(path)
 
 
-def json_text(data: Any, levels: int, indent: str = "") -> str:
+def json_text(data: Any, levels: int) -> str:
     """JSON with its outer `levels` indented, and all that is deeper on one line."""
-    items = list(data.values()) if isinstance(data, dict) else data
-    if not (
-        levels and isinstance(items, list) and any(isinstance(it, dict | list) for it in items)
-    ):
-        return json.dumps(data, ensure_ascii=False, allow_nan=False)
-    inner = indent + " "
-    lines = [json_text(item, levels - 1, inner) for item in items]
-    if isinstance(data, dict):
-        lines = [f"{json.dumps(key, ensure_ascii=False)}: {it}" for key, it in zip(data, lines)]
-    opening, closing = "{}" if isinstance(data, dict) else "[]"
-    return f"{opening}\n{inner}" + f",\n{inner}".join(lines) + f"\n{indent}{closing}"
+    flat: dict[int, str] = {}  # the points of a front share most of their rows
+
+    def text(node: Any, indent: str) -> str:
+        items = list(node.values()) if isinstance(node, dict) else node
+        nested = isinstance(items, list) and any(isinstance(it, dict | list) for it in items)
+        if not nested or len(indent) >= levels:
+            flat[id(node)] = json.dumps(node, ensure_ascii=False, allow_nan=False)
+            return flat[id(node)]
+        inner = indent + " "
+        lines = [flat.get(id(item)) or text(item, inner) for item in items]
+        if isinstance(node, dict):
+            lines = [f"{json.dumps(key, ensure_ascii=False)}: {it}" for key, it in zip(node, lines)]
+        opening, closing = "{}" if isinstance(node, dict) else "[]"
+        return f"{opening}\n{inner}" + f",\n{inner}".join(lines) + f"\n{indent}{closing}"
+
+    return text(data, "")

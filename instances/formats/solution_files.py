@@ -36,6 +36,7 @@ class Claim:
 
     rows: tuple[Any, ...] | None
     values: dict[str, float] = field(default_factory=dict)
+    assignment: tuple[Task, ...] = ()  # the one that sub-batches are said to carry out
 
 
 @dataclass
@@ -108,7 +109,8 @@ def claims_of_document(data: Any) -> Claims:
                 raise InputError('should be an object, and its "values" too')
             rows = point.get(PROBLEMS[problem][1])
             values = {name: finite(value, f"values, {name}") for name, value in values.items()}
-            claims.append(Claim(None if rows is None else make_rows(problem, rows), values))
+            tasks = make_rows("assign", point.get("assignment", ()) if problem == "batch" else ())
+            claims.append(Claim(None if rows is None else make_rows(problem, rows), values, tasks))
         except InputError as error:
             raise error.within(place=f"point {n}") from None
     return Claims(problem, claims, settings)

@@ -128,6 +128,10 @@ class Table:
                 raise self.error(
                     f"{cause}; is a comma inside a cell not quoted?", row.line, stray[0]
                 )
+        longer = [row for row in self.rows if len(row.cells) > len(self.header)]
+        if grid.decimal == "." and 0 < len(longer) < len(self.rows):
+            cause = "it has more cells than the header; is a decimal comma not quoted?"
+            raise self.error(cause, longer[0].line)
         self._marks: set[str] | None = None
 
     def __iter__(self) -> Iterator["Row"]:
@@ -142,8 +146,8 @@ class Table:
             plain_name = unicodedata.normalize("NFKC", name).casefold().rstrip(".")
             if (first := seen.setdefault((row.text(within), plain_name), row)).name(key) != name:
                 where = self.grid.place(first.line)
-                cause = f'is "{name}" the "{first.name(key)}" of {where}? Spell them alike, or further apart'
-                raise row.error(cause, key)
+                cause = f'is "{name}" the "{first.name(key)}" of {where}?'
+                raise row.error(f"{cause} Spell them alike, or further apart", key)
 
     def error(self, cause: str, line: int, column: int | None = None) -> InputError:
         """An error at a line or a cell."""

@@ -6,7 +6,9 @@ import os
 import re
 import shutil
 import subprocess
+from functools import partial
 from pathlib import Path
+from random import Random
 
 import highspy
 import pytest
@@ -90,6 +92,43 @@ def test_a_result_in_the_least_form_is_read(tmp_path):
     assert gs.check("workshop", path, jobs="shaft").passed
     gs.report(path, tmp_path / "r.html")
     assert "makespan 12" in (tmp_path / "r.html").read_text()
+
+
+def test_sub_batches_must_carry_out_the_assignment_beside_them(results):
+    data = results["batch"].to_dict()
+    data["points"][0]["assignment"][0]["pieces"] += 1
+    assert "assignment" in {
+        it.kind for it in gs.check(results["batch"].instance, data).violations[0]
+    }
+
+
+def test_a_result_file_converts_to_a_workbook(results, tmp_path):
+    results["plan"].save(tmp_path / "r.json")
+    gs.convert(tmp_path / "r.json", tmp_path / "r.xlsx")
+    assert gs.check(results["plan"].instance, tmp_path / "r.xlsx").passed
+
+
+@pytest.mark.parametrize("kind", ["schedule", "batch"])
+def test_a_damaged_result_raises_only_our_input_error(results, kind, tmp_path):
+    rng, path, refused = Random(0), tmp_path / "r.json", 0
+    for _ in range(150):
+        data = node = json.loads(json.dumps(results[kind].to_dict()))
+        while True:
+            key = rng.choice(list(node) if isinstance(node, dict) else range(len(node)))
+            if not (node[key] and isinstance(node[key], dict | list)) or rng.random() < 0.2:
+                break
+            node = node[key]
+        node[key] = rng.choice([None, "x", -1, 1e308, [], {}, [[]], True])
+        path.write_text(json.dumps(data))
+        for use in (
+            partial(gs.check, results[kind].instance),
+            partial(gs.report, out=tmp_path / "r.html"),
+        ):
+            try:
+                use(path)
+            except gs.InputError:
+                refused += 1
+    assert refused > 100
 
 
 def test_weights_move_the_recommendation():

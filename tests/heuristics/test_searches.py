@@ -98,14 +98,14 @@ def test_active_decoding_fills_an_idle_interval():
 
 
 @pytest.mark.parametrize("method", METHODS)
-@pytest.mark.parametrize("seed", range(3))
+@tiny.seeds(1, 3)
 def test_schedule_searches_find_tiny_fronts(method, seed):
     data = tiny.shop(seed)
     result = gs.schedule(data, "makespan,energy", **effort(method))
     assert_points(result.vectors(), schedule_front(data, ["makespan", "energy"]))
 
 
-@pytest.mark.parametrize("seed", range(12))
+@tiny.seeds(4, 12)
 def test_every_move_keeps_a_schedule_feasible(seed):
     """With six objectives most drafts reach the archive, and all of those pass the checker."""
     data = tiny.carbon_shop(

@@ -76,6 +76,7 @@ def test_an_unclear_code_page_is_not_guessed(read, name, code):
             'line 3: time: "1.200" is ambiguous',
         ),
         (CLEAN.replace("7.25", "7,25"), "line 4: .* without a header"),
+        (CLEAN.replace("1.5", "1,5"), "line 2: it has more cells than the header"),
         (CLEAN.replace("12", "twelve"), "line 3: time: should be a number"),
         (CLEAN.replace("12", "-12"), "line 3: time: must not be negative"),
         (CLEAN.replace("after", "aftr"), 'line 1: unknown column "aftr" .did you mean "after"'),

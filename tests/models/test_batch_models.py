@@ -11,7 +11,7 @@ CASE = "machine-tool-parts"
 MIXES = (["ece", "pce"], ["pce"], ["ece"], ["pce", "profit"], ["time", "ece", "carbon"])
 
 
-@pytest.mark.parametrize("seed", range(30))
+@tiny.seeds(12, 30)
 def test_assignment_equals_enumeration(seed):
     data, objectives = (
         tiny.batch_shop(seed) | {"carry_scrap": seed % 2 == 1},
@@ -107,7 +107,7 @@ def some_assignment(data, seed):
     ]
 
 
-@pytest.mark.parametrize("seed", range(10))
+@tiny.seeds(4, 10)
 def test_stage_two_equals_brute_force_and_no_search_beats_it(seed):
     data = tiny.batch_shop(seed, quantity=(3, 5)) | {"min_sub_batch": 2}
     tasks = some_assignment(data, seed)
@@ -119,7 +119,7 @@ def test_stage_two_equals_brute_force_and_no_search_beats_it(seed):
     assert niche.best.values["makespan"] >= least
 
 
-@pytest.mark.parametrize("seed", range(5))
+@tiny.seeds(2, 5)
 def test_trades_equal_the_best_of_all_fixed_assignments(seed):
     data = tiny.batch_shop(seed, quantity=(2, 4), twins=True) | {"min_sub_batch": 2}
     tasks, capacity = some_assignment(data, 0), data["machines"]["A"]["capacity"]
@@ -137,7 +137,7 @@ def test_trades_equal_the_best_of_all_fixed_assignments(seed):
     assert_front(gs.batch(data, assignment=tasks, iterations=50), [(least,)])
 
 
-@pytest.mark.parametrize("seed", range(5))
+@tiny.seeds(1, 5)
 def test_with_scrap_the_model_accepts_and_bounds_the_search(seed):
     data = tiny.batch_shop(seed, quantity=(4, 6), steps=(3,)) | {
         "min_sub_batch": 2,

@@ -10,7 +10,7 @@ from greenshop.solvers.compiler import compile_model
 BOTH = pytest.mark.parametrize("formulation", ["tight", "paper"])
 
 
-@pytest.mark.parametrize("seed", range(24))
+@tiny.seeds(6, 24)
 def test_formulations_and_dynamic_program_equal_brute_force(seed):
     data = tiny.part(seed, 1 + (seed % 4 == 0))
     objectives = ["cost", "carbon"][:: 1 if seed % 2 else -1]
@@ -33,7 +33,7 @@ def test_the_one_model_of_all_jobs_gives_the_merged_front(formulation):
 
 
 @BOTH
-@pytest.mark.parametrize("seed", range(4))
+@tiny.seeds(2, 4)
 def test_any_plan_meets_every_row_with_its_own_values(formulation, seed):
     shop = gs.generate(jobs=1, machines=3, operations=9, seed=seed, tools=2)
     model = plan_model(shop, "cost,carbon", formulation=formulation)

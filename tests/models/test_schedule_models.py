@@ -21,7 +21,7 @@ TIMES = {
 }
 
 
-@pytest.mark.parametrize("seed", range(28))
+@tiny.seeds(8, 28)
 def test_both_formulations_equal_brute_force(seed):
     data = tiny.shop(
         seed,
@@ -38,7 +38,7 @@ def test_both_formulations_equal_brute_force(seed):
     assert_front(gs.schedule(data, "energy", iterations=5), [expected[-1][1:]])
 
 
-@pytest.mark.parametrize("seed", range(8))
+@tiny.seeds(3, 8)
 def test_four_objectives_equal_brute_force_over_all_start_times(seed):
     data = tiny.carbon_shop(seed, times=(1, 2), shapes=tiny.SHAPES[:3])
     expected = schedule_front(data, FOUR, latest=8)
@@ -48,7 +48,7 @@ def test_four_objectives_equal_brute_force_over_all_start_times(seed):
     assert_front(gs.schedule(data, FOUR, iterations=100), expected)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@tiny.seeds(3, 8)
 def test_transport_on_and_or_routes_equals_brute_force(seed):
     data, objectives = tiny.carbon_shop(seed), ["carbon", "total-workload", "makespan"]
     result = gs.schedule(data, objectives, formulation=("tight", "paper")[seed % 2], **COLD)
@@ -98,7 +98,7 @@ def test_transport_changes_the_best_machine(formulation):
 
 
 @BOTH
-@pytest.mark.parametrize("seed", range(4))
+@tiny.seeds(2, 4)
 def test_any_feasible_schedule_meets_every_row_with_its_own_values(formulation, seed):
     """So no cut removes a schedule, and every warm start is complete."""
     shop = gs.generate(jobs=3, machines=3, operations=6, seed=seed, footprint=True)
@@ -139,6 +139,22 @@ def test_a_start_that_breaks_a_users_constraint_is_not_an_answer():
     model.too_soon = pyo.Constraint(expr=model.objective["makespan"].expr <= 13)
     result = gs.solve(model, start=start)
     assert (result.status, result.points) == ("infeasible", ())
+
+
+def test_a_fixed_variable_holds_even_against_a_better_start():
+    model = schedule_model(gs.load("workshop"))
+    model.runs_on["shaft", "turn", "lathe"].fix(1)
+    result = gs.solve(model, start=gs.schedule("workshop"))
+    assert result.status == "optimal" and result.best.values["makespan"] > 14
+    assert ("shaft", "turn", "lathe") in [row[:3] for row in result.best.solution]
+    assert model.runs_on["shaft", "turn", "lathe"].value == 1
+
+
+def test_an_objective_of_the_users_own_is_not_ignored_in_silence():
+    model = schedule_model(gs.load("workshop"))
+    model.mine = pyo.Objective(expr=model.end["shaft", "turn"])
+    with pytest.raises(gs.InputError, match='"mine" is your own'):
+        gs.solve(model)
 
 
 def test_a_nonlinear_constraint_is_refused():

@@ -19,7 +19,7 @@ FRONT = "makespan,energy"
 COLD = {"method": "milp", "warm_start": False}
 
 
-@pytest.mark.parametrize("seed", range(30))
+@tiny.seeds(6, 30)
 def test_no_bound_exceeds_the_optimum(seed):
     data = tiny.carbon_shop(seed, jobs=2 + seed % 2, shapes=tiny.SHAPES[: 4 if seed % 2 else None])
     names = ["makespan", "energy", "carbon", "total-workload", "max-workload"]
@@ -27,7 +27,7 @@ def test_no_bound_exceeds_the_optimum(seed):
         assert 0 < lower_bound(IndexedShop(gs.load(data)), name) <= min(column) * (1 + 1e-9)
 
 
-@pytest.mark.parametrize("seed", range(24))
+@tiny.seeds(9, 24)
 def test_the_lagrangian_bound_never_exceeds_the_optimum(seed):
     """Whatever schedule steers it, and with times that are zero or must be rounded."""
     times = (range(1, 10), (0, 1, 4), (1001, 2503, 4007))[seed % 3]
@@ -52,7 +52,7 @@ def test_the_lagrangian_bound_sees_idle_time():
     )
 
 
-@pytest.mark.parametrize("seed", range(6))
+@tiny.seeds(2, 6)
 @pytest.mark.parametrize("name", ["makespan", "max-workload", "energy"])
 def test_the_relaxation_bounds_the_optimum(monkeypatch, seed, name):
     monkeypatch.setattr(scheduling, "SMALL", 0)

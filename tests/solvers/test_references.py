@@ -89,6 +89,7 @@ def test_table_3_of_the_planning_paper(data):
     )
 
 
+@slow
 def test_kim_cost_carbon_fronts(data, reference):
     shop = kim(data, 24)
     for job, expected in reference["kim_job_cost_carbon_fronts"].items():
@@ -97,7 +98,7 @@ def test_kim_cost_carbon_fronts(data, reference):
         assert_rounded_front(gs.plan(data / "kim" / name, "cost,carbon", profile="kim"), expected)
 
 
-@pytest.mark.parametrize("job", ["1", "10", "11"])
+@pytest.mark.parametrize("job", ["1", *(pytest.param(it, marks=slow) for it in ("10", "11"))])
 def test_the_milp_sweep_gives_the_dynamic_programs_front(data, reference, job):
     result = gs.plan(
         kim(data, 24, jobs=[job]), "cost,carbon", method="milp", warm_start=False, time_limit=300
@@ -139,5 +140,5 @@ def test_the_smallest_kacem_front_is_proven(data, reference):
 @slow
 def test_the_search_finds_every_kacem_front(data, reference):
     for name, expected in reference["kacem_fronts_makespan_total_max"].items():
-        result = gs.schedule(data / "fjsp" / name, KACEM, method="heuristic", iterations=40_000)
+        result = gs.schedule(data / "fjsp" / name, KACEM, method="heuristic", iterations=60_000)
         assert_points(result.vectors(), expected)
