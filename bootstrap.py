@@ -43,6 +43,9 @@ def install(extras: str) -> None:
     editable = ["--editable", f".{extras}", "--config-settings", "editable_mode=strict"]
     if subprocess.call([*pip, "--constraint", "constraints.txt", *editable], cwd=ROOT):
         sys.exit("The installation failed; pip's message is above.")
+    # Quicker than pip's own compiling, which takes one core and every library's tests as well.
+    compiling = [str(PYTHON), "-m", "compileall", "-qq", "-j", "0", "-x", r"[/\\]tests[/\\]"]
+    subprocess.call([*compiling, str(ENVIRONMENT), str(ROOT / "build")], stderr=subprocess.DEVNULL)
     stamp.touch()
 
 
@@ -53,7 +56,18 @@ def main(arguments: list[str]) -> int:
     if arguments[:1] == ["test"]:
         install("[test]")
         return subprocess.call(
-            [str(PYTHON), "-m", "pytest", "-q", "-n", "auto", *arguments[1:]], cwd=ROOT
+            [
+                str(PYTHON),
+                "-m",
+                "pytest",
+                "-q",
+                "-n",
+                "auto",
+                "--dist",
+                "worksteal",
+                *arguments[1:],
+            ],
+            cwd=ROOT,
         )
     install("")
     return subprocess.call([str(PYTHON), "-m", "greenshop", *arguments])
