@@ -49,6 +49,7 @@ def test_fronts_are_scored_against_the_best_of_all_runs(tmp_path):
     assert runs["hypervolume_ratio"][0] == 1 > runs["hypervolume_ratio"][1]
 
 
+@pytest.mark.slow
 def test_a_run_that_kills_its_process_fails_alone(tmp_path):
     methods = {"fatal": lambda shop, seed: os._exit(1), "heuristic": "heuristic"}
     runs = gs.bench("workshop", methods, store=tmp_path, iterations=5, workers=2).table()

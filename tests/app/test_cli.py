@@ -131,6 +131,7 @@ def test_a_terminal_shows_progress_and_ctrl_c_keeps_what_was_found(tmp_path, sta
 
 
 @posix
+@pytest.mark.slow
 def test_a_killed_campaign_resumes_without_repeating_or_losing_runs(cli, tmp_path):
     arguments = [
         "bench",

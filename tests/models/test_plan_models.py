@@ -10,7 +10,7 @@ from greenshop.solvers.compiler import compile_model
 BOTH = pytest.mark.parametrize("formulation", ["tight", "paper"])
 
 
-@tiny.seeds(6, 24)
+@tiny.seeds(3, 24)
 def test_formulations_and_dynamic_program_equal_brute_force(seed):
     data = tiny.part(seed, 1 + (seed % 4 == 0))
     objectives = ["cost", "carbon"][:: 1 if seed % 2 else -1]

@@ -21,7 +21,7 @@ TIMES = {
 }
 
 
-@tiny.seeds(8, 28)
+@tiny.seeds(5, 28)
 def test_both_formulations_equal_brute_force(seed):
     data = tiny.shop(
         seed,

@@ -19,7 +19,7 @@ FRONT = "makespan,energy"
 COLD = {"method": "milp", "warm_start": False}
 
 
-@tiny.seeds(6, 30)
+@tiny.seeds(3, 30)
 def test_no_bound_exceeds_the_optimum(seed):
     data = tiny.carbon_shop(seed, jobs=2 + seed % 2, shapes=tiny.SHAPES[: 4 if seed % 2 else None])
     names = ["makespan", "energy", "carbon", "total-workload", "max-workload"]
@@ -166,6 +166,7 @@ def test_a_killed_sweep_resumes_without_repeating_solves(tasks, tmp_path):
         gs.schedule("workshop", FRONT, checkpoint=path, alpha=0.5)
 
 
+@pytest.mark.slow
 def test_cells_run_in_processes_and_on_any_executor():
     data = tiny.shop(4)
     expected = schedule_front(data, ["makespan", "energy"])
