@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from .instances import limits
-from .instances.assignment import MAXIMISED, merged
+from .instances.assignment import merged, minimised
 from .instances.errors import InputError, unknown
 from .instances.formats import files
 from .instances.formats.files import PathLike
@@ -59,8 +59,7 @@ class Result:
 
     def vectors(self) -> list[tuple[float, ...]]:
         """Each point's values, with those that are maximised negated."""
-        signs = {name: -1 if name in MAXIMISED else 1 for name in self.objectives}
-        return [tuple(sign * it.values[name] for name, sign in signs.items()) for it in self.points]
+        return [minimised(point.values, self.objectives) for point in self.points]
 
     def recommend(self, weights: Sequence[float] | None = None) -> int:
         """The position of the TOPSIS point, under these weights or else the run's."""

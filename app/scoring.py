@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from .checking import judge, rounding
-from .instances.assignment import MAXIMISED, merged
+from .instances.assignment import merged, minimised
 from .instances.batch_shop import BatchShop
 from .instances.errors import Violation
 from .instances.formats.instance_files import Instance
@@ -60,11 +60,11 @@ def score(name: str, found: Claims, shop: Instance, reference: Result) -> Score:
     counts = name, len(found.claims), checked, infeasible, tuple(points), tuple(flags)
     if not points or not reference.points:
         return Score(*counts)
-    own_vectors, front = [_minimised(it, names) for it in points], reference.vectors()
+    own_vectors, front = [minimised(it, names) for it in points], reference.vectors()
     gaps = [
         (min(it[i] for it in own_vectors) - bound) / abs(bound)
         for i, key in enumerate(names)
-        if (bound := _minimised(reference.bounds, [key])[0] if key in reference.bounds else 0)
+        if (bound := minimised(reference.bounds, [key])[0] if key in reference.bounds else 0)
     ]
     bare = checked < len(points)
     slack = [[rounding(it) if bare else 1e-9 * abs(it) for it in own] for own in own_vectors]
@@ -93,23 +93,19 @@ def _outside_scope(rows: Sequence[Any], shop: Instance, reference: Result) -> Vi
     return None
 
 
-def _minimised(values: Mapping[str, float], names: Sequence[str]) -> tuple[float, ...]:
-    return tuple(-values[name] if name in MAXIMISED else values[name] for name in names)
-
-
 def _beaten_proof(
     values: Mapping[str, float], reference: Result, exact: bool = False
 ) -> str | None:
     """What some values contradict, allowing for their rounding and the reference's resolution."""
     names = reference.objectives
     shown = ", ".join(f"{name} {values[name]:.10g}" for name in names)
-    given = _minimised(values, names)
+    given = minimised(values, names)
     worst = [it + (1e-9 * abs(it) if exact else rounding(it)) for it in given]
     steps = [reference.resolution.get(name, 0) / 4 for name in names]
     if reference.status == "infeasible":
         return f"{shown} is given for a problem that is proven infeasible"
     for name, value, step in zip(names, worst, steps):
-        if name in reference.bounds and value + step < _minimised(reference.bounds, [name])[0]:
+        if name in reference.bounds and value + step < minimised(reference.bounds, [name])[0]:
             return f"{name} {values[name]:.10g} is beyond the bound {reference.bounds[name]:.10g}"
     front = reference.vectors()
     for point, vector in zip(reference.points, front):

@@ -1,7 +1,7 @@
 """Task assignments, and their one checker and evaluator. It uses no model or heuristic code."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from .batch_shop import BatchShop
@@ -37,6 +37,11 @@ class Requirement(NamedTuple):
     def sign(self) -> int:
         """1 for an upper limit, -1 for a lower one."""
         return 1 if self.measure == "time" else -1
+
+
+def minimised(values: Mapping[str, float], names: Iterable[str]) -> tuple[float, ...]:
+    """Some objectives' values, with those that are maximised negated."""
+    return tuple(-values[name] if name in MAXIMISED else values[name] for name in names)
 
 
 def requirements(shop: BatchShop, unit: str) -> list[Requirement]:

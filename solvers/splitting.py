@@ -75,9 +75,8 @@ def _balance(
     shop: BatchShop, assignment: Assignment, trade: bool, run: Run, clock: Clock
 ) -> tuple[Assignment, float]:
     """The assignment after the best trades, and a bound on the makespan under any trades."""
-    groups = sorted(
-        {traders(shop, trade)[task.machine] for task in assignment}, key=lambda it: (len(it), it)
-    )
+    group_of = traders(shop, trade)
+    groups = sorted({group_of[task.machine] for task in assignment}, key=lambda it: (len(it), it))
     sides, axes = margins(shop, assignment, trade), [Axis("load", float(Lots(shop).tick))]
 
     def load(tasks: Assignment) -> dict[str, float]:

@@ -6,7 +6,7 @@ from statistics import fmean
 from typing import Any
 
 from ..heuristics.archive import Archive, rounded
-from ..instances.assignment import MAXIMISED
+from ..instances.assignment import MAXIMISED, minimised
 from ..solvers.indicators import quality
 from .tables import Table
 
@@ -15,10 +15,7 @@ def run_rows(records: Sequence[Mapping[str, Any]], objectives: Sequence[str]) ->
     """One row for each run, with its best value in each objective. A front's hypervolume is a
     share of that of the best points which all the runs on its instance found together."""
     signs = {name: -1 if name in MAXIMISED else 1 for name in objectives}
-    fronts = [
-        [rounded([s * point[name] for name, s in signs.items()]) for point in it["points"]]
-        for it in records
-    ]
+    fronts = [[rounded(minimised(point, objectives)) for point in it["points"]] for it in records]
     pooled: dict[str, Archive[None]] = defaultdict(Archive)
     for record, front in zip(records, fronts):
         for vector in front:

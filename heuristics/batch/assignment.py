@@ -4,7 +4,7 @@ method for mechanical machining based on scheduling optimization strategy"."""
 from collections.abc import Mapping, Sequence
 from random import Random
 
-from greenshop.instances.assignment import MAXIMISED, Assignment, AssignmentChecker, Task, totals
+from greenshop.instances.assignment import Assignment, AssignmentChecker, Task, minimised, totals
 
 from ..archive import rounded
 from ..nsga2 import Individual, Operators
@@ -63,7 +63,7 @@ class AssignmentOperators(Operators[Genome]):
     def evaluate(self, genome: Genome) -> Individual[Genome]:
         assignment = self.solution(genome)
         sums = totals(self.shop, assignment)
-        vector = rounded([-sums[it] if it in MAXIMISED else sums[it] for it in self.objectives])
+        vector = rounded(minimised(sums, self.objectives))
         unmet = self.checker.unmet(assignment)
         violation = sum(abs(value - it.value) / max(1, abs(it.value)) for it, value in unmet)
         violation += len(self.steps) - len({task.step for task in assignment})
