@@ -6,6 +6,7 @@ python3 bootstrap.py test     the tests; further arguments go to pytest
 
 import hashlib
 import os
+import signal
 import subprocess
 import sys
 import venv
@@ -49,6 +50,14 @@ def install(extras: str) -> None:
     stamp.touch()
 
 
+def hand_over(command: list[str]) -> int:
+    """Run a command that deals with Ctrl-C itself, and takes its time to save what it has."""
+    if os.name == "posix":
+        os.execv(command[0], command)
+    signal.signal(signal.SIGINT, lambda *_: None)  # the console tells the command as well
+    return subprocess.call(command)
+
+
 def main(arguments: list[str]) -> int:
     """Run the tests or a command; returns its exit code."""
     if sys.version_info < (3, 11):  # noqa: UP036
@@ -70,7 +79,7 @@ def main(arguments: list[str]) -> int:
             cwd=ROOT,
         )
     install("")
-    return subprocess.call([str(PYTHON), "-m", "greenshop", *arguments])
+    return hand_over([str(PYTHON), "-m", "greenshop", *arguments])
 
 
 if __name__ == "__main__":

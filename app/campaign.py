@@ -5,6 +5,7 @@ from collections import Counter, deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import dataclass
+from functools import partial
 from itertools import product
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, Unpack
@@ -16,6 +17,7 @@ from .instances.errors import InputError, unknown
 from .instances.formats import files
 from .instances.formats.files import PathLike
 from .instances.formats.instance_files import Instance
+from .instances.formats.rescue import Writes
 from .instances.formats.solution_files import PROBLEMS
 from .instances.schedule import objective_names, refuse_objectives
 from .judging import claims_of
@@ -147,16 +149,19 @@ def bench(
         len(records),
         list({job.path: job for job in jobs if job.path not in records}.values()),
     )
+    writes = Writes()
     with interruptible() as pressed, Pool(workers, executor) as pool:
-        for job, outcome in _outcomes(todo, pool, pressed):
+        # A store that fails starts no more runs, but those at work are kept.
+        for job, outcome in _outcomes(todo, pool, pressed, lambda: bool(writes.failures)):
             record = {"format": FORMAT, "version": 1} | job.head | outcome
-            files.write_file(job.path, files.json_text(record, 1) + "\n")
+            text = files.json_text(record, 1) + "\n"
+            writes.save(job.path, partial(files.write_file, content=text))
             records[job.path] = _brief(record)
             progress(f"{len(records)} of {resumed + len(todo)} runs")
         done = tuple(records[job.path] | job.head for job in jobs if job.path in records)
         campaign = Campaign(names, done, resumed, pressed())
-    if out is not None:
-        campaign.save(out)
+    writes.save(out, campaign.save, or_as=".csv")
+    writes.finish(campaign)
     return campaign
 
 
@@ -186,11 +191,18 @@ def _brief(record: dict[str, Any]) -> dict[str, Any]:
     }
 
 
+def _was_cut_short(outcome: Mapping[str, Any]) -> bool:
+    """Ctrl-C leaves an interrupted result, or else neither a result nor an error's text."""
+    return bool(outcome["result"].get("interrupted") if outcome["result"] else not outcome["error"])
+
+
 def _stored(job: _Job) -> dict[str, Any] | None:
+    """The run in the store, if it ran to its end."""
     if not job.path.exists():
         return None
     try:
-        return _brief(files.body_of(files.read_json(job.path, most=limits.RESULT_BYTES), FORMAT))
+        record = files.body_of(files.read_json(job.path, most=limits.RESULT_BYTES), FORMAT)
+        return None if _was_cut_short(record) else _brief(record)
     except (InputError, AttributeError, KeyError, TypeError) as error:
         why = getattr(error, "cause", error)
         cause = f"this stored run is damaged ({why}); delete it to run it again"
@@ -198,29 +210,36 @@ def _stored(job: _Job) -> dict[str, Any] | None:
 
 
 def _outcomes(
-    jobs: Sequence[_Job], pool: Pool, stopped: Callable[[], bool]
+    jobs: Sequence[_Job], pool: Pool, stopped: Callable[[], bool], closed: Callable[[], bool]
 ) -> Iterator[tuple[_Job, dict[str, Any]]]:
-    """Each job's outcome as it comes. One that may have killed its worker runs again alone."""
+    """Each job's outcome as it comes. One that may have killed its worker runs again alone.
+
+    Once `closed`, no job starts. Once `stopped`, no outcome counts, since it may be cut short.
+    """
     if pool.width == 1 and not pool.remote:
         for job in jobs:
-            if not stopped() and (outcome := _run(job)) and not stopped():
+            if stopped() or closed():
+                return
+            if not _was_cut_short(outcome := _run(job)) and not stopped():
                 yield job, outcome
         return
     waiting, deaths = deque(jobs), Counter[Path]()
     running: dict[Future[dict[str, Any]], _Job] = {}
-    while (waiting or running) and not stopped():
-        while waiting and len(running) < pool.width:
+    while (running or (waiting and not closed())) and not stopped():
+        while waiting and len(running) < pool.width and not closed():
             if running and any(deaths[job.path] for job in (waiting[0], *running.values())):
                 break
             job = waiting.popleft()
             running[pool.submit(_run, job)] = job
-        for future in wait(running, 0.1, FIRST_COMPLETED).done:
+        ended = wait(running, 0.1, FIRST_COMPLETED).done
+        for future in () if stopped() else ended:
             job, lost = running.pop(future), future.cancelled() or worker_died(future)
+            lost = lost or (not future.exception() and _was_cut_short(future.result()))
             deaths[job.path] += lost
             if lost and deaths[job.path] < TRIES:
                 waiting.append(job)
             elif error := "its worker died" if lost else future.exception():
-                yield job, {"seconds": None, "error": str(error), "result": None}
+                yield job, {"seconds": None, "error": str(error) or repr(error), "result": None}
             else:
                 yield job, future.result()
 
@@ -252,4 +271,12 @@ def _checked(job: _Job, found: Any) -> Result:
             raise InputError(f"a solution fails the check: {faults[0]}")
         points.append(Point({name: values[name] for name in job.objectives}, claim.rows or ()))
     status = "feasible" if points else "unknown"
-    return Result(job.problem, job.objectives, status, tuple(points), instance=job.instance)
+    cut_short = isinstance(found, Result) and found.interrupted
+    return Result(
+        job.problem,
+        job.objectives,
+        status,
+        tuple(points),
+        interrupted=cut_short,
+        instance=job.instance,
+    )

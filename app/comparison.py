@@ -12,6 +12,7 @@ from .instances.errors import InputError, listing, unknown
 from .instances.formats import files
 from .instances.formats.files import PathLike
 from .instances.formats.instance_files import Instance
+from .instances.formats.rescue import save_or_rescue
 from .instances.formats.solution_files import PROBLEMS, Claim, Claims
 from .instances.schedule import objective_names
 from .judging import claims_of
@@ -175,8 +176,7 @@ def compare(
     comparison = Comparison(
         reference, tuple(score(name, it, shop, reference) for name, it in found.items())
     )
-    if out is not None:
-        comparison.save(out)
+    save_or_rescue(out, comparison.save, comparison, or_as=".json")
     return comparison
 
 

@@ -1,19 +1,18 @@
 """Models as LP and MPS files, and formulations side by side."""
 
-import re
-import tempfile
 import time
-import unicodedata
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any, Unpack
 
 from . import solving
 from .instances.assignment import merged
 from .instances.batch_shop import BatchShop
-from .instances.errors import InputError, unknown
+from .instances.errors import InputError, listing, unknown
 from .instances.formats import files
 from .instances.formats.files import PathLike
+from .instances.formats.rescue import save_or_rescue
 from .instances.formats.solution_files import PROBLEMS
 from .instances.indexed import IndexedShop
 from .instances.schedule import ScheduleChecker, objective_names
@@ -64,37 +63,6 @@ def _build(
         return models.schedule_model(shop, names, formulation=formulation)
 
 
-class _Names:
-    """Names such as `runs_on(J1,saw,M1)`: ASCII that any reader takes, and never the same twice."""
-
-    def __init__(self) -> None:
-        self.given: dict[int, str] = {}
-        self.taken: set[str] = set()
-
-    @staticmethod
-    def _part(text: object) -> str:
-        letters = (
-            c for c in unicodedata.normalize("NFKD", str(text)) if not unicodedata.combining(c)
-        )
-        spelled = "".join(c if c.isascii() else f"u{ord(c):04x}" for c in letters)
-        return (
-            re.sub(r"[^A-Za-z0-9_.]", "_", spelled.replace("+", "p").replace("-", "m"))[:40]
-            or "none"
-        )
-
-    def __call__(self, component: Any) -> str:
-        if id(component) not in self.given:
-            index, name = component.index(), self._part(component.parent_component().local_name)
-            if index is not None:
-                name += (
-                    f"({','.join(map(self._part, index if isinstance(index, tuple) else [index]))})"
-                )
-            name = name[:80]  # some readers stop at 100 characters
-            self.given[id(component)] = f"{name}_{len(self.taken)}" if name in self.taken else name
-            self.taken.add(self.given[id(component)])
-        return self.given[id(component)]
-
-
 def export(
     instance: Any,
     out: PathLike,
@@ -107,10 +75,12 @@ def export(
 ) -> list[str]:
     """Write an instance's model, or a model from `greenshop.models`, as .lp or .mps.
 
-    Returns notes on what the file holds. A ratio is not linear, so its file holds Dinkelbach's
-    last step: the numerator minus the best ratio times the denominator, whose optimum is 0.
+    Returns notes on what the file holds. A model is written as it stands, with its active
+    objective unless you name another. MPS always minimises, so a maximised objective is negated.
+    A ratio is not linear, so its file holds Dinkelbach's last step: the numerator minus the best
+    ratio times the denominator, whose optimum is 0.
     """
-    import pyomo.environ as pyo
+    from .models.model_files import NEGATED, write_model
 
     if (suffix := Path(out).suffix.lower()) not in (".lp", ".mps"):
         raise InputError("the name should end in .lp or .mps", source=str(out))
@@ -121,36 +91,52 @@ def export(
         if hasattr(instance, "contract")
         else _build(instance, problem, objective, formulation, unit, options)
     )
-    active = [name for name, it in model.objective.items() if it.active]
-    name = objective_names(objective)[0] if objective else next(iter(active or model.objective))
-    if name not in model.objective:
-        raise InputError(unknown("objective", name, model.objective))
-    written, notes = model.objective[name].expr, []
+    name, chosen = _objective_of(model, objective)
+    written, notes = chosen.expr, list(model.contract.remarks)
     if ratio := model.contract.denominators.get(name):
-        best = solving.solve(model, name).best.values[name]
+        best = _best_ratio(model, name)
         written = written - best * ratio[0]
         notes.append(
             f"The objective is the numerator of {name} minus {best:.12g} times its denominator."
         )
     if problem == "batch":
         notes.append("The model is stage two, for the assignment that `batch` chooses by default.")
-    for it in active:
-        model.objective[it].deactivate()
-    model.goal = pyo.Objective([name], rule=lambda *_: written, sense=model.objective[name].sense)
-    try:
-        with tempfile.TemporaryDirectory() as folder:
-            path = Path(folder) / f"model{suffix}"
-            model.write(
-                str(path),
-                io_options={"labeler": _Names()},
-                **({"int_marker": True} if suffix == ".mps" else {}),
-            )
-            files.write_file(out, path.read_bytes())
-    finally:
-        model.del_component("goal")
-        for it in active:
-            model.objective[it].activate()
+    maximise = not chosen.is_minimizing()
+    notes += [NEGATED] * (maximise and suffix == ".mps")
+    save_or_rescue(out, partial(write_model, model, written, maximise), notes)
     return notes
+
+
+def _objective_of(model: Any, asked: str | None) -> tuple[str, Any]:
+    """The objective to write, and its name among the builder's; "" for one of the user's own."""
+    from pyomo.environ import Objective
+
+    as_built = model.contract.as_built
+    built = dict(model.objective.items()) if as_built is None else as_built.remaining(model)
+    if asked:
+        if (name := next(iter(objective_names(asked)), "")) not in built:
+            raise InputError(unknown("objective", name, built))
+        return name, built[name]
+    active = list(model.component_data_objects(Objective, active=True))
+    own = [it for it in active if all(it is not other for other in built.values())]
+    if own and len(active) > 1:
+        cause = f"a file holds one objective, and {listing(it.name for it in active)} are active"
+        raise InputError(f"{cause}; deactivate all but one")
+    if own:
+        return "", own[0]
+    if not built:
+        raise InputError("the model has no objective")
+    name = next((name for name, it in built.items() if it.active), next(iter(built)))
+    return name, built[name]
+
+
+def _best_ratio(model: Any, name: str) -> float:
+    """The proven best value of a ratio. The model's variables keep their values."""
+    result = solving.solve(model.clone(), name)
+    if result.status != "optimal":
+        cause = f"its file needs its best value, and the solve ended as {result.status}"
+        raise InputError(cause, f'objective "{name}"')
+    return result.best.values[name]
 
 
 def formulations(

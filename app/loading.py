@@ -35,7 +35,10 @@ _HELP = [
 
 def load(source: Source, **options: Unpack[LoadOptions]) -> Instance:
     """An instance from a file, a folder of CSV tables, a built-in name, a benchmark name such as
-    `kim:24`, or a JSON document as a dict. Raises `InputError` on bad input."""
+    `kim:24`, or a dict: a JSON document, or a shop's `to_dict()`.
+
+    Raises `InputError` on bad input.
+    """
     refuse_unknown(options, LoadOptions)
     given = pick(options, LoadOptions)
     encoding, settings = given.pop("encoding", None), dict(given.pop("settings", {}))
@@ -65,7 +68,9 @@ def _read(source: Source, encoding: str | None) -> Instance:
     if isinstance(source, Shop | BatchShop):
         return source
     if isinstance(source, Mapping):
-        return from_document(dict(source))
+        if "format" in source or "version" in source:
+            return from_document(dict(source))
+        return (BatchShop if "parts" in source else Shop).from_dict(dict(source))
     if isinstance(source, str) and not os.path.isfile(source):
         if source in EXAMPLES and not (Path(source).is_dir() and any(Path(source).glob("*.csv"))):
             return EXAMPLES[source]()

@@ -6,7 +6,6 @@ import platform
 import signal
 import threading
 import time
-import traceback
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, fields
@@ -19,6 +18,7 @@ from . import __version__
 from .heuristics.stopping import Clock
 from .instances.formats import files
 from .instances.formats.instance_files import Instance
+from .instances.formats.rescue import save_or_rescue
 from .instances.numbers import tidy
 from .loading import refuse_overwriting
 from .options import LoadOptions, SolveOptions, pick, refuse_bad_values, refuse_unknown
@@ -35,19 +35,18 @@ command_started: list[float] = []
 def interruptible() -> Iterator[Callable[[], bool]]:
     """Turn Ctrl-C into a signal that work can poll, so that it keeps what it has found.
 
-    A second Ctrl-C raises as usual. So does the first while an outside solver is being waited for.
+    A second Ctrl-C raises as usual.
     """
     if _interrupt or threading.current_thread() is not threading.main_thread():
         yield (_interrupt[0] if _interrupt else threading.Event()).is_set
         return
     pressed, when = threading.Event(), [0.0]
 
-    def handle(_: int, frame: FrameType | None) -> None:
+    def handle(_: int, __: FrameType | None) -> None:
         again = pressed.is_set() and time.monotonic() - when[0] > 0.5
         when[0] = when[0] or time.monotonic()
         pressed.set()
-        callers = {it.f_globals.get("__name__") for it, _ in traceback.walk_stack(frame)}
-        if again or {"subprocess", "pyomo.opt.solver.shellcmd"} <= callers:
+        if again:
             raise KeyboardInterrupt
 
     previous = signal.signal(signal.SIGINT, handle)
@@ -79,10 +78,15 @@ class Frame:
             if faults := answer.problem.violations(solution):
                 raise RuntimeError(f"greenshop made a solution that fails its check: {faults[0]}")
             values = dict(answer.problem.values(solution))
+            for axis in (axis for axis in axes if not axis.resolves(values[axis.name])):
+                proven = answer.complete = False
+                run.doubt(f"No proof: {axis.name} is too large for its steps to be resolved.")
             points.append(Point(values, solution, proven, checker.breakdown(solution, names)))
         status = "feasible" if points else "unknown"
         if answer.complete:
             status = "optimal" if points else "infeasible"
+        else:
+            run.notes += run.doubts
         bounds, resolution = {}, {}
         for axis, lower in zip(axes, answer.lower if points or not answer.complete else ()):
             column = [axis.sign * point.values[axis.name] for point in points]
@@ -113,8 +117,7 @@ class Frame:
             dict(_versions()),
             instance,
         )
-        if self.out is not None:
-            result.save(self.out)
+        save_or_rescue(self.out, result.save, result, or_as=".json")
         return result
 
     def _settings(self) -> dict[str, Any]:

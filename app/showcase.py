@@ -5,6 +5,7 @@ from collections.abc import Callable
 from .comparison import Comparison, compare
 from .instances.formats import files
 from .instances.formats.files import PathLike
+from .instances.formats.rescue import Writes
 from .solving import schedule
 
 
@@ -35,8 +36,10 @@ def demo(
     )
     comparison = compare("workshop", found, reference=exact)
     if folder:
-        comparison.plot(out=folder / "front.png")
-        exact.plot("gantt", out=folder / "gantt.png")
-        exact.save(folder / "result.json")
-        exact.save(folder / "report.html")
+        writes = Writes()
+        writes.save(folder / "result.json", exact.save)
+        writes.save(folder / "report.html", exact.save)
+        writes.save(folder / "front.png", lambda path: comparison.plot(out=path))
+        writes.save(folder / "gantt.png", lambda path: exact.plot("gantt", out=path))
+        writes.finish(comparison)
     return comparison

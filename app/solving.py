@@ -18,6 +18,7 @@ from .loading import Source, label, load_as
 from .options import RunOptions, SolveOptions, refuse_unknown
 from .result import Result
 from .running import frame
+from .solvers.topsis import topsis
 
 Objectives = str | Sequence[str]
 
@@ -100,7 +101,7 @@ def assign(
         unit = pick_unit(shop, unit)
         checker = AssignmentChecker(shop, [unit])
         starts = starts_of(options.get("start"), "assign", shop, checker, options.get("encoding"))
-        answer = solve_assignment(shop, unit, names, it.run, it.run.clock, starts)
+        answer = solve_assignment(shop, [unit], names, it.run, it.run.clock, starts)
         return it.finish("assign", shop, checker, answer, unit=unit)
 
 
@@ -166,9 +167,9 @@ def solve(
     from .solvers.extended import solve_extended
 
     refuse_unknown(options, RunOptions)
-    if not hasattr(model, "contract"):
+    if not getattr(getattr(model, "contract", None), "as_built", None):
         raise InputError("expected a model from greenshop.models")
-    contract, built = model.contract, list(model.objective)
+    contract, built = model.contract, list(model.contract.as_built.objectives)
     names = tuple(built) if objectives is None else objective_names(objectives)
     refuse_objectives(names, built)
     with frame(None, names, out, {"method": "milp", **options}) as it:
@@ -177,9 +178,9 @@ def solve(
         checker = checker_for(contract.problem, contract.instance, units)
         starts = starts_of(options.get("start"), contract.problem, contract.instance, checker)
         answer, show = solve_extended(model, checker, names, it.run, starts)
-        result = it.finish(
+        if answer.points:
+            vectors = [answer.problem.vector(solution) for solution, _ in answer.points]
+            show(answer.points[topsis(vectors, options.get("weights"))][0])
+        return it.finish(
             contract.problem, contract.instance, checker, answer, model="given", **contract.context
         )
-        if result.points:
-            show(result.best.solution)
-        return result

@@ -1,15 +1,13 @@
-"""Process planning: the paper's Table 2 and its algorithms beside the exact fronts; hard parts."""
+"""Process planning: the paper's Table 2 beside the exact fronts, and hard parts."""
 
-from collections.abc import Iterator
-from statistics import fmean
+import math
+from collections.abc import Iterator, Sequence
 from typing import Any
 
-from common import kim, local_files, percent, table, timed, value
+from common import kim, local_files, table, timed, value
 
 import greenshop as gs
-from greenshop.solvers.indicators import quality
 
-SECONDS = 8  # for each NSGA-II run, with the paper's population and rates
 # Table 2 of Huang, Jin and Zhang: the cost and carbon of the TOPSIS point of problems 1 to 24.
 TABLE_2 = [
     (1408, 271.313), (1257.5, 232.638), (1319, 224.852), (1163, 201.197), (1187.5, 233.019),
@@ -20,35 +18,18 @@ TABLE_2 = [
 ]  # fmt: skip
 
 
-def table_2_rows(shares: list[list[float]]) -> Iterator[list[Any]]:
-    """The paper's point, the front's least carbon at that cost, and both hypervolumes."""
+def table_2_rows() -> Iterator[list[Any]]:
+    """The paper's point, and the exact front's least carbon at that cost."""
     for number, (cost, carbon) in enumerate(TABLE_2, 1):
-        exact, seconds = timed(gs.plan, shop := kim(number), "cost,carbon")
+        exact, seconds = timed(gs.plan, kim(number), "cost,carbon")
         assert exact.status == "optimal"
         front = exact.vectors()
-        least = min(b for a, b in front if a <= cost)
-        runs = (
-            gs.plan(shop, "cost,carbon", method=it, time_limit=SECONDS)
-            for it in ("nsga2", "hybrid-nsga2")
-        )
-        shares.append([quality(it.vectors(), front).hypervolume_ratio for it in runs])
-        yield [
-            number,
-            len(front),
-            seconds,
-            cost,
-            carbon,
-            round(least, 3),
-            *map(percent, shares[-1]),
-        ]
+        yield [number, len(front), seconds, cost, carbon, round(least_carbon(front, cost), 3)]
 
 
-def full_rows() -> Iterator[list[Any]]:
-    """Both algorithms on problem 1, for all of the paper's 400 generations."""
-    front = gs.plan(kim(1), "cost,carbon").vectors()
-    for method in ("nsga2", "hybrid-nsga2"):
-        result, seconds = timed(gs.plan, kim(1), "cost,carbon", method=method, iterations=400)
-        yield [method, percent(quality(result.vectors(), front).hypervolume_ratio), seconds]
+def least_carbon(front: Sequence[Sequence[float]], most_cost: float) -> float:
+    """The least carbon of the points that cost no more than `most_cost`; infinite if none do."""
+    return min((carbon for cost, carbon in front if cost <= most_cost), default=math.inf)
 
 
 def hard_rows() -> Iterator[list[Any]]:
@@ -69,18 +50,6 @@ def hard_rows() -> Iterator[list[Any]]:
 
 
 if __name__ == "__main__":
-    found: list[list[float]] = []
-    header = [
-        "Kim",
-        "points",
-        "s",
-        "paper's cost",
-        "its carbon",
-        "least carbon at that cost",
-        "NSGA-II",
-        "hybrid",
-    ]
-    table("Table 2", header, table_2_rows(found))
-    print("Mean share of the exact hypervolume:", *(percent(fmean(it)) for it in zip(*found)))
-    table("400 generations", ["method", "share", "s"], full_rows())
+    header = ["Kim", "points", "s", "paper's cost", "its carbon", "least carbon at that cost"]
+    table("Table 2", header, table_2_rows())
     table("Least cost", ["case", "status", "cost", "bound", "s"], hard_rows())

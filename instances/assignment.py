@@ -38,6 +38,10 @@ class Requirement(NamedTuple):
         """1 for an upper limit, -1 for a lower one."""
         return 1 if self.measure == "time" else -1
 
+    def is_broken_by(self, total: float) -> bool:
+        """Whether a total lies beyond the limit, float noise aside."""
+        return self.sign * (total - self.value) > 1e-10 * max(1, abs(self.value))
+
 
 def minimised(values: Mapping[str, float], names: Iterable[str]) -> tuple[float, ...]:
     """Some objectives' values, with those that are maximised negated."""
@@ -117,6 +121,7 @@ class AssignmentChecker:
 
     def __init__(self, shop: BatchShop, units: Sequence[str] | None = None) -> None:
         self.shop, self.units = shop, list(units or shop.units)
+        self.steps = [step for unit in self.units for step in shop.steps_of(unit)]
         self.requirements = [it for unit in self.units for it in requirements(shop, unit)]
 
     def passed_on(self, step: str, received: int, tasks: Iterable[Task]) -> int:
@@ -166,12 +171,12 @@ class AssignmentChecker:
         """The limits that an assignment breaks, each with the value that it has."""
         for it in self.requirements:
             value = totals(self.shop, (t for t in assignment if t[:2] in it.pairs))[it.measure]
-            if it.sign * (value - it.value) > 1e-10 * max(1, abs(it.value)):
+            if it.is_broken_by(value):
                 yield it, value
 
     def values(self, assignment: Sequence[Task], objectives: Sequence[str]) -> dict[str, float]:
         """The objective values of an assignment that breaks no rule."""
-        sums = totals(self.shop, assignment)
+        sums = totals(self.shop, sorted(assignment))  # float sums depend on their order
         return {name: tidy(sums[name]) for name in objectives}
 
     def breakdown(

@@ -1,7 +1,9 @@
 """A shop in numbers, for models, bounds and searches: flat operations, and times in whole ticks."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 
 from .footprint import Electricity, Footprint
@@ -9,6 +11,8 @@ from .network import members
 from .numbers import common_step, exact, plain
 from .schedule import Schedule, ScheduledOperation
 from .shop import Shop
+
+TICK_NOISE = 1e-4  # a time this near to a whole tick is on it
 
 
 @dataclass
@@ -61,11 +65,15 @@ class IndexedShop:
     @cached_property
     def horizon(self) -> int:
         """All jobs in turn at their slowest. No objective gains from a longer schedule."""
-        return -int(sum(self.least([-max(times.values()) for times in self.times])))
+        return self.in_turn([max(times.values()) for times in self.times])
 
-    def time(self, ticks: float) -> float:
+    def in_turn(self, ticks: Sequence[int]) -> int:
+        """The length of all jobs one after another, each on its longest route."""
+        return -int(sum(self.least([-time for time in ticks])))
+
+    def time(self, ticks: float | Fraction) -> float:
         """Ticks in the shop's time unit."""
-        return plain(ticks * self.tick.numerator / self.tick.denominator)
+        return plain(float(ticks * self.tick.numerator / self.tick.denominator))
 
     def rates(self, objective: str) -> Rates:
         """The linear form of energy, carbon or total workload."""
@@ -111,7 +119,7 @@ class IndexedShop:
         ]
         return Rates(option, idle, move)
 
-    def schedule(self, placed: Iterable[tuple[int, int, float]]) -> Schedule:
+    def schedule(self, placed: Iterable[tuple[int, int, float | Fraction]]) -> Schedule:
         """The schedule of (operation, machine, end in ticks), by start."""
         rows = [
             ScheduledOperation(
@@ -120,6 +128,15 @@ class IndexedShop:
             for o, k, end in placed
         ]
         return tuple(sorted(rows, key=lambda row: (row.start, row.end)))
+
+    def on_grid(self, schedule: Schedule, keep_spread: bool = False) -> Schedule:
+        """A schedule with each start moved back to a whole tick, which breaks no rule. With
+        `keep_spread` it is first shifted so that the earliest job end is on one."""
+        placed, shift = self.placed(schedule), 0.0
+        if keep_spread:
+            earliest = min({self.job_of[o]: end for o, _, end in placed}.values())
+            shift = -earliest % 1
+        return self.schedule((o, k, math.floor(end + shift + TICK_NOISE)) for o, k, end in placed)
 
     def placed(self, schedule: Sequence[ScheduledOperation]) -> list[tuple[int, int, float]]:
         """A schedule as (operation, machine, end in ticks), in an order that precedence allows."""

@@ -71,7 +71,7 @@ class Network:
         everything = (1 << len(names)) - 1
         self.root = Branch(everything, everything)
         self.choices = [self._choice(c, branches) for c, branches in enumerate(choices)]
-        self._inner_first = self._nest()
+        self.inner_first = self._nest()
         if self.cheapest([1] * len(names))[0] == 0:
             raise InputError("one route performs no operation at all", "choices")
 
@@ -171,7 +171,7 @@ class Network:
     def count_routes(self) -> int:
         """The number of ways to settle the choices, without listing them."""
         ways: dict[int, int] = {}
-        for c in self._inner_first:
+        for c in self.inner_first:
             ways[c] = sum(math.prod(ways[d] for d in b.inner) for b in self.choices[c].branches)
         return math.prod(ways[c] for c in self.root.inner)
 
@@ -200,7 +200,7 @@ class Network:
             total += sum(best[c][0] for c in branch.inner)
             return total, branch.own | sum(best[c][1] for c in branch.inner)
 
-        for c in self._inner_first:
+        for c in self.inner_first:
             best[c] = min(price(branch) for branch in self.choices[c].branches)
         return price(self.root)
 
@@ -228,7 +228,7 @@ class Network:
                 taken |= inner
             return taken
 
-        for c in self._inner_first:
+        for c in self.inner_first:
             choice = self.choices[c]
             fits = ((b, fit(branch, choice.mask)) for b, branch in enumerate(choice.branches))
             fitting[c] = next((it | {c: b} for b, it in fits if it is not None), None)

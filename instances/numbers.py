@@ -2,18 +2,19 @@
 
 from collections.abc import Iterable
 from fractions import Fraction
-from math import gcd, lcm
+from itertools import pairwise
+from math import floor, gcd, inf, lcm, log10
 
 
-def exact(value: float) -> Fraction:
+def exact(value: float | Fraction) -> Fraction:
     """The fraction that a user meant by a float: 0.1 is 1/10, and 0.3333333333333333 is 1/3."""
-    if value == int(value):
-        return Fraction(int(value))
+    if isinstance(value, Fraction) or value == int(value):
+        return Fraction(value if isinstance(value, Fraction) else int(value))
     near = Fraction(value).limit_denominator(100_000)
     return near if abs(near - value) <= 1e-14 * abs(value) else Fraction(repr(float(value)))
 
 
-def common_step(values: Iterable[float]) -> Fraction:
+def common_step(values: Iterable[float | Fraction]) -> Fraction:
     """The largest step of which every value is a whole multiple; 1 if all are zero."""
     fractions = [exact(value) for value in set(values) if value]
     if not fractions:
@@ -29,6 +30,28 @@ def useful_step(values: Iterable[float]) -> float:
     if distinct and common_step(distinct[-3:]) < 1e-13 * distinct[-1]:
         return 0.0
     return float(common_step(distinct))
+
+
+def least_difference(groups: Iterable[Iterable[float]]) -> float:
+    """The least that tells two amounts of one group apart, or one from 0. Float noise aside."""
+    gaps = (
+        high - low
+        for group in groups
+        for low, high in pairwise(sorted({0.0, *group}))
+        if high - low > 1e-13 * max(abs(low), abs(high))
+    )
+    return min(gaps, default=inf)
+
+
+def span(values: Iterable[float]) -> float:
+    """The largest size over the smallest, zeros aside."""
+    sizes = [abs(value) for value in values if value] or [1]
+    return max(sizes) / min(sizes)
+
+
+def difference(high: float, low: float) -> float:
+    """`high - low`, without the digits that are only the noise of the larger."""
+    return round(high - low, 14 - floor(log10(abs(high) or 1)))
 
 
 def tidy(value: float) -> float:

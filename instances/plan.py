@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
+from math import fsum
 from typing import Any, NamedTuple
 
 from .errors import InputError, Violation, listing
@@ -163,12 +164,14 @@ class PlanChecker:
         breakdown = {}
         for name in objectives:
             jobs = self.parts(plan, name)
-            breakdown[name] = {part: tidy(sum(it[part] for it in jobs)) for part in PARTS[name]}
+            breakdown[name] = {part: tidy(fsum(it[part] for it in jobs)) for part in PARTS[name]}
         return breakdown
 
     def values(self, plan: Sequence[PlanStep], objectives: Sequence[str]) -> dict[str, float]:
         """The objective values of a plan that breaks no rule."""
-        return {name: tidy(sum(it.total() for it in self.parts(plan, name))) for name in objectives}
+        return {
+            name: tidy(fsum(it.total() for it in self.parts(plan, name))) for name in objectives
+        }
 
 
 def _check_steps(job: Job, steps: Sequence[PlanStep]) -> Iterator[Violation]:

@@ -4,14 +4,16 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import groupby, pairwise
+from math import fsum
 from operator import attrgetter
 from typing import Any, NamedTuple, Protocol, TypeVar
 
 from .errors import InputError, Violation, listing, unknown
 from .footprint import HOW_TO_SUPPLY, Electricity, Footprint
 from .network import members
-from .numbers import tidy
+from .numbers import difference, tidy
 from .shop import Job, Operation, Shop
+from .transport import Visit, visiting_order
 
 OBJECTIVES = ("makespan", "energy", "carbon", "total-workload", "max-workload", "spread")
 
@@ -134,10 +136,12 @@ class ScheduleChecker:
         job = self.shop.job_named[row.job]
         return job.operations[job.network.index[row.operation]]
 
+    def _tolerance(self, schedule: Sequence[ScheduledOperation]) -> float:
+        return self._slack + 1e-13 * max((abs(row.end) for row in schedule), default=0)
+
     def violations(self, schedule: Sequence[ScheduledOperation]) -> list[Violation]:
         """Every rule that the schedule breaks."""
-        tolerance = self._slack + 1e-13 * max((abs(row.end) for row in schedule), default=0)
-        by_job = grouped(schedule, "job")
+        tolerance, by_job = self._tolerance(schedule), grouped(schedule, "job")
         found = [
             Violation("unknown-job", f'job "{name}" is not in the shop')
             for name in by_job
@@ -190,22 +194,21 @@ class ScheduleChecker:
         """Each used machine's time at work, and its time idle before its last operation ends."""
         loads = {}
         for machine, rows in grouped(schedule, "machine").items():
-            busy = sum(self.operation(row).machines[machine] or 0 for row in rows)
+            busy = fsum(self.operation(row).machines[machine] or 0 for row in rows)
             loads[machine] = busy, max(0, max(row.end for row in rows) - busy)
         return loads
 
     def energy(self, schedule: Sequence[ScheduledOperation]) -> dict[str, dict[str, float]]:
         """Each used machine's cutting and idle energy, in kWh."""
         electricity = self.electricity
-        split = {
-            machine: {"cutting": 0.0, "idle": electricity.idle_kwh(machine, idle)}
-            for machine, (_, idle) in self.loads(schedule).items()
+        loads = self.loads(schedule)
+        return {
+            machine: {
+                "cutting": fsum(electricity.cutting_kwh(self.operation(r), machine) for r in rows),
+                "idle": electricity.idle_kwh(machine, loads[machine][1]),
+            }
+            for machine, rows in grouped(schedule, "machine").items()
         }
-        for row in schedule:
-            split[row.machine]["cutting"] += electricity.cutting_kwh(
-                self.operation(row), row.machine
-            )
-        return split
 
     def carbon(
         self, schedule: Sequence[ScheduledOperation]
@@ -216,9 +219,16 @@ class ScheduleChecker:
             row: footprint.of_operation(self.operation(row), row.machine) | {"transport": 0.0}
             for row in schedule
         }
-        for rows in grouped(schedule, "job").values():
-            for a, b in pairwise(sorted(rows, key=lambda row: row.start + row.end)):
-                operations[b]["transport"] = footprint.of_move(a.machine, b.machine)
+        tolerance = self._tolerance(schedule)
+        for job, rows in grouped(schedule, "job").items() if self.shop.distances_m else ():
+            network = self.shop.job_named[job].network
+            row_of = {
+                Visit((row.start + row.end) / 2, network.index[row.operation], row.machine): row
+                for row in rows
+            }
+            visits = visiting_order(network, list(row_of), 2 * tolerance, footprint.of_move)
+            for a, b in pairwise(visits):
+                operations[row_of[b]]["transport"] = footprint.of_move(a.machine, b.machine)
         loads = self.loads(schedule)
         return operations, {m: footprint.of_standby(m, idle) for m, (_, idle) in loads.items()}
 
@@ -226,9 +236,9 @@ class ScheduleChecker:
         """The carbon of each source that is counted."""
         operations, standby = self.carbon(schedule)
         return {
-            source: sum(standby.values())
+            source: fsum(standby.values())
             if source == "standby"
-            else sum(carbon[source] for carbon in operations.values())
+            else fsum(carbon[source] for carbon in operations.values())
             for source in self.footprint.sources
         }
 
@@ -240,11 +250,11 @@ class ScheduleChecker:
         busy = [time for time, _ in self.loads(schedule).values()] or [0]
         measures = {
             "makespan": lambda: max(ends),
-            "energy": lambda: sum(sum(it.values()) for it in self.energy(schedule).values()),
+            "energy": lambda: fsum(sum(it.values()) for it in self.energy(schedule).values()),
             "carbon": lambda: sum(self.carbon_by_source(schedule).values()),
-            "total-workload": lambda: sum(busy),
+            "total-workload": lambda: fsum(busy),
             "max-workload": lambda: max(busy),
-            "spread": lambda: round(max(ends) - min(ends), 11),
+            "spread": lambda: difference(max(ends), min(ends)),
         }
         return {name: tidy(measures[name]()) for name in objectives}
 
@@ -255,7 +265,7 @@ class ScheduleChecker:
         parts = {}
         if "energy" in objectives:
             split = self.energy(schedule).values()
-            parts["energy"] = {k: tidy(sum(it[k] for it in split)) for k in ("cutting", "idle")}
+            parts["energy"] = {k: tidy(fsum(it[k] for it in split)) for k in ("cutting", "idle")}
         if "carbon" in objectives:
             parts["carbon"] = {k: tidy(v) for k, v in self.carbon_by_source(schedule).items()}
         return parts

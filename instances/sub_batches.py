@@ -10,8 +10,6 @@ from .errors import Violation
 from .numbers import tidy
 from .schedule import grouped, overlaps
 
-TOLERANCE = 1e-6
-
 
 class SubBatch(NamedTuple):
     """Pieces of one step that run on a machine and move on together. Times are in seconds."""
@@ -24,6 +22,16 @@ class SubBatch(NamedTuple):
 
 
 BatchSchedule = tuple[SubBatch, ...]
+
+
+def tolerance(seconds: float) -> float:
+    """By how much float noise may put a time of this size off."""
+    return 1e-6 + 1e-13 * abs(seconds)
+
+
+def misses_deadline(shop: BatchShop, makespan: float) -> bool:
+    """Whether a makespan is past the shop's deadline, float noise aside."""
+    return shop.deadline_s is not None and makespan > shop.deadline_s + tolerance(makespan)
 
 
 def traders(shop: BatchShop, trade: bool) -> dict[str, tuple[str, ...]]:
@@ -59,11 +67,11 @@ class SubBatchChecker:
                     f'machine "{machine}" has step "{a.step}" ({a.start:g} to {a.end:g}) and '
                     f'step "{b.step}" ({b.start:g} to {b.end:g}) at the same time',
                 )
-                for a, b in overlaps(rows, TOLERANCE)
+                for a, b in overlaps(rows, tolerance(max(row.end for row in rows)))
             ]
-        makespan, deadline = self.values(schedule)["makespan"], self.shop.deadline_s
-        if deadline and makespan > deadline + TOLERANCE:
-            message = f"deadline_s {tidy(deadline)} is not met: the schedule ends at {makespan}"
+        if misses_deadline(self.shop, makespan := self.values(schedule)["makespan"]):
+            deadline = tidy(self.shop.deadline_s or 0)
+            message = f"deadline_s {deadline} is not met: the schedule ends at {makespan}"
             found.append(Violation("limit", message))
         return found
 
@@ -75,9 +83,11 @@ class SubBatchChecker:
             runs[step, machine] += shop.runs(machine, pieces)
             if pieces < (least := min(shop.min_sub_batch, whole.get((step, machine), 1))):
                 yield Violation("size", f"{where} has {pieces} pieces, and the least is {least}")
-            if not start >= -TOLERANCE:
+            if not start >= -tolerance(0):
                 yield Violation("start", f"{where} starts before time 0")
-            if not abs(end - start - (due := shop.seconds(step, machine, pieces))) <= TOLERANCE:
+            if not abs(end - start - (due := shop.seconds(step, machine, pieces))) <= tolerance(
+                end
+            ):
                 yield Violation("duration", f"{where} takes {due:g} s, not {end - start:g}")
         for (step, machine), pieces in whole.items():
             if runs[step, machine] != (due := shop.runs(machine, pieces)):
@@ -94,7 +104,7 @@ class SubBatchChecker:
             made: Counter[str] = Counter()
             started = 0
             for row in sorted(by_step[step], key=lambda row: row.start):
-                while finished and finished[-1].end <= row.start + TOLERANCE:
+                while finished and finished[-1].end <= row.start + tolerance(row.start):
                     done = finished.pop()
                     made[done.machine] += done.pieces
                 tasks = [Task(before, machine, pieces) for machine, pieces in made.items()]

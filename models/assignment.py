@@ -14,13 +14,12 @@ from greenshop.instances.assignment import (
     AssignmentChecker,
     Task,
     pick_unit,
-    requirements,
 )
 from greenshop.instances.batch_shop import BatchShop
 from greenshop.instances.numbers import common_step, exact
 from greenshop.instances.schedule import grouped, objective_names, refuse_objectives
 
-from .contract import Contract, add_objectives, assign, new_model, put
+from .contract import Contract, add_objectives, assign, new_model, offer, put
 
 MOST_DIGITS = 20
 _PER_RUN = {"profit": "profit", "carbon": "carbon_kg", "time": "time_s"}
@@ -37,12 +36,18 @@ def assignment_model(
     """
     names = objective_names(objectives)
     refuse_objectives(names, OBJECTIVES)
-    return _Builder(shop, pick_unit(shop, unit), names).model
+    return offer(build(shop, [pick_unit(shop, unit)], names))
+
+
+def build(shop: BatchShop, units: Sequence[str], objectives: Sequence[str]) -> pyo.ConcreteModel:
+    """The model of some units together, whose objectives are those of all their work."""
+    return _Builder(shop, units, objectives).model
 
 
 class _Builder:
-    def __init__(self, shop: BatchShop, unit: str, objectives: Sequence[str]) -> None:
-        self.shop, self.unit, self.steps = shop, unit, shop.steps_of(unit)
+    def __init__(self, shop: BatchShop, units: Sequence[str], objectives: Sequence[str]) -> None:
+        self.shop, self.checker = shop, AssignmentChecker(shop, units)
+        self.steps = self.checker.steps
         self.model = model = new_model(shop.name)
         model.TASKS = [(s, m) for s in self.steps for m in shop.steps[s].machines]
         model.pieces = pyo.Var(model.TASKS, domain=pyo.Integers, bounds=self._up_to_quantity)
@@ -60,8 +65,9 @@ class _Builder:
         add_objectives(
             model, {it: model.total[measure.get(it, it)] for it in objectives}, MAXIMISED
         )
+        context = {"unit": units[0]}
         model.contract = Contract(
-            "assign", shop, self._encode, self._decode, denominators=ratios, context={"unit": unit}
+            "assign", shop, self._encode, self._decode, denominators=ratios, context=context
         )
 
     def _up_to_quantity(self, _: Any, step: str, *__: str) -> tuple[int, int]:
@@ -119,7 +125,7 @@ class _Builder:
 
     def _runs_and_limits(self) -> None:
         model = self.model
-        limits = requirements(self.shop, self.unit)
+        limits = self.checker.requirements
 
         @model.Constraint(model.TASKS)
         def whole_runs(m: Any, step: str, k: str) -> Any:
@@ -194,7 +200,7 @@ class _Builder:
 
         assign(model.pieces, count)
         assign(model.runs, lambda s, m: shop.runs(m, count(s, m)))
-        checker, by_step = AssignmentChecker(shop, [self.unit]), grouped(assignment, "step")
+        checker, by_step = self.checker, grouped(assignment, "step")
         for part in shop.parts:
             received = part.quantity
             for step in part.steps:

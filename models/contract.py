@@ -2,34 +2,58 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import Any
 
 import pyomo.environ as pyo
+from pyomo.common.collections import ComponentMap
 
 from greenshop.instances.errors import InputError, unknown
+
+from .edits import AsBuilt
 
 FORMULATIONS = ("tight", "paper")
 
 
 @dataclass
-class Contract:
-    """`encode` gives every variable the value of a solution, and `decode` reads one back.
+class Times:
+    """The times of a model, on which a user may put constraints.
 
-    `decode` rebuilds the solution from the model's decisions. `decode_as_timed` also keeps the
-    model's start times, for models to which a user has added constraints on them. An objective
-    in `denominators` is a ratio: `model.objective[name]` over that expression, which is at
-    least the given floor.
+    `moments` names the moment that each time variable holds, in units of `scale`. `decode` reads a
+    solution with the model's own starts, moved back onto a grid unless its step is 0.
+    """
+
+    moments: ComponentMap
+    scale: float
+    decode: Callable[[Fraction], Any]
+
+
+@dataclass
+class Contract:
+    """`encode` gives every variable the value of a solution, and `decode` rebuilds one from the
+    model's decisions. Both must be methods of an object, since `clone` copies no closure.
+
+    An objective in `denominators` is a ratio: `model.objective[name]` over that expression, which
+    is at least the given floor. Only a model that is offered to users has `as_built`.
     """
 
     problem: str
     instance: Any
     encode: Callable[[Any], None]
     decode: Callable[[], Any]
-    decode_as_timed: Callable[[], Any] | None = None
+    times: Times | None = None
     denominators: dict[str, tuple[Any, float]] = field(default_factory=dict)
     context: dict[str, Any] = field(default_factory=dict)
+    as_built: AsBuilt | None = None
+    remarks: Sequence[str] = ()
+
+
+def offer(model: pyo.ConcreteModel, remarks: Sequence[str] = ()) -> pyo.ConcreteModel:
+    """The finished model, ready for a user's changes. The remarks go with its results."""
+    model.contract.as_built, model.contract.remarks = AsBuilt(model), remarks
+    return model
 
 
 def add_objectives(

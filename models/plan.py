@@ -8,7 +8,7 @@ from greenshop.instances.plan import PlanChecker
 from greenshop.instances.schedule import objective_names
 from greenshop.instances.shop import Shop
 
-from .contract import Contract, add_objectives, new_model, refuse_formulation
+from .contract import Contract, add_objectives, new_model, offer, refuse_formulation
 from .plan_paper import PaperPlanModel
 from .plan_tight import TightPlanModel
 
@@ -29,4 +29,4 @@ def plan_model(
         built.totals["cost"] += checker.charges()["setup"] * len(shop.jobs)
     add_objectives(model, built.totals)
     model.contract = Contract("plan", shop, built.encode, built.decode)
-    return model
+    return offer(model)

@@ -218,4 +218,6 @@ class PaperPlanModel:
         ]
         jobs = list(self.routes)
         places = sorted(chosen(self.model.x), key=lambda it: (jobs.index(it[0]), it[3]))
-        return tuple(PlanStep._make((i, j, *(it[i, j] for it in used))) for i, _, j, _ in places)
+        return tuple(
+            PlanStep._make((i, j, *(it.get((i, j)) for it in used))) for i, _, j, _ in places
+        )

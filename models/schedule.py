@@ -1,16 +1,19 @@
 """The builder of the scheduling MILP."""
 
+import math
 from collections.abc import Sequence
-from functools import partial
+from numbers import Real
 
 import pyomo.environ as pyo
+from pyomo.common.collections import ComponentMap
 
+from greenshop.instances.errors import InputError
 from greenshop.instances.indexed import IndexedShop
-from greenshop.instances.schedule import Schedule, ScheduleChecker, objective_names
+from greenshop.instances.schedule import ScheduleChecker, objective_names
 from greenshop.instances.shop import Shop
+from greenshop.instances.usable_schedule import usable_shop
 
-from .contract import Contract, refuse_formulation
-from .schedule_base import Timing
+from .contract import Contract, Times, offer, refuse_formulation
 from .schedule_objectives import Objectives
 from .schedule_paper import PaperFormulation
 from .schedule_tight import RelaxedFormulation, TightFormulation
@@ -20,6 +23,7 @@ _FORMULATIONS = {
     "paper": PaperFormulation,
     "relaxed": RelaxedFormulation,
 }
+FORBIDDING = 100  # a useless time forbids if it is this many times all the useful work in turn
 
 
 def schedule_model(
@@ -33,15 +37,32 @@ def schedule_model(
 
     Both formulations offer `runs_on[job, operation, machine]`, `start[job, operation]`,
     `end[job, operation]` and `objective[name]`, in the shop's units. Every operation ends by
-    `horizon`. Its default, all jobs in turn at their slowest, loses no optimum; raise it if your
-    own constraints make machines wait.
+    `horizon`. Its default, all jobs in turn at their slowest, loses no optimum, and leaves no room
+    for a time that only forbids, such as 999999. Raise it if your constraints make machines wait.
     """
     refuse_formulation(formulation)
     names = objective_names(objectives)
     ScheduleChecker(shop).require(names)
-    indexed = IndexedShop(shop)
-    horizon = indexed.time(indexed.horizon) if horizon is None else horizon
-    return build(indexed, names, formulation, horizon, in_ticks=False)
+    indexed, remarks = IndexedShop(shop), []
+    if horizon is None:
+        horizon = _default_horizon(indexed, names)
+        if horizon < indexed.time(indexed.horizon):
+            remarks.append(
+                f"The model's horizon is {horizon:g}: times that are far longer were taken to "
+                "forbid their machines. To allow them, build the model with a horizon of your own."
+            )
+    elif not (isinstance(horizon, Real) and 0 <= horizon < math.inf):
+        raise InputError(f"should be a time from 0, but is {horizon!r}", "horizon")
+    return offer(build(indexed, names, formulation, horizon, in_ticks=False), remarks)
+
+
+def _default_horizon(shop: IndexedShop, objectives: Sequence[str]) -> float:
+    """A user's constraint may need an option that is useless without it, so only those go that
+    are out of all proportion."""
+    usable = usable_shop(shop, objectives).shop
+    longest = FORBIDDING * usable.time(usable.horizon) / shop.tick or math.inf
+    slowest = [max((p for p in times.values() if p <= longest), default=0) for times in shop.times]
+    return shop.time(shop.in_turn(slowest))
 
 
 def build(
@@ -55,11 +76,6 @@ def build(
         model.OPERATIONS, rule=lambda m, *key: m.end[key] - f.scale * f.work([key])
     )
     measures = Objectives(f, in_ticks)
-
-    def encode(schedule: Schedule) -> None:
-        timing = Timing(f, schedule)
-        f.encode(timing)
-        measures.encode(timing)
-
-    model.contract = Contract("schedule", shop.shop, encode, f.decode, partial(f.decode, True))
+    times = Times(ComponentMap([*f.moments(), *measures.moments()]), f.scale, f.decode)
+    model.contract = Contract("schedule", shop.shop, measures.encode, f.decode, times)
     return model

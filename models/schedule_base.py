@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from fractions import Fraction
 from typing import Any
 
-from greenshop.instances.indexed import IndexedShop
+from greenshop.instances.indexed import TICK_NOISE, IndexedShop
 from greenshop.instances.network import members
+from greenshop.instances.numbers import exact
 from greenshop.instances.schedule import Schedule
 
 from .contract import new_model, time_scale
@@ -26,9 +28,14 @@ class Formulation:
         self.tick = float(shop.tick) / self.scale
         self.horizon = horizon / self.scale
         self.jobs = shop.shop.jobs
+        # An option that does not fit the horizon need not be any longer to be ruled out.
+        too_long = 2 * self.horizon + self.tick
         self.p = {
-            key: {shop.machines[k]: ticks * self.tick for k, ticks in times.items()}
+            key: {shop.machines[k]: min(ticks * self.tick, too_long) for k, ticks in times.items()}
             for key, times in zip(shop.keys, shop.times)
+        }
+        self.beyond_horizon = {
+            (*key, m) for key in self.p for m in self.p[key] if self.p[key][m] == too_long
         }
         self.fastest = {key: min(times.values()) for key, times in self.p.items()}
         self.on_machine = {m: [key for key in self.p if m in self.p[key]] for m in shop.machines}
@@ -47,12 +54,20 @@ class Formulation:
         """Set the formulation's variables."""
         raise NotImplementedError
 
+    def moments(self) -> Iterable[tuple[Any, Key]]:
+        """Each variable that holds an operation's end, with that operation."""
+        raise NotImplementedError
+
     def related(self, key: Key, relation: str) -> list[Key]:
         """The job's operations that are `direct`ly or at all `before`, `after` or `unordered`."""
         network = self.shop.shop.job_named[key[0]].network
         i = network.index[key[1]]
         mask = network.unordered(i) if relation == "unordered" else getattr(network, relation)[i]
         return [(key[0], network.names[q]) for q in members(mask)]
+
+    def choice_bounds(self, j: str, o: str, k: str) -> tuple[int, int]:
+        """The bounds of a binary that puts an operation on a machine."""
+        return 0, int((j, o, k) not in self.beyond_horizon)
 
     def of_job(self, j: str) -> list[Key]:
         """A job's operations."""
@@ -77,31 +92,54 @@ class Formulation:
         """A machine's work."""
         return sum(self.p[key][m] * self.model.runs_on[*key, m] for key in self.on_machine[m])
 
-    def decode(self, as_timed: bool = False) -> Schedule:
-        """The model's machines and order, with exact times: each start as early as it can be."""
+    def decode(self, grid: Fraction | None = None) -> Schedule:
+        """The model's machines and order, with exact times: each start as early as it can be.
+
+        With a `grid`, the starts are the model's own, moved back onto it unless its step is 0.
+        """
+        shop, model, placed = self.shop, self.model, self._placed()
+        floor = 0
+        if "spread" in self.objectives and grid is None:
+            floor = math.floor(model.earliest_job_end.value / self.tick + 1e-3)
+        last = set({shop.job_of[o]: o for o, _, _ in placed}.values())
+        job_end: list[int | Fraction] = [0] * len(self.jobs)
+        last_end: list[int | Fraction] = [0] * len(shop.machines)
+        rebuilt = []
+        for o, k, timed in placed:
+            j = shop.job_of[o]
+            wanted = floor * (o in last) if grid is None else self._exact_end(timed, grid)
+            end = max(max(job_end[j], last_end[k]) + shop.times[o][k], wanted)
+            job_end[j] = last_end[k] = end
+            rebuilt.append((o, k, end))
+        return shop.schedule(rebuilt)
+
+    def _placed(self) -> list[tuple[int, int, float]]:
+        """(operation, machine, end in ticks), in the model's order."""
         shop, model, tick = self.shop, self.model, float(self.shop.tick)
         placed = shop.in_order(
             (shop.index[j, o], shop.machine_index[m], model.end[j, o]() / tick)
             for j, o, m in model.OPTIONS
             if model.runs_on[j, o, m]() > 0.5
         )
-        floor = 0
-        if "spread" in self.objectives:
-            floor = math.floor(model.earliest_job_end.value / self.tick + 1e-3)
-        last = set({shop.job_of[o]: o for o, _, _ in placed}.values())
-        job_end: list[float] = [0] * len(self.jobs)
-        last_end: list[float] = [0] * len(shop.machines)
-        rebuilt = []
-        for o, k, timed in placed:
-            j = shop.job_of[o]
-            end = max(job_end[j], last_end[k]) + shop.times[o][k]
-            if as_timed:
-                end = max(end, round(timed) if abs(timed - round(timed)) < 1e-5 else timed)
-            elif o in last:
-                end = max(end, floor)
-            job_end[j] = last_end[k] = end
-            rebuilt.append((o, k, end))
-        return shop.schedule(rebuilt)
+        # Where operations take no time, the times do not show the order of a job's path.
+        for j in dict.fromkeys(j for j, _ in getattr(model, "path_place", ())):
+            places = [n for n, row in enumerate(placed) if shop.keys[row[0]][0] == j]
+            rows = sorted(
+                (placed[n] for n in places),
+                key=lambda row: model.path_place[shop.keys[row[0]]].value or 0,
+            )
+            for n, row in zip(places, rows):
+                placed[n] = row
+        return placed
+
+    def _exact_end(self, ticks: float, grid: Fraction) -> Fraction:
+        """An end in ticks, without a solver's noise."""
+        tick = self.shop.tick
+        if grid > 1e-8 * self.horizon * self.scale:
+            return math.floor(ticks * tick / grid + TICK_NOISE) * grid / tick
+        if abs(ticks - round(ticks)) < 1e-11 * ticks:
+            return Fraction(round(ticks))
+        return exact(float(f"{ticks * tick:.12g}")) / tick
 
 
 class Timing:

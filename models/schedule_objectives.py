@@ -6,8 +6,10 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from greenshop.instances.schedule import Schedule
+
 from .contract import add_objectives, assign, put
-from .schedule_base import Formulation, Timing
+from .schedule_base import Formulation, Key, Timing
 
 _COUNTED = ("makespan", "max-workload", "spread", "total-workload")
 
@@ -50,6 +52,7 @@ class Objectives:
             amount * model.runs_on[*key, f.shop.machines[k]]
             for key, amounts in zip(f.shop.keys, rates.option)
             for k, amount in amounts.items()
+            if (*key, f.shop.machines[k]) not in f.beyond_horizon
         )
         total += sum(
             rate / f.tick * model.machine_end[m] for m, rate in zip(f.shop.machines, rates.last_end)
@@ -141,9 +144,34 @@ class Objectives:
             start = m.end[j, b] / f.scale - f.work([(j, b)])
             return start >= m.end[j, a] / f.scale - f.horizon * (1 - m.follows[j, a, b])
 
-    def encode(self, timing: Timing) -> None:
-        """Set the objectives' variables, after the formulation's own."""
+        if instant := {key[0] for key, time in f.fastest.items() if not time}:
+            self._order_paths([key for key in f.p if key[0] in instant])
+
+    def _order_paths(self, keys: list[Key]) -> None:
+        """Operations that take no time can tie, so their jobs' paths get an order of their own."""
         f, model = self.f, self.model
+        model.path_place = pyo.Var(keys, bounds=lambda _, j, o: (0, len(f.of_job(j))))
+
+        @model.Constraint([it for it in model.follows if it[:2] in model.path_place])
+        def path_has_no_loop(m: Any, j: str, a: str, b: str) -> Any:
+            """Each move leads to a later place."""
+            apart = (len(f.of_job(j)) + 1) * (1 - m.follows[j, a, b])
+            return m.path_place[j, b] >= m.path_place[j, a] + 1 - apart
+
+        @model.Constraint([(*a, b[1]) for b in keys for a in f.related(b, "direct")])
+        def path_follows_precedence(m: Any, j: str, a: str, b: str) -> Any:
+            """And no operation has a place before its predecessor's."""
+            return m.path_place[j, b] >= m.path_place[j, a]
+
+    def moments(self) -> list[tuple[Any, str]]:
+        """Each variable that holds a moment of the whole schedule, with its name."""
+        held = (self.model.component(it) for it in ("cmax", "machine_end", "earliest_job_end"))
+        return [(it, it.name) for kind in held if kind is not None for it in kind.values()]
+
+    def encode(self, schedule: Schedule) -> None:
+        """Set the formulation's variables, and then the objectives'."""
+        f, model, timing = self.f, self.model, Timing(self.f, schedule)
+        f.encode(timing)
         put(model.cmax, max(timing.job_end.values()))
         if f.needs_machine_ends:
             assign(model.machine_end, lambda k: timing.machine_end.get(k, 0))
@@ -159,5 +187,12 @@ class Objectives:
                 (*a, timing.machine[a], b[1], timing.machine[b]) for a, b in path if a[0] == b[0]
             }
             assign(model.move, lambda *index: index in moves)
+        if hasattr(model, "path_place"):
+            assign(model.path_place, lambda j, o: self._path_place(timing, (j, o)))
         if hasattr(model, "ticks"):
             assign(model.ticks, lambda name: round(pyo.value(self.times[name]) / f.tick))
+
+    def _path_place(self, timing: Timing, key: Key) -> int:
+        """How many of the job's operations are done once this one, or its past, is."""
+        reached = max(timing.rank.get(it, -1) for it in (key, *self.f.related(key, "before")))
+        return sum(0 <= timing.rank.get(it, -1) <= reached for it in self.f.of_job(key[0]))

@@ -6,6 +6,7 @@ pairs; eq. 13 is the sum of p times X. The constant A is the horizon plus the lo
 """
 
 from collections import defaultdict
+from collections.abc import Iterable
 from itertools import combinations
 from typing import Any
 
@@ -13,7 +14,7 @@ import pyomo.environ as pyo
 
 from .contract import assign, put
 from .routes import routes_of
-from .schedule_base import Formulation, Timing
+from .schedule_base import Formulation, Key, Timing
 
 
 class PaperFormulation(Formulation):
@@ -34,7 +35,11 @@ class PaperFormulation(Formulation):
             self.holding[i, j].append(h)
         model.STEP_OPTIONS = [(i, h, j, k) for i, h, j in model.STEPS for k in self.p[i, j]]
         model.Y = pyo.Var(list(self.R), domain=pyo.Binary)
-        model.X = pyo.Var(model.STEP_OPTIONS, domain=pyo.Binary)
+        model.X = pyo.Var(
+            model.STEP_OPTIONS,
+            domain=pyo.Binary,
+            bounds=lambda _, i, h, j, k: self.choice_bounds(i, j, k),
+        )
         model.C = pyo.Var(model.STEPS, bounds=(0, self.horizon))
         model.cmax = pyo.Var(bounds=(0, self.horizon))
 
@@ -50,6 +55,9 @@ class PaperFormulation(Formulation):
         self._order_jobs()
         self._order_machines()
         self._measure()
+
+    def moments(self) -> Iterable[tuple[Any, Key]]:
+        return ((variable, (i, j)) for (i, _, j), variable in self.model.C.items())
 
     def _time(self, i: str, h: int, j: str) -> Any:
         return sum(p * self.model.X[i, h, j, k] for k, p in self.p[i, j].items())

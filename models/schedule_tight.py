@@ -4,6 +4,7 @@ Each big-M comes from the operation's time window. The cuts remove no schedule, 
 beside any constraint that a user adds.
 """
 
+from collections.abc import Iterable
 from itertools import combinations
 from typing import Any
 
@@ -26,7 +27,9 @@ class TightFormulation(Formulation):
         self.head = {key: self._least_work(key, "before") for key in self.p}
         self.tail = {key: self._least_work(key, "after") for key in self.p}
         add_branches(model, self.jobs)
-        model.runs_on = pyo.Var(model.OPTIONS, domain=pyo.Binary)
+        model.runs_on = pyo.Var(
+            model.OPTIONS, domain=pyo.Binary, bounds=lambda _, *it: self.choice_bounds(*it)
+        )
         model.finish = pyo.Var(model.OPERATIONS, bounds=lambda _, *key: (0, self._latest(key)))
         model.cmax = pyo.Var(bounds=(0, self.horizon))
         model.end = pyo.Expression(
@@ -44,6 +47,9 @@ class TightFormulation(Formulation):
         if self.needs_machine_ends:
             self._bound_machine_ends()
             add_switch_off_cuts(self)
+
+    def moments(self) -> Iterable[tuple[Any, Key]]:
+        return ((variable, key) for key, variable in self.model.finish.items())
 
     def _least_work(self, key: Key, relation: str) -> float:
         others = set(self.related(key, relation))

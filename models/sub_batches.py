@@ -68,7 +68,10 @@ class _Builder:
             model.add_component(name, counts)
         model.used = pyo.Var(model.SLOTS, domain=pyo.Binary)
         model.begin = pyo.Var(model.SLOTS, bounds=(0, self.horizon))
-        model.ticks = pyo.Var(domain=pyo.Integers, bounds=(0, int(self.horizon / self.tick + 1e-6)))
+        most = self.horizon / self.tick + 1e-6
+        model.ticks = pyo.Var(
+            domain=self.shares.tick_domain, bounds=(0, int(most) if self.shares.on_grid else most)
+        )
         self._sizes()
         self._machines()
         self._flows()
@@ -217,7 +220,7 @@ class _Builder:
         assign(model.runs, lambda *slot: shop.runs(slot[1], size[slot]))
         assign(model.begin, lambda *slot: begin[slot] / self.scale)
         assign(model.ahead, lambda s, k, n, t, q: end[s, k, n] <= begin[t, k, q] + 1e-9)
-        put(model.ticks, round(max(end.values()) / self.shares.tick))
+        put(model.ticks, self.shares.in_ticks(max(end.values())))
         flows, stock = Counter[tuple[Any, ...]](), sorted(model.SLOTS, key=end.__getitem__)
         for taker in sorted(model.SLOTS, key=begin.__getitem__):  # first in, first out
             for giver in (it for it in stock if it[0] == shop.previous.get(taker[0])):

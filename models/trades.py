@@ -13,6 +13,8 @@ from greenshop.instances.sub_batches import traders
 
 from .contract import Contract, add_objectives, assign, new_model, put
 
+MOST_TICKS = 1_000_000  # in one run, for times to be counted in whole ticks
+
 
 class Shares:
     """A machine's task is the part-filled run that it keeps, plus the full runs that it takes."""
@@ -30,11 +32,19 @@ class Shares:
             for m in group
             if (most := full * shop.machines[m].capacity + self.kept[s, m])
         }
-        self.tick = float(Lots(shop).tick)
+        # Times on no usable grid are counted in a unit that only keeps the numbers modest.
+        longest, tick = max(shop.seconds(s, m, 1) for s, m in self.most), float(Lots(shop).tick)
+        self.on_grid = longest <= MOST_TICKS * tick
+        self.tick = tick if self.on_grid else longest / 100
+        self.tick_domain = pyo.NonNegativeIntegers if self.on_grid else pyo.NonNegativeReals
 
-    def ticks(self, step: str, machine: str) -> int:
+    def in_ticks(self, seconds: float) -> float:
+        """A time in ticks, without float noise."""
+        return round(seconds / self.tick) if self.on_grid else seconds / self.tick
+
+    def ticks(self, step: str, machine: str) -> float:
         """The time of one run."""
-        return round(self.shop.steps[step].machines[machine].time_s / self.tick)
+        return self.in_ticks(self.shop.seconds(step, machine, 1))
 
     def add_to(self, model: Any) -> None:
         """Add `full_runs`, and the expressions `task` (pieces), `task_runs` and `work` (ticks)."""
@@ -87,7 +97,7 @@ def balance_model(
     model, shares = new_model(shop.name), Shares(shop, tasks, True)
     shares.add_to(model)
     model.SIDES = list(range(len(margins)))
-    model.load_ticks = pyo.Var(domain=pyo.NonNegativeIntegers)
+    model.load_ticks = pyo.Var(domain=shares.tick_domain)
     model.outermost = pyo.Var(model.TASKS, model.SIDES, domain=pyo.Binary)
     steps = {m: [s for s, it in model.TASKS if it == m] for m in model.MACHINES}
 
@@ -118,7 +128,9 @@ def balance_model(
             model.outermost,
             lambda s, k, side: s == min(held[k], key=margins[side].__getitem__, default=None),
         )
-        put(model.load_ticks, round(max(it() for it in model.busy.values())))
+        put(
+            model.load_ticks, shares.in_ticks(shares.tick * max(it() for it in model.busy.values()))
+        )
 
     def decode() -> Assignment:
         return tuple(Task(s, m, n) for (s, m), it in model.task.items() if (n := round(it())))

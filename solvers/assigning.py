@@ -5,67 +5,68 @@ from collections.abc import Sequence
 from functools import partial
 from random import Random
 
-from greenshop.heuristics.batch.assignment import AssignmentOperators
+from greenshop.heuristics.batch.assignment import AssignmentOperators, fit
 from greenshop.heuristics.stopping import Clock
-from greenshop.instances.assignment import (
-    MAXIMISED,
-    Assignment,
-    AssignmentChecker,
-    Task,
-    requirements,
-)
+from greenshop.instances.assignment import MAXIMISED, Assignment, AssignmentChecker, Task
 from greenshop.instances.batch_shop import BatchShop
-from greenshop.instances.numbers import common_step
+from greenshop.instances.numbers import common_step, least_difference, span
+from greenshop.instances.usable_assignment import usable_batch_shop
 
+from .axis import Axis
 from .checkpoint import Checkpoint
 from .exact import sweep_model
-from .ledger import Axis, Ledger
+from .ledger import Ledger
 from .run import Answer, Problem, Run
 from .team import evolve
 
 METHODS = ("auto", "milp", "heuristic", "nsga2")
 WARM_GENERATIONS, WARM_POPULATION = 25, 40
+_FIGURES = {"profit": "profit", "carbon": "carbon_kg", "time": "time_s"}
 
 
-def assignment_axes(shop: BatchShop, objectives: Sequence[str]) -> list[Axis]:
+def _amounts(shop: BatchShop, units: Sequence[str], figure: str) -> list[list[float]]:
+    """For each step of some units, one figure of a run on each of its machines."""
+    steps = (shop.steps[step] for unit in units for step in shop.steps_of(unit))
+    return [[getattr(run, figure) for run in step.machines.values()] for step in steps]
+
+
+def assignment_axes(shop: BatchShop, objectives: Sequence[str], units: Sequence[str]) -> list[Axis]:
     """The objectives, each with its sense and the step between its values; ratios have none."""
-    runs = [run for step in shop.steps.values() for run in step.machines.values()]
-    keys = {"profit": "profit", "carbon": "carbon_kg", "time": "time_s"}
-    return [
-        Axis(
-            name,
-            float(common_step(abs(getattr(run, keys[name])) for run in runs))
-            if name in keys
-            else 0,
-            -1 if name in MAXIMISED else 1,
-        )
-        for name in objectives
-    ]
+
+    def axis(name: str) -> Axis:
+        sign = -1 if name in MAXIMISED else 1
+        if name not in _FIGURES:
+            return Axis(name, 0, sign)
+        amounts = _amounts(shop, units, _FIGURES[name])
+        step = common_step(abs(amount) for own in amounts for amount in own)
+        return Axis(name, float(step), sign, least_difference(amounts))
+
+    return [axis(name) for name in objectives]
 
 
 def solve_assignment(
     shop: BatchShop,
-    unit: str,
+    units: Sequence[str],
     objectives: Sequence[str],
     run: Run,
     clock: Clock,
     starts: Sequence[Assignment] = (),
 ) -> Answer:
-    """Solve one unit by the run's method."""
-    method, options, checker = (
-        run.require_method(METHODS),
-        run.options,
-        AssignmentChecker(shop, [unit]),
-    )
-    problem = Problem.of(checker, assignment_axes(shop, objectives))
+    """Solve one unit, or several together, by the run's method."""
+    method, options = run.require_method(METHODS), run.options
+    checker = AssignmentChecker(shop, units)
+    problem = Problem.of(checker, assignment_axes(shop, objectives, units))
     ledger: Ledger[Assignment] = Ledger(problem.axes)
     problem.admit(ledger, starts)
-    checkpoint = Checkpoint.resume(run, shop.to_dict(), Task, problem, ledger, unit)
+    checkpoint = Checkpoint.of(run, shop, problem, " + ".join(units))
+    if checkpoint:
+        widest = max(span(sum(_amounts(shop, units, it), [])) for it in _FIGURES.values())
+        problem.admit(ledger, checkpoint.restore(Task, ledger, widest))
     operators = AssignmentOperators(checker, objectives, Random(options.seed))
     if method in ("heuristic", "nsga2"):
         problem.admit(ledger, evolve(operators, run, clock))
         return Answer.of(problem, ledger, options.points)
-    from greenshop.models import assignment_model
+    from greenshop.models.assignment import build
 
     if options.warm_start:
         brief = run.with_options(
@@ -73,37 +74,88 @@ def solve_assignment(
             population=options.population or WARM_POPULATION,
         )
         problem.admit(ledger, evolve(operators, brief, clock.share(0.2)))
-    sweep_model(
-        partial(assignment_model, shop, objectives, unit=unit),
-        problem,
-        ledger,
-        run,
-        clock,
-        checkpoint,
-    )
+    witnesses = [it for it in _on_best_machines(checker) if not problem.violations(it)]
+    usable = usable_batch_shop(checker, objectives, [*witnesses, *ledger.archive.items])
+    if usable is not shop and ledger.archive:
+        problem.admit(ledger, witnesses)
+    model = partial(build, usable, units, objectives)
+    if sweep_model(model, problem, ledger, run, clock, checkpoint) and not ledger.archive:
+        problem.admit(ledger, evolve(operators, run, clock))
     answer = Answer.of(problem, ledger, options.points)
     if answer.complete and not answer.points:
-        run.note(_conflict(shop, unit, run, clock))
+        if _depends_on_others(checker):
+            return _with_other_units(checker, answer, run, clock)
+        run.note(_conflict(checker, run, clock) or "The limits cannot be met.")
     return answer
 
 
-def _conflict(shop: BatchShop, unit: str, run: Run, clock: Clock) -> str:
-    """Name limits that cannot be met together: each in turn is dropped if the rest still fail."""
-    from greenshop.models import assignment_model
+def _on_best_machines(checker: AssignmentChecker) -> list[Assignment]:
+    """Each step wholly on one machine: the cleanest, the fastest, or the best by both."""
+    shop = checker.shop
+    measures = (
+        lambda run: run.carbon_kg,
+        lambda run: run.time_s,
+        lambda run: run.carbon_kg * run.time_s,
+    )
+    runs = {step: shop.steps[step].machines for step in checker.steps}
+    return [
+        fit(checker, {s: {min(own, key=lambda m: measure(own[m])): 1} for s, own in runs.items()})
+        for measure in measures
+    ]
+
+
+def _depends_on_others(checker: AssignmentChecker) -> bool:
+    """Whether the pieces that reach these units depend on another unit's choice of machines."""
+    shop, own = checker.shop, set(checker.steps)
+    return shop.carry_scrap and any(
+        step.name not in own and len(step.machines) > 1 and own & {it.name for it in later}
+        for part in shop.parts
+        for step, later in ((step, part.steps[n + 1 :]) for n, step in enumerate(part.steps))
+    )
+
+
+def _with_other_units(checker: AssignmentChecker, alone: Answer, run: Run, clock: Clock) -> Answer:
+    """Other units at their best rates pass on the most pieces, which is no relaxation of an upper
+    limit. So a unit is infeasible only if it is under every assignment of theirs."""
+    shop = checker.shop
+    own_limits = [limit for limit in shop.limits if limit.unit in checker.units]
+    whole = AssignmentChecker(shop.replace(limits=own_limits))
+    if conflict := _conflict(whole, run, clock):
+        run.note(conflict)
+        return alone
+    run.doubt(
+        "No assignment meets the limits while the other units' steps run at their best rates. "
+        "With more scrap before this unit, one may: `batch` assigns all units together."
+    )
+    return Answer(alone.problem, [], [], False)
+
+
+def _conflict(checker: AssignmentChecker, run: Run, clock: Clock) -> str | None:
+    """Name limits that cannot be met together: each in turn is dropped if the rest still fail.
+    None unless it is proven that they fail."""
+    from greenshop.models.assignment import build
 
     from .compiler import compile_model
     from .driver import run_task
     from .matrix import Task as Solve
+    from .ranges import Range, unusable_columns, without_columns
 
-    model, limits = assignment_model(shop, "carbon", unit=unit), requirements(shop, unit)
+    model, limits = build(checker.shop, checker.units, ["carbon"]), checker.requirements
+
+    def fails() -> bool:
+        if (compiled := compile_model(model, {0: model.total["carbon"]})) is None:
+            return True
+        matrix = without_columns(compiled.matrix, unusable_columns(compiled.matrix))
+        numbers, nothing = Range.of(matrix), compiled.functions[0].times(0)
+        task = Solve(matrix, nothing, math.inf, None, run.options.solver, wide=not numbers.is_plain)
+        return numbers.bears_proof and run_task(task, clock).status == "infeasible"
+
+    if not fails():
+        return None
     for n in reversed(range(len(limits))):
         model.limit[n].deactivate()
-        if compiled := compile_model(model, {0: model.total["carbon"]}):
-            task = Solve(
-                compiled.matrix, compiled.functions[0].times(0), math.inf, None, run.options.solver
-            )
-            if clock.expired() or run_task(task, clock).status != "infeasible":
-                model.limit[n].activate()
+        if clock.expired() or not fails():
+            model.limit[n].activate()
     names = [it.name for n, it in enumerate(limits) if model.limit[n].active]
     if not names:
         return "Scrap leaves a step without a piece under every assignment."

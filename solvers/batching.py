@@ -9,10 +9,10 @@ from greenshop.instances.assignment import Assignment, AssignmentChecker, loads,
 from greenshop.instances.batch_shop import BatchShop
 from greenshop.instances.numbers import tidy
 from greenshop.instances.schedule import grouped
-from greenshop.instances.sub_batches import BatchSchedule, SubBatchChecker
+from greenshop.instances.sub_batches import BatchSchedule, SubBatchChecker, misses_deadline
 
 from .assigning import solve_assignment
-from .ledger import Axis
+from .axis import Axis
 from .run import Answer, Problem, Run
 from .splitting import solve_sub_batches
 from .topsis import topsis
@@ -37,19 +37,19 @@ def solve_batch(
         problem = Problem.of(SubBatchChecker(shop), [Axis("makespan")])
         return Answer(problem, [], [], assignment.complete)
     answer = solve_sub_batches(shop, assignment, trade, run, starts)
-    makespan = answer.problem.vector(answer.points[0][0])[0] if answer.points else None
+    makespan = answer.problem.values(answer.points[0][0])["makespan"] if answer.points else None
     if makespan is not None:
         run.note(_price_in_makespan(shop, merged(answer.points[0][0])))
-    if makespan is None or not shop.deadline_s or makespan <= shop.deadline_s:
+    if makespan is None or not misses_deadline(shop, makespan):
         return answer
-    hopeless = answer.lower[0] > shop.deadline_s
+    hopeless = misses_deadline(shop, answer.problem.axes[0].assured_by(answer.lower[0]))
     why = (
         f"needs at least {tidy(answer.lower[0])} s"
         if hopeless
         else f"got down to {tidy(makespan)} s"
     )
     advice = "" if given else " Another may meet it: try other weights, or the objective time."
-    run.note(f"deadline_s {tidy(shop.deadline_s)} is not met: this assignment {why}.{advice}")
+    run.note(f"deadline_s {tidy(shop.deadline_s or 0)} is not met: this assignment {why}.{advice}")
     return Answer(answer.problem, [], answer.lower if given else [], hopeless and given is not None)
 
 
@@ -80,7 +80,10 @@ def _choose_assignment(
     run: Run,
     clock: Clock,
 ) -> Assignment | Answer:
-    """The TOPSIS point of each unit's front; or the answer of a unit that has none."""
+    """The TOPSIS point of each unit's front; or the answer that shows why there is none.
+
+    Scrap ties the units together. Where their own choices do not fit, all are solved as one.
+    """
     exact = run.options.method in ("auto", "milp")
     part = run.with_options(
         method="auto" if exact else "nsga2",
@@ -88,25 +91,36 @@ def _choose_assignment(
         iterations=None,
         population=None,
     )
-    shares: dict[str, dict[str, int]] = {}
-    for n, unit in enumerate(shop.units):
-        answer = solve_assignment(
-            shop, unit, objectives, part, clock.share(1 / (len(shop.units) - n))
-        )
+
+    def choose(units: Sequence[str], until: Clock) -> Assignment | Answer:
+        answer = solve_assignment(shop, units, objectives, part, until)
         if not answer.points:
             return answer
         vectors = [answer.problem.vector(assignment) for assignment, _ in answer.points]
+        assignment: Assignment
         assignment, proven = answer.points[topsis(vectors, weights)]
         if not proven:
-            run.note(f'The assignment of unit "{unit}" is not proven to lie on its front.')
-        for step, tasks in grouped(assignment, "step").items():
+            subject = f'unit "{units[0]}"' if len(units) == 1 else "the units"
+            run.note(f"The assignment of {subject} is not proven to lie on its front.")
+        return assignment
+
+    shares: dict[str, dict[str, int]] = {}
+    tied, earlier_doubts = shop.carry_scrap and len(shop.units) > 1, len(run.doubts)
+    for n, unit in enumerate(shop.units):
+        chosen = choose([unit], clock.share(1 / (len(shop.units) + tied - n)))
+        if isinstance(chosen, Answer):
+            if chosen.complete or not tied:
+                return chosen
+            break
+        for step, tasks in grouped(chosen, "step").items():
             shares[step] = {task.machine: task.pieces for task in tasks}
-    if shop.carry_scrap:
+    whole = fit(AssignmentChecker(shop), shares)
+    if AssignmentChecker(shop).violations(whole):
+        del run.doubts[earlier_doubts:]
+        run.note("The units' own choices did not fit together, so all were assigned as one.")
+        return choose(shop.units, clock)
+    if tied:
         run.note(
             "Each unit was solved alone, and its shares then fitted to the pieces that reach it."
         )
-    whole = fit(AssignmentChecker(shop), shares)
-    if faults := AssignmentChecker(shop).violations(whole):
-        run.note(f"The units' assignments do not fit together: {faults[0]}. Give one of your own.")
-        return Answer(answer.problem, [], [], False)
     return whole

@@ -3,32 +3,38 @@
 import hashlib
 import json
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
 from greenshop.instances import limits
 from greenshop.instances.errors import InputError
 from greenshop.instances.formats import files
+from greenshop.instances.formats.rescue import WriteError, save_or_rescue
+from greenshop.instances.schema import Data
 
 from .ledger import Ledger
 from .run import Problem, Run
 
 FORMAT = "greenshop-checkpoint"
+# A sweep without `ranges_checked` was proven with no look at the range of its numbers. Its claims
+# are taken over only where the instance's largest figure is within this factor of its least.
+UNCHECKED_SPAN = 1e4
 
 
 def fingerprint(*parts: Any) -> str:
-    """A short digest of plain data."""
+    """A short digest of plain data. Stored files are found by it, so it must never change; and
+    `to_dict` leaves defaults out, so that a shop's digest survives new keys."""
     return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:20]
 
 
 class Checkpoint:
-    """One file can hold several sweeps of a run, each under its `part`. `subject` identifies the
-    instance and objectives; a file for another subject is refused, never overwritten."""
+    """One file can hold several sweeps of a run, each under its `part`. A file for another
+    instance or other objectives is refused, never overwritten."""
 
-    def __init__(self, path: str, subject: Any, row: Callable[..., Any], part: str = "") -> None:
-        self.path, self.row, self.part = path, row, part
-        self.subject = fingerprint(subject)
+    def __init__(self, path: str, run: Run, shop: Data, problem: Problem, part: str) -> None:
+        self.path, self.run, self.problem, self.part = path, run, problem, part
+        self.subject = fingerprint([shop.to_dict(), [axis.name for axis in problem.axes]])
         self.sweeps: dict[str, Any] = {}
         files.require_writable(path)
         if Path(path).exists():
@@ -39,49 +45,51 @@ class Checkpoint:
                 self.sweeps = body.get("sweeps", {})
 
     @classmethod
-    def resume(
-        cls,
-        run: Run,
-        subject: Any,
-        row: Callable[..., Any],
-        problem: Problem,
-        ledger: Ledger[Any],
-        part: str = "",
-    ) -> "Checkpoint | None":
-        """The run's checkpoint, if it has one, with what that holds added to the ledger."""
-        if run.options.checkpoint is None:
-            return None
-        checkpoint = cls(
-            run.options.checkpoint, [subject, [it.name for it in problem.axes]], row, part
-        )
-        checkpoint._restore(ledger, problem)
-        return checkpoint
+    def of(cls, run: Run, shop: Data, problem: Problem, part: str = "") -> "Checkpoint | None":
+        """The run's checkpoint, if it has one."""
+        path = run.options.checkpoint
+        return None if path is None else cls(path, run, shop, problem, part)
 
-    def _restore(self, ledger: Ledger[Any], problem: Problem) -> None:
-        """Add what was saved. The solutions pass the checker again."""
+    def restore(self, row: Callable[..., Any], ledger: Ledger[Any], span: float) -> list[Any]:
+        """Write the saved claims in a ledger, and return the saved solutions, checked again.
+
+        `span` is the instance's largest figure over its least.
+        """
         try:
             if (saved := self.sweeps.get(self.part)) is None:
-                return
-            ledger.corners += [tuple(map(float, corner)) for corner in saved["corners"]]
-            ledger.lower = [max(a, float(b)) for a, b in zip(ledger.lower, saved["lower"])]
-            for rows in saved["solutions"]:
-                solution = tuple(self.row(*row) for row in rows)
-                if faults := problem.violations(solution):
-                    raise ValueError(faults[0])
-                ledger.add(problem.vector(solution), solution)
+                return []
+            solutions = [tuple(row(*fields) for fields in rows) for rows in saved["solutions"]]
+            for faults in filter(None, map(self.problem.violations, solutions)):
+                raise ValueError(faults[0])
+            if saved.get("ranges_checked") or span <= UNCHECKED_SPAN:
+                corners = [tuple(map(float, corner)) for corner in saved["corners"]]
+                ledger.restore(corners, [float(bound) for bound in saved["lower"]])
+            else:
+                self.run.note(
+                    "The checkpoint's solutions were kept, but not its proofs: they were made "
+                    "before the range of the numbers was checked, and this range is wide."
+                )
         except (AttributeError, KeyError, TypeError, ValueError) as error:
             raise InputError(f"this checkpoint is damaged: {error}", source=self.path) from None
+        return solutions
 
     def save(self, ledger: Ledger[Any]) -> None:
-        """Write the ledger, atomically."""
+        """Write the ledger, atomically. If that fails, the sweep goes on, and so does the saving
+        in whatever other place will take the file."""
 
-        def listed(values: Any) -> list[float | str]:
+        def listed(values: Iterable[float]) -> list[float | str]:
             return [value if math.isfinite(value) else str(value) for value in values]
 
         self.sweeps[self.part] = {
             "corners": [listed(corner) for corner in ledger.corners],
             "lower": listed(ledger.lower),
             "solutions": ledger.archive.items,
+            "ranges_checked": True,
         }
         body = {"format": FORMAT, "version": 1, "subject": self.subject, "sweeps": self.sweeps}
-        files.write_file(self.path, json.dumps(body))
+        text = json.dumps(body)
+        try:
+            save_or_rescue(self.path, lambda path: files.write_file(path, text))
+        except WriteError as error:
+            self.run.note(f"Checkpoint {error}")
+            self.path = str(error.rescued[self.path] or self.path)

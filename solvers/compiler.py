@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-import pyomo.environ as pyo
 from pyomo.common.errors import InfeasibleConstraintException, InvalidExpressionError
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 from scipy import sparse
 
 from greenshop.instances.errors import InputError
+from greenshop.models.passing_changes import in_place_of_objectives, without_met_constants
 
 from .matrix import Linear, Matrix
 
@@ -38,29 +38,26 @@ class Compiled:
             variable.set_value(float(value), skip_validation=True)
 
 
+def _standard_form(model: Any) -> Any:
+    return LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM)
+
+
 def compile_model(model: Any, expressions: dict[Any, Any]) -> Compiled | None:
     """Compile a linear model and some expressions; None if a constant row can never hold.
 
     The model is left as it was.
     """
-    active = list(model.component_data_objects(pyo.Objective, active=True))
-    for objective in active:
-        objective.deactivate()
-    listed = list(expressions.values())
-    model.compiled_functions = pyo.Objective(range(len(listed)), rule=lambda _, i: listed[i])
     try:
-        with _ONE_AT_A_TIME:
-            form = LinearStandardFormCompiler().write(
-                model, format=StandardFormFormat.MIXED_STANDARD_FORM
-            )
+        with _ONE_AT_A_TIME, in_place_of_objectives(model, list(expressions.values())):
+            try:
+                form = _standard_form(model)
+            except InfeasibleConstraintException:  # Pyomo allows a constant row no float noise
+                with without_met_constants(model):
+                    form = _standard_form(model)
     except InfeasibleConstraintException:
         return None
     except (ValueError, InvalidExpressionError) as error:
         raise InputError(f"the model is not a linear one: {error}") from None
-    finally:
-        model.del_component("compiled_functions")
-        for objective in active:
-            objective.activate()
     kind, rhs = np.array([int(row.bound_type) for row in form.rows]), np.array(form.rhs, float)
     bounds = [v.bounds for v in form.columns]
     matrix = Matrix(

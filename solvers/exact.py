@@ -1,7 +1,6 @@
 """The exact stage that every problem shares: build the model if it fits, and sweep it."""
 
 import ctypes
-import logging
 import threading
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -10,6 +9,7 @@ from greenshop.heuristics.stopping import Clock
 
 from .checkpoint import Checkpoint
 from .ledger import Ledger
+from .quiet import quiet_pyomo
 from .run import Problem, Run
 from .sweep import Sweep
 
@@ -54,12 +54,10 @@ def in_time(work: Callable[[], Value], clock: Clock) -> Value | None:
     while thread.is_alive() and not clock.expired():
         thread.join(0.02)
     if thread.is_alive():
-        level = logging.root.manager.disable
-        logging.disable(logging.ERROR)  # Pyomo reports each construction that is cut short
-        stop = ctypes.pythonapi.PyThreadState_SetAsyncExc
-        stop(ctypes.c_ulong(thread.ident or 0), ctypes.py_object(_OutOfTime))
-        thread.join(0.5)
-        logging.disable(level)
+        with quiet_pyomo():  # it reports each construction that is cut short
+            stop = ctypes.pythonapi.PyThreadState_SetAsyncExc
+            stop(ctypes.c_ulong(thread.ident or 0), ctypes.py_object(_OutOfTime))
+            thread.join(0.5)
         return None
     if "error" in outcome:
         raise outcome["error"]
@@ -84,12 +82,15 @@ def sweep_model(
     run: Run,
     clock: Clock,
     checkpoint: Checkpoint | None = None,
-) -> None:
-    """Build a model and sweep it, from what the ledger holds."""
+) -> bool:
+    """Build a model and sweep it, from what the ledger holds. Returns whether the solver failed,
+    or the numbers were too wide for it, so that the time that is left is a search's."""
     if not clock.expired() and (oracle := compile_in_time(build, problem, run, clock)):
         sweep_oracle(oracle, ledger, run, clock, checkpoint)
-    elif not clock.cancelled():
+        return oracle.failed
+    if not clock.cancelled():
         run.note("Time ran out before the model was built.")
+    return False
 
 
 def sweep_oracle(

@@ -103,7 +103,9 @@ def _load(highs: Any, task: Task, factor: float, seconds: float) -> str:
     if task.start is not None:
         options |= _PROVING
     if task.careful:
-        options |= {"presolve": "off", "mip_feasibility_tolerance": 1e-9}
+        options["mip_feasibility_tolerance"] = 1e-9
+    if not task.presolve:
+        options["presolve"] = "off"
     for name, value in options.items():
         if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
             return f"HiGHS refused the option {name}"

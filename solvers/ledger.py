@@ -11,53 +11,13 @@ in multi-objective optimization").
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from typing import Generic, TypeVar
 
 from greenshop.heuristics.archive import Archive, Vector, covers
 
+from .axis import Axis
+
 Solution = TypeVar("Solution")
-RELATIVE = 1e-6
-
-
-@dataclass(frozen=True)
-class Axis:
-    """An objective. Its values are whole multiples of `step`, or any real number if that is 0.
-
-    Without `on_grid` they may lie between the steps, and the step only spaces a front's points.
-    """
-
-    name: str
-    step: float = 0.0
-    sign: int = 1  # -1 where the user maximises
-    on_grid: bool = True
-
-    def resolution(self, value: float) -> float:
-        """The least difference that counts, near a value."""
-        return max(RELATIVE * abs(value), 1e-15) if self.is_real(value) else self.step
-
-    def is_real(self, value: float) -> bool:
-        """Whether the step is too fine for a solver to tell apart, near a value."""
-        return self.step <= RELATIVE * abs(value) / 10
-
-    def below(self, value: float) -> float:
-        """The largest value that counts as less than `value`."""
-        return value - self.resolution(value) if math.isfinite(value) else value
-
-    def lift(self, bound: float) -> float:
-        """A solver's lower bound, rounded up to the next possible value."""
-        if not math.isfinite(bound) or self.is_real(bound) or not self.on_grid:
-            return bound
-        return math.ceil(bound / self.step - 0.01) * self.step
-
-    def excluded_by(self, bound: float) -> float:
-        """The largest value that a lower bound rules out, with room for a solver's tolerance."""
-        lifted = self.lift(bound)
-        return lifted - self.resolution(lifted) / 4 if math.isfinite(lifted) else lifted
-
-    def loosened(self, cap: float) -> float:
-        """A cap with room for float noise."""
-        return cap + self.resolution(cap) / 1000 if math.isfinite(cap) else cap
 
 
 class Ledger(Generic[Solution]):
@@ -75,13 +35,23 @@ class Ledger(Generic[Solution]):
 
     def add(self, vector: Vector, solution: Solution) -> bool:
         """Record a checked solution. Any claim that it contradicts is struck out."""
+        self._strike_out(vector)
+        return self.archive.add(vector, solution)
+
+    def restore(self, corners: Sequence[Vector], lower: Sequence[float]) -> None:
+        """Take over the claims of an earlier run, but for any that a known solution contradicts."""
+        self.corners += corners
+        self.lower = [max(own, other) for own, other in zip(self.lower, lower, strict=True)]
+        for vector in self.archive.vectors:
+            self._strike_out(vector)
+
+    def _strike_out(self, vector: Vector) -> None:
         if wrong := [corner for corner in self.corners if covers(vector, corner)]:
             self.contradicted = True
             self.corners = [corner for corner in self.corners if corner not in wrong]
             for i, axis in enumerate(self.axes):
                 if vector[i] <= axis.excluded_by(self.lower[i]):
                     self.lower[i] = -math.inf
-        return self.archive.add(vector, solution)
 
     def rule_out(self, objective: int, bound: float, caps: Vector | None = None) -> bool:
         """Record that `objective` is at least `bound` wherever the others are within their caps.
@@ -116,7 +86,8 @@ class Ledger(Generic[Solution]):
 
     def is_proven(self, vector: Vector) -> bool:
         """Whether nothing dominates a point."""
-        return next(self.doubts(vector), None) is None
+        resolved = all(axis.resolves(value) for axis, value in zip(self.axes, vector))
+        return resolved and next(self.doubts(vector), None) is None
 
     def open_zones(self) -> list[Vector]:
         """The boxes that could still hold a new point."""

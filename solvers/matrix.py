@@ -30,6 +30,10 @@ class Linear:
         """A multiple of this function."""
         return Linear(self.weights * factor, self.constant * factor)
 
+    def without(self, columns: np.ndarray) -> "Linear":
+        """This function, for when some columns are 0."""
+        return Linear(np.where(columns, 0, self.weights), self.constant)
+
     def size(self) -> float:
         """The largest weight, by which a row or an objective is scaled."""
         return float(np.abs(self.weights).max(initial=0)) or 1.0
@@ -59,6 +63,11 @@ class Matrix:
             row_upper=np.r_[self.row_upper, [-row.constant for row in scaled]],
         )
 
+    def held_at_zero(self) -> np.ndarray:
+        """The columns that can only be 0."""
+        held: np.ndarray = (self.lower == 0) & (self.upper == 0)
+        return held
+
     def admits(self, x: np.ndarray, tolerance: float = 1e-6) -> bool:
         """Whether `x` meets every row, bound and integrality."""
         activity = self.rows @ x
@@ -75,7 +84,7 @@ class Matrix:
 class Task:
     """One minimisation. It holds only arrays, so any executor can run it.
 
-    `careful` turns presolve off and tightens the tolerances, for a second opinion.
+    `careful` tightens the tolerances. `wide` marks numbers over whose range a solver may err.
     """
 
     matrix: Matrix
@@ -85,6 +94,8 @@ class Task:
     solver: str = "highs"
     seed: int = 0
     careful: bool = False
+    presolve: bool = True
+    wide: bool = False
 
 
 @dataclass

@@ -3,77 +3,74 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
-import pyomo.environ as pyo
 
 from greenshop.heuristics.archive import Vector
 from greenshop.heuristics.stopping import Clock
 
+from . import ranges
 from .compiler import Compiled, compile_model
 from .driver import run_task
 from .ledger import Ledger
-from .matrix import Linear, Reply, Task
+from .matrix import Linear, Matrix, Reply, Task
 from .run import Problem, Run, Solve
 from .sweep import Cell
 
+TOO_WIDE = (
+    "No proof: the numbers span too wide a range for the solver to resolve a step. "
+    "Leave out what a huge time or cost is meant to forbid."
+)
+Verdict = Literal["done", "again", "doubt"]
+
 
 @dataclass
-class _Attempt:
-    """A cell in progress. For a ratio, `level` is the value that Dinkelbach's step tries to beat;
-    otherwise `lift` is the most that the augmentation can add to the cost."""
+class Attempt:
+    """A cell in progress, from the `best` value known within its caps. For a ratio, `level` is
+    the value that Dinkelbach's step tries to beat; otherwise `lift` is the most that the
+    augmentation can add to the cost."""
 
     cell: Cell
     task: Task
-    level: float = 0.0
-    lift: float = 0.0
+    best: float
+    level: float
+    lift: float
+    caps_resolved: bool
 
 
 class Oracle:
-    """Solves cells and writes what they show in the ledger.
+    """Solves cells and writes what they show in the ledger."""
 
-    `extended` marks a model that a user may have changed: a solution then counts only if it
-    meets the model's rows as well as the checker.
-    """
-
-    def __init__(self, model: Any, problem: Problem, run: Run, extended: bool = False) -> None:
-        self.problem, self.run, self.extended = problem, run, extended
-        self.contract = model.contract
+    def __init__(self, model: Any, problem: Problem, run: Run) -> None:
+        self.problem, self.run, self.contract = problem, run, model.contract
         names = [axis.name for axis in problem.axes]
         expressions: dict[Any, Any] = {name: model.objective[name].expr for name in names}
         ratios = {
             it: self.contract.denominators[it] for it in names if it in self.contract.denominators
         }
         expressions |= {(name, "over"): expression for name, (expression, _) in ratios.items()}
-        self.compiled = compile_model(model, expressions)
+        self.compiled = compiled = compile_model(model, expressions)
         self.floors = [ratios[name][1] if name in ratios else None for name in names]
         self.columns: dict[Any, np.ndarray | None] = {}
-        # The matrix has a fixed variable's value built in, so its rows cannot see it change.
-        variables = model.component_data_objects(pyo.Var) if extended else ()
-        self.fixed = [(it, it.value) for it in variables if it.fixed]
+        self.failed = False  # whether more time for the solver would be wasted
+        if compiled:
+            unusable = ranges.unusable_columns(compiled.matrix)
+            compiled.matrix = ranges.without_columns(compiled.matrix, unusable)
+            self.range = ranges.Range.of(compiled.matrix)
 
-    def _parts(self, compiled: Compiled, i: int) -> tuple[Linear, Linear]:
-        """The numerator and denominator of an objective, as one that is minimised."""
-        axis = self.problem.axes[i]
-        one = Linear(np.zeros(len(compiled.variables)), 1.0)
+    def excess(self, compiled: Compiled, i: int, level: float) -> Linear:
+        """A function that is at most 0 just where objective `i`, minimised, is at most `level`."""
+        axis, one = self.problem.axes[i], Linear(np.zeros(len(compiled.variables)), 1.0)
         numerator = compiled.functions[axis.name].times(axis.sign)
-        return numerator, compiled.functions.get((axis.name, "over"), one)
-
-    def _excess(self, compiled: Compiled, i: int, level: float) -> Linear:
-        """A function that is at most 0 just where objective `i` is at most `level`."""
-        numerator, denominator = self._parts(compiled, i)
-        return numerator.plus(denominator, -level)
+        return numerator.plus(compiled.functions.get((axis.name, "over"), one), -level)
 
     def encode(self, solution: Any) -> np.ndarray | None:
         """A solution's value for every column; None if the model's rows do not admit it."""
         if self.compiled and solution not in self.columns:
             self.contract.encode(solution)
             x = self.compiled.read()
-            kept = all(abs(it.value - value) <= 1e-6 for it, value in self.fixed)
-            for variable, value in self.fixed:
-                variable.set_value(value, skip_validation=True)
-            self.columns[solution] = x if kept and self.compiled.matrix.admits(x) else None
+            self.columns[solution] = x if self.compiled.matrix.admits(x) else None
         return self.columns.get(solution)
 
     def solve(self, cells: Sequence[Cell], ledger: Ledger[Any], clock: Clock) -> list[bool]:
@@ -89,11 +86,12 @@ class Oracle:
             for attempt, reply in zip(attempts, replies):
                 verdict = self._record(compiled, attempt, reply, ledger)
                 if verdict == "doubt" and attempt.task.careful:
-                    self.run.note("The solver's tolerances left part of the proof in doubt.")
+                    self.run.doubt("The solver's tolerances left part of the proof in doubt.")
                 elif verdict != "done":
                     following = self._prepare(compiled, attempt.cell, ledger, clock)
-                    careful = attempt.task.careful or verdict == "doubt"
-                    again.append(replace(following, task=replace(following.task, careful=careful)))
+                    if attempt.task.careful or verdict == "doubt":
+                        following.task = replace(following.task, careful=True, presolve=False)
+                    again.append(following)
                     continue
                 finished[attempt.cell] = reply.status != "stopped"
             attempts = again
@@ -102,11 +100,12 @@ class Oracle:
     def bound(self, objective: int, ledger: Ledger[Any], clock: Clock) -> None:
         """Record only the bound on one objective: for a model that relaxes the problem."""
         if self.compiled:
-            task = self._prepare(self.compiled, Cell(objective, ledger.free), ledger, clock).task
-            reply = run_task(task, clock)
-            self.run.solves.append(Solve(task.start is not None, reply.start_accepted))
-            if math.isfinite(reply.bound):
-                ledger.rule_out(objective, reply.bound)
+            attempt = self._prepare(self.compiled, Cell(objective, ledger.free), ledger, clock)
+            if self._bears_proof(attempt, attempt.best):
+                reply = run_task(attempt.task, clock)
+                self._log(attempt.task, reply)
+                if math.isfinite(reply.bound):
+                    ledger.rule_out(objective, reply.bound)
 
     def _run(self, tasks: list[Task], clock: Clock) -> list[Reply]:
         if len(tasks) == 1 and not self.run.pool.remote:
@@ -116,70 +115,94 @@ class Oracle:
 
     def _prepare(
         self, compiled: Compiled, cell: Cell, ledger: Ledger[Any], clock: Clock
-    ) -> _Attempt:
-        p, options = cell.objective, self.run.options
-        matrix = compiled.matrix.with_rows(
-            [
-                self._excess(compiled, i, axis.loosened(cap))
-                for i, (axis, cap) in enumerate(zip(ledger.axes, cell.caps))
-                if math.isfinite(cap)
-            ]
-        )
-        known = sorted(ledger.within(cell.caps), key=lambda entry: entry[0][p])
+    ) -> Attempt:
+        p, axes, options = cell.objective, ledger.axes, self.run.options
+        known = min(ledger.within(cell.caps), key=lambda entry: entry[0][p], default=None)
+        best = known[0][p] if known else math.inf
+        limits = {
+            i: self.excess(compiled, i, axes[i].loosened(most))
+            for i, most in enumerate((*cell.caps[:p], best, *cell.caps[p + 1 :]))
+            if math.isfinite(most)
+        }
+        # What only a worse solution can use goes before any row or cost is scaled.
+        unusable = ranges.unusable_columns(compiled.matrix, list(limits.values()))
+        matrix = ranges.without_columns(compiled.matrix, unusable)
+        caps = {i: row.without(matrix.held_at_zero()) for i, row in limits.items() if i != p}
+        resolved = all(self._resolves(matrix, caps[i], i, cell.caps[i]) for i in caps)
+        matrix = matrix.with_rows(list(caps.values()))
         level = lift = 0.0
         if self.floors[p] is not None:
-            level = known[0][0][p] if known else min((v[p] for v, _ in ledger.archive), default=0)
-        cost = self._excess(compiled, p, level)
+            level = best if known else min((vector[p] for vector, _ in ledger.archive), default=0)
+        cost = self.excess(compiled, p, level)
         # The augmentation steers the solver off weakly dominated points. It is worth less than
         # half a step, and comes off the bound again, so no proof rests on it.
-        for i, cap in enumerate(cell.caps if known and self.floors[p] is None else ()):
-            room = cap - ledger.lower[i]
-            if i != p and self.floors[i] is None and 0 < room < math.inf:
-                share = ledger.axes[p].resolution(known[0][0][p]) / (2 * len(cell.caps))
-                cost = cost.plus(self._excess(compiled, i, ledger.lower[i]), share / room)
-                lift += share
-        start = None
-        if known and options.warm_start:
-            start = self.encode(known[0][1])
-            start = start if start is not None and matrix.admits(start) else None
-        seconds = min(cell.seconds, clock.left())
-        task = Task(matrix, cost, seconds, start, options.solver, options.seed)
-        return _Attempt(cell, task, level, lift)
+        for i in caps if known and self.floors[p] is None else ():
+            cap, lower = cell.caps[i], ledger.lower[i]
+            if self.floors[i] is None and axes[i].resolution(cap) / 2 < cap - lower < math.inf:
+                share = axes[p].resolution(best) / (2 * len(axes))
+                weight = share / (axes[i].loosened(cap) - lower)
+                cost, lift = cost.plus(self.excess(compiled, i, lower), weight), lift + share
+        start = self.encode(known[1]) if known and options.warm_start else None
+        task = Task(
+            matrix,
+            cost.without(matrix.held_at_zero()),
+            min(cell.seconds, clock.left()),
+            start if start is not None and matrix.admits(start) else None,
+            options.solver,
+            options.seed,
+            wide=self.range.bears_proof and not self.range.is_plain,
+        )
+        return Attempt(cell, task, best, level, lift, resolved)
 
-    def _rebuild(self, compiled: Compiled, x: np.ndarray) -> Any | None:
-        """The solution behind the solver's columns, if it passes the checker."""
+    def _resolves(self, matrix: Matrix, function: Linear, i: int, value: float) -> bool:
+        """Whether the solver can resolve a function that stands for objective `i` near a value."""
+        axis = self.problem.axes[i]
+        if not value and math.isfinite(axis.finest):  # 0 has no digits to be resolved to
+            return ranges.resolves(matrix, function, max(axis.step, axis.finest / 10))
+        return ranges.resolves(matrix, function, axis.resolution(value) * (self.floors[i] or 1))
+
+    def _bears_proof(self, attempt: Attempt, value: float) -> bool:
+        """Whether the solver's word counts, in an attempt whose objective ends at `value`."""
+        p, task = attempt.cell.objective, attempt.task
+        cost_resolved = not math.isfinite(value) or self._resolves(task.matrix, task.cost, p, value)
+        return self.range.bears_proof and attempt.caps_resolved and cost_resolved
+
+    def _admit(self, compiled: Compiled, x: np.ndarray, cell: Cell, ledger: Ledger[Any]) -> None:
+        """Record the solution behind the solver's columns, if it passes the checker."""
         compiled.write(x)
         solution = self.contract.decode()
-        if self.problem.violations(solution):
-            return None
-        if self.extended:
-            self.columns.pop(solution, None)
-            if self.encode(solution) is None:
-                compiled.write(x)
-                solution = (self.contract.decode_as_timed or self.contract.decode)()
-                self.columns[solution] = compiled.read()
-                return None if self.problem.violations(solution) else solution
-        return solution
+        if not self.problem.violations(solution):
+            ledger.add(self.problem.vector(solution), solution)
 
-    def _record(
-        self, compiled: Compiled, attempt: _Attempt, reply: Reply, ledger: Ledger[Any]
-    ) -> str:
-        """Write a reply in the ledger. Returns "done", "again" for a ratio's next step, or
-        "doubt" where the reply and the checked solutions disagree."""
-        p, caps = attempt.cell.objective, attempt.cell.caps
-        self.run.solves.append(Solve(attempt.task.start is not None, reply.start_accepted))
+    def _log(self, task: Task, reply: Reply) -> None:
+        self.run.solves.append(Solve(task.start is not None, reply.start_accepted))
+        self.failed |= reply.status == "failed"
         if reply.message:
             self.run.note(reply.message)
-        if reply.x is not None and (solution := self._rebuild(compiled, reply.x)) is not None:
-            ledger.add(self.problem.vector(solution), solution)
+
+    def _record(
+        self, compiled: Compiled, attempt: Attempt, reply: Reply, ledger: Ledger[Any]
+    ) -> Verdict:
+        """Write a reply in the ledger. "again" asks for a further step from a better solution, and
+        "doubt" says that the reply and the checked solutions disagree."""
+        p, caps = attempt.cell.objective, attempt.cell.caps
+        self._log(attempt.task, reply)
+        if reply.x is not None:
+            self._admit(compiled, reply.x, attempt.cell, ledger)
+        best = min((vector[p] for vector, _ in ledger.within(caps)), default=math.inf)
         bound, floor = reply.bound - attempt.lift, self.floors[p]
         if floor is not None and math.isfinite(bound):
             bound = attempt.level + min(bound, 0) / floor
+        if not self._bears_proof(attempt, best if math.isfinite(best) else bound):
+            if best < attempt.best and reply.status != "stopped":
+                return "again"
+            self.run.doubt(TOO_WIDE)
+            self.failed = True
+            return "done"
         if bound > -math.inf and not ledger.rule_out(p, bound, caps):
             return "doubt"
         if reply.status != "optimal":
             return "done"
-        best = min((vector[p] for vector, _ in ledger.within(caps)), default=math.inf)
         box: Vector = (*caps[:p], ledger.axes[p].below(best), *caps[p + 1 :])
         if ledger.is_empty(box):
             return "done"

@@ -30,7 +30,7 @@ def _ranks(values: np.ndarray) -> np.ndarray:
     """Whole numbers in the order of the values, equal where those differ only by float noise."""
     order = np.argsort(values)
     ranks = np.zeros(len(values), dtype=np.int64)
-    ranks[order[1:]] = np.cumsum(np.diff(values[order]) > 1e-11 * np.abs(values).max())
+    ranks[order[1:]] = np.cumsum(np.diff(values[order]) > 1e-11 * np.abs(values[order[1:]]))
     return ranks
 
 

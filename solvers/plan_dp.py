@@ -100,18 +100,27 @@ def _width(network: Network, among: int) -> int:
     return max(Counter(level[i] for i in members(among)).values(), default=0)
 
 
-def _whole(values: np.ndarray, charges: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
-    """Prices and charges as whole numbers: exact on their common step, or else to 11 digits."""
+def _whole(
+    values: np.ndarray, charges: np.ndarray, count: int
+) -> tuple[np.ndarray, np.ndarray, float]:
+    """Prices and charges as whole numbers: exact on their common step, or else to 11 digits of the
+    dearest plan. Also, by how much the rounding can misjudge one plan against another."""
     total = count * (values.max() + charges.max())
-    unit = max(useful_step([*values.tolist(), *np.unique(charges).tolist()]), total / 2**37)
-    return (values / unit).round().astype(np.int64), (charges / unit).round().astype(np.int64)
+    step = useful_step([*values.tolist(), *np.unique(charges).tolist()])
+    unit = max(step, total / 2**37)
+    error = 0.0 if unit == step else count * unit * (1 + bool(charges.any()))
+    whole = ((amounts / unit).round().astype(np.int64) for amounts in (values, charges))
+    return next(whole), next(whole), float(error)
 
 
-def best_plans(job: PricedJob, graph: StateGraph, clock: Clock) -> list[list[int]]:
-    """One sequence of options for each point of the job's front."""
+def best_plans(
+    job: PricedJob, graph: StateGraph, clock: Clock
+) -> tuple[list[list[int]], list[float]]:
+    """One sequence of options for each point of the job's front; and for each objective, how much
+    better a plan could be that the rounding of prices has hidden."""
     count = len(job.options)
-    cost, change = _whole(job.price @ job.is_cost, job.change, count)
-    carbon, _ = _whole(job.price @ (1 - job.is_cost), np.zeros(1), count)
+    cost, change, cost_error = _whole(job.price @ job.is_cost, job.change, count)
+    carbon, _, carbon_error = _whole(job.price @ (1 - job.is_cost), np.zeros(1), count)
     resource = job.resource if change.any() else np.zeros_like(job.resource)
     # An arc is a move with one of its operation's options.
     sizes = np.array([len(it) for it in job.options])[graph.operations]
@@ -168,7 +177,8 @@ def best_plans(job: PricedJob, graph: StateGraph, clock: Clock) -> list[list[int
         while n > 0:
             plans[-1].insert(0, int(options[n]))
             n = parents[n]
-    return [plans[n] for n in front_of(np.array([job.values(it) for it in plans]))]
+    front = front_of(np.array([job.values(it) for it in plans]))
+    return [plans[n] for n in front], [cost_error if it else carbon_error for it in job.is_cost]
 
 
 def _runs(starts: np.ndarray, sizes: np.ndarray) -> np.ndarray:

@@ -14,13 +14,15 @@ from greenshop.heuristics.plan.search import search_plans
 from greenshop.heuristics.stopping import Clock
 from greenshop.instances.errors import InputError
 from greenshop.instances.network import members
-from greenshop.instances.numbers import useful_step
+from greenshop.instances.numbers import least_difference, span, useful_step
 from greenshop.instances.plan import Plan, PlanChecker, PlanStep
 from greenshop.instances.priced import PricedJob
+from greenshop.instances.usable_plan import usable_job
 
+from .axis import Axis
 from .checkpoint import Checkpoint
 from .exact import fits, sweep_model
-from .ledger import Axis, Ledger
+from .ledger import Ledger
 from .pareto import merge
 from .plan_dp import MOST_STATES, StateGraph, TooLarge, best_plans
 from .run import Answer, Problem, Run
@@ -39,7 +41,9 @@ def plan_axes(jobs: Sequence[PricedJob]) -> list[Axis]:
     for i, name in enumerate(jobs[0].objectives):
         amounts = [it for job in jobs for it in job.price[:, i].tolist()]
         amounts += jobs[0].charges.values() if name == "cost" else ()
-        axes.append(Axis(name, useful_step(amounts)))
+        groups = [job.price[it.start : it.stop, i].tolist() for job in jobs for it in job.options]
+        groups += [[charge] for charge in jobs[0].charges.values() if name == "cost"]
+        axes.append(Axis(name, useful_step(amounts), finest=least_difference(groups)))
     return axes
 
 
@@ -53,8 +57,8 @@ def solve_plan(
     """Solve by the run's method."""
     method = run.require_method(METHODS)
     priced = [PricedJob(checker, job, objectives) for job in checker.shop.jobs]
-    problem = Problem.of(checker, plan_axes(priced))
     if method in ("nsga2", "hybrid-nsga2"):
+        problem = Problem.of(checker, plan_axes(priced))
         ledger: Ledger[Plan] = Ledger(problem.axes)
         kind = PlainOperators if method == "nsga2" else HybridOperators
         problem.admit(
@@ -77,7 +81,7 @@ def solve_plan(
         else:
             job.bound(clock.share(0.1))
             job.search(clock)
-    return _merged(problem, jobs, run)
+    return _merged(Problem.of(checker, plan_axes([it.job for it in jobs])), jobs, run)
 
 
 def _route_bound(job: PricedJob, objective: int) -> float:
@@ -89,14 +93,22 @@ class _JobSolver:
     def __init__(
         self, checker: PlanChecker, job: PricedJob, run: Run, starts: Sequence[Plan]
     ) -> None:
-        self.job, self.run, self.whole_shop = job, run, checker.shop
-        self.shop = checker.shop.replace(jobs=[job.job])
-        self.problem = Problem.of(PlanChecker(self.shop), plan_axes([job]))
+        self.run, self.whole_shop, self.prices = run, checker.shop, job.price
+        own_checker = PlanChecker(checker.shop.replace(jobs=[job.job]))
+        usable, self.witnesses = usable_job(job)
+        self.shop = checker.shop.replace(jobs=[usable]) if self.witnesses else own_checker.shop
+        self.job = job = PricedJob(checker, usable, job.objectives) if self.witnesses else job
+        self.problem = Problem.of(own_checker, plan_axes([job]))
         self.ledger: Ledger[Plan] = Ledger(self.problem.axes)
-        self.problem.admit(self.ledger, (checker.by_job(plan)[job.job.name] for plan in starts))
+        self.adopt([checker.by_job(plan)[usable.name] for plan in starts])
         self.exact = False
         for i in range(len(job.objectives)):
             self.ledger.rule_out(i, 0 if run.options.method == "milp" else _route_bound(job, i))
+
+    def adopt(self, plans: Sequence[Plan]) -> None:
+        """Record plans from outside. One with a useless option gives way to a witness."""
+        if plans:
+            self.problem.admit(self.ledger, [*plans, *self.witnesses])
 
     def answer(self) -> Answer:
         if not self.exact:
@@ -107,10 +119,12 @@ class _JobSolver:
         )
 
     def program(self, most: int, clock: Clock) -> bool:
-        """Run the dynamic program; returns whether it fitted."""
+        """Run the dynamic program; returns whether it fitted, and its rounding hid nothing."""
         try:
             with self.run.stage("dynamic program"):
-                plans = best_plans(self.job, StateGraph(self.job.network, most, clock), clock)
+                plans, errors = best_plans(
+                    self.job, StateGraph(self.job.network, most, clock), clock
+                )
         except TooLarge as reason:
             name = self.job.job.name
             if self.run.options.method == "dp" and not clock.expired():
@@ -123,7 +137,16 @@ class _JobSolver:
             return False
         self.problem.admit(self.ledger, map(self.job.plan, plans))
         self.exact = True
-        return True
+        for i, (axis, error) in enumerate(zip(self.ledger.axes, errors)):
+            least = self.ledger.ranges()[i][0]
+            self.ledger.rule_out(i, least - error)
+            if error > axis.resolution(least) / 2:
+                self.exact = False
+                self.run.doubt(
+                    f'No proof: the figures of job "{self.job.job.name}" span too wide a range for '
+                    f"the dynamic program to resolve a step of {axis.name}."
+                )
+        return self.exact
 
     def bound(self, clock: Clock) -> None:
         """The least that some mandatory operations must pay beyond their cheapest resources.
@@ -152,7 +175,8 @@ class _JobSolver:
                 if growing.expired():
                     break
             if graph:
-                beyond = extra.values(best_plans(extra, graph, clock)[0])[i] - job.fixed[i]
+                plans, errors = best_plans(extra, graph, clock)
+                beyond = extra.values(plans[0])[i] - job.fixed[i] - errors[i]
                 self.ledger.rule_out(i, _route_bound(job, i) + float(beyond))
 
     def search(self, clock: Clock, last: bool = True, patience: int = 60) -> None:
@@ -166,10 +190,10 @@ class _JobSolver:
         from greenshop.models import plan_model
 
         run, options = self.run, self.run.options
-        subject = self.whole_shop.to_dict() if options.checkpoint else None
-        checkpoint = Checkpoint.resume(
-            run, subject, PlanStep, self.problem, self.ledger, self.job.job.name
-        )
+        if checkpoint := Checkpoint.of(run, self.whole_shop, self.problem, self.job.job.name):
+            charges = list(self.job.charges.values())
+            widest = max(span([*prices, *charges]) for prices in self.prices.T.tolist())
+            self.adopt(checkpoint.restore(PlanStep, self.ledger, widest))
         if not fits(plan_rows(self.shop, options.formulation), run, clock):
             self.bound(clock.share(0.1))
             self.search(clock)
@@ -177,7 +201,9 @@ class _JobSolver:
         if options.warm_start:
             self.search(clock.share(0.15), last=False, patience=8)
         build = partial(plan_model, self.shop, self.job.objectives, formulation=options.formulation)
-        sweep_model(build, self.problem, self.ledger, run, clock, checkpoint)
+        failed = sweep_model(build, self.problem, self.ledger, run, clock, checkpoint)
+        if failed and not self.ledger.archive:
+            self.search(clock)
 
 
 def _merged(problem: Problem, jobs: Sequence[_JobSolver], run: Run) -> Answer:

@@ -12,7 +12,8 @@ from greenshop.heuristics.archive import Vector, rounded
 from greenshop.heuristics.stopping import Budget, Clock
 from greenshop.instances.errors import InputError, Violation, unknown
 
-from .ledger import Axis, Ledger
+from .axis import Axis
+from .ledger import Ledger
 from .pool import Pool
 from .sweep import spread_out
 
@@ -98,6 +99,7 @@ class Run:
     pool: Pool = field(default_factory=Pool)
     progress: Callable[[str], None] = lambda _: None
     notes: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
     timings: dict[str, float] = field(default_factory=dict)
     solves: list[Solve] = field(default_factory=list)
 
@@ -105,6 +107,11 @@ class Run:
         """Tell the user something, once."""
         if text not in self.notes:
             self.notes.append(text)
+
+    def doubt(self, reason: str) -> None:
+        """Say why a proof failed. The user hears of it unless another proof succeeds."""
+        if reason not in self.doubts:
+            self.doubts.append(reason)
 
     @contextmanager
     def stage(self, name: str) -> Iterator[None]:

@@ -1,6 +1,7 @@
 """The choice of method for schedules."""
 
 from collections.abc import Sequence
+from fractions import Fraction
 from functools import partial
 from random import Random
 from typing import Any
@@ -8,12 +9,14 @@ from typing import Any
 from greenshop.heuristics.schedule.search import search_schedules
 from greenshop.heuristics.stopping import Clock
 from greenshop.instances.indexed import IndexedShop
-from greenshop.instances.numbers import useful_step
+from greenshop.instances.numbers import least_difference, span, useful_step
 from greenshop.instances.schedule import Schedule, ScheduleChecker, ScheduledOperation
+from greenshop.instances.usable_schedule import usable_shop
 
+from .axis import Axis
 from .checkpoint import Checkpoint
 from .exact import compile_in_time, fits, sweep_model
-from .ledger import Axis, Ledger
+from .ledger import Ledger
 from .run import Answer, Problem, Run
 from .schedule_bounds import lower_bound
 from .sizes import schedule_rows
@@ -24,17 +27,31 @@ SMALL, MEDIUM, LARGE = 4_000, 15_000, 60_000  # rows: a likely proof, a possible
 MOST_TICKS = 1_000_000  # in the horizon, for objectives to be counted in whole ticks
 
 
-def schedule_axes(shop: IndexedShop, objectives: Sequence[str]) -> list[Axis]:
-    """The objectives, each with the step between its values."""
+def schedule_axes(
+    shop: IndexedShop, objectives: Sequence[str], grid: Fraction | None = None
+) -> list[Axis]:
+    """The objectives, each with the step between its values. Starts lie on multiples of `grid`,
+    by default the tick, or anywhere if it is 0."""
+    grid = shop.tick if grid is None else grid
+    least_time = least_difference(times.values() for times in shop.times)
 
-    def step(name: str) -> float:
+    def axis(name: str) -> Axis:
         if name not in ("energy", "carbon"):
-            return float(shop.tick)
+            step = grid if name in ("makespan", "spread") else shop.tick
+            return Axis(name, float(step), finest=least_time * float(shop.tick))
         rates = shop.rates(name)
-        amounts = [it for costs in rates.option for it in costs.values()] + rates.last_end
-        return useful_step(amounts + [it for row in rates.move or () for it in row])
+        moves = [amount for row in rates.move or () for amount in row]
+        amounts = [amount for costs in rates.option for amount in costs.values()] + moves
+        waits = [rate * float(grid / shop.tick) for rate in rates.last_end]
+        groups = [costs.values() for costs in shop.running_costs(rates)]
+        singles = [[amount] for amount in moves] + [
+            [it * least_time] for it in rates.last_end if it
+        ]
+        on_grid = grid or not any(rates.last_end)
+        finest = least_difference([*groups, *singles])
+        return Axis(name, useful_step(amounts + waits) if on_grid else 0, finest=finest)
 
-    return [Axis(name, step(name)) for name in objectives]
+    return [axis(name) for name in objectives]
 
 
 def solve_schedule(
@@ -65,18 +82,29 @@ class _Stages:
         run: Run,
         starts: Sequence[Schedule],
     ) -> None:
-        self.shop, self.objectives, self.run = IndexedShop(checker.shop), objectives, run
+        self.whole_shop, self.objectives, self.run = IndexedShop(checker.shop), objectives, run
+        self.shop, self.witnesses = usable_shop(self.whole_shop, objectives)
         self.problem = Problem.of(checker, schedule_axes(self.shop, objectives))
         self.ledger: Ledger[Schedule] = Ledger(self.problem.axes)
         self.bounds = [lower_bound(self.shop, name) for name in objectives]
         for i in range(len(objectives)):
             self.ledger.rule_out(i, 0)
-        self.problem.admit(self.ledger, starts)
-        subject = checker.shop.to_dict() if run.options.checkpoint else None
-        self.checkpoint = Checkpoint.resume(
-            run, subject, ScheduledOperation, self.problem, self.ledger
-        )
-        self.resumed = len(self.ledger.archive) > len(starts)
+        self.checkpoint, saved = Checkpoint.of(run, checker.shop, self.problem), []
+        if self.checkpoint:
+            widest = span(time for times in self.whole_shop.times for time in times.values())
+            saved = self.checkpoint.restore(ScheduledOperation, self.ledger, widest)
+        self.resumed = bool(saved)
+        if starts or saved:
+            self.adopt([*starts, *saved])
+
+    def adopt(self, schedules: Sequence[Schedule]) -> None:
+        """Record schedules from outside. One with a useless option gives way to a witness, and
+        the others move onto the grid, where the proofs are made."""
+        best: Ledger[Schedule] = Ledger(self.problem.axes)
+        self.problem.admit(best, [*schedules, *self.witnesses])
+        for keep_spread in (False, True) if "spread" in self.objectives else (False,):
+            moved = (self.shop.on_grid(schedule, keep_spread) for schedule in best.archive.items)
+            self.problem.admit(self.ledger, moved)
 
     def is_open(self) -> bool:
         return not self.run.clock.expired() and bool(self.ledger.open_zones())
@@ -107,7 +135,7 @@ class _Stages:
             "memetic": MemeticOperators,
             "hybrid-nsga2": HybridOperators,
         }
-        operators = kinds[method](self.shop, self.objectives, Random(self.run.options.seed))
+        operators = kinds[method](self.whole_shop, self.objectives, Random(self.run.options.seed))
         self.problem.admit(self.ledger, evolve(operators, self.run, self.run.clock))
 
     def milp(self) -> None:
@@ -119,7 +147,8 @@ class _Stages:
             return
         if warm and not self.resumed:
             self.search(clock.share(0.15), last=False, patience=20)
-        self.sweep()
+        if self.sweep() and not self.ledger.archive:
+            self.search(clock)
         if any(a > b for a, b in zip(self.bounds, self.ledger.lower)) and self.ledger.open_zones():
             self.run.note("These bounds are the model's alone; --method auto has better ones.")
 
@@ -146,8 +175,8 @@ class _Stages:
                 self.search(clock.share(0.7 if worth else 1), last=not worth)
         if not worth and self.ledger.open_zones():
             self.run.note(f"The model was not built: about {rows:,} rows are too many for a proof.")
-        elif self.is_open() and fits(rows, self.run, clock):
-            self.sweep()
+        elif self.is_open() and fits(rows, self.run, clock) and self.sweep() and self.is_open():
+            self.search(clock, last=False)
 
     def price(self, clock: Clock) -> bool:
         """The Lagrangian bound on energy or carbon; returns whether the shop allowed it."""
@@ -181,6 +210,8 @@ class _Stages:
             with self.run.stage("bounds"):
                 oracle.bound(0, self.ledger, clock)
 
-    def sweep(self) -> None:
+    def sweep(self) -> bool:
+        """Returns whether the solver failed."""
         build = self._builder(self.run.options.formulation)
-        sweep_model(build, self.problem, self.ledger, self.run, self.run.clock, self.checkpoint)
+        run = self.run
+        return sweep_model(build, self.problem, self.ledger, run, run.clock, self.checkpoint)

@@ -12,9 +12,10 @@ from greenshop.instances.lots import Lots
 from greenshop.instances.schedule import grouped
 from greenshop.instances.sub_batches import BatchSchedule, SubBatchChecker, traders
 
+from .axis import Axis
 from .batch_bounds import lower_bound, margins
 from .exact import fits, sweep_model
-from .ledger import Axis, Ledger
+from .ledger import Ledger
 from .run import Answer, Problem, Run
 from .team import search_together
 
@@ -28,13 +29,13 @@ def solve_sub_batches(
     method, clock, options = run.options.method, run.clock, run.options
     shop = shop.replace(deadline_s=None)
     lots = Lots(shop)
-    problem = Problem.of(
-        SubBatchChecker(shop, assignment, trade), [Axis("makespan", float(lots.tick))]
-    )
+    shortest = min(shop.seconds(step, machine, 1) for step, machine, _ in assignment)
+    axis = Axis("makespan", float(lots.tick), finest=shortest)
+    problem = Problem.of(SubBatchChecker(shop, assignment, trade), [axis])
     ledger: Ledger[BatchSchedule] = Ledger(problem.axes)
     problem.admit(ledger, starts)
     shared, busiest = _balance(shop, assignment, trade, run, clock.share(0.2).within(10))
-    lower = problem.axes[0].lift(max(busiest, lower_bound(shop, assignment, trade)))
+    lower = axis.lift(max(busiest, lower_bound(shop, assignment, trade)))
     ledger.rule_out(0, 0 if method == "milp" else lower)
 
     def search(until: Clock, last: bool) -> None:
@@ -57,14 +58,9 @@ def solve_sub_batches(
         if options.warm_start or method == "auto":
             search(clock.share(0.3), last=False)
         horizon = ledger.archive.vectors[0][0] if ledger.archive and options.warm_start else None
-        if ledger.open_zones():
-            sweep_model(
-                partial(sub_batch_model, shop, assignment, trade, horizon),
-                problem,
-                ledger,
-                run,
-                clock,
-            )
+        model = partial(sub_batch_model, shop, assignment, trade, horizon)
+        if ledger.open_zones() and sweep_model(model, problem, ledger, run, clock):
+            search(clock, last=False)
     else:
         ledger.rule_out(0, lower)
         search(clock, last=True)

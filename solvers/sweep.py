@@ -52,9 +52,9 @@ class Sweep:
     ) -> None:
         self.solver, self.ledger, self.clock = solver, ledger, clock
         self.points, self.width, self.after_solve = points, width, after_solve
-        self.size = len(ledger.axes)
+        self.size, axes = len(ledger.axes), ledger.axes
         # Caps step on the objectives with the coarsest grid, and the finest is minimised.
-        self.primary = min(range(self.size), key=lambda i: (ledger.axes[i].step, -i))
+        self.primary = min(range(self.size), key=lambda i: (axes[i].step, axes[i].spacing, -i))
         self.finished: set[Cell] = set()
         self.late: set[Cell] = set()
         self.slice = clock.left() / (1 if self.size == 1 else 4 * self.size + COARSE)
@@ -116,11 +116,20 @@ class Sweep:
             return [min((cap - low) / span, 1.5) for cap, (low, span) in zip(cell.caps, spans)]
 
         cells = {self._cell(self.primary, box) for box in self.ledger.open_zones()}
+        cells |= {spaced for cell in cells & self.finished for spaced in self._spaced(cell)}
         due = sorted(filter(self._is_due, cells), key=lambda cell: cell.caps, reverse=True)
         if self.size == 2:  # with more objectives, the widest caps first settle most zones
             tried = [place(it) for it in self.finished | self.late if it.objective == self.primary]
             due.sort(key=lambda it: -min((math.dist(place(it), t) for t in tried), default=0))
         return iter(due)
+
+    def _spaced(self, cell: Cell) -> Iterator[Cell]:
+        """Cells a spacing further on, for a zone that its own cell left open. It may hold a
+        continuous stretch, which no number of points would close."""
+        for i, (axis, cap) in enumerate(zip(self.ledger.axes, cell.caps)):
+            if axis.spacing and math.isfinite(cap):
+                caps = (*cell.caps[:i], axis.spaced_below(cap), *cell.caps[i + 1 :])
+                yield Cell(cell.objective, caps)
 
     def _cell(self, objective: int, box: Vector) -> Cell:
         return Cell(objective, (*box[:objective], math.inf, *box[objective + 1 :]))

@@ -12,6 +12,7 @@ from .exact import summary
 from .ledger import Ledger
 from .pool import worker_died
 from .run import Problem, Run
+from .stop_signal import StopSignal
 
 Search = Callable[[Sequence[Any], Budget, int], list[Any]]  # starts, budget, seed
 HEAD_START = 0.3  # seconds alone, in which an easy case ends before any process has started
@@ -35,7 +36,8 @@ def search_together(
             # A local worker shares our wall clock, so its start-up counts against its time.
             until = None if pool.remote else time.time() + clock.left()
             plan = (clock.left(), until, budget.iterations, budget.patience)
-            helpers.append(pool.submit(_help, search, ledger.archive.items, plan, seed + 7919 * n))
+            starts, own_seed = ledger.archive.items, seed + 7919 * n
+            helpers.append(pool.submit(_help, search, starts, plan, own_seed, pool.stop))
         if not run.options.iterations:
             budget.clock = clock.or_when(
                 lambda: any(it.done() and not worker_died(it) for it in helpers)
@@ -53,10 +55,14 @@ def search_together(
 
 
 def _help(
-    search: Search, starts: Sequence[Any], plan: tuple[float, float | None, float, float], seed: int
+    search: Search,
+    starts: Sequence[Any],
+    plan: tuple[float, float | None, float, float],
+    seed: int,
+    stop: StopSignal,
 ) -> list[Any]:
     seconds, until, iterations, patience = plan
-    clock = Clock.of(seconds if until is None else until - time.time())
+    clock = Clock.of(seconds if until is None else until - time.time()).or_when(stop)
     return search(starts, Budget(clock, iterations, patience), seed)
 
 

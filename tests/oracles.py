@@ -68,19 +68,18 @@ def schedule_values(shop, rows):
     grid, energy, other, loads = factors.get("grid_kg_per_kwh", 0.665), 0, 0, [0]
     for name, machine in shop["machines"].items():
         own = [row for row in rows if row[2] == name]
-        busy, last = sum(row[4] - row[3] for row in own), max((row[4] for row in own), default=0)
+        busy, last = (
+            sum(row[1]["machines"][name] for row in own),
+            max((row[4] for row in own), default=0),
+        )
         loads.append(busy)
         if "power_kw" in machine:
             energy += machine["power_kw"] * (alpha * last + (1 - alpha) * beta * busy) / 60
             continue
         energy += machine["standby_kw"] * (last - busy) / 60
         for _, operation, _, start, end in own:
-            rate = operation["volume_cm3"] / ((end - start) * 60)
-            energy += (
-                operation["volume_cm3"]
-                * (machine["c0_kj_per_cm3"] + machine["c1_kw"] / rate)
-                / 3600
-            )
+            removal = operation["volume_cm3"] * machine["c0_kj_per_cm3"]
+            energy += (removal + machine["c1_kw"] * (end - start) * 60) / 3600
             for it in ("coolant", "lubricant"):
                 other += (
                     (end - start)
@@ -100,7 +99,7 @@ def schedule_values(shop, rows):
             )
     ends = []
     for job in {row[0] for row in rows}:
-        own = sorted((row for row in rows if row[0] == job), key=lambda row: row[3])
+        own = [row for row in rows if row[0] == job]  # in the order in which they were placed
         ends.append(own[-1][4])
         for a, b in pairwise(own):
             if "distances_m" in shop and a[2] != b[2]:
@@ -117,9 +116,12 @@ def schedule_values(shop, rows):
     }
 
 
-def schedule_front(shop, objectives, latest=None):
-    """With `latest`, an operation tries every whole start that ends by then; else the earliest."""
-    points = set()
+def schedule_front(shop, objectives, latest=None, releases=None, deadlines=None):
+    """With `latest`, an operation tries every whole start that ends by then; else the earliest.
+
+    `releases` and `deadlines` hold times by the names of a job and an operation.
+    """
+    points, releases, deadlines = set(), releases or {}, deadlines or {}
     for chosen in product(*(sequences(job) for job in shop["jobs"])):
         seen = set()
 
@@ -134,6 +136,10 @@ def schedule_front(shop, objectives, latest=None):
                 for operation in order[sum(row[0] == j for row in rows) :][:1]:
                     for machine, time in operation["machines"].items():
                         first = max((r[4] for r in rows if r[0] == j or r[2] == machine), default=0)
+                        key = shop["jobs"][j]["name"], operation["name"]
+                        first = max(first, releases.get(key, 0))
+                        if first + time > deadlines.get(key, math.inf) + 1e-9:
+                            continue
                         for start in range(first, latest - time + 1) if latest else [first]:
                             extend([*rows, (j, operation, machine, start, start + time)])
 
@@ -281,3 +287,43 @@ def least_batch_makespan(shop, tasks):
 
     extend([task[2] for task in tasks], [])
     return best
+
+
+def whole_assignments(shop):
+    """Every assignment of all units that meets the limits on units, as (step, machine, pieces)."""
+
+    def ways(steps, due):
+        if not steps:
+            yield []
+            return
+        runs = steps[0]["machines"]
+        for pieces in splits(due, len(runs)) if due else ():
+            good = sum(n * it["rate_percent"] // 100 for n, it in zip(pieces, runs.values()))
+            for rest in ways(steps[1:], good if shop.get("carry_scrap") else due):
+                yield [*((steps[0]["name"], m, n) for m, n in zip(runs, pieces) if n), *rest]
+
+    def meets(tasks, limit):
+        total = unit_sums(shop, tasks, limit["unit"])
+        return (
+            total["time_s"] <= limit.get("max_time_s", math.inf) + 1e-9
+            and total["profit"] >= limit.get("min_profit", -math.inf) - 1e-9
+            and total["qualified"] >= limit.get("min_qualified", 0) - 1e-9
+        )
+
+    parts = product(*(list(ways(part["steps"], part["quantity"])) for part in shop["parts"]))
+    found = (sum(tasks, []) for tasks in parts)
+    return [tasks for tasks in found if all(meets(tasks, it) for it in shop.get("limits", []))]
+
+
+def unit_sums(shop, tasks, unit):
+    """The time, profit and qualified pieces of one unit's tasks."""
+    steps = {step["name"]: step for part in shop["parts"] for step in part["steps"]}
+    total = dict.fromkeys(("time_s", "profit", "qualified"), 0)
+    for step, machine, pieces in tasks:
+        if shop["machines"][machine]["unit"] == unit:
+            run = steps[step]["machines"][machine]
+            runs = math.ceil(pieces / shop["machines"][machine]["capacity"])
+            total["time_s"] += runs * run["time_s"]
+            total["profit"] += runs * run["profit"]
+            total["qualified"] += pieces * run["rate_percent"] / 100
+    return total

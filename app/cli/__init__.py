@@ -1,5 +1,5 @@
 """The command line. Exit codes: 0 for a solution or a passed check, 1 for no solution or a failed
-check, 2 for bad input, and 130 after Ctrl-C."""
+check, 2 for bad input or a failed write, and 130 after Ctrl-C."""
 
 import os
 import sys
@@ -69,7 +69,7 @@ def main() -> None:
     warnings.showwarning = _show_warning
     try:
         app(prog_name="greenshop")
-    except greenshop.InputError as error:
+    except (greenshop.InputError, OSError) as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(2)
     except KeyboardInterrupt:

@@ -1,11 +1,14 @@
 """The solving commands."""
 
+from collections.abc import Iterator
+from functools import partial
 from typing import Annotated, Any
 
 from typer import Option
 
 import greenshop
 
+from .outputs import Output, deliver
 from .shared import (
     LOAD,
     LOAD_BATCH,
@@ -13,7 +16,6 @@ from .shared import (
     Instance,
     Unit,
     finish,
-    progress_line,
     require_outputs,
     with_flags,
 )
@@ -28,6 +30,10 @@ Carbon = Annotated[
 ]
 
 
+def _draw(result: Any, chart: str | None, path: str) -> None:
+    result.plot(chart, out=path)
+
+
 def _run(
     command: str,
     instance: str,
@@ -39,14 +45,13 @@ def _run(
 
     command_started.append(greenshop._IMPORTED_AT)
     require_outputs(None, *charts.values())
-    with progress_line() as progress:
-        result = getattr(greenshop, command)(instance, objectives, progress=progress, **options)
-    try:
-        for name, path in charts.items():
-            if path and result.points:
-                result.plot(name, out=path)
-    finally:
-        print(result)
+
+    def pictures(result: Any) -> Iterator[Output]:
+        for name, path in charts.items() if result.points else ():
+            yield path, partial(_draw, result, name)
+
+    solve = partial(getattr(greenshop, command), instance, objectives, **options)
+    result = deliver(lambda progress: solve(progress=progress), pictures)
     finish(bool(result.points), result.interrupted)
 
 

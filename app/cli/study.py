@@ -6,6 +6,7 @@ from typer import Argument, Option
 
 import greenshop
 
+from .outputs import deliver
 from .shared import (
     LOAD,
     LOAD_BATCH,
@@ -17,7 +18,6 @@ from .shared import (
     Unit,
     finish,
     numbers,
-    progress_line,
     require_outputs,
     with_flags,
 )
@@ -34,11 +34,13 @@ def demo(
     """See heuristic fronts beside a proven one."""
     from ..running import interruptible
 
-    with interruptible() as pressed, progress_line() as progress:
-        comparison = greenshop.demo(out, progress=progress)
-    print(
-        f"{comparison.reference}\n\nTwo short heuristic runs, against that front:\n\n{comparison}"
-    )
+    with interruptible() as pressed:
+        deliver(
+            lambda progress: greenshop.demo(out, progress=progress),
+            text=lambda scores: (
+                f"{scores.reference}\n\nTwo short heuristic runs, against that front:\n\n{scores}"
+            ),
+        )
     print(f"\nWrote front.png, gantt.png, report.html and result.json to {out}")
     finish(True, pressed())
 
@@ -71,13 +73,12 @@ def compare(
         "method": method,
         "out": out,
     }
-    with progress_line() as progress:
-        comparison = greenshop.compare(
+    comparison = deliver(
+        lambda progress: greenshop.compare(
             instance, candidates, objectives, progress=progress, **own, **options
-        )
-    print(comparison)
-    if plot:
-        comparison.plot(out=plot)
+        ),
+        lambda done: [(plot, lambda path: done.plot(out=path))],
+    )
     finish(comparison.passed, comparison.reference.interrupted)
 
 
@@ -110,12 +111,12 @@ def bench(
         "unit": unit,
         "retry_failed": retry_failed,
     }
-    with progress_line() as progress:
-        listed = numbers(seeds, int, "seeds")
-        campaign = greenshop.bench(
+    listed = numbers(seeds, int, "seeds")
+    campaign = deliver(
+        lambda progress: greenshop.bench(
             instances, methods, listed, store=store, out=out, progress=progress, **own, **options
         )
-    print(campaign)
+    )
     finish(any(it["points"] for it in campaign.records), campaign.interrupted)
 
 
@@ -123,13 +124,11 @@ def _study(name: str, out: str | None, plot: str | None, *arguments: Any, **opti
     from ..running import interruptible
 
     require_outputs(out, plot)
-    with interruptible() as pressed, progress_line() as progress:
-        study = getattr(greenshop, name)(*arguments, progress=progress, **options)
-    print(study)
-    if out:
-        study.save(out)
-    if plot:
-        study.plot(out=plot)
+    with interruptible() as pressed:
+        deliver(
+            lambda progress: getattr(greenshop, name)(*arguments, progress=progress, **options),
+            lambda study: [(out, study.save), (plot, lambda path: study.plot(out=path))],
+        )
     finish(True, pressed())
 
 

@@ -9,7 +9,7 @@ from ..instances.assignment import loads, merged
 from ..instances.batch_shop import BatchShop
 from ..instances.errors import InputError, unknown
 from ..instances.formats import files
-from ..instances.formats.sheets import csv_text, workbook_bytes
+from ..instances.formats.sheets import csv_text, write_workbook
 from ..instances.formats.solution_files import PROBLEMS
 from ..instances.formats.table import Rows
 from ..instances.numbers import tidy
@@ -182,6 +182,6 @@ def write_tables(result: Result, path: files.PathLike) -> None:
 def write_table(tables: Mapping[str, Rows], path: files.PathLike) -> None:
     """Tables as a workbook if the name ends in .xlsx; else the first of them as CSV."""
     if Path(path).suffix.lower() == ".xlsx":
-        files.write_file(path, workbook_bytes(tables))
+        write_workbook(path, tables)
     else:
         files.write_file(path, csv_text(next(iter(tables.values()))))

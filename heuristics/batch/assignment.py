@@ -39,9 +39,7 @@ class AssignmentOperators(Operators[Genome]):
     def __init__(self, checker: AssignmentChecker, objectives: Sequence[str], rng: Random) -> None:
         super().__init__(rng)
         self.checker, self.shop, self.objectives = checker, checker.shop, objectives
-        self.steps = [
-            self.shop.steps[s] for unit in checker.units for s in self.shop.steps_of(unit)
-        ]
+        self.steps = [self.shop.steps[step] for step in checker.steps]
 
     def create(self) -> Genome:
         """Each machine in turn takes a random part of what is left, and the last takes the rest."""

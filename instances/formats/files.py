@@ -87,6 +87,15 @@ def _unwritable(path: PathLike, reason: str | None) -> InputError:
     return InputError(f"cannot be written: {reason}", source=str(path))
 
 
+@contextmanager
+def writing(path: PathLike) -> Iterator[None]:
+    """Name the file in any failure of the system, such as in a library's temporary files."""
+    try:
+        yield
+    except OSError as error:
+        raise _unwritable(path, error.strerror or str(error)) from None
+
+
 def require_writable(path: PathLike) -> None:
     """Raise now if `write_file` would fail later."""
     target = Path(os.path.realpath(path))
@@ -106,6 +115,11 @@ def require_writable(path: PathLike) -> None:
 def _is_stream(path: PathLike) -> bool:
     """A device or a pipe, which is written in place and never replaced."""
     return Path(path).exists() and not Path(path).is_file() and not Path(path).is_dir()
+
+
+def folder_for_drafts(path: PathLike) -> Path | None:
+    """Where a library may write on the way to a file: on the same disk, unless it is a stream."""
+    return None if _is_stream(path) else Path(os.path.realpath(path)).parent
 
 
 def write_file(path: PathLike, content: str | bytes) -> None:

@@ -12,7 +12,7 @@ from . import batch_tables, files, shop_tables
 from .fjsplib import fjsplib_text, machine_numbers, parse_fjsplib
 from .ipps import parse_ipps
 from .ipps_writer import ipps_text
-from .sheets import CSV_SUFFIXES, csv_text, read_grids, workbook_bytes
+from .sheets import CSV_SUFFIXES, csv_text, read_grids, write_workbook
 from .table import Grid, Rows
 
 Instance = Shop | BatchShop
@@ -96,7 +96,7 @@ def write_instance(
         if suffix == ".json":
             files.write_file(path, files.json_text(to_document(instance), 4) + "\n")
         elif suffix == ".xlsx":
-            files.write_file(path, workbook_bytes(tables_of(instance) | dict(extra_sheets or {})))
+            write_workbook(path, tables_of(instance) | dict(extra_sheets or {}))
         elif not suffix or Path(path).is_dir():
             for name, rows in tables_of(instance).items():
                 files.write_file(files.make_folder(path) / f"{name}.csv", csv_text(rows))

@@ -6,12 +6,13 @@ import re
 import warnings
 import zipfile
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from .. import limits
 from ..errors import InputError
-from .files import PathLike, read_bytes, read_text
+from .files import PathLike, read_bytes, read_text, write_file, writing
 from .table import Grid, Rows, Unreadable, key_of
 
 CSV_SUFFIXES = (".csv", ".tsv", ".tab")
@@ -134,17 +135,41 @@ def csv_text(rows: Rows) -> str:
     return "\ufeff" + out.getvalue()
 
 
-def workbook_bytes(tables: Mapping[str, Rows]) -> bytes:
+def write_workbook(path: PathLike, tables: Mapping[str, Rows]) -> None:
     """Tables as the sheets of a workbook."""
     import openpyxl
+
+    if too_long := [name for name, rows in tables.items() if len(rows) > 2**20]:
+        cause = f'the table "{too_long[0]}" has more rows than a sheet holds; write .csv'
+        raise InputError(cause, source=str(path))
+    book, out = openpyxl.Workbook(write_only=True), io.BytesIO()
+    with writing(path):  # openpyxl keeps each sheet in a temporary file
+        try:
+            _fill(book, tables)
+            for sheet in book.worksheets:
+                sheet.close()
+        except OSError:
+            _abandon(book)
+            raise
+        book.save(out)
+    write_file(path, out.getvalue())
+
+
+def _abandon(book: Any) -> None:
+    """End the sheets' writers, which would otherwise fail aloud when they are collected."""
+    for sheet in book.worksheets:
+        writer = sheet._writer
+        for part, ending in ((sheet._rows, "close"), (writer, "close"), (writer, "cleanup")):
+            with suppress(Exception):
+                getattr(part, ending)()
+
+
+def _fill(book: Any, tables: Mapping[str, Rows]) -> None:
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
     from openpyxl.styles import Font
     from openpyxl.utils import get_column_letter
 
-    if too_long := [name for name, rows in tables.items() if len(rows) > 2**20]:
-        raise InputError(f'the table "{too_long[0]}" has more rows than a sheet holds; write .csv')
-    book, out = openpyxl.Workbook(write_only=True), io.BytesIO()
     for name, rows in tables.items():
         sheet = book.create_sheet(name)
         sheet.freeze_panes = "A2"
@@ -162,5 +187,3 @@ def workbook_bytes(tables: Mapping[str, Rows]) -> bytes:
                     if n == 0:
                         cell.font = Font(bold=True)
             sheet.append(cells)
-    book.save(out)
-    return out.getvalue()

@@ -282,3 +282,11 @@ def test_generators_and_examples_are_fixed_by_their_seed():
         "Synthetic" in make().description or "Zhu" in make().description
         for make in EXAMPLES.values()
     )
+
+
+@pytest.mark.parametrize("name", ["workshop", "machine-tool-parts"])
+def test_a_shops_own_dict_is_accepted(name):
+    shop = gs.load(name)
+    assert gs.load(shop.to_dict()) == shop
+    with pytest.raises(gs.InputError, match="format"):
+        gs.load(shop.to_dict() | {"version": 1})

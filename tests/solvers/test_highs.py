@@ -1,7 +1,6 @@
 """The ways in which HiGHS is known to mislead, one test for each."""
 
 import math
-import shutil
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from itertools import product
@@ -148,25 +147,16 @@ def test_noisy_values_are_rebuilt_exactly(monkeypatch):
     assert all(type(row.end) is int for point in result.points for row in point.solution)
 
 
-@pytest.mark.parametrize(("solver", "program"), [("cbc", "cbc"), ("glpk", "glpsol")])
-def test_other_solvers_give_the_same_fronts(solver, program):
-    if not shutil.which(program):
-        pytest.skip(f"{program} is not installed")
-    for seed in (1, 2):
-        data = tiny.shop(seed)
-        result = gs.schedule(
-            data,
-            "makespan,energy",
-            method="milp",
-            solver=solver,
-            warm_start=seed == 1,
-            iterations=3,
-        )
-        assert_front(result, schedule_front(data, ["makespan", "energy"]))
-    best = gs.assign("machine-tool-parts", "ece", unit="planing", solver=solver, warm_start=False)
-    assert (best.status, round(best.best.values["ece"], 4)) == ("optimal", 39.328)
+def test_infeasible_counts_only_if_a_solve_without_presolve_agrees(monkeypatch):
+    honest, tasks = highs.solve, []
 
+    def faulty_presolve(task, clock):
+        tasks.append(task)
+        return Reply("infeasible", bound=math.inf) if task.presolve else honest(task, clock)
 
-def test_an_unknown_solver_is_refused():
-    with pytest.raises(gs.InputError, match='"nosuch" is unknown'):
-        gs.schedule("workshop", solver="nosuch")
+    monkeypatch.setattr(highs, "solve", faulty_presolve)
+    result = gs.schedule("workshop", method="milp", warm_start=False)
+    assert (result.status, result.best.values) == ("optimal", {"makespan": 14})
+    assert [task.presolve for task in tasks] == [True, False]
+    out_of_time = Clock(cancelled=lambda: len(tasks) > 2)
+    assert oracle.run_task(knapsack(), out_of_time).bound == -math.inf

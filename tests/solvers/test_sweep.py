@@ -7,7 +7,8 @@ import pytest
 from oracles import front
 
 from greenshop.heuristics.stopping import Clock
-from greenshop.solvers.ledger import Axis, Ledger
+from greenshop.solvers.axis import Axis
+from greenshop.solvers.ledger import Ledger
 from greenshop.solvers.run import Answer
 from greenshop.solvers.sweep import Sweep
 from greenshop.solvers.topsis import closeness, topsis

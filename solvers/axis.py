@@ -1,0 +1,73 @@
+"""An objective as proofs see it: which values it can take, and which can be told apart."""
+
+import math
+from dataclasses import dataclass
+
+RELATIVE = 1e-6  # the resolution of values on no usable grid, as a share of the value
+FINEST_RELATIVE = 2e-10  # values are held to 11 digits, so nothing finer can be proven
+
+
+@dataclass(frozen=True)
+class Axis:
+    """The best values are whole multiples of `step`, or any real number if that is 0.
+
+    `finest` is the least amount by which the data sets two choices apart: no resolution may hide
+    it. Where real values trade off continuously, a front lists its points `spacing` apart.
+    """
+
+    name: str
+    step: float = 0.0
+    sign: int = 1  # -1 where the user maximises
+    finest: float = math.inf
+    spacing: float = 0.0
+
+    def _real_resolution(self, value: float) -> float:
+        return max(min(RELATIVE * abs(value), self.finest / 10), 1e-12 * abs(value))
+
+    def is_real(self, value: float) -> bool:
+        """Whether the step is too fine to count, near a value. A step of whole units never is."""
+        return self.step < 1 and self.step <= self._real_resolution(value) / 10
+
+    def resolution(self, value: float) -> float:
+        """The least difference that counts, near a value."""
+        return max(self._real_resolution(value), 1e-15) if self.is_real(value) else self.step
+
+    def resolves(self, value: float) -> bool:
+        """Whether a value is held precisely enough for its resolution."""
+        return self.resolution(value) >= FINEST_RELATIVE * abs(value)
+
+    def below(self, value: float) -> float:
+        """The largest value that counts as less than `value`, which may lie off the grid."""
+        if not math.isfinite(value):
+            return value
+        if self.is_real(value) or not self.resolves(value):
+            return value - self.resolution(value)
+        steps = value / self.step
+        return (math.ceil(steps - 1e-6 - abs(steps) * FINEST_RELATIVE / 2) - 1) * self.step
+
+    def spaced_below(self, cap: float) -> float:
+        """The next cap down, along a continuous stretch of a front."""
+        return math.floor(cap / self.spacing - 0.01) * self.spacing
+
+    def lift(self, bound: float) -> float:
+        """A solver's lower bound, rounded up to the next possible value."""
+        if not math.isfinite(bound) or self.is_real(bound) or not self.resolves(bound):
+            return bound
+        return math.ceil(bound / self.step - 0.01) * self.step
+
+    def excluded_by(self, bound: float) -> float:
+        """The largest value that a lower bound rules out, with room for a solver's tolerance."""
+        lifted = self.lift(bound)
+        if not math.isfinite(lifted):
+            return lifted
+        return lifted - max(self.resolution(lifted), FINEST_RELATIVE * abs(lifted)) / 4
+
+    def assured_by(self, bound: float) -> float:
+        """What every value is sure to reach, given a bound that is known to the resolution."""
+        return self.excluded_by(bound) if self.is_real(bound) else self.lift(bound)
+
+    def loosened(self, cap: float) -> float:
+        """A cap with room for float noise, and for the digits that a value is not held to."""
+        if not math.isfinite(cap):
+            return cap
+        return cap + max(self.resolution(cap) / 1000, FINEST_RELATIVE * abs(cap) / 4)
