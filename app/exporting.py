@@ -1,13 +1,14 @@
 """Models as LP and MPS files, and formulations side by side."""
 
 import time
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any, Unpack
 
 from . import solving
-from .instances.assignment import merged
+from .instances.assignment import AssignmentChecker, merged, pick_unit
 from .instances.batch_shop import BatchShop
 from .instances.errors import InputError, listing, unknown
 from .instances.formats import files
@@ -15,8 +16,12 @@ from .instances.formats.files import PathLike
 from .instances.formats.rescue import save_or_rescue
 from .instances.formats.solution_files import PROBLEMS
 from .instances.indexed import IndexedShop
-from .instances.schedule import ScheduleChecker, objective_names
+from .instances.narrowing import WIDE_SPAN
+from .instances.plan import PlanChecker
+from .instances.priced import PricedJob
+from .instances.schedule import ScheduleChecker, objective_names, refuse_objectives
 from .instances.shop import Shop
+from .instances.usable_plan import usable_job
 from .loading import Source, label, load_as, refuse_overwriting
 from .options import LoadOptions, refuse_unknown
 from .solvers import sizes
@@ -48,7 +53,10 @@ def _build(
         raise InputError("a model file holds one objective", "objective")
     with files.naming(label(source)):
         if problem == "assign":
-            return models.assignment_model(load_as(BatchShop, source, options), names, unit=unit)
+            batches = load_as(BatchShop, source, options)
+            refuse_objectives(names, PROBLEMS[problem][2])
+            usable = _usable_machines(AssignmentChecker(batches, [pick_unit(batches, unit)]), names)
+            return _noted(models.assignment_model(usable, names, unit=unit), batches)
         if problem == "batch":
             batches = load_as(BatchShop, source, options)
             tasks = merged(solving.batch(batches, time_limit=30, iterations=1).best.solution)
@@ -57,10 +65,32 @@ def _build(
         shop = load_as(Shop, source, options)
         if problem == "plan":
             refuse_size(sizes.plan_rows(shop, formulation))
-            return models.plan_model(shop, names, formulation=formulation)
+            narrow = _usable_resources(PlanChecker(shop), names)
+            return _noted(models.plan_model(narrow, names, formulation=formulation), shop)
         ScheduleChecker(shop).require(names)
         refuse_size(sizes.schedule_rows(IndexedShop(shop), names, formulation))
         return models.schedule_model(shop, names, formulation=formulation)
+
+
+def _usable_machines(checker: AssignmentChecker, objectives: Sequence[str]) -> BatchShop:
+    """A file's reader takes no precautions, so figures that only forbid are left out of it."""
+    from .solvers.assigning import figure_span, usable_machines
+
+    is_wide = figure_span(checker) > WIDE_SPAN
+    return usable_machines(checker, objectives).shop if is_wide else checker.shop
+
+
+def _usable_resources(checker: PlanChecker, objectives: Sequence[str]) -> Shop:
+    checker.require(objectives)
+    priced = (PricedJob(checker, job, objectives) for job in checker.shop.jobs)
+    jobs = [usable_job(job).shop if job.figure_span() > WIDE_SPAN else job.job for job in priced]
+    return checker.shop.replace(jobs=jobs)
+
+
+def _noted(model: Any, given: Shop | BatchShop) -> Any:
+    if model.contract.instance.to_dict() != given.to_dict():
+        model.contract.remarks = ["Options that no optimum can use were left out."]
+    return model
 
 
 def export(

@@ -15,6 +15,7 @@ from .shop import Job, Operation
 
 Data = TypeVar("Data")
 Solution = TypeVar("Solution")
+WIDE_SPAN = 1e4  # from a shop's least figure to its largest, beyond which solvers are at risk
 CLEAR_MARGIN = 1e-9  # the share by which a witness must win, so that float noise decides nothing
 
 

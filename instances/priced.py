@@ -6,6 +6,7 @@ from itertools import product
 import numpy as np
 
 from .errors import InputError
+from .numbers import span
 from .plan import Plan, PlanChecker, PlanStep
 from .shop import Job
 
@@ -59,6 +60,14 @@ class PricedJob:
     def plan(self, options: Iterable[int]) -> Plan:
         """A sequence of options as steps."""
         return tuple([self.steps[n] for n in options])
+
+    def figure_span(self) -> float:
+        """The widest range of the prices and charges of any one objective."""
+        columns = zip(self.price.T.tolist(), self.is_cost)
+        return max(
+            span([*prices, *(self.charges.values() if is_cost else ())])
+            for prices, is_cost in columns
+        )
 
     def least(self, objective: int) -> list[float]:
         """Each operation's lowest price."""

@@ -19,6 +19,9 @@ def usable_shop(shop: IndexedShop, objectives: Sequence[str]) -> Narrowed[Indexe
     witnesses = [_in_turn(shop, guide, "spread" in objectives) for guide in guides]
     values = [list(checker.values(witness, objectives).values()) for witness in witnesses]
     best_cases = [_best_cases(shop, name, costs[name]) for name in objectives]
+    worst = [max(max(options.values()) for options in case) for case in best_cases]
+    if not is_dominated(worst, values):
+        return Narrowed(shop)
     changed: dict[int, dict[int, Operation | None]] = {}
     for o, times in enumerate(shop.times):
         useful = [k for k in times if not is_dominated([case[o][k] for case in best_cases], values)]

@@ -126,12 +126,29 @@ class _Builder:
     def _runs_and_limits(self) -> None:
         model = self.model
         limits = self.checker.requirements
+        capacity = {name: machine.capacity for name, machine in self.shop.machines.items()}
+        model.part_filled = pyo.Var(
+            [it for it in model.TASKS if capacity[it[1]] > 1], domain=pyo.Binary
+        )
 
         @model.Constraint(model.TASKS)
         def whole_runs(m: Any, step: str, k: str) -> Any:
-            """The runs hold the pieces, and no run is empty."""
-            capacity = self.shop.machines[k].capacity
-            return 0, capacity * m.runs[step, k] - m.pieces[step, k], capacity - 1
+            """The runs hold the pieces."""
+            if (step, k) not in m.part_filled:
+                return m.runs[step, k] == m.pieces[step, k]
+            return capacity[k] * m.runs[step, k] >= m.pieces[step, k]
+
+        # As one range of 0 to capacity - 1, these rows lead CBC 2.10 to cut off optima.
+        @model.Constraint(list(model.part_filled))
+        def no_empty_run(m: Any, step: str, k: str) -> Any:
+            """And all are full, but for one that may be part-filled."""
+            room = (capacity[k] - 1) * m.part_filled[step, k]
+            return capacity[k] * m.runs[step, k] <= m.pieces[step, k] + room
+
+        @model.Constraint(list(model.part_filled))
+        def part_filled_is_a_run(m: Any, step: str, k: str) -> Any:
+            """A machine without a run has no part-filled one."""
+            return m.part_filled[step, k] <= m.runs[step, k]
 
         @model.Constraint(range(len(limits)))
         def limit(m: Any, n: int) -> Any:
@@ -200,6 +217,7 @@ class _Builder:
 
         assign(model.pieces, count)
         assign(model.runs, lambda s, m: shop.runs(m, count(s, m)))
+        assign(model.part_filled, lambda s, m: count(s, m) % shop.machines[m].capacity > 0)
         checker, by_step = self.checker, grouped(assignment, "step")
         for part in shop.parts:
             received = part.quantity

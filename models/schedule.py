@@ -60,7 +60,8 @@ def _default_horizon(shop: IndexedShop, objectives: Sequence[str]) -> float:
     """A user's constraint may need an option that is useless without it, so only those go that
     are out of all proportion."""
     usable = usable_shop(shop, objectives).shop
-    longest = FORBIDDING * usable.time(usable.horizon) / shop.tick or math.inf
+    shortest = min((p for times in shop.times for p in times.values() if p), default=0)
+    longest = FORBIDDING * max(usable.time(usable.horizon) / shop.tick, shortest)
     slowest = [max((p for p in times.values() if p <= longest), default=0) for times in shop.times]
     return shop.time(shop.in_turn(slowest))
 

@@ -1,14 +1,15 @@
 """The choice of method for task assignment."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from random import Random
 
 from greenshop.heuristics.batch.assignment import AssignmentOperators, fit
 from greenshop.heuristics.stopping import Clock
 from greenshop.instances.assignment import MAXIMISED, Assignment, AssignmentChecker, Task
-from greenshop.instances.batch_shop import BatchShop
+from greenshop.instances.batch_shop import BatchShop, RunData
+from greenshop.instances.narrowing import Narrowed
 from greenshop.instances.numbers import common_step, least_difference, span
 from greenshop.instances.usable_assignment import usable_batch_shop
 
@@ -60,8 +61,7 @@ def solve_assignment(
     problem.admit(ledger, starts)
     checkpoint = Checkpoint.of(run, shop, problem, " + ".join(units))
     if checkpoint:
-        widest = max(span(sum(_amounts(shop, units, it), [])) for it in _FIGURES.values())
-        problem.admit(ledger, checkpoint.restore(Task, ledger, widest))
+        problem.admit(ledger, checkpoint.restore(Task, ledger, figure_span(checker)))
     operators = AssignmentOperators(checker, objectives, Random(options.seed))
     if method in ("heuristic", "nsga2"):
         problem.admit(ledger, evolve(operators, run, clock))
@@ -74,10 +74,8 @@ def solve_assignment(
             population=options.population or WARM_POPULATION,
         )
         problem.admit(ledger, evolve(operators, brief, clock.share(0.2)))
-    witnesses = [it for it in _on_best_machines(checker) if not problem.violations(it)]
-    usable = usable_batch_shop(checker, objectives, [*witnesses, *ledger.archive.items])
-    if usable is not shop and ledger.archive:
-        problem.admit(ledger, witnesses)
+    usable, witnesses = usable_machines(checker, objectives, ledger.archive.items)
+    problem.admit(ledger, witnesses if ledger.archive else ())
     model = partial(build, usable, units, objectives)
     if sweep_model(model, problem, ledger, run, clock, checkpoint) and not ledger.archive:
         problem.admit(ledger, evolve(operators, run, clock))
@@ -89,19 +87,32 @@ def solve_assignment(
     return answer
 
 
-def _on_best_machines(checker: AssignmentChecker) -> list[Assignment]:
-    """Each step wholly on one machine: the cleanest, the fastest, or the best by both."""
-    shop = checker.shop
-    measures = (
-        lambda run: run.carbon_kg,
-        lambda run: run.time_s,
-        lambda run: run.carbon_kg * run.time_s,
+def usable_machines(
+    checker: AssignmentChecker, objectives: Sequence[str], known: Sequence[Assignment] = ()
+) -> Narrowed[BatchShop, Assignment]:
+    """The shop without its useless machines, as the `known` assignments show them to be, or those
+    with each step wholly on one machine: the cleanest, the fastest, or the best by both."""
+    runs = {step: checker.shop.steps[step].machines for step in checker.steps}
+
+    def all_on_least(measure: Callable[[RunData], float]) -> Assignment:
+        return fit(
+            checker, {s: {min(own, key=lambda m: measure(own[m])): 1} for s, own in runs.items()}
+        )
+
+    candidates = (
+        all_on_least(lambda run: run.carbon_kg),
+        all_on_least(lambda run: run.time_s),
+        all_on_least(lambda run: run.carbon_kg * run.time_s),
     )
-    runs = {step: shop.steps[step].machines for step in checker.steps}
-    return [
-        fit(checker, {s: {min(own, key=lambda m: measure(own[m])): 1} for s, own in runs.items()})
-        for measure in measures
-    ]
+    witnesses = [assignment for assignment in candidates if not checker.violations(assignment)]
+    usable = usable_batch_shop(checker, objectives, [*witnesses, *known])
+    return Narrowed(usable, () if usable is checker.shop else witnesses)
+
+
+def figure_span(checker: AssignmentChecker) -> float:
+    """The widest range of any one figure of the units' runs."""
+    figures = (_amounts(checker.shop, checker.units, figure) for figure in _FIGURES.values())
+    return max(span(amount for own in steps for amount in own) for steps in figures)
 
 
 def _depends_on_others(checker: AssignmentChecker) -> bool:

@@ -20,6 +20,7 @@ class Axis:
     sign: int = 1  # -1 where the user maximises
     finest: float = math.inf
     spacing: float = 0.0
+    cap_room: float = 1e-3  # the share of the resolution by which a cap is loosened
 
     def _real_resolution(self, value: float) -> float:
         return max(min(RELATIVE * abs(value), self.finest / 10), 1e-12 * abs(value))
@@ -70,4 +71,4 @@ class Axis:
         """A cap with room for float noise, and for the digits that a value is not held to."""
         if not math.isfinite(cap):
             return cap
-        return cap + max(self.resolution(cap) / 1000, FINEST_RELATIVE * abs(cap) / 4)
+        return cap + max(self.cap_room * self.resolution(cap), FINEST_RELATIVE * abs(cap) / 4)

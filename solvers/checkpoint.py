@@ -11,15 +11,13 @@ from greenshop.instances import limits
 from greenshop.instances.errors import InputError
 from greenshop.instances.formats import files
 from greenshop.instances.formats.rescue import WriteError, save_or_rescue
+from greenshop.instances.narrowing import WIDE_SPAN
 from greenshop.instances.schema import Data
 
 from .ledger import Ledger
 from .run import Problem, Run
 
 FORMAT = "greenshop-checkpoint"
-# A sweep without `ranges_checked` was proven with no look at the range of its numbers. Its claims
-# are taken over only where the instance's largest figure is within this factor of its least.
-UNCHECKED_SPAN = 1e4
 
 
 def fingerprint(*parts: Any) -> str:
@@ -53,7 +51,8 @@ class Checkpoint:
     def restore(self, row: Callable[..., Any], ledger: Ledger[Any], span: float) -> list[Any]:
         """Write the saved claims in a ledger, and return the saved solutions, checked again.
 
-        `span` is the instance's largest figure over its least.
+        `span` is the instance's largest figure over its least. Where it is wide, claims are taken
+        only from a sweep with `ranges_checked`: without that check, they may be false.
         """
         try:
             if (saved := self.sweeps.get(self.part)) is None:
@@ -61,7 +60,7 @@ class Checkpoint:
             solutions = [tuple(row(*fields) for fields in rows) for rows in saved["solutions"]]
             for faults in filter(None, map(self.problem.violations, solutions)):
                 raise ValueError(faults[0])
-            if saved.get("ranges_checked") or span <= UNCHECKED_SPAN:
+            if saved.get("ranges_checked") or span <= WIDE_SPAN:
                 corners = [tuple(map(float, corner)) for corner in saved["corners"]]
                 ledger.restore(corners, [float(bound) for bound in saved["lower"]])
             else:

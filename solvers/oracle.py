@@ -14,7 +14,7 @@ from . import ranges
 from .compiler import Compiled, compile_model
 from .driver import run_task
 from .ledger import Ledger
-from .matrix import Linear, Matrix, Reply, Task
+from .matrix import Linear, Reply, Task
 from .run import Problem, Run, Solve
 from .sweep import Cell
 
@@ -93,19 +93,18 @@ class Oracle:
                         following.task = replace(following.task, careful=True, presolve=False)
                     again.append(following)
                     continue
-                finished[attempt.cell] = reply.status != "stopped"
+                finished[attempt.cell] = reply.status != "stopped" or not self.range.bears_proof
             attempts = again
         return list(finished.values())
 
     def bound(self, objective: int, ledger: Ledger[Any], clock: Clock) -> None:
         """Record only the bound on one objective: for a model that relaxes the problem."""
-        if self.compiled:
+        if self.compiled and self.range.bears_proof:
             attempt = self._prepare(self.compiled, Cell(objective, ledger.free), ledger, clock)
-            if self._bears_proof(attempt, attempt.best):
-                reply = run_task(attempt.task, clock)
-                self._log(attempt.task, reply)
-                if math.isfinite(reply.bound):
-                    ledger.rule_out(objective, reply.bound)
+            reply = run_task(attempt.task, clock)
+            self._log(attempt.task, reply)
+            if math.isfinite(bound := self._trusted_bound(attempt, reply, attempt.best)[0]):
+                ledger.rule_out(objective, bound)
 
     def _run(self, tasks: list[Task], clock: Clock) -> list[Reply]:
         if len(tasks) == 1 and not self.run.pool.remote:
@@ -128,7 +127,9 @@ class Oracle:
         unusable = ranges.unusable_columns(compiled.matrix, list(limits.values()))
         matrix = ranges.without_columns(compiled.matrix, unusable)
         caps = {i: row.without(matrix.held_at_zero()) for i, row in limits.items() if i != p}
-        resolved = all(self._resolves(matrix, caps[i], i, cell.caps[i]) for i in caps)
+        resolved = all(
+            ranges.blur(matrix, caps[i]) <= self._resolution(i, cell.caps[i]) for i in caps
+        )
         matrix = matrix.with_rows(list(caps.values()))
         level = lift = 0.0
         if self.floors[p] is not None:
@@ -154,18 +155,28 @@ class Oracle:
         )
         return Attempt(cell, task, best, level, lift, resolved)
 
-    def _resolves(self, matrix: Matrix, function: Linear, i: int, value: float) -> bool:
-        """Whether the solver can resolve a function that stands for objective `i` near a value."""
+    def _resolution(self, i: int, value: float) -> float:
+        """The resolution of objective `i` near a value, in the units of its `excess`."""
         axis = self.problem.axes[i]
         if not value and math.isfinite(axis.finest):  # 0 has no digits to be resolved to
-            return ranges.resolves(matrix, function, max(axis.step, axis.finest / 10))
-        return ranges.resolves(matrix, function, axis.resolution(value) * (self.floors[i] or 1))
+            return max(axis.step, axis.finest / 10)
+        return axis.resolution(value) * (self.floors[i] or 1)
 
-    def _bears_proof(self, attempt: Attempt, value: float) -> bool:
-        """Whether the solver's word counts, in an attempt whose objective ends at `value`."""
+    def _trusted_bound(self, attempt: Attempt, reply: Reply, best: float) -> tuple[float, bool]:
+        """The bound that a reply gives on its cell's objective, as far as the arithmetic bears it
+        out; and whether that is to the full resolution."""
+        if not (self.range.bears_proof and attempt.caps_resolved):
+            return -math.inf, False
         p, task = attempt.cell.objective, attempt.task
-        cost_resolved = not math.isfinite(value) or self._resolves(task.matrix, task.cost, p, value)
-        return self.range.bears_proof and attempt.caps_resolved and cost_resolved
+        floor, blur = self.floors[p], ranges.blur(task.matrix, task.cost)
+
+        def of_objective(bound: float) -> float:
+            is_step = floor is not None and math.isfinite(bound)
+            return attempt.level + min(bound, 0) / (floor or 1) if is_step else bound - attempt.lift
+
+        near = best if math.isfinite(best) else of_objective(reply.bound)
+        resolved = not math.isfinite(near) or blur <= self._resolution(p, near)
+        return of_objective(reply.bound - (0 if resolved else blur)), resolved
 
     def _admit(self, compiled: Compiled, x: np.ndarray, cell: Cell, ledger: Ledger[Any]) -> None:
         """Record the solution behind the solver's columns, if it passes the checker."""
@@ -190,20 +201,18 @@ class Oracle:
         if reply.x is not None:
             self._admit(compiled, reply.x, attempt.cell, ledger)
         best = min((vector[p] for vector, _ in ledger.within(caps)), default=math.inf)
-        bound, floor = reply.bound - attempt.lift, self.floors[p]
-        if floor is not None and math.isfinite(bound):
-            bound = attempt.level + min(bound, 0) / floor
-        if not self._bears_proof(attempt, best if math.isfinite(best) else bound):
+        bound, resolved = self._trusted_bound(attempt, reply, best)
+        if bound > -math.inf and not ledger.rule_out(p, bound, caps):
+            return "doubt"
+        box: Vector = (*caps[:p], ledger.axes[p].below(best), *caps[p + 1 :])
+        if ledger.is_empty(box):
+            return "done"
+        if not resolved:  # from a better solution, more columns go and the range may narrow
             if best < attempt.best and reply.status != "stopped":
                 return "again"
             self.run.doubt(TOO_WIDE)
             self.failed = True
+        if not resolved or reply.status != "optimal":
             return "done"
-        if bound > -math.inf and not ledger.rule_out(p, bound, caps):
-            return "doubt"
-        if reply.status != "optimal":
-            return "done"
-        box: Vector = (*caps[:p], ledger.axes[p].below(best), *caps[p + 1 :])
-        if ledger.is_empty(box):
-            return "done"
-        return "again" if floor is not None and best not in (attempt.level, math.inf) else "doubt"
+        is_ratio = self.floors[p] is not None
+        return "again" if is_ratio and best not in (attempt.level, math.inf) else "doubt"

@@ -27,7 +27,7 @@ class _Dialect:
     """A solver's names for the options that a proof needs."""
 
     time_limit: str
-    zero_gap: dict[str, Any]
+    exact: dict[str, Any]
     no_presolve: dict[str, Any]
     tight_tolerances: dict[str, Any] = field(default_factory=dict)
     infeasible_in_log: str = ""  # where Pyomo does not read it from there
@@ -36,8 +36,9 @@ class _Dialect:
 _DIALECTS = {
     "cbc": _Dialect(
         "sec",
-        {"ratioGap": 0, "allowableGap": 0, "increment": 1e-9, "timeMode": "elapsed"},
-        {"presolve": "off", "preprocess": "off"},
+        {"ratioGap": 0, "allowableGap": 0, "increment": 1e-9, "timeMode": "elapsed"}
+        | {"preprocess": "off", "probing": "off"},  # together, they cut off optima in CBC 2.10
+        {"presolve": "off"},
         {"integerTolerance": 1e-9},
     ),
     "glpk": _Dialect(
@@ -115,7 +116,7 @@ def _run(task: Task, clock: Clock) -> tuple[str, np.ndarray | None]:
     keywords: dict[str, Any] = {"load_solutions": False}
     seconds = max(1, int(clock.left())) if math.isfinite(clock.left()) else None
     if dialect := _DIALECTS.get(task.solver.split("_")[0]):
-        solver.options.update(dialect.zero_gap)
+        solver.options.update(dialect.exact)
         solver.options.update({} if task.presolve else dialect.no_presolve)
         solver.options.update(dialect.tight_tolerances if task.careful else {})
         solver.options.update({dialect.time_limit: seconds} if seconds else {})

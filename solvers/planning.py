@@ -14,7 +14,7 @@ from greenshop.heuristics.plan.search import search_plans
 from greenshop.heuristics.stopping import Clock
 from greenshop.instances.errors import InputError
 from greenshop.instances.network import members
-from greenshop.instances.numbers import least_difference, span, useful_step
+from greenshop.instances.numbers import least_difference, useful_step
 from greenshop.instances.plan import Plan, PlanChecker, PlanStep
 from greenshop.instances.priced import PricedJob
 from greenshop.instances.usable_plan import usable_job
@@ -93,7 +93,7 @@ class _JobSolver:
     def __init__(
         self, checker: PlanChecker, job: PricedJob, run: Run, starts: Sequence[Plan]
     ) -> None:
-        self.run, self.whole_shop, self.prices = run, checker.shop, job.price
+        self.run, self.whole_shop, self.whole_job = run, checker.shop, job
         own_checker = PlanChecker(checker.shop.replace(jobs=[job.job]))
         usable, self.witnesses = usable_job(job)
         self.shop = checker.shop.replace(jobs=[usable]) if self.witnesses else own_checker.shop
@@ -191,9 +191,7 @@ class _JobSolver:
 
         run, options = self.run, self.run.options
         if checkpoint := Checkpoint.of(run, self.whole_shop, self.problem, self.job.job.name):
-            charges = list(self.job.charges.values())
-            widest = max(span([*prices, *charges]) for prices in self.prices.T.tolist())
-            self.adopt(checkpoint.restore(PlanStep, self.ledger, widest))
+            self.adopt(checkpoint.restore(PlanStep, self.ledger, self.whole_job.figure_span()))
         if not fits(plan_rows(self.shop, options.formulation), run, clock):
             self.bound(clock.share(0.1))
             self.search(clock)

@@ -19,7 +19,7 @@ class RangeLimits:
     largest_weight: float = 1e10  # nor beyond this, where sums lose their units
     time_range: float = 1e4  # a model's times stay within this; a wider bound is only a formality
     # What a solver's tolerances can hide, as a share of the largest weight, and of the most that
-    # a continuous column can add. A proof needs that to be a small part of the resolution.
+    # a continuous column can add; and the factor of safety on that.
     weight_noise: float = 1e-8
     continuous_noise: float = 1e-9
     margin: float = 10
@@ -70,15 +70,15 @@ def _typical_reach(matrix: Matrix) -> np.ndarray:
     return np.where(matrix.integer, 1, np.minimum(_reach(matrix), LIMITS.time_range))
 
 
-def resolves(matrix: Matrix, function: Linear, resolution: float) -> bool:
-    """Whether a solver can tell a function's values apart to this resolution."""
+def blur(matrix: Matrix, function: Linear) -> float:
+    """The least difference in a function's values that a solver can be trusted to see."""
     sizes = np.abs(function.weights)
     continuous = (sizes * _typical_reach(matrix))[~matrix.integer]
     noise = max(
         LIMITS.weight_noise * sizes.max(initial=0),
         LIMITS.continuous_noise * continuous.max(initial=0),
     )
-    return bool(noise * LIMITS.margin <= resolution)
+    return float(noise * LIMITS.margin)
 
 
 @dataclass(frozen=True)

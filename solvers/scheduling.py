@@ -1,6 +1,7 @@
 """The choice of method for schedules."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from random import Random
@@ -38,7 +39,9 @@ def schedule_axes(
     def axis(name: str) -> Axis:
         if name not in ("energy", "carbon"):
             step = grid if name in ("makespan", "spread") else shop.tick
-            return Axis(name, float(step), finest=least_time * float(shop.tick))
+            plain = Axis(name, float(step), finest=least_time * float(shop.tick))
+            # Any room in a cap on spread is a delay saved, which would show in a bound on energy.
+            return replace(plain, cap_room=1e-7) if name == "spread" else plain
         rates = shop.rates(name)
         moves = [amount for row in rates.move or () for amount in row]
         amounts = [amount for costs in rates.option for amount in costs.values()] + moves

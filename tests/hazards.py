@@ -153,7 +153,7 @@ def start_off_the_grid(rng):
 
 
 def users_constraints(rng):
-    """Releases and deadlines off the grid, on operations that every route performs."""
+    """Releases, deadlines and waits off the grid, on operations that every route performs."""
     data, objectives = some_shop(rng), some_objectives(rng)
     unit = max(time for _, op in operations_of(data) for time in op["machines"].values()) or 1
     data = forbid(data, rng) if rng.random() < 0.3 else data
@@ -172,7 +172,14 @@ def users_constraints(rng):
         return {key: round(rng.random() * most * unit, digits) for key in chosen}
 
     releases, deadlines = moments(2, rng.randint(1, 2)), moments(5, rng.randrange(2))
-    horizon = (3 + len(operations_of(data))) * unit
+    past = {(job, op["name"]): op["after"] for job, op in operations_of(data)}
+    lags = {
+        key: (earlier, wait)
+        for key, wait in moments(1, rng.randrange(3)).items()
+        for earlier in past[key]
+        if (key[0], earlier) in keys
+    }
+    horizon = (5 + len(operations_of(data))) * unit
     formulation = rng.choice(("tight", "paper"))
     model = schedule_model(gs.load(data), objectives, formulation=formulation, horizon=horizon)
     model = model.clone() if rng.random() < 0.3 else model
@@ -181,6 +188,8 @@ def users_constraints(rng):
         model.own.add(model.start[key] >= time)
     for key, time in deadlines.items():
         model.own.add(model.end[key] <= time)
+    for (job, later), (earlier, wait) in lags.items():
+        model.own.add(model.start[job, later] >= model.end[job, earlier] + wait)
     if rng.random() < 0.3:  # it never binds, but hides the grid
         model.own.add(sum(model.end.values()) <= horizon * len(model.end))
     start = delayed(gs.schedule(data, method="heuristic", iterations=3), rng)
@@ -190,7 +199,7 @@ def users_constraints(rng):
         assert row.end <= deadlines.get(row[:2], math.inf) + 1e-9
     for _, operation in operations_of(data):  # the horizon bars what forbids, or the whole route
         operation["machines"] = {m: t for m, t in operation["machines"].items() if t <= horizon}
-    return result, schedule_front(data, objectives, releases=releases, deadlines=deadlines)
+    return result, schedule_front(data, objectives, None, releases, deadlines, lags)
 
 
 def forbidden_in_plans(rng):

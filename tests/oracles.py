@@ -116,10 +116,11 @@ def schedule_values(shop, rows):
     }
 
 
-def schedule_front(shop, objectives, latest=None, releases=None, deadlines=None):
+def schedule_front(shop, objectives, latest=None, releases=None, deadlines=None, lags=None):
     """With `latest`, an operation tries every whole start that ends by then; else the earliest.
 
-    `releases` and `deadlines` hold times by the names of a job and an operation.
+    `releases` and `deadlines` hold times by the names of a job and an operation. `lags` hold
+    the least wait before such an operation, after another of its job that precedes it.
     """
     points, releases, deadlines = set(), releases or {}, deadlines or {}
     for chosen in product(*(sequences(job) for job in shop["jobs"])):
@@ -138,6 +139,11 @@ def schedule_front(shop, objectives, latest=None, releases=None, deadlines=None)
                         first = max((r[4] for r in rows if r[0] == j or r[2] == machine), default=0)
                         key = shop["jobs"][j]["name"], operation["name"]
                         first = max(first, releases.get(key, 0))
+                        for row in (row for row in rows if row[0] == j and key in (lags or {})):
+                            earlier, wait = lags[key]
+                            first = (
+                                max(first, row[4] + wait) if row[1]["name"] == earlier else first
+                            )
                         if first + time > deadlines.get(key, math.inf) + 1e-9:
                             continue
                         for start in range(first, latest - time + 1) if latest else [first]:

@@ -67,6 +67,19 @@ def test_spread_against_energy_is_the_same_front_as_without_a_model():
     assert_front(gs.solve(schedule_model(gs.load(data), names)), gs.schedule(data, names).vectors())
 
 
+@tiny.seeds(2, 12)
+def test_a_release_between_the_ticks_refines_the_front_of_spread(seed):
+    data, names = (
+        tiny.shop(seed, times=(2, 4), shapes=tiny.SHAPES[:1]),
+        ["spread", "energy", "makespan"],
+    )
+    model = schedule_model(
+        gs.load(data), names, formulation=("tight", "paper")[seed % 2], horizon=18
+    )
+    model.release = pyo.Constraint(expr=model.start["J0", "a"] >= 3)
+    assert_front(gs.solve(model), schedule_front(data, names, 18, {("J0", "a"): 3}))
+
+
 @BOTH
 def test_a_clone_is_a_model_of_its_own(formulation):
     first = workshop(formulation=formulation)
@@ -229,6 +242,8 @@ def test_every_solver_finds_an_exported_models_optimum(program, suffix, tmp_path
     assert optimum("workshop", "energy") == 6.2083333
     assert optimum(FAULTS / "plan_milp_1e9.json", problem="plan") == 53
     assert optimum(FAULTS / "schedule_milp_999999.json", formulation="paper") == 0.39
+    assert optimum(tiny.batch_shop(17), "carbon", problem="assign", unit="U") == 9.6
+    assert optimum(FAULTS / "plan_dp_cost.json", problem="plan") == 24
     batches = tiny.batch_shop(0, quantity=(2, 3))
     assert optimum(batches, problem="batch") == gs.batch(batches).best.values["makespan"]
     model = workshop(horizon=40).clone()

@@ -10,7 +10,7 @@ from types import SimpleNamespace
 import pyomo.environ as pyo
 import pytest
 import tiny
-from oracles import assert_front, schedule_front
+from oracles import assert_front, assignment_front, schedule_front
 
 import greenshop as gs
 from greenshop.solvers import other_solvers
@@ -132,3 +132,13 @@ def test_ctrl_c_just_before_a_solver_starts_or_as_it_does_stops_it(solver, momen
     options = {"method": "milp", "iterations": 1, "time_limit": math.inf}
     result = gs.schedule(gs.generate(jobs=6, operations=6), "energy", solver=solver, **options)
     assert (result.status, result.interrupted) == ("feasible", True)
+
+
+@pytest.mark.parametrize("seed", [17, 43, 54, 66, 82])
+def test_cbc_cuts_off_no_optimum(seed):
+    """With its default preprocessing and probing, it does so in one of twenty such shops."""
+    require("cbc")
+    data = tiny.batch_shop(seed) | {"carry_scrap": seed % 3 == 0}
+    for name in ("profit", "time", "carbon"):
+        result = gs.assign(data, name, unit="U", solver="cbc", method="milp", warm_start=False)
+        assert_front(result, assignment_front(data, "U", [name]))
