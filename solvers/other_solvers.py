@@ -89,7 +89,7 @@ def solve(task: Task, clock: Clock) -> Reply:
             return Reply("stopped")
         said = " ".join(str(error).split()) or type(error).__name__
         return Reply("failed", message=printable(f"{task.solver} failed: {said:.400}"))
-    if ending in _CUT_SHORT or (ending != "optimal" and clock.expired()):
+    if ending in _CUT_SHORT or clock.expired():
         return Reply("stopped", x)
     if ending != "infeasible" and (ending != "optimal" or x is None):
         return Reply("failed", x, message=f"{task.solver} ended with no usable answer: {ending}")

@@ -212,3 +212,25 @@ def test_every_other_command_from_a_template_to_a_report(cli, tmp_path):
         done = cli(*arguments)
         assert (done.returncode, done.stderr) == (0, ""), arguments
     assert len(list(tmp_path.glob("*.png"))) == 6 and (tmp_path / "r.html").exists()
+
+
+def test_every_command_has_its_help():
+    from typer.testing import CliRunner
+
+    from greenshop.cli import app
+
+    listing = CliRunner().invoke(app, ["--help"])
+    commands = [line.split()[0] for line in listing.output.split("Commands:\n")[1].splitlines()]
+    assert {"schedule", "carbon-by-objective", "instances"} <= set(commands)
+    for command in commands:
+        done = CliRunner().invoke(app, [command, "--help"])
+        assert done.exit_code == 0 and f" {command} " in done.output.splitlines()[0]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [(["schedule"], "Missing argument"), (["schedule", "workshop", "--sed"], "No such option")],
+)
+def test_a_wrong_call_exits_2_with_its_usage(cli, arguments, message):
+    done = cli(*arguments)
+    assert done.returncode == 2 and message in done.stderr

@@ -91,7 +91,7 @@ def on_a_full_disk(folder, *arguments):
 
 @posix
 @pytest.mark.parametrize("name", ["r.json", "r.xlsx"])
-@pytest.mark.parametrize("shop", ["workshop", "factory"])
+@pytest.mark.parametrize("shop", ["workshop", pytest.param("factory", marks=pytest.mark.slow)])
 def test_on_a_full_disk_the_whole_result_is_printed(tmp_path, name, shop):
     quick = ["--method", "heuristic", "--iterations", "1"]
     printed = on_a_full_disk(tmp_path, "schedule", shop, *quick, "--out", name)
@@ -100,11 +100,13 @@ def test_on_a_full_disk_the_whole_result_is_printed(tmp_path, name, shop):
 
 
 @posix
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["m.lp", "m.mps"])
 def test_on_a_full_disk_export_says_so(tmp_path, name):
     assert not on_a_full_disk(tmp_path, "export", "workshop", "--out", name)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
 def test_a_command_prints_saves_and_draws_whichever_files_fail(cli, tmp_path):
     for name in ("r.json", "front.png"):

@@ -85,7 +85,7 @@ if __name__ == "__main__":
         "processes": lambda: cf.ProcessPoolExecutor(2, multiprocessing.get_context("spawn")),
     }[sys.argv[1]]()
     gs.schedule(
-        gs.generate(jobs=5, machines=4, operations=5), "makespan,energy", method="milp",
+        gs.generate(jobs=7, machines=4, operations=6), "energy,carbon", method="milp",
         warm_start=False, workers=2, executor=executor, time_limit=3000, out="r.json",
     )
 """
@@ -93,10 +93,10 @@ if __name__ == "__main__":
 
 @pytest.mark.parametrize(
     ("pool", "name", "seconds"),
-    [("workers", "popen_loky", 3), ("threads", "sweep.py", 7), ("processes", "spawn_main", 3)],
+    [("workers", "popen_loky", 4), ("threads", "sweep.py", 9), ("processes", "spawn_main", 4)],
 )
 def test_cells_on_workers_keep_what_they_had_found(tmp_path, pool, name, seconds):
-    """Makespan may be proven by then, but energy is not: its cell is still at work."""
+    """Both cells are far from their proofs, so all that the result holds is from cells at work."""
     (tmp_path / "sweep.py").write_text(SWEEP)
     with started(tmp_path, "sweep.py", pool) as process:
         wait_until(has_worked(process, name, seconds))

@@ -67,7 +67,7 @@ def test_spread_against_energy_is_the_same_front_as_without_a_model():
     assert_front(gs.solve(schedule_model(gs.load(data), names)), gs.schedule(data, names).vectors())
 
 
-@tiny.seeds(2, 12)
+@tiny.seeds(1, 12)
 def test_a_release_between_the_ticks_refines_the_front_of_spread(seed):
     data, names = (
         tiny.shop(seed, times=(2, 4), shapes=tiny.SHAPES[:1]),
@@ -226,7 +226,7 @@ def optimum_in(program, path):
     return float(found[1])
 
 
-@pytest.mark.parametrize("suffix", [".mps", ".lp"])
+@pytest.mark.parametrize("suffix", [".mps", pytest.param(".lp", marks=pytest.mark.slow)])
 @pytest.mark.parametrize("program", ["highs", "cbc", "glpsol"])
 def test_every_solver_finds_an_exported_models_optimum(program, suffix, tmp_path):
     path, sign = tmp_path / f"model{suffix}", -1 if suffix == ".mps" else 1

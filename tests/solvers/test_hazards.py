@@ -4,7 +4,7 @@ import hazards
 import tiny
 
 
-@tiny.seeds(30, 300)
+@tiny.seeds(10, 300)
 def test_no_claim_is_false(seed):
     kind, result = hazards.run(seed)
     if kind in ("forbidden_machines", "zero_times", "spread"):

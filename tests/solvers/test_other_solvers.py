@@ -116,7 +116,9 @@ def test_solves_in_threads_leave_pyomos_logger_as_it_was():
 
 
 @pytest.mark.parametrize("solver", PROGRAMS)
-@pytest.mark.parametrize("moment", ["_model_of", "_execute", "_output_by"])
+@pytest.mark.parametrize(
+    "moment", ["_model_of", "_execute", pytest.param("_output_by", marks=pytest.mark.slow)]
+)
 def test_ctrl_c_just_before_a_solver_starts_or_as_it_does_stops_it(solver, moment, monkeypatch):
     """Left alone, this solve has no end."""
     require(solver)
