@@ -3,26 +3,29 @@
 The names here, in `greenshop.instances` and in `greenshop.models` are the public interface.
 """
 
-import time
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-if TYPE_CHECKING:
-    from .campaign import Campaign, bench
-    from .checking import Check, check
-    from .comparison import Comparison, compare
-    from .exporting import export, formulations
-    from .instances.errors import InputError, InputWarning
-    from .loading import convert, generate, load, save, template
-    from .result import Point, Result, load_result
-    from .scoring import Score
-    from .showcase import demo
-    from .solving import assign, batch, plan, schedule, solve
-    from .studies import Study, carbon_by_objective, scenarios
-    from .views.report import report
+from .version import VERSION
 
-__version__ = "0.1.0"
-_IMPORTED_AT = time.monotonic()
+if TYPE_CHECKING:
+    from greenshop.instances.errors import InputError, InputWarning
+    from greenshop.validation.campaign import Campaign, bench
+    from greenshop.validation.check import Check, check
+    from greenshop.validation.compare import Comparison, compare
+    from greenshop.validation.score import Score
+
+    from .demonstration import demo
+    from .export_model import export
+    from .load_and_save import convert, generate, load, save, template
+    from .result import Result, load_result
+    from .result_data import Point
+    from .result_report import report
+    from .solve_instance import assign, batch, plan, schedule
+    from .solve_model import solve
+    from .studies import Study, carbon_by_objective, formulations, scenarios
+
+__version__ = VERSION
 __all__ = [
     "Campaign",
     "Check",
@@ -56,18 +59,20 @@ __all__ = [
 ]
 # Modules are imported on first use, so that `greenshop --help` starts at once.
 _MODULES = {
-    "campaign": "Campaign bench",
-    "checking": "Check check",
-    "comparison": "Comparison compare",
-    "exporting": "export formulations",
+    "validation.campaign": "Campaign bench",
+    "validation.check": "Check check",
+    "validation.compare": "Comparison compare",
+    "export_model": "export",
     "instances.errors": "InputError InputWarning",
-    "loading": "convert generate load save template",
-    "result": "Point Result load_result",
-    "scoring": "Score",
-    "showcase": "demo",
-    "solving": "assign batch plan schedule solve",
-    "studies": "Study carbon_by_objective scenarios",
-    "views.report": "report",
+    "load_and_save": "convert generate load save template",
+    "result": "Result load_result",
+    "result_data": "Point",
+    "validation.score": "Score",
+    "demonstration": "demo",
+    "solve_instance": "assign batch plan schedule",
+    "solve_model": "solve",
+    "studies": "Study carbon_by_objective formulations scenarios",
+    "result_report": "report",
 }
 
 

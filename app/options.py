@@ -6,8 +6,8 @@ from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
 from typing import Any, TypedDict
 
-from .instances.errors import InputError, listing, unknown
-from .instances.formats.files import PathLike
+from greenshop.instances.errors import InputError, listing, unknown
+from greenshop.instances.formats.files import PathLike
 
 
 class LoadOptions(TypedDict, total=False):

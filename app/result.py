@@ -1,19 +1,19 @@
 """The one result type, and its files."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from greenshop.instances.errors import InputError, unknown
+from greenshop.instances.formats import files
+from greenshop.instances.formats.files import PathLike
+
+from .instance_files import from_document
 from .instances import limits
-from .instances.assignment import merged, minimised
-from .instances.errors import InputError, unknown
-from .instances.formats import files
-from .instances.formats.files import PathLike
-from .instances.formats.instance_files import Instance, from_document, to_document
-from .instances.formats.solution_files import PROBLEMS, RESULT_FORMAT, claims_of_document, finite
 from .options import refuse_bad_weights
-from .solvers.topsis import topsis
+from .problems import PROBLEMS, AnyRow
+from .result_data import PLAIN_FIELDS, Point, ResultData, ResultRow
+from .solution_files import claims_of_document, finite
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -22,73 +22,20 @@ if TYPE_CHECKING:
 STATUSES = ("optimal", "feasible", "infeasible", "unknown")
 
 
-@dataclass(frozen=True)
-class Point:
-    """A checked solution. `proven` means that nothing dominates it; `breakdown` splits its values.
-
-    `solution` holds rows of `ScheduledOperation`, `PlanStep`, `Task` or `SubBatch`.
-    """
-
-    values: dict[str, float]
-    solution: tuple[Any, ...] = field(repr=False)
-    proven: bool = False
-    breakdown: dict[str, dict[str, float]] = field(default_factory=dict, repr=False)
-
-
 @dataclass(frozen=True, repr=False)
-class Result:
-    """What a solve found, and how sure it is.
+class Result(ResultData[ResultRow]):
+    """What a solve found, and how sure it is, with its tables, charts and files.
 
     `optimal` means that every point is proven and none is missing, to `resolution`. No solution
     beats `bounds`. `warm_start` is `accepted`, `rejected`, `unconfirmed` or `unused`.
     """
-
-    problem: str
-    objectives: tuple[str, ...]
-    status: str
-    points: tuple[Point, ...]
-    bounds: dict[str, float] = field(default_factory=dict)
-    resolution: dict[str, float] = field(default_factory=dict)
-    warm_start: str = "unused"
-    interrupted: bool = False
-    notes: tuple[str, ...] = ()
-    settings: dict[str, Any] = field(default_factory=dict)
-    timings: dict[str, float] = field(default_factory=dict)
-    versions: dict[str, str] = field(default_factory=dict)
-    instance: Instance | None = None
-
-    def vectors(self) -> list[tuple[float, ...]]:
-        """Each point's values, with those that are maximised negated."""
-        return [minimised(point.values, self.objectives) for point in self.points]
-
-    def recommend(self, weights: Sequence[float] | None = None) -> int:
-        """The position of the TOPSIS point, under these weights or else the run's."""
-        if not self.points:
-            raise InputError(f"the result is {self.status}, and holds no solution")
-        if weights is not None:
-            refuse_bad_weights(weights, self.objectives)
-        own = self.settings.get("weights") if self.problem != "batch" else None
-        return topsis(self.vectors(), own if weights is None else weights)
-
-    @property
-    def best(self) -> Point:
-        """The only point, or the one that TOPSIS recommends."""
-        return self.points[self.recommend()]
-
-    @property
-    def gap(self) -> float | None:
-        """For one objective, the distance from its value to its bound, as a share of the value."""
-        if len(self.objectives) > 1 or not self.points or self.objectives[0] not in self.bounds:
-            return None
-        value, bound = self.points[0].values[self.objectives[0]], self.bounds[self.objectives[0]]
-        return abs(value - bound) / (abs(value) or abs(bound) or 1)
 
     def table(self, name: str = "points", point: int | None = None) -> "DataFrame":
         """A DataFrame: `points`, or one point's `solution` or `breakdown`; for a schedule also
         `energy`, `prce`, `pace` and `mtce`; for a batch shop `loads`."""
         from pandas import DataFrame
 
-        from .views.tables import table
+        from greenshop.views.tables import table
 
         header, *rows = table(self, name, point)
         return DataFrame(rows, columns=header)
@@ -97,97 +44,56 @@ class Result:
         self, name: str | None = None, point: int | None = None, *, out: PathLike | None = None
     ) -> "Figure":
         """A matplotlib figure: `front`, or one point's `gantt`, `carbon`, `network` or `loads`."""
-        from .views.charts import chart
+        from greenshop.views.charts import chart
 
         return chart(self, name, point).saved(out)
-
-    def to_dict(self) -> dict[str, Any]:
-        """The result as a JSON document."""
-        key, rows = PROBLEMS[self.problem][1], dict[Any, Any]()
-        points = []
-        for point in self.points:
-            listed = [rows.get(it) or rows.setdefault(it, it._asdict()) for it in point.solution]
-            points.append(
-                {
-                    "values": point.values,
-                    "proven": point.proven,
-                    "breakdown": point.breakdown,
-                    key: listed,
-                }
-            )
-            if self.problem == "batch":
-                points[-1]["assignment"] = [task._asdict() for task in merged(point.solution)]
-        return {
-            "format": RESULT_FORMAT,
-            "version": 1,
-            "problem": self.problem,
-            "objectives": list(self.objectives),
-            "status": self.status,
-            "gap": self.gap,
-            "recommended": self.recommend() if self.points else None,
-            **{name: getattr(self, name) for name in _PLAIN},
-            "notes": list(self.notes),
-            "points": points,
-            "instance": self.instance and to_document(self.instance),
-        }
 
     def save(self, path: PathLike) -> None:
         """Write atomically: tables as .csv or .xlsx, the report as .html, and else JSON."""
         suffix = Path(path).suffix.lower()
         if suffix in (".csv", ".xlsx"):
-            from .views.tables import write_tables
+            from greenshop.views.tables import write_tables
 
             write_tables(self, path)
         elif suffix in (".html", ".htm"):
-            from .views.report import report
+            from greenshop.views.report import write_report
 
-            report(self, path)
+            write_report(self, path)
         else:
             files.write_file(path, files.json_text(self.to_dict(), 4) + "\n")
 
     def __repr__(self) -> str:
-        from .views.summary import headline
+        from greenshop.views.summary import headline
 
         return f"<Result: {headline(self)}>"
 
     def __str__(self) -> str:
-        from .views.summary import result_text
+        from greenshop.views.summary import result_text
 
         return result_text(self)
 
     def _repr_html_(self) -> str:
-        from .views.summary import result_html
+        from greenshop.views.summary import result_html
 
         return result_html(self)
 
 
-_PLAIN = {
-    "bounds": dict,
-    "resolution": dict,
-    "warm_start": str,
-    "interrupted": bool,
-    "settings": dict,
-    "timings": dict,
-    "versions": dict,
-}
-
-
-def load_result(path: PathLike) -> Result:
+def load_result(path: PathLike) -> Result[AnyRow]:
     """A result from its JSON file, as it was written; `check` is what verifies it."""
     with files.naming(path):
         return result_of(files.read_json(path, most=limits.RESULT_BYTES))
 
 
-def result_of(data: Any) -> Result:
+def result_of(data: Any) -> Result[AnyRow]:
     """The result in a JSON document."""
     found = claims_of_document(data)
     problem, objectives = str(found.problem), data.get("objectives")
-    for key, kind in (_PLAIN | {"notes": list, "objectives": list}).items():
+    for key, kind in (PLAIN_FIELDS | {"notes": list, "objectives": list}).items():
         if (key in data or key == "objectives") and not isinstance(data.get(key), kind):
             raise InputError(f"should be a {kind.__name__}", key)
     for name in objectives or [None]:
-        if name not in PROBLEMS[problem][2]:
-            raise InputError(unknown("objective", name, PROBLEMS[problem][2]), "objectives")
+        if not isinstance(name, str) or name not in PROBLEMS[problem].objectives:
+            raise InputError(unknown("objective", name, PROBLEMS[problem].objectives), "objectives")
     if data.get("status") not in STATUSES:
         raise InputError(unknown("status", data.get("status"), STATUSES), "status")
     for key in ("bounds", "resolution", "timings"):
@@ -213,7 +119,7 @@ def result_of(data: Any) -> Result:
         tuple(points),
         notes=tuple(map(str, data.get("notes", ()))),
         instance=instance,
-        **{key: data[key] for key in _PLAIN if key in data},
+        **{key: data[key] for key in PLAIN_FIELDS if key in data},
     )
 
 

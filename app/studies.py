@@ -1,21 +1,28 @@
-"""The papers' studies: several solves in one table, with a chart."""
+"""Studies: several solves in one table, with a chart."""
 
+import time
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from typing import TYPE_CHECKING, Any, Unpack
 
-from . import solving
-from .instances.batch_shop import BatchShop
-from .instances.errors import InputError
-from .instances.formats.files import PathLike
-from .instances.schedule import ScheduleChecker
-from .instances.shop import Shop
-from .loading import Source, label, load_as
-from .options import RunOptions, SolveOptions, pick, refuse_unknown
-from .solvers.run import DEFAULT_SECONDS
-from .views.summary import table_html, table_text
-from .views.tables import write_table
+from greenshop.instances.batch.data import BatchShop
+from greenshop.instances.batch.objectives import PROFIT, TIME, UNIT_CARBON
+from greenshop.instances.errors import InputError
+from greenshop.instances.formats.files import PathLike
+from greenshop.instances.schedule.checker import ScheduleChecker
+from greenshop.instances.schedule.meter import Meter
+from greenshop.instances.schedule.objectives import ENERGY, MAKESPAN
+from greenshop.instances.shop.data import Shop
+from greenshop.solvers.run import DEFAULT_SECONDS
+from greenshop.views.summary import table_html, table_text
+from greenshop.views.tables import write_table
+
+from . import solve_instance
+from .instance_models import model_of_instance
+from .load_and_save import Source, label, load_as
+from .options import LoadOptions, RunOptions, SolveOptions, pick, refuse_unknown
+from .solve_model import solve
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -40,7 +47,7 @@ class Study:
 
     def plot(self, *, out: PathLike | None = None) -> "Figure":
         """The study as bars."""
-        from .views.bars import bar_chart
+        from greenshop.views.bars import bar_chart
 
         records = [dict(zip(self._rows[0], row)) for row in self._rows[1:]]
         series = {key: [it[key] or 0 for it in records] for key in self._bars}
@@ -69,7 +76,7 @@ def _each(options: Any, count: int) -> Any:
 
 def scenarios(
     instance: Source,
-    objectives: str | Sequence[str] = "energy",
+    objectives: str | Sequence[str] = ENERGY.name,
     *,
     alphas: Sequence[float] = (0.35, 0.55, 0.75),
     betas: Sequence[float] = (0.3, 0.5, 1),
@@ -80,7 +87,7 @@ def scenarios(
     Each scenario is solved afresh, and a front gives its TOPSIS point. They share the time limit.
     """
     each, shop = _each(options, len(alphas) * len(betas)), load_as(Shop, instance, options)
-    electricity = ScheduleChecker(shop).electricity
+    electricity = Meter(shop).electricity
     if electricity.by_volume or electricity.by_standby:
         cause = (
             "alpha and beta scale rated power, and this shop gives cutting or standby energy itself"
@@ -100,11 +107,11 @@ def scenarios(
         ]
     ]
     for alpha, beta in product(alphas, betas):
-        result = solving.schedule(shop, objectives, alpha=alpha, beta=beta, **each)
+        result = solve_instance.schedule(shop, objectives, alpha=alpha, beta=beta, **each)
         if result.points and isinstance(result.instance, Shop):
             checker, solution = ScheduleChecker(result.instance), result.best.solution
-            cutting, idle = checker.breakdown(solution, ["energy"])["energy"].values()
-            makespan = checker.values(solution, ["makespan"])["makespan"]
+            cutting, idle = checker.breakdown(solution, [ENERGY.name])[ENERGY.name].values()
+            makespan = checker.values(solution, [MAKESPAN.name])[MAKESPAN.name]
             figures = (
                 makespan,
                 cutting,
@@ -138,17 +145,80 @@ def carbon_by_objective(
         ["unit", *bars, "saved_against_time", "saved_against_profit", "proven"]
     ]
     for name in units:
-        results = [solving.assign(shop, it, unit=name, **each) for it in ("time", "profit")]
+        results = [
+            solve_instance.assign(shop, goal.name, unit=name, **each) for goal in (TIME, PROFIT)
+        ]
         results.append(
-            solving.assign(shop, "ece,pce", unit=name, weights=weights, points=points, **each)
+            solve_instance.assign(
+                shop, "ece,pce", unit=name, weights=weights, points=points, **each
+            )
         )
         if not all(result.points for result in results):
             raise InputError(
                 " ".join(results[0].notes) or "no assignment was found", f'unit "{name}"'
             )
-        fast, rich, green = (result.best.breakdown[name]["carbon"] for result in results)
+        fast, rich, green = (result.best.breakdown[name][UNIT_CARBON.name] for result in results)
         proven = all(result.best.proven for result in results)
         rows.append([name, fast, rich, green, 1 - green / fast, 1 - green / rich, proven])
         if any(result.interrupted for result in results):
             break
     return Study(f"{shop.name}: carbon by objective (kg CO2e)", rows, "unit", bars)
+
+
+def formulations(
+    instance: Source,
+    objective: str | None = None,
+    *,
+    problem: str = "schedule",
+    unit: str | None = None,
+    time_limit: float = 30,
+    **options: Unpack[LoadOptions],
+) -> Study:
+    """Each formulation's size, LP bound, and cold solve within `time_limit` seconds."""
+    from greenshop.heuristics.stopping import Clock
+    from greenshop.solvers.milp import highs
+    from greenshop.solvers.milp.compiler import compile_model
+    from greenshop.solvers.milp.matrix import MilpTask
+
+    if problem == "batch":
+        raise InputError("stage two has one formulation; `batch` with --method milp solves it")
+    rows: list[list[Any]] = [
+        [
+            "formulation",
+            "rows",
+            "columns",
+            "integers",
+            "nonzeros",
+            "lp_bound",
+            "value",
+            "bound",
+            "status",
+            "build_s",
+            "solve_s",
+        ]
+    ]
+    for formulation in ("tight",) if problem == "assign" else ("paper", "tight"):
+        began = time.monotonic()
+        model = model_of_instance(instance, problem, objective, formulation, unit, options)
+        built, name = time.monotonic() - began, next(iter(model.objective))
+        sign = int(model.objective[name].sense)
+        if (compiled := compile_model(model, {name: sign * model.objective[name].expr})) is None:
+            raise InputError("the model has a constraint that can never hold")
+        matrix = compiled.matrix
+        relaxed = replace(matrix, integer=matrix.integer & False)
+        lp = highs.solve(MilpTask(relaxed, compiled.functions[name], time_limit), Clock())
+        linear = lp.status == "optimal" and name not in model.contract.denominators
+        result = solve(model, time_limit=time_limit)
+        value = result.best.values[name] if result.points else None
+        size = *matrix.rows.shape, int(matrix.integer.sum()), matrix.rows.nnz
+        outcome = (
+            value,
+            result.bounds.get(name),
+            result.status,
+            round(built, 2),
+            result.timings.get("solver"),
+        )
+        rows.append([formulation, *size, sign * lp.bound if linear else None, *outcome])
+        if result.interrupted:
+            break
+    return Study(f"Formulations, {name}", rows, "formulation", ("lp_bound", "bound", "value"))

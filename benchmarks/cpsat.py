@@ -11,9 +11,10 @@ from pyjobshop import Model, SolveStatus
 
 import greenshop as gs
 from greenshop.instances import Shop
-from greenshop.instances.indexed import IndexedShop
-from greenshop.instances.network import members
 from greenshop.instances.numbers import common_step
+from greenshop.instances.schedule.indexed_shop import IndexedShop
+from greenshop.instances.schedule.objectives import ENERGY
+from greenshop.instances.shop.network import members
 
 
 class Outcome(NamedTuple):
@@ -111,7 +112,7 @@ def own_model(source: Shop, objective: str, seconds: float, workers: int) -> Out
         model.add((last[k] if objective == "energy" else makespan) >= sum(load[k]))
     unit = float(shop.tick)
     if objective == "energy":
-        rates = shop.rates("energy")
+        rates = shop.rates(ENERGY)
         terms = [(rates.option[o][k], it) for (o, k), it in uses.items()] + [
             *zip(rates.last_end, last)
         ]

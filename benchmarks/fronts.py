@@ -14,8 +14,10 @@ from pymoo.termination.max_time import TimeBasedTermination
 import greenshop as gs
 from greenshop.heuristics.schedule.draft import Draft, measure
 from greenshop.instances import Shop
-from greenshop.instances.indexed import IndexedShop
-from greenshop.instances.network import members
+from greenshop.instances.objective import described
+from greenshop.instances.schedule.indexed_shop import IndexedShop
+from greenshop.instances.schedule.objectives import SCHEDULE_OBJECTIVES
+from greenshop.instances.shop.network import members
 
 OBJECTIVES = ("makespan", "energy")
 
@@ -25,7 +27,10 @@ class RandomKeys(ElementwiseProblem):
 
     def __init__(self, shop: Shop) -> None:
         self.shop = IndexedShop(shop)
-        self.measure, self.size = measure(self.shop, OBJECTIVES), shop.size
+        self.measure, self.size = (
+            measure(self.shop, described(OBJECTIVES, SCHEDULE_OBJECTIVES)),
+            shop.size,
+        )
         self.past = [
             self.shop.spread_out(j, mask)
             for j, it in enumerate(self.shop.networks)

@@ -8,7 +8,7 @@ from common import kim, table, timed
 from planning import TABLE_2, least_carbon
 
 import greenshop as gs
-from greenshop.solvers.indicators import quality
+from greenshop.solvers.fronts.indicators import quality
 
 PROBLEMS, SEEDS = (1, 12, 24), range(5)
 POPULATION, GENERATIONS = 500, 400

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from operator import le
 from typing import Generic, TypeVar
 
-Item = TypeVar("Item")
+Solution = TypeVar("Solution")
 Vector = tuple[float, ...]
 
 
@@ -19,17 +19,17 @@ def rounded(values: Sequence[float]) -> Vector:
     return tuple(float(f"{value:.11g}") for value in values)
 
 
-class Archive(Generic[Item]):
+class Archive(Generic[Solution]):
     """Mutually non-dominated vectors in ascending order, each with its solution."""
 
     def __init__(self) -> None:
         self.vectors: list[Vector] = []
-        self.items: list[Item] = []
+        self.items: list[Solution] = []
 
     def __len__(self) -> int:
         return len(self.vectors)
 
-    def __iter__(self) -> Iterator[tuple[Vector, Item]]:
+    def __iter__(self) -> Iterator[tuple[Vector, Solution]]:
         return iter(list(zip(self.vectors, self.items)))
 
     def __str__(self) -> str:
@@ -42,7 +42,7 @@ class Archive(Generic[Item]):
         rivals = range(place - 1, max(place - 2, -1) if len(vector) <= 2 else -1, -1)
         return not any(all(map(le, self.vectors[i], vector)) for i in rivals)
 
-    def add(self, vector: Vector, item: Item) -> bool:
+    def add(self, vector: Vector, item: Solution) -> bool:
         """Keep a solution unless it is matched or dominated, and drop those that it dominates."""
         if not self.wants(vector) or not self.wants(vector := rounded(vector)):
             return False
@@ -52,7 +52,7 @@ class Archive(Generic[Item]):
         self.items[place:] = [item, *(self.items[i] for i in kept)]
         return True
 
-    def best(self, objective: int) -> tuple[Vector, Item]:
+    def best(self, objective: int) -> tuple[Vector, Solution]:
         """The solution that is least in one objective."""
         return min(self, key=lambda entry: entry[0][objective])
 

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 from random import Random
-from typing import Any, Generic, TypeVar
+from typing import Generic, TypeVar
 
 import numpy as np
 
-from .archive import Archive, Vector
+from .archive import Archive, Solution, Vector
 from .stopping import Budget
 
 Genome = TypeVar("Genome")
@@ -23,14 +23,21 @@ class Individual(Generic[Genome]):
     crowding: float = 0.0
 
 
-class Operators(Generic[Genome]):
+@dataclass(frozen=True)
+class Nsga2Params:
+    """The sizes and rates of a run. A user's `population` and `iterations` replace the sizes."""
+
+    population: int = 100
+    generations: int = 200
+    crossover_rate: float = 0.9  # for each pair of parents
+    mutation_rate: float = 0.1  # for each child
+    dynamic_crowding: bool = False  # drop the most crowded one at a time, and measure again
+
+
+class Operators(Generic[Genome, Solution]):
     """What a problem supplies. Genomes are never changed in place."""
 
-    population = 100
-    generations = 200
-    crossover = 0.9
-    mutation = 0.1
-    dynamic_crowding = False
+    params = Nsga2Params()
 
     def __init__(self, rng: Random) -> None:
         self.rng = rng
@@ -43,7 +50,7 @@ class Operators(Generic[Genome]):
         """A genome with its objectives."""
         raise NotImplementedError
 
-    def solution(self, genome: Genome) -> Any:
+    def solution(self, genome: Genome) -> Solution:
         """What the genome stands for."""
         raise NotImplementedError
 
@@ -64,13 +71,16 @@ class Operators(Generic[Genome]):
         return []
 
 
-def nsga2(operators: Operators[Genome], budget: Budget, population: int | None = None) -> list[Any]:
+def nsga2(
+    operators: Operators[Genome, Solution], budget: Budget, population: int | None = None
+) -> list[Solution]:
     """The undominated solutions of the last generation. A budget's iteration is a generation."""
-    size, rng = population or operators.population, operators.rng
+    params, rng = operators.params, operators.rng
+    size = population or params.population
     parents = [operators.evaluate(operators.create())]
     while len(parents) < size and not budget.clock.expired():
         parents.append(operators.evaluate(operators.create()))
-    parents = survivors(parents, size, operators.dynamic_crowding)
+    parents = survivors(parents, size, params.dynamic_crowding)
 
     def tournament() -> Genome:
         pair = rng.choice(parents), rng.choice(parents)
@@ -81,10 +91,11 @@ def nsga2(operators: Operators[Genome], budget: Budget, population: int | None =
         wanted = len(children) + size
         while len(children) < wanted and not budget.clock.expired():
             pair = tournament(), tournament()
-            for genome in operators.cross(*pair) if rng.random() < operators.crossover else pair:
-                child = operators.mutate(genome) if rng.random() < operators.mutation else genome
+            for genome in operators.cross(*pair) if rng.random() < params.crossover_rate else pair:
+                mutates = rng.random() < params.mutation_rate
+                child = operators.mutate(genome) if mutates else genome
                 children.append(operators.improve(operators.evaluate(child), budget))
-        parents = survivors(parents + children, size, operators.dynamic_crowding)
+        parents = survivors(parents + children, size, params.dynamic_crowding)
     front: Archive[Genome] = Archive()
     for it in parents:
         if not it.violation:

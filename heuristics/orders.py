@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable, Sequence
 from random import Random
 from typing import TypeVar
 
-from greenshop.instances.network import Network, members
+from greenshop.instances.shop.network import Network, members
 
 Gene = TypeVar("Gene")
 

@@ -1,14 +1,15 @@
 """Problem data and solutions. The data classes validate themselves."""
 
-from .assignment import Task
-from .batch_shop import BatchMachine, BatchShop, Limit, Part, RunData, Step
-from .catalogue import Benchmark, benchmarks
+from greenshop.instances.batch.data import BatchMachine, BatchShop, Limit, Part, RunData, Step
+from greenshop.instances.batch.generator import generate_batch_shop
+from greenshop.instances.batch.rows import SubBatch, Task
+from greenshop.instances.catalogue.generator import generate_shop
+from greenshop.instances.catalogue.public_benchmarks import Benchmark, benchmarks
+from greenshop.instances.plan.rows import PlanStep
+from greenshop.instances.schedule.rows import ScheduledOperation
+from greenshop.instances.shop.data import Job, Machine, Operation, Shop, Tool
+
 from .errors import Violation
-from .generate import generate_batch_shop, generate_shop
-from .plan import PlanStep
-from .schedule import ScheduledOperation
-from .shop import Job, Machine, Operation, Shop, Tool
-from .sub_batches import SubBatch
 
 __all__ = [
     "BatchMachine",

@@ -6,23 +6,21 @@ dominates the best that any solution with that option could reach. So the narrow
 same optima and the same front, and what is proven for it holds for the whole shop.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Generic, NamedTuple, TypeVar
 
-from .network import Branch, Network, members
 from .numbers import tidy
-from .shop import Job, Operation
 
-Data = TypeVar("Data")
+AnyShop = TypeVar("AnyShop")
 Solution = TypeVar("Solution")
 WIDE_SPAN = 1e4  # from a shop's least figure to its largest, beyond which solvers are at risk
 CLEAR_MARGIN = 1e-9  # the share by which a witness must win, so that float noise decides nothing
 
 
-class Narrowed(NamedTuple, Generic[Data, Solution]):
+class Narrowed(NamedTuple, Generic[AnyShop, Solution]):
     """A shop without its useless options. The witnesses are empty if it has none."""
 
-    shop: Data
+    shop: AnyShop
     witnesses: Sequence[Solution] = ()
 
 
@@ -32,57 +30,4 @@ def is_dominated(best_case: Sequence[float], witnesses: Iterable[Sequence[float]
         any(own < other - CLEAR_MARGIN * abs(own) for own, other in zip(witness, best_case))
         and all(tidy(own) <= tidy(other) for own, other in zip(witness, best_case))
         for witness in witnesses
-    )
-
-
-def least_beside(network: Network, weights: Sequence[float]) -> list[float]:
-    """For each operation, the weight of the others that every route performs."""
-    mandatory = network.root.own
-    total = sum(weights[i] for i in members(mandatory))
-    return [total - weight * (mandatory >> i & 1) for i, weight in enumerate(weights)]
-
-
-def narrowed_job(job: Job, changed: Mapping[int, Operation | None]) -> Job:
-    """The job with some operations replaced. None bars an operation, and each branch that needs
-    it. One route at least must remain."""
-    network = job.network
-    barred = sum(1 << i for i, operation in changed.items() if operation is None)
-    open_branches: dict[int, list[Branch]] = {}
-    for c in network.inner_first:
-        open_branches[c] = [
-            branch
-            for branch in network.choices[c].branches
-            if not branch.own & barred and all(open_branches[inner] for inner in branch.inner)
-        ]
-    kept, reached = network.root.own, set(network.root.inner)
-    for c in reversed(network.inner_first):
-        for branch in open_branches[c] if c in reached else ():
-            kept |= branch.own
-            reached.update(branch.inner)
-    choices = [
-        [network.named(branch.mask & kept) for branch in open_branches[c]]
-        for c in reversed(network.inner_first)
-        if c in reached and len(open_branches[c]) > 1 and network.choices[c].mask & kept
-    ]
-    direct = list(network.direct)
-    for i in network.order:  # precedence passes through the operations that go
-        for earlier in members(direct[i] & ~kept):
-            direct[i] |= direct[earlier]
-    operations = [
-        (changed.get(i) or job.operations[i]).replace(after=network.named(direct[i] & kept))
-        for i in members(kept)
-    ]
-    return job.replace(operations=operations, choices=choices)
-
-
-def with_resources(
-    operation: Operation, machines: Sequence[str], tools: Sequence[str] | None = None
-) -> Operation | None:
-    """The operation with only these of its machines and tools; None if no machine is left."""
-    if not machines:
-        return None
-    return operation.replace(
-        machines={name: operation.machines[name] for name in machines},
-        costs={name: cost for name, cost in operation.costs.items() if name in machines},
-        tools=operation.tools if tools is None else tools,
     )

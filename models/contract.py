@@ -2,23 +2,26 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any
+from typing import Any, Generic
 
 import pyomo.environ as pyo
 from pyomo.common.collections import ComponentMap
 
 from greenshop.instances.errors import InputError, unknown
+from greenshop.instances.objective import Described, by_name
+from greenshop.instances.schema import Data
+from greenshop.instances.solution import Row
 
-from .edits import AsBuilt
+from .user_edits import AsBuilt
 
 FORMULATIONS = ("tight", "paper")
 
 
 @dataclass
-class Times:
+class Times(Generic[Row]):
     """The times of a model, on which a user may put constraints.
 
     `moments` names the moment that each time variable holds, in units of `scale`. `decode` reads a
@@ -27,11 +30,11 @@ class Times:
 
     moments: ComponentMap
     scale: float
-    decode: Callable[[Fraction], Any]
+    decode: Callable[[Fraction], tuple[Row, ...]]
 
 
 @dataclass
-class Contract:
+class Contract(Generic[Row]):
     """`encode` gives every variable the value of a solution, and `decode` rebuilds one from the
     model's decisions. Both must be methods of an object, since `clone` copies no closure.
 
@@ -40,10 +43,10 @@ class Contract:
     """
 
     problem: str
-    instance: Any
-    encode: Callable[[Any], None]
-    decode: Callable[[], Any]
-    times: Times | None = None
+    instance: Data
+    encode: Callable[[tuple[Row, ...]], None]
+    decode: Callable[[], tuple[Row, ...]]
+    times: Times[Row] | None = None
     denominators: dict[str, tuple[Any, float]] = field(default_factory=dict)
     context: dict[str, Any] = field(default_factory=dict)
     as_built: AsBuilt | None = None
@@ -56,17 +59,15 @@ def offer(model: pyo.ConcreteModel, remarks: Sequence[str] = ()) -> pyo.Concrete
     return model
 
 
-def add_objectives(
-    model: pyo.ConcreteModel, expressions: Mapping[str, Any], maximised: Iterable[str] = ()
-) -> None:
+def add_objectives(model: pyo.ConcreteModel, expressions: Mapping[Described, Any]) -> None:
     """Add `model.objective[name]`. Only the first is active, so any solver takes the model."""
-    names, high = list(expressions), set(maximised)
+    named = by_name(*expressions)
     model.objective = pyo.Objective(
-        names,
-        rule=lambda _, name: expressions[name],
-        sense=lambda _, name: pyo.maximize if name in high else pyo.minimize,
+        list(named),
+        rule=lambda _, name: expressions[named[name]],
+        sense=lambda _, name: pyo.maximize if named[name].maximised else pyo.minimize,
     )
-    for name in names[1:]:
+    for name in list(named)[1:]:
         model.objective[name].deactivate()
 
 

@@ -11,7 +11,7 @@ import pyomo.environ as pyo
 from greenshop.instances.errors import InputError
 from greenshop.instances.formats import files
 
-from .passing_changes import in_place_of_objectives, without_met_constants
+from .temporary_changes import in_place_of_objectives, without_met_constants
 
 NEGATED = "The objective is negated, since MPS has no portable way to maximise: so is its optimum."
 

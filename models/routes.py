@@ -5,8 +5,8 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from greenshop.instances.schedule import Placed
-from greenshop.instances.shop import Job
+from greenshop.instances.shop.data import Job
+from greenshop.instances.shop.route_check import Placed
 
 from .contract import assign
 

@@ -1,21 +1,16 @@
-"""One solving run: its options and clock, the problem as solvers see it, and the answer."""
+"""One solving run: its options, its clock, its workers and its record."""
 
 import math
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
 from typing import Any, NamedTuple
 
-from greenshop.heuristics.archive import Vector, rounded
 from greenshop.heuristics.stopping import Budget, Clock
-from greenshop.instances.errors import InputError, Violation, unknown
+from greenshop.instances.errors import InputError, unknown
 
-from .axis import Axis
-from .ledger import Ledger
-from .pool import Pool
-from .sweep import spread_out
+from .workers import Pool
 
 DEFAULT_SECONDS = 60
 
@@ -34,53 +29,6 @@ class Options:
     seed: int = 0
     points: int | None = None
     checkpoint: str | None = None
-
-
-@dataclass
-class Problem:
-    """The objectives of an instance, with its checker and evaluator."""
-
-    axes: Sequence[Axis]
-    violations: Callable[[Any], list[Violation]]
-    values: Callable[[Any], dict[str, float]]
-
-    @classmethod
-    def of(cls, checker: Any, axes: Sequence[Axis]) -> "Problem":
-        """The problem that a checker judges. Each solution is judged once."""
-        names, remember = [axis.name for axis in axes], lru_cache(4096)
-        return cls(
-            axes, remember(checker.violations), remember(lambda it: checker.values(it, names))
-        )
-
-    def admit(self, ledger: Ledger[Any], solutions: Iterable[Any]) -> None:
-        """Check solutions of our own making, and record them. One that fails is our defect."""
-        for solution in solutions:
-            if faults := self.violations(solution):
-                raise RuntimeError(f"greenshop made a solution that fails its check: {faults[0]}")
-            ledger.add(self.vector(solution), solution)
-
-    def vector(self, solution: Any) -> Vector:
-        """A solution's values, all as minimised."""
-        values = self.values(solution)
-        return rounded([axis.sign * values[axis.name] for axis in self.axes])
-
-
-@dataclass
-class Answer:
-    """What a method found: solutions with whether each is proven, and lower bounds as minimised."""
-
-    problem: Problem
-    points: list[tuple[Any, bool]]
-    lower: Sequence[float]
-    complete: bool
-
-    @classmethod
-    def of(cls, problem: Problem, ledger: Ledger[Any], points: int | None = None) -> "Answer":
-        """All that a ledger holds, or some points spread over it."""
-        kept = set(spread_out(ledger.archive.vectors, points or len(ledger.archive)))
-        found = [(it, ledger.is_proven(vector)) for vector, it in ledger.archive if vector in kept]
-        whole = len(kept) == len(ledger.archive) and all(proven for _, proven in found)
-        return cls(problem, found, ledger.lower, whole and not ledger.open_zones())
 
 
 class Solve(NamedTuple):

@@ -10,7 +10,7 @@ import typer
 
 import greenshop
 
-from . import files, solve, study
+from . import file_commands, solve_commands, study_commands
 
 app = typer.Typer(
     help="Exact models and heuristics for low-carbon process planning and scheduling.\n\n"
@@ -22,22 +22,22 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for command in (
-    study.demo,
-    solve.schedule,
-    solve.plan,
-    solve.assign,
-    solve.batch,
-    files.check,
-    files.report,
-    study.compare,
-    study.bench,
-    study.scenarios,
-    study.carbon_by_objective,
-    files.export,
-    files.convert,
-    files.template,
-    files.generate,
-    files.instances,
+    study_commands.demo,
+    solve_commands.schedule,
+    solve_commands.plan,
+    solve_commands.assign,
+    solve_commands.batch,
+    file_commands.check,
+    file_commands.report,
+    study_commands.compare,
+    study_commands.bench,
+    study_commands.scenarios,
+    study_commands.carbon_by_objective,
+    file_commands.export,
+    file_commands.convert,
+    file_commands.template,
+    file_commands.generate,
+    file_commands.instances,
 ):
     app.command()(command)
 

@@ -1,10 +1,12 @@
-"""Printing finished work and drawing its charts, whichever of its files cannot be written."""
+"""A command's output: its progress line, its printed work, its files and its exit code."""
 
 import json
-from collections.abc import Callable, Iterable
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
-from .shared import progress_line
+import typer
 
 Work = TypeVar("Work")
 Output = tuple[str | None, Callable[[Any], object]]  # a file, and the function that writes it
@@ -17,7 +19,7 @@ def deliver(
 ) -> Work:
     """Do some work under a progress line, write its further outputs, and print it. Only then is a
     failed write raised. A result that no place took is printed whole, as its JSON file."""
-    from ..instances.formats.rescue import WriteError, Writes
+    from greenshop.instances.formats.rescue import WriteError, Writes
 
     writes = Writes()
     try:
@@ -35,3 +37,37 @@ def deliver(
             print(f"\nThe whole result, to save as a .json file:\n{json.dumps(done.to_dict())}")
     writes.finish()
     return done
+
+
+@contextmanager
+def progress_line() -> Iterator[Callable[[str], None] | None]:
+    """A spinner with the latest news and the time so far, if a terminal is watching."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich.console import Console
+    from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+
+    columns = SpinnerColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
+    with Progress(
+        *columns, console=Console(stderr=True), transient=True, refresh_per_second=4
+    ) as bar:
+        task = bar.add_task("starting", total=None)
+        yield lambda text: bar.update(task, description=text)
+
+
+def require_outputs(tables: str | None = None, *pictures: str | None) -> None:
+    """Refuse an output that could not be written, before any work is done."""
+    if tables:
+        from greenshop.instances.formats.files import require_writable
+
+        require_writable(tables)
+    for path in filter(None, pictures):
+        from greenshop.views.figure import require_picture
+
+        require_picture(path)
+
+
+def finish(good: bool, interrupted: bool = False) -> None:
+    """Leave with the exit code."""
+    raise typer.Exit(130 if interrupted else 0 if good else 1)

@@ -7,14 +7,15 @@ from typing import Any
 from matplotlib.collections import PolyCollection
 from matplotlib.patches import Patch
 
-from ..result import Point, Result
+from greenshop.result_data import AnyPoint, AnyResult
+
 from .figure import Chart, colour, short, tidy_axes
 from .timeline import timeline
 
 WIDTH = 11
 
 
-def gantt_chart(result: Result, point: Point, title: str) -> Chart:
+def gantt_chart(result: AnyResult, point: AnyPoint, title: str) -> Chart:
     """One lane for each machine, coloured by job or by part."""
     lanes, groups, bars, unit = timeline(result, point)
     height = min(1.4 + 0.36 * max(len(lanes), 0.45 * min(len(groups), 20)), 40)

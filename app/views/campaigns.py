@@ -5,16 +5,17 @@ from collections.abc import Mapping, Sequence
 from statistics import fmean
 from typing import Any
 
-from ..heuristics.archive import Archive, rounded
-from ..instances.assignment import MAXIMISED, minimised
-from ..solvers.indicators import quality
+from greenshop.heuristics.archive import Archive, rounded
+from greenshop.instances.objective import Objective, minimised
+from greenshop.solvers.fronts.indicators import quality
+
 from .tables import Table
 
 
-def run_rows(records: Sequence[Mapping[str, Any]], objectives: Sequence[str]) -> Table:
+def run_rows(records: Sequence[Mapping[str, Any]], objectives: Sequence[Objective]) -> Table:
     """One row for each run, with its best value in each objective. A front's hypervolume is a
     share of that of the best points which all the runs on its instance found together."""
-    signs = {name: -1 if name in MAXIMISED else 1 for name in objectives}
+    signs = {objective.name: objective.sign for objective in objectives}
     fronts = [[rounded(minimised(point, objectives)) for point in it["points"]] for it in records]
     pooled: dict[str, Archive[None]] = defaultdict(Archive)
     for record, front in zip(records, fronts):

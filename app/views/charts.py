@@ -1,10 +1,19 @@
 """A result's charts by name."""
 
-from ..instances.assignment import merged
-from ..instances.errors import InputError, unknown
-from ..instances.plan import PARTS, PlanChecker
-from ..instances.schedule import ScheduleChecker
-from ..result import Point, Result
+from collections.abc import Sequence
+from typing import cast
+
+from greenshop.instances.batch.data import BatchShop
+from greenshop.instances.errors import InputError, unknown
+from greenshop.instances.plan.checker import PlanChecker
+from greenshop.instances.plan.objectives import PLAN_CARBON
+from greenshop.instances.plan.rows import PlanStep
+from greenshop.instances.schedule.meter import Meter
+from greenshop.instances.shop.data import Shop
+from greenshop.instances.shop.route_check import Placed
+from greenshop.problems import rows_as, tasks_of
+from greenshop.result_data import AnyPoint, AnyResult
+
 from .bars import add_key, bar_chart, draw_bars, gantt_chart
 from .figure import Chart, short
 from .fronts import front_chart
@@ -21,7 +30,7 @@ CHARTS = {
 MOST_BARS = 15
 
 
-def chart(result: Result, name: str | None, position: int | None) -> Chart:
+def chart(result: AnyResult, name: str | None, position: int | None) -> Chart:
     """The named chart; by default the front, or the solution if there is one objective."""
     known = CHARTS[result.problem]
     name = name or ("front" if len(result.objectives) > 1 and position is None else known[0])
@@ -39,7 +48,7 @@ def chart(result: Result, name: str | None, position: int | None) -> Chart:
     if name == "network":
         from .networks import network_chart
 
-        return network_chart(shop_of(result), point.solution, title)
+        return network_chart(shop_of(result, Shop), cast(Sequence[Placed], point.solution), title)
     if name == "loads":
         return _loads(result, point, title)
     return (
@@ -49,8 +58,8 @@ def chart(result: Result, name: str | None, position: int | None) -> Chart:
     )
 
 
-def _loads(result: Result, point: Point, title: str) -> Chart:
-    shop, tasks = shop_of(result), merged(point.solution)
+def _loads(result: AnyResult, point: AnyPoint, title: str) -> Chart:
+    shop, tasks = shop_of(result, BatchShop), tasks_of(point.solution)
     units = {shop.unit_of[task.step] for task in tasks}
     machines = [m for m, it in shop.machines.items() if it.unit in units]
     hours = {task[:2]: shop.seconds(*task) / 3600 for task in tasks}
@@ -64,22 +73,23 @@ def _loads(result: Result, point: Point, title: str) -> Chart:
     return figure
 
 
-def _plan_carbon(result: Result, point: Point, title: str) -> Chart:
-    checker = PlanChecker(shop_of(result))
-    jobs = dict(zip(checker.by_job(point.solution), checker.parts(point.solution, "carbon")))
+def _plan_carbon(result: AnyResult, point: AnyPoint, title: str) -> Chart:
+    checker = PlanChecker(shop_of(result, Shop))
+    plan = rows_as(PlanStep, point.solution)
+    jobs = dict(zip(checker.by_job(plan), checker.parts(plan, PLAN_CARBON)))
     figure = bar_chart(
         title,
         list(jobs),
-        {part: [it[part] for it in jobs.values()] for part in PARTS["carbon"]},
+        {part: [it[part] for it in jobs.values()] for part in PLAN_CARBON.parts},
         True,
     )
     figure.axes[0].set_xlabel("carbon (kg CO2e)")
     return figure
 
 
-def _carbon(result: Result, position: int | None, title: str) -> Chart:
+def _carbon(result: AnyResult, position: int | None, title: str) -> Chart:
     """The largest emitters among machines, jobs and operations, each with its carbon efficiency."""
-    sources = ScheduleChecker(shop_of(result)).footprint.sources
+    sources = Meter(shop_of(result, Shop)).footprint.sources
     figure = Chart(13, 4.8)
     figure.suptitle(title, fontsize=11)
     panels = (("mtce", "machines", 1), ("pace", "jobs", 1), ("prce", "operations", 2))

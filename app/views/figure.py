@@ -11,8 +11,8 @@ import matplotlib
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-from ..instances.errors import InputError, listing
-from ..instances.formats import files
+from greenshop.instances.errors import InputError, listing
+from greenshop.instances.formats import files
 
 PICTURES = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
 _WIDE_FONTS = (

@@ -3,7 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ..result import Result
+from greenshop.result_data import AnyResult
+
 from .figure import Chart, colour, short, tidy_axes
 from .summary import headline, shown, titled
 
@@ -11,7 +12,7 @@ Values = Sequence[Mapping[str, float]]
 GREEN, GREY, GOLD = "#1b7f4b", "#6b7280", "#e8a000"
 
 
-def front_chart(result: Result, others: Mapping[str, Values] | None = None) -> Chart:
+def front_chart(result: AnyResult, others: Mapping[str, Values] | None = None) -> Chart:
     """A result's points, proven or not, with its recommended one; and other sets beside them."""
     chart, names = Chart(8.5, 4.8), result.objectives
     axes = chart.subplots()
@@ -73,7 +74,7 @@ def front_chart(result: Result, others: Mapping[str, Values] | None = None) -> C
 
 
 def _parallel(
-    axes: Any, result: Result, sets: Sequence[tuple[str, Values, dict[str, Any]]]
+    axes: Any, result: AnyResult, sets: Sequence[tuple[str, Values, dict[str, Any]]]
 ) -> list[Any]:
     names = result.objectives
     columns = [[it[name] for _, values, _ in sets for it in values] or [0] for name in names]

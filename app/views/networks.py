@@ -6,9 +6,11 @@ from typing import Any
 
 import networkx as nx
 
-from ..instances.network import members
-from ..instances.schedule import grouped
-from ..instances.shop import Job, Shop
+from greenshop.instances.shop.data import Job, Shop
+from greenshop.instances.shop.network import members
+from greenshop.instances.shop.route_check import Placed
+from greenshop.instances.solution import grouped
+
 from .figure import Chart, short
 
 MOST_JOBS = 18
@@ -30,7 +32,7 @@ def _layout(job: Job) -> tuple[Any, dict[int, tuple[float, float]]]:
     return graph, places
 
 
-def network_chart(shop: Shop, rows: Sequence[Any], title: str) -> Chart:
+def network_chart(shop: Shop, rows: Sequence[Placed], title: str) -> Chart:
     """Each operation on the route shows its place in the order and its machine; "or 1.2" marks
     branch 2 of choice 1. Only the first jobs of a large shop are drawn."""
     jobs, by_job = shop.jobs[:MOST_JOBS], grouped(rows, "job")

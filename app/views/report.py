@@ -5,29 +5,24 @@ from html import escape
 from importlib.resources import files as package_files
 from typing import Any
 
-from ..instances.errors import InputError
-from ..instances.formats import files
-from ..instances.formats.files import PathLike
-from ..instances.formats.solution_files import Claim
-from ..result import Point, Result, load_result
-from .summary import facts, headline, shown, titled
+from greenshop.instances.batch.objectives import UNIT_CARBON
+from greenshop.instances.errors import InputError
+from greenshop.instances.formats import files
+from greenshop.instances.formats.files import PathLike
+from greenshop.instances.plan.objectives import PLAN_CARBON
+from greenshop.instances.schedule.objectives import CARBON
+from greenshop.problems import checker_for
+from greenshop.result_data import AnyPoint, AnyResult
+
+from .summary import facts, headline, shown, titled, with_unit
 from .tables import table
 from .timeline import timeline
 
 MOST_ROWS = 120_000  # in all the points' solutions together
 
 
-def report(result: Result | PathLike, out: PathLike) -> None:
-    """Write the front, and the schedule and carbon of whichever point is clicked, as one page.
-
-    A result file's points are checked first, against the instance that it holds.
-    """
-    from ..loading import refuse_overwriting
-
-    if not isinstance(result, Result):
-        refuse_overwriting(out, result)
-        with files.naming(result):
-            result = _verified(load_result(result))
+def write_report(result: AnyResult, out: PathLike) -> None:
+    """Write the front, and the schedule and carbon of whichever point is clicked, as one page."""
     chosen = result.recommend() if result.points else 0
     stride = -(-sum(len(point.solution) for point in result.points) // MOST_ROWS)
     kept = [
@@ -51,20 +46,7 @@ def report(result: Result | PathLike, out: PathLike) -> None:
     files.write_file(out, start + escape(headline(result)) + middle + embedded + end)
 
 
-def _verified(result: Result) -> Result:
-    from ..checking import judge
-
-    checkers: dict[Any, Any] = {}
-    for n, point in enumerate(result.points, 1):
-        claim = Claim(point.solution, point.values)
-        if result.instance and (
-            faults := judge(result.problem, result.instance, claim, checkers)[0]
-        ):
-            raise InputError(f"it fails the check: {faults[0]}", f"point {n}")
-    return result
-
-
-def _point(result: Result, n: int) -> dict[str, Any]:
+def _point(result: AnyResult, n: int) -> dict[str, Any]:
     point = result.points[n]
     data: dict[str, Any] = {
         "number": n + 1,
@@ -87,21 +69,22 @@ def _point(result: Result, n: int) -> dict[str, Any]:
     return data
 
 
-def _parts(result: Result, point: Point) -> dict[str, dict[str, float]]:
+def _parts(result: AnyResult, point: AnyPoint) -> dict[str, dict[str, float]]:
     """The parts of the objectives, and of carbon wherever the shop has its data."""
-    from ..judging import checker_for
-
     if result.instance is None:
         return {}
     if result.problem in ("assign", "batch"):
         return {
-            "carbon (kg CO2e)": {unit: it.get("carbon", 0) for unit, it in point.breakdown.items()}
+            with_unit(UNIT_CARBON.name, UNIT_CARBON.unit): {
+                unit: values.get(UNIT_CARBON.name, 0) for unit, values in point.breakdown.items()
+            }
         }
+    name = (CARBON if result.problem == "schedule" else PLAN_CARBON).name
     try:
         carbon = (
             point.breakdown
-            if "carbon" in point.breakdown
-            else checker_for(result.problem, result.instance).breakdown(point.solution, ["carbon"])
+            if name in point.breakdown
+            else checker_for(result.problem, result.instance).breakdown(point.solution, [name])
         )
     except InputError:
         carbon = {}

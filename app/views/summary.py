@@ -5,34 +5,32 @@ from typing import Any
 
 from rich.cells import cell_len
 
-from ..instances.display import html_card, html_table
-from ..instances.shop import Shop
-from ..result import Result
+from greenshop.instances.formats.html import html_card, html_table
+from greenshop.instances.schedule.objectives import CARBON
+from greenshop.instances.shop.data import Shop
+from greenshop.problems import PROBLEMS
+from greenshop.result_data import AnyResult, objectives_of
+
 from .tables import Table, table
 
-_UNITS = {
-    "energy": "kWh",
-    "carbon": "kg CO2e",
-    "ece": "profit/kg",
-    "pce": "pieces/(kg s)",
-    "time": "s",
-    "cost": "",
-    "profit": "",
-}
 
-
-def unit_of(result: Result, objective: str) -> str:
+def unit_of(result: AnyResult, name: str) -> str:
     """An objective's unit."""
-    if result.problem == "batch":
-        return "s"
-    return _UNITS.get(
-        objective, result.instance.time_unit if isinstance(result.instance, Shop) else ""
-    )
+    if (objective := PROBLEMS[result.problem].objectives.get(name)) is None:
+        return ""
+    if objective.is_shop_time:
+        return result.instance.time_unit if isinstance(result.instance, Shop) else ""
+    return objective.unit
 
 
-def titled(result: Result, objective: str) -> str:
+def with_unit(name: str, unit: str) -> str:
+    """A name, with its unit if it has one."""
+    return f"{name} ({unit})" if unit else name
+
+
+def titled(result: AnyResult, name: str) -> str:
     """An objective with its unit."""
-    return f"{objective} ({unit})" if (unit := unit_of(result, objective)) else objective
+    return with_unit(name, unit_of(result, name))
 
 
 def shown(value: Any) -> str:
@@ -78,12 +76,12 @@ def table_html(title: str, lines: Sequence[str], rows: Table) -> str:
     )
 
 
-def counted(result: Result) -> str:
+def counted(result: AnyResult) -> str:
     """The number of points, in words."""
     return f"{len(result.points)} point{'s' * (len(result.points) != 1)}"
 
 
-def headline(result: Result) -> str:
+def headline(result: AnyResult) -> str:
     """The instance, the status, and the value or the size of the front."""
     start = f"{result.instance.name}, " if result.instance else ""
     if not result.points:
@@ -101,7 +99,7 @@ def headline(result: Result) -> str:
     return text
 
 
-def facts(result: Result) -> list[str]:
+def facts(result: AnyResult) -> list[str]:
     """The bounds of a front, the notes, and how the run went."""
     lines = []
     for title, values in (("Bounds", result.bounds), ("Resolution", result.resolution)):
@@ -122,12 +120,12 @@ def facts(result: Result) -> list[str]:
     return lines
 
 
-def _front(result: Result) -> Table:
+def _front(result: AnyResult) -> Table:
     header, *rows = table(result, "points")
     return [[titled(result, it) if it in result.objectives else it for it in header], *rows]
 
 
-def result_text(result: Result) -> str:
+def result_text(result: AnyResult) -> str:
     """What the command line prints."""
     blocks = ["\n".join([headline(result), *facts(result)])]
     if not result.points:
@@ -149,9 +147,7 @@ def result_text(result: Result) -> str:
         for name, parts in result.best.breakdown.items()
     ]
     for name in (
-        ("prce", "pace", "mtce")
-        if result.problem == "schedule" and result.instance and "carbon" in result.objectives
-        else ()
+        ("prce", "pace", "mtce") if result.instance and CARBON in objectives_of(result) else ()
     ):
         header, worst, *_ = table(result, name)
         where = ", ".join(f"{key} {it}" for key, it in zip(header, worst) if isinstance(it, str))
@@ -159,7 +155,7 @@ def result_text(result: Result) -> str:
     return "\n\n".join([*blocks, *["\n".join(lines)] * bool(lines)])
 
 
-def result_html(result: Result) -> str:
+def result_html(result: AnyResult) -> str:
     """What a notebook shows."""
     single = len(result.objectives) == 1 and result.points
     return table_html(

@@ -1,27 +1,31 @@
 """A result's tables, as plain rows with the header first."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-from ..instances.assignment import loads, merged
-from ..instances.batch_shop import BatchShop
-from ..instances.errors import InputError, unknown
-from ..instances.formats import files
-from ..instances.formats.sheets import csv_text, write_workbook
-from ..instances.formats.solution_files import PROBLEMS
-from ..instances.formats.table import Rows
-from ..instances.numbers import tidy
-from ..instances.plan import PlanChecker
-from ..instances.schedule import ScheduleChecker
-from ..instances.shop import Shop
-from ..result import Point, Result
+from greenshop.instances.batch.data import BatchShop
+from greenshop.instances.batch.rows import loads
+from greenshop.instances.errors import InputError, unknown
+from greenshop.instances.formats import files
+from greenshop.instances.formats.sheets import csv_text, write_workbook
+from greenshop.instances.formats.table import Rows
+from greenshop.instances.numbers import tidy
+from greenshop.instances.plan.checker import PlanChecker
+from greenshop.instances.plan.objectives import PLAN_OBJECTIVES
+from greenshop.instances.plan.rows import PlanStep
+from greenshop.instances.schedule.meter import Meter
+from greenshop.instances.schedule.objectives import ENERGY
+from greenshop.instances.schedule.rows import ScheduledOperation
+from greenshop.instances.shop.data import Shop
+from greenshop.problems import PROBLEMS, ShopKind, rows_as, tasks_of
+from greenshop.result_data import AnyPoint, AnyResult
 
 Table = list[list[Any]]
 
 
-def point_of(result: Result, position: int | None) -> Point:
+def point_of(result: AnyResult, position: int | None) -> AnyPoint:
     """The point at a position from 0, by default the recommended one."""
     if position is None:
         return result.best
@@ -30,14 +34,14 @@ def point_of(result: Result, position: int | None) -> Point:
     return result.points[position]
 
 
-def shop_of(result: Result) -> Any:
+def shop_of(result: AnyResult, kind: type[ShopKind]) -> ShopKind:
     """The result's instance, which some views need."""
-    if result.instance is None:
+    if not isinstance(result.instance, kind):
         raise InputError("the result file does not hold its instance, which this needs")
     return result.instance
 
 
-def _points(result: Result) -> Table:
+def _points(result: AnyResult) -> Table:
     chosen = result.recommend() if result.points else None
     rows = (
         [n + 1, *(point.values[name] for name in result.objectives), point.proven, n == chosen]
@@ -46,35 +50,37 @@ def _points(result: Result) -> Table:
     return [["point", *result.objectives, "proven", "recommended"], *rows]
 
 
-def _solution(result: Result, point: Point) -> Table:
-    header = list(PROBLEMS[result.problem][0]._fields)
+def _solution(result: AnyResult, point: AnyPoint) -> Table:
+    header = list(PROBLEMS[result.problem].row._fields)
     if result.problem != "plan" or not isinstance(result.instance, Shop):
         return [header, *map(list, point.solution)]
     checker, rows = PlanChecker(result.instance), []
-    for steps in checker.by_job(point.solution).values():  # each job's route sheet
+    for steps in checker.by_job(
+        rows_as(PlanStep, point.solution)
+    ).values():  # each job's route sheet
         for n, (step, changes) in enumerate(zip(steps, checker.changes(steps)), 1):
             charged = [it for it in changes if checker.charges()[it]]
-            amounts = {
-                name: sum(checker.of_step(step, name).values()) for name in result.objectives
-            }
-            if "cost" in amounts:
-                amounts["cost"] += sum(checker.charges()[it] for it in charged)
+            charges = sum(checker.charges()[kind] for kind in charged)
+            amounts = [
+                sum(checker.of_step(step, objective).values()) + charges * objective.counts_changes
+                for objective in map(PLAN_OBJECTIVES.__getitem__, result.objectives)
+            ]
             said = ", ".join(it.removesuffix("_change") for it in charged)
-            rows.append([step.job, n, *step[1:], said, *map(tidy, amounts.values())])
+            rows.append([step.job, n, *step[1:], said, *map(tidy, amounts)])
     return [["job", "position", *header[1:], "changes", *result.objectives], *rows]
 
 
-def _breakdown(_: Result, point: Point) -> Table:
+def _breakdown(_: AnyResult, point: AnyPoint) -> Table:
     rows = (
         [of, part, value] for of, parts in point.breakdown.items() for part, value in parts.items()
     )
     return [["of", "part", "value"], *rows]
 
 
-def _energy(result: Result, point: Point) -> Table:
-    shop = shop_of(result)
-    checker = ScheduleChecker(shop)
-    split, times = checker.energy(point.solution), checker.loads(point.solution)
+def _energy(result: AnyResult, point: AnyPoint) -> Table:
+    shop = shop_of(result, Shop)
+    meter, schedule = Meter(shop), rows_as(ScheduledOperation, point.solution)
+    split, times = meter.energy(schedule), meter.loads(schedule)
     rows = (
         [m, *map(tidy, (*times[m], *split[m].values(), sum(split[m].values())))]
         for m in shop.machines
@@ -83,20 +89,21 @@ def _energy(result: Result, point: Point) -> Table:
     return [["machine", "busy", "idle", "cutting_kwh", "idle_kwh", "energy_kwh"], *rows]
 
 
-def _efficiency(name: str, *fields: str) -> Callable[[Result, Point], Table]:
+def _efficiency(name: str, *fields: str) -> Callable[[AnyResult, AnyPoint], Table]:
     """Carbon by source, and cutting's share of it, with the worst first.
 
     Standby belongs to machines, and transport
     to the operation that a job is carried to and to that job."""
 
-    def build(result: Result, point: Point) -> Table:
-        checker = ScheduleChecker(shop_of(result))
-        operations, standby = checker.carbon(point.solution)
+    def build(result: AnyResult, point: AnyPoint) -> Table:
+        meter = Meter(shop_of(result, Shop))
+        operations, standby = meter.carbon(rows_as(ScheduledOperation, point.solution))
         other = "transport" if name == "mtce" else "standby"
-        sources = [it for it in checker.footprint.sources if it != other]
-        sums: dict[tuple[str, ...], Any] = defaultdict(Counter)
+        sources = [it for it in meter.footprint.sources if it != other]
+        sums: dict[tuple[str, ...], dict[str, float]] = defaultdict(lambda: defaultdict(float))
         for row, carbon in operations.items():
-            sums[tuple(getattr(row, field) for field in fields)].update(carbon)
+            for source, carbon_kg in carbon.items():
+                sums[tuple(getattr(row, field) for field in fields)][source] += carbon_kg
         for machine, carbon_kg in standby.items() if name == "mtce" else ():
             sums[machine,]["standby"] = carbon_kg
         rows: Table = []
@@ -111,9 +118,9 @@ def _efficiency(name: str, *fields: str) -> Callable[[Result, Point], Table]:
     return build
 
 
-def _loads(result: Result, point: Point) -> Table:
-    shop: BatchShop = shop_of(result)
-    tasks = merged(point.solution)
+def _loads(result: AnyResult, point: AnyPoint) -> Table:
+    shop = shop_of(result, BatchShop)
+    tasks = tasks_of(point.solution)
     work = loads(shop, tasks)
     units = {shop.unit_of[task.step] for task in tasks}
     rows = (
@@ -129,10 +136,10 @@ def _loads(result: Result, point: Point) -> Table:
     return [["machine", "unit", "pieces", "hours"], *rows]
 
 
-_OF_POINT: dict[str, tuple[Callable[[Result, Point], Table], tuple[str, ...]]] = {
+_OF_POINT: dict[str, tuple[Callable[[AnyResult, AnyPoint], Table], tuple[str, ...]]] = {
     "solution": (_solution, tuple(PROBLEMS)),
     "breakdown": (_breakdown, tuple(PROBLEMS)),
-    "energy": (_energy, ("schedule",)),
+    ENERGY.name: (_energy, ("schedule",)),
     "prce": (_efficiency("prce", "job", "operation", "machine"), ("schedule",)),
     "pace": (_efficiency("pace", "job"), ("schedule",)),
     "mtce": (_efficiency("mtce", "machine"), ("schedule",)),
@@ -140,7 +147,7 @@ _OF_POINT: dict[str, tuple[Callable[[Result, Point], Table], tuple[str, ...]]] =
 }
 
 
-def table(result: Result, name: str, position: int | None = None) -> Table:
+def table(result: AnyResult, name: str, position: int | None = None) -> Table:
     """A table by name."""
     known = [
         "points",
@@ -155,9 +162,9 @@ def table(result: Result, name: str, position: int | None = None) -> Table:
     )
 
 
-def write_tables(result: Result, path: files.PathLike) -> None:
+def write_tables(result: AnyResult, path: files.PathLike) -> None:
     """Every point's rows as .csv; as .xlsx also the points, and the recommended one's tables."""
-    header = ["point", *PROBLEMS[result.problem][0]._fields, *result.objectives]
+    header = ["point", *PROBLEMS[result.problem].row._fields, *result.objectives]
     rows = (
         [n, *row, *(point.values[name] for name in result.objectives)]
         for n, point in enumerate(result.points, 1)

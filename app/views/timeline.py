@@ -2,9 +2,12 @@
 
 from typing import NamedTuple
 
-from ..instances.batch_shop import BatchShop
-from ..instances.shop import Shop
-from ..result import Point, Result
+from greenshop.instances.batch.data import BatchShop
+from greenshop.instances.batch.rows import SubBatch
+from greenshop.instances.schedule.rows import ScheduledOperation
+from greenshop.instances.shop.data import Shop
+from greenshop.problems import rows_as
+from greenshop.result_data import AnyPoint, AnyResult
 
 
 class Bar(NamedTuple):
@@ -17,30 +20,32 @@ class Bar(NamedTuple):
     label: str
 
 
-def timeline(result: Result, point: Point) -> tuple[list[str], list[str], list[Bar], str]:
+def timeline(result: AnyResult, point: AnyPoint) -> tuple[list[str], list[str], list[Bar], str]:
     """The machines, the jobs or parts, the bars, and the unit of their times."""
-    shop, rows = result.instance, point.solution
+    shop = result.instance
     if result.problem == "batch":
+        batches = rows_as(SubBatch, point.solution)
+        spans = [(row.machine, row.start, row.end) for row in batches]
         parts = shop.part_of if isinstance(shop, BatchShop) else {}
-        owners = [parts[it.step].name if it.step in parts else it.step for it in rows]
+        owners = [parts[row.step].name if row.step in parts else row.step for row in batches]
         known = [part.name for part in shop.parts] if isinstance(shop, BatchShop) else []
-        labels, per_unit, unit = [it.step for it in rows], 3600, "h"
+        labels, per_unit, unit = [row.step for row in batches], 3600, "h"
     else:
-        owners, known = (
-            [it.job for it in rows],
-            list(shop.job_named) if isinstance(shop, Shop) else [],
-        )
-        labels, per_unit = [it.operation for it in rows], 1
+        operations = rows_as(ScheduledOperation, point.solution)
+        spans = [(row.machine, row.start, row.end) for row in operations]
+        owners = [row.job for row in operations]
+        known = list(shop.job_named) if isinstance(shop, Shop) else []
+        labels, per_unit = [row.operation for row in operations], 1
         unit = shop.time_unit if isinstance(shop, Shop) else ""
     lanes = {
         name: n
         for n, name in enumerate(
-            dict.fromkeys([*(shop.machines if shop else ()), *(it.machine for it in rows)])
+            dict.fromkeys([*(shop.machines if shop else ()), *(span[0] for span in spans)])
         )
     }
     groups = {name: n for n, name in enumerate(dict.fromkeys([*known, *owners]))}
     bars = [
-        Bar(lanes[it.machine], groups[owner], it.start / per_unit, it.end / per_unit, label)
-        for it, owner, label in zip(rows, owners, labels)
+        Bar(lanes[machine], groups[owner], start / per_unit, end / per_unit, label)
+        for (machine, start, end), owner, label in zip(spans, owners, labels)
     ]
     return list(lanes), list(groups), bars, unit

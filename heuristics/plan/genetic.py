@@ -5,22 +5,21 @@ from collections.abc import Sequence
 from functools import lru_cache
 from random import Random
 
-from greenshop.instances.plan import Plan
-from greenshop.instances.priced import PricedJob
-
-from ..archive import Vector, covers, rounded
-from ..nsga2 import Individual, Operators
-from ..orders import random_order, random_route, single_point
-from ..stopping import Budget
+from greenshop.heuristics.archive import Vector, covers, rounded
+from greenshop.heuristics.nsga2 import Individual, Nsga2Params, Operators
+from greenshop.heuristics.orders import random_order, random_route, single_point
+from greenshop.heuristics.stopping import Budget
+from greenshop.instances.plan.priced_job import PricedJob
+from greenshop.instances.plan.rows import Plan
 
 Options = tuple[int, ...]  # one job's plan
 Genome = tuple[Options, ...]
 
 
-class PlainOperators(Operators[Genome]):
+class PlainPlanOperators(Operators[Genome, Plan]):
     """Where the paper draws a machine, we draw a machine, tool and direction."""
 
-    population, generations, crossover, mutation = 500, 400, 0.7, 0.05
+    params = Nsga2Params(population=500, generations=400, crossover_rate=0.7, mutation_rate=0.05)
 
     def __init__(self, jobs: Sequence[PricedJob], rng: Random) -> None:
         super().__init__(rng)
@@ -63,7 +62,7 @@ class PlainOperators(Operators[Genome]):
         return (*genome[:j], tuple(options), *genome[j + 1 :])
 
 
-class HybridOperators(PlainOperators):
+class HybridPlanOperators(PlainPlanOperators):
     """Algorithm 2: an operation takes any resource that harms no objective and helps one."""
 
     def __init__(self, jobs: Sequence[PricedJob], rng: Random) -> None:

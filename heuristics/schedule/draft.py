@@ -4,12 +4,10 @@ from collections.abc import Callable, Sequence
 from operator import getitem, mul
 from random import Random
 
-from greenshop.instances.indexed import IndexedShop, Rates
-from greenshop.instances.schedule import Schedule
-
-from ..archive import Vector
-
-LINEAR = ("energy", "carbon", "total-workload")
+from greenshop.heuristics.archive import Vector
+from greenshop.instances.schedule.indexed_shop import IndexedShop, Rates
+from greenshop.instances.schedule.objectives import ScheduleObjective, Shape
+from greenshop.instances.schedule.rows import Schedule
 
 
 class Draft:
@@ -133,22 +131,26 @@ class Draft:
         return self.shop.schedule((o, self.machine[o], self.end[o]) for o in self.order)
 
 
-def measure(shop: IndexedShop, objectives: Sequence[str]) -> Callable[[Draft], Vector]:
+def measure(
+    shop: IndexedShop, objectives: Sequence[ScheduleObjective]
+) -> Callable[[Draft], Vector]:
     """A function from a settled draft to its objective values, in the shop's units."""
     tick = float(shop.tick)
 
-    def of(name: str) -> Callable[[Draft], float]:
-        if name in LINEAR:
-            rates = shop.rates(name)
-            return lambda draft: draft.total(rates)
-        if name == "max-workload":
-            return lambda draft: max(draft.loads()) * tick
-        if name == "spread":
-            return lambda draft: (max(draft.job_end) - min(draft.job_end)) * tick
-        return lambda draft: max(draft.job_end) * tick
+    def of(objective: ScheduleObjective) -> Callable[[Draft], float]:
+        match objective.shape:
+            case Shape.SUM:
+                rates = shop.rates(objective)
+                return lambda draft: draft.total(rates)
+            case Shape.LARGEST_LOAD:
+                return lambda draft: max(draft.loads()) * tick
+            case Shape.RANGE_OF_ENDS:
+                return lambda draft: (max(draft.job_end) - min(draft.job_end)) * tick
+            case Shape.LATEST_END:
+                return lambda draft: max(draft.job_end) * tick
 
-    measures = [of(name) for name in objectives]
-    return lambda draft: tuple([it(draft) for it in measures])
+    measures = [of(objective) for objective in objectives]
+    return lambda draft: tuple([value_of(draft) for value_of in measures])
 
 
 def dispatch(shop: IndexedShop, rates: Rates, patience: float, rng: Random) -> Draft:

@@ -6,11 +6,12 @@ from collections.abc import Sequence
 from random import Random
 from typing import NamedTuple
 
-from greenshop.instances.indexed import IndexedShop
-from greenshop.instances.schedule import Schedule
+from greenshop.heuristics.nsga2 import Individual, Nsga2Params, Operators
+from greenshop.heuristics.orders import random_order, random_route
+from greenshop.instances.schedule.indexed_shop import IndexedShop
+from greenshop.instances.schedule.objectives import ScheduleObjective
+from greenshop.instances.schedule.rows import Schedule
 
-from ..nsga2 import Individual, Operators
-from ..orders import random_order, random_route
 from .draft import Draft, measure
 
 JobString = tuple[tuple[int, int], ...]  # (operation, machine), in the job's order
@@ -26,13 +27,14 @@ class Strings(NamedTuple):
     jobs: tuple[JobString, ...]
 
 
-class PlainOperators(Operators[Strings]):
+class PlainOperators(Operators[Strings, Schedule]):
     """The paper states no mutation; ours redraws one machine and swaps two schedule entries."""
 
-    population = generations = 800
-    crossover = 0.7
+    params = Nsga2Params(population=800, generations=800, crossover_rate=0.7)
 
-    def __init__(self, shop: IndexedShop, objectives: Sequence[str], rng: Random) -> None:
+    def __init__(
+        self, shop: IndexedShop, objectives: Sequence[ScheduleObjective], rng: Random
+    ) -> None:
         super().__init__(rng)
         self.shop, self.objectives, self.measure = shop, objectives, measure(shop, objectives)
         self.machines = [list(times) for times in shop.times]

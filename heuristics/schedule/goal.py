@@ -4,37 +4,40 @@ import math
 from collections.abc import Mapping
 from statistics import fmean
 
-from greenshop.instances.indexed import IndexedShop, Rates
+from greenshop.instances.schedule.indexed_shop import IndexedShop, Rates
+from greenshop.instances.schedule.objectives import TOTAL_WORKLOAD, ScheduleObjective, Shape
 
 from .draft import Draft
+
+# A bare tuple, for speed: machine, time, cost over the cheapest, time over the fastest.
+Option = tuple[int, int, float, int]
 
 
 class Goal:
     """Costs are scaled so that a typical operation costs 1 on its best machine.
 
-    `weights` mix energy, carbon and total workload; without any, total workload guides the search.
-    `caps` are in ticks, on makespan, max-workload and spread. A tick over one costs `strictness`
+    `weights` mix objectives that are sums; without any, total workload guides the search.
+    `caps` are in ticks, on objectives of the other shapes. A tick over one costs `strictness`
     times a tick of work, and for a late job that again times its `urgency`.
     """
 
     def __init__(
         self,
         shop: IndexedShop,
-        weights: Mapping[str, float],
-        caps: Mapping[str, float],
-        strictness: float = 5,
+        weights: Mapping[ScheduleObjective, float],
+        caps: Mapping[Shape, float],
+        strictness: float,
     ) -> None:
-        self.rates = _mix(shop, weights or {"total-workload": 1})
+        self.rates = _mix(shop, weights or {TOTAL_WORKLOAD: 1})
         self.typical_time = fmean(shop.fastest) or 1
         self.excess = strictness / self.typical_time
         self.idle = fmean(self.rates.last_end)
-        self.due = caps.get("makespan", math.inf)
+        self.due = caps.get(Shape.LATEST_END, math.inf)
         self.urgency = [1.0] * len(shop.networks)
-        self.load = caps.get("max-workload", math.inf)
-        self.spread = caps.get("spread", math.inf)
+        self.load = caps.get(Shape.LARGEST_LOAD, math.inf)
+        self.spread = caps.get(Shape.RANGE_OF_ENDS, math.inf)
         self.least = shop.least_costs(self.rates)
-        # Each option as (machine, time, cost over the cheapest, time over the fastest).
-        self.options = [
+        self.options: list[list[Option]] = [  # of each operation, the cheapest first
             sorted(
                 ((k, p, costs[k] - min(costs.values()), p - fastest) for k, p in times.items()),
                 key=lambda option: option[2],
@@ -54,23 +57,23 @@ class Goal:
         return draft.total(self.rates) + self.excess * over
 
 
-def _mix(shop: IndexedShop, weights: Mapping[str, float]) -> Rates:
+def _mix(shop: IndexedShop, weights: Mapping[ScheduleObjective, float]) -> Rates:
     machines = range(len(shop.machines))
     parts = [
         (
-            weight / sum(weights.values()) / (fmean(shop.least_costs(shop.rates(name))) or 1),
-            shop.rates(name),
+            weight / sum(weights.values()) / (fmean(shop.least_costs(shop.rates(objective))) or 1),
+            shop.rates(objective),
         )
-        for name, weight in weights.items()
+        for objective, weight in weights.items()
     ]
-    moving = [(w, it.move) for w, it in parts if it.move]
+    moving = [(w, rates.move) for w, rates in parts if rates.move]
     return Rates(
         [
-            {k: sum(w * it.option[o][k] for w, it in parts) for k in times}
+            {k: sum(w * rates.option[o][k] for w, rates in parts) for k in times}
             for o, times in enumerate(shop.times)
         ],
-        [sum(w * it.last_end[k] for w, it in parts) for k in machines],
-        [[sum(w * it[a][b] for w, it in moving) for b in machines] for a in machines]
+        [sum(w * rates.last_end[k] for w, rates in parts) for k in machines],
+        [[sum(w * move[a][b] for w, move in moving) for b in machines] for a in machines]
         if moving
         else None,
     )

@@ -5,41 +5,63 @@ Its probabilities and the moves of its local search are ours: the manual says wh
 """
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from random import Random
 
-from greenshop.instances.indexed import IndexedShop
+from greenshop.heuristics.nsga2 import Individual, Nsga2Params
+from greenshop.heuristics.stopping import Budget
+from greenshop.instances.schedule.indexed_shop import IndexedShop
+from greenshop.instances.schedule.objectives import ScheduleObjective, Shape, guides
 
-from ..nsga2 import Individual
-from ..stopping import Budget
-from .draft import LINEAR
 from .genetic import JobString, PlainOperators, Strings, critical_path, interleave
 
-BY_RULE = 0.4  # the share of first machine choices, and of first sequences, that follow a rule
-TRIES = 5  # neighbours that the local search tries for each individual
+
+@dataclass(frozen=True)
+class HybridParams:
+    """The sizes grow with the number of jobs times the number of machines."""
+
+    population_factor: int = 5
+    most_population: int = 2_000
+    generations_factor: int = 10
+    crossover_rate: float = 0.8
+    mutation_rate: float = 0.2
+    by_rule: float = 0.4  # the share of first machine choices, and of first sequences
+    tries: int = 5  # neighbours that the local search tries for each individual
+    machine_move_chance: float = 0.5  # for makespan; any other move is a swap
+
+
+HYBRID = HybridParams()
 
 
 class HybridOperators(PlainOperators):
     """Initial rules, IPOX and MPX, dynamic crowding, and local search by subpopulation."""
 
-    crossover, mutation, dynamic_crowding = 0.8, 0.2, True
-
-    def __init__(self, shop: IndexedShop, objectives: Sequence[str], rng: Random) -> None:
+    def __init__(
+        self, shop: IndexedShop, objectives: Sequence[ScheduleObjective], rng: Random
+    ) -> None:
         super().__init__(shop, objectives, rng)
-        cells = len(shop.networks) * len(shop.machines)
-        self.population, self.generations = min(5 * cells, 2000), 10 * cells
-        guide = next((it for it in ("carbon", "energy") if it in objectives), "total-workload")
-        self.cleanest = self._cheapest(guide)
-        self.cheapest = {name: self._cheapest(name) for name in objectives if name in LINEAR}
+        size = len(shop.networks) * len(shop.machines)
+        self.params = Nsga2Params(
+            population=min(HYBRID.population_factor * size, HYBRID.most_population),
+            generations=HYBRID.generations_factor * size,
+            crossover_rate=HYBRID.crossover_rate,
+            mutation_rate=HYBRID.mutation_rate,
+            dynamic_crowding=True,
+        )
+        self.cheapest = {guide: self._cheapest(guide) for guide in guides(objectives)}
+        # The paper's rule goes by carbon: the sum that counts the most stands in for it.
+        fullest = max(self.cheapest, key=lambda guide: guide.counts_idle + guide.counts_moves)
+        self.cleanest = self.cheapest[fullest]
 
-    def _cheapest(self, objective: str) -> list[int]:
+    def _cheapest(self, objective: ScheduleObjective) -> list[int]:
         least = self.shop.running_costs(self.shop.rates(objective))
         return [min(costs, key=costs.__getitem__) for costs in least]
 
     def create(self) -> Strings:
         schedule, jobs = super().create()
-        if self.rng.random() < BY_RULE:  # least processing carbon
+        if self.rng.random() < HYBRID.by_rule:  # least processing carbon
             jobs = tuple(tuple((o, self.cleanest[o]) for o, _ in string) for string in jobs)
-        if self.rng.random() < BY_RULE:  # most operations remaining
+        if self.rng.random() < HYBRID.by_rule:  # most operations remaining
             left = [(-n, self.rng.random(), j) for j, it in enumerate(jobs) for n in range(len(it))]
             schedule = tuple(j for _, _, j in sorted(left))
         return Strings(schedule, jobs)
@@ -75,23 +97,23 @@ class HybridOperators(PlainOperators):
         improved = []
         for n, parent in enumerate(self.rng.sample(parents, len(parents))):
             i, best = n % len(self.objectives), parent
-            for _ in range(0 if budget.clock.expired() else TRIES):
+            for _ in range(0 if budget.clock.expired() else HYBRID.tries):
                 neighbour = self.evaluate(self._adjust(best.genome, self.objectives[i]))
                 best = neighbour if neighbour.vector[i] < best.vector[i] else best
             improved += [best] * (best is not parent)
         return improved
 
-    def _adjust(self, genome: Strings, objective: str) -> Strings:
+    def _adjust(self, genome: Strings, objective: ScheduleObjective) -> Strings:
         draft, choice = self.decode(genome), self.rng.choice
-        if objective in LINEAR:
+        if objective.shape is Shape.SUM:
             o = choice(draft.order)
             return self.with_machine(genome, o, self.cheapest[objective][o])
-        if objective == "max-workload":
+        if objective.shape is Shape.LARGEST_LOAD:
             loads = draft.loads()
             o = choice([o for o in draft.order if loads[draft.machine[o]] == max(loads)])
             times = self.shop.times[o]
             return self.with_machine(genome, o, min(times, key=lambda k: loads[k] + times[k]))
-        if objective == "makespan" and self.rng.random() < 0.5:
+        if objective.shape is Shape.LATEST_END and self.rng.random() < HYBRID.machine_move_chance:
             o = choice(critical_path(draft))
             return self.with_machine(genome, o, choice(self.machines[o]))
         return self.swap_entries(genome)

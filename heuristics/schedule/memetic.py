@@ -2,22 +2,32 @@
 planning and scheduling": NSGA-II with variable neighbourhood search."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from itertools import groupby
 
-from ..archive import covers
-from ..nsga2 import Individual
-from ..stopping import Budget
+from greenshop.heuristics.archive import covers
+from greenshop.heuristics.nsga2 import Individual
+from greenshop.heuristics.stopping import Budget
+
 from .draft import Draft
 from .genetic import PlainOperators, Strings, critical_path
 
-SEARCHED = 0.05  # the share of children that get the search; the paper does not say
+
+@dataclass(frozen=True)
+class MemeticParams:
+    """What the paper leaves open."""
+
+    searched_share: float = 0.05  # of the children, that get the local search
+
+
+MEMETIC = MemeticParams()
 
 
 class MemeticOperators(PlainOperators):
     """A neighbour is taken if it dominates; the search ends when neither neighbourhood has one."""
 
     def improve(self, child: Individual[Strings], budget: Budget) -> Individual[Strings]:
-        if self.rng.random() >= SEARCHED:
+        if self.rng.random() >= MEMETIC.searched_share:
             return child
         draft, vector = self.decode(child.genome), child.vector
         while True:

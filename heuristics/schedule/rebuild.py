@@ -2,20 +2,58 @@
 
 import math
 from bisect import bisect_left
+from dataclasses import dataclass
 from random import Random
 
-from greenshop.instances.indexed import IndexedShop
-from greenshop.instances.network import members
+from greenshop.heuristics.orders import random_route
+from greenshop.heuristics.stopping import Clock
+from greenshop.instances.schedule.indexed_shop import IndexedShop
+from greenshop.instances.shop.network import members
 
-from ..orders import random_route
-from ..stopping import Clock
+from .beam import Stretch, Style
 from .draft import Draft
+from .gaps import Gaps
 from .goal import Goal
-from .insertion import Gaps, Inserter, Stretch, Style
+from .insertion import Inserter
 
-# What a move draws from. Deadlines want many small moves; idle power wants long stretches.
-LENGTHS = {False: (1, 2, 2, 3, 4, 6), True: (2, 4, 6, 9, 12, 30)}
-JOBS = {False: (1, 1, 1, 2), True: (1, 1, 1, 2, 2, 3)}
+
+@dataclass(frozen=True)
+class RuinParams:
+    """What a move takes out. A value that stands twice is drawn twice as often.
+
+    Deadlines want many small moves; idle power wants long stretches.
+    """
+
+    lengths: tuple[int, ...] = (1, 2, 2, 3, 4, 6)
+    lengths_with_idle: tuple[int, ...] = (2, 4, 6, 9, 12, 30)
+    jobs: tuple[int, ...] = (1, 1, 1, 2)
+    jobs_with_idle_or_load: tuple[int, ...] = (1, 1, 1, 2, 2, 3)
+    aim_chance: float = 0.5  # that a move starts where the goal is missed
+    reroute_chance: float = 0.3
+    random_route_chance: float = 0.2  # of those; any other is the cheapest under noisy costs
+    least_cost_factor: float = 0.3  # that noise multiplies a cost by this, plus up to 1
+    keep_order_chance: float = 0.25
+    keep_ends_chance: float = 0.3  # that the machines' old ends count as paid for
+
+
+@dataclass(frozen=True)
+class RecreateParams:
+    """What the `Style` of an insertion is drawn from. Prices are multiples of a tick's worth."""
+
+    lateness_with_idle: tuple[float, ...] = (0.05, 0.2, 0.6)  # its share in a tick's worth
+    least_tick: float = 0.05  # a tick's worth, in ticks of work, where nothing else prices it
+    delays: tuple[float, ...] = (0.03, 0.1, 0.3, 0.6)
+    pushes: tuple[float, ...] = (1.5, 3, 5)
+    widths: tuple[int, ...] = (1, 2, 3)
+    noises: tuple[float, ...] = (0, 0, 0.1)
+    # Packing machines under a cap on their load needs variety above all.
+    packing_delays: tuple[float, ...] = (0.01, 0.05, 0.2)
+    packing_pushes: tuple[float, ...] = (0.7, 1.5, 3)
+    packing_widths: tuple[int, ...] = (1, 2)
+    packing_noises: tuple[float, ...] = (0, 1, 3)
+
+
+RUIN, RECREATE = RuinParams(), RecreateParams()
 
 
 class Rebuilder:
@@ -42,28 +80,31 @@ class Rebuilder:
         draft = old.copy()
         draft.order.sort(key=old.end.__getitem__)
         seed = self._seed(old, goal)
-        length = rng.choice(LENGTHS[bool(goal.idle)])
+        length = rng.choice(RUIN.lengths_with_idle if goal.idle else RUIN.lengths)
+        count = rng.choice(
+            RUIN.jobs_with_idle_or_load if goal.idle or goal.load < math.inf else RUIN.jobs
+        )
         stretches, out = [], set()
-        for j in self._jobs_near(
-            draft, seed, rng.choice(JOBS[bool(goal.idle) or goal.load < math.inf])
-        ):
+        for j in self._jobs_near(draft, seed, count):
             sequence = [o for o in draft.order if job_of[o] == j]
             at = min(
                 bisect_left(sequence, old.end[seed], key=old.end.__getitem__), len(sequence) - 1
             )
             low = max(0, at - int(rng.random() * length))
-            stretch, removed = self._cut(draft, j, sequence, low, low + length, goal)
+            stretch, removed = self._stretch(draft, j, sequence, low, low + length, goal)
             stretches.append(stretch)
             out.update(removed)
         draft.order = [o for o in draft.order if o not in out]
         rng.shuffle(stretches)
         reserved = {
-            it.before: sum([shop.fastest[o] for o in shop.spread_out(it.job, it.mask)])
-            for it in stretches
-            if it.before >= 0
+            stretch.before: sum(
+                [shop.fastest[o] for o in shop.spread_out(stretch.job, stretch.mask)]
+            )
+            for stretch in stretches
+            if stretch.before >= 0
         }
         # The machines' old ends count as paid for, or not, which lets an end creep either way.
-        wanted = old.last_end if rng.random() < 0.3 else [0] * len(old.last_end)
+        wanted = old.last_end if rng.random() < RUIN.keep_ends_chance else [0] * len(old.last_end)
         style = self._style(goal)
         for stretch in stretches:
             self.inserter.insert(draft, stretch, Gaps(draft, reserved, goal, wanted), goal, style)
@@ -71,25 +112,22 @@ class Rebuilder:
         return draft.settle()
 
     def _style(self, goal: Goal) -> Style:
-        choice, tick = self.rng.choice, goal.idle
+        choice, tick, params = self.rng.choice, goal.idle, RECREATE
         if goal.due < math.inf:
-            tick += goal.excess * (choice((0.05, 0.2, 0.6)) if goal.idle else 1)
-        tick = tick or 0.05 / goal.typical_time
-        if goal.load < math.inf and not goal.idle:  # packing machines needs variety above all
-            delay, push = choice((0.01, 0.05, 0.2)), choice((0.7, 1.5, 3))
-            return Style(tick * delay, tick * push, choice((1, 2)), choice((0, 1, 3)))
-        noise = choice((0, 0, 0.1)) * max(1, tick * goal.typical_time)
-        return Style(
-            tick * choice((0.03, 0.1, 0.3, 0.6)),
-            tick * choice((1.5, 3, 5)),
-            choice((1, 2, 3)),
-            noise,
-        )
+            tick += goal.excess * (choice(params.lateness_with_idle) if goal.idle else 1)
+        tick = tick or params.least_tick / goal.typical_time
+        if goal.load < math.inf and not goal.idle:
+            delay, push = choice(params.packing_delays), choice(params.packing_pushes)
+            width, noise = choice(params.packing_widths), choice(params.packing_noises)
+        else:
+            noise = choice(params.noises) * max(1, tick * goal.typical_time)
+            delay, push, width = choice(params.delays), choice(params.pushes), choice(params.widths)
+        return Style(tick * delay, tick * push, width, noise)
 
     def _seed(self, draft: Draft, goal: Goal) -> int:
         """An operation of a late job or an overloaded machine, a machine's last, or any."""
         rng, order = self.rng, draft.order
-        if rng.random() < 0.5:
+        if rng.random() < RUIN.aim_chance:
             if late := [j for j, end in enumerate(draft.job_end) if end > goal.due]:
                 j = rng.choice(late)
                 return rng.choice(self.shop.spread_out(j, draft.routes[j]))
@@ -112,19 +150,20 @@ class Rebuilder:
         near.sort(key=lambda o: abs(end[o] - time) * random())
         return list(dict.fromkeys(job_of[o] for o in (seed, *near)))[:count]
 
-    def _cut(
+    def _stretch(
         self, draft: Draft, j: int, sequence: list[int], low: int, high: int, goal: Goal
     ) -> tuple[Stretch, list[int]]:
         """The stretch to put back for `sequence[low:high]`, widened if the route changes."""
         shop, random = self.shop, self.rng.random
         network, first, route = shop.networks[j], shop.first[j], draft.routes[j]
-        if network.choices and random() < 0.3:
-            if random() < 0.2:
+        if network.choices and random() < RUIN.reroute_chance:
+            if random() < RUIN.random_route_chance:
                 new = random_route(network, self.rng)
             else:
-                new = network.cheapest([goal.least[o] * (0.3 + random()) for o in shop.of_job(j)])[
-                    1
+                noisy = [
+                    goal.least[o] * (RUIN.least_cost_factor + random()) for o in shop.of_job(j)
                 ]
+                new = network.cheapest(noisy)[1]
             sooner = later = ~new
             for i in members(new & ~route):
                 sooner, later = sooner | network.before[i], later | network.after[i]
@@ -139,5 +178,5 @@ class Rebuilder:
             draft.routes[j] & ~kept,
             sequence[low - 1] if low else -1,
             sequence[high] if high < len(sequence) else -1,
-            removed if draft.routes[j] == route and random() < 0.25 else (),
+            removed if draft.routes[j] == route and random() < RUIN.keep_order_chance else (),
         ), removed

@@ -2,26 +2,32 @@
 
 import math
 from collections.abc import Sequence
+from itertools import product
 from random import Random
 from statistics import geometric_mean
 
-from greenshop.instances.indexed import IndexedShop
-from greenshop.instances.schedule import Schedule
+from greenshop.heuristics.annealing import anneal
+from greenshop.heuristics.archive import Archive, Vector
+from greenshop.heuristics.stopping import Budget
+from greenshop.instances.schedule.indexed_shop import IndexedShop
+from greenshop.instances.schedule.objectives import (
+    ScheduleObjective,
+    Shape,
+    guides,
+    waiting_is_traded,
+)
+from greenshop.instances.schedule.rows import Schedule
 
-from ..annealing import anneal
-from ..archive import Archive, Vector
-from ..stopping import Budget
-from .draft import LINEAR, Draft, dispatch, measure
+from .draft import Draft, dispatch, measure
 from .goal import Goal
 from .rebuild import Rebuilder
+from .search_params import ANNEAL, DEADLINE, FRONT, ROUNDS
 from .tabu import TabuSearch
-
-HOT, COLD = 0.7, 0.07  # temperatures, as shares of a typical operation's cost
 
 
 def search_schedules(
     shop: IndexedShop,
-    objectives: Sequence[str],
+    objectives: Sequence[ScheduleObjective],
     lower: Sequence[float],
     starts: Sequence[Schedule],
     budget: Budget,
@@ -39,7 +45,7 @@ class _Search:
     def __init__(
         self,
         shop: IndexedShop,
-        objectives: Sequence[str],
+        objectives: Sequence[ScheduleObjective],
         lower: Sequence[float],
         budget: Budget,
         rng: Random,
@@ -49,48 +55,55 @@ class _Search:
         self.archive: Archive[Draft] = Archive()
         self.measure, self.rebuilder = measure(shop, objectives), Rebuilder(shop, rng)
         self.size = int(sum(shop.least([1] * len(shop.times))))
+        self.waits = any(objective.waiting_can_help for objective in objectives)
+        self.waits_at_a_price = waiting_is_traded(objectives)
         self.done = False
         self.latest: Draft | None = None  # where the work on makespan left off
         self.urgency = [1.0] * len(shop.networks)
-        self.rounds, self.restart_at = 0, 5.0
+        self.rounds, self.restart_at = 0, DEADLINE.first_restart
         # Where jobs are plain chains, tabu search is the stronger tool; elsewhere rebuilding is.
         self.chains = not any(
-            it.choices or any(map(it.unordered, it.order)) for it in shop.networks
+            network.choices or any(map(network.unordered, network.order))
+            for network in shop.networks
         )
 
     def run(self, fresh: bool) -> None:
         """Work in rounds of growing length: on each objective alone, then between them."""
-        count = len(self.objectives)
+        count, short = len(self.objectives), ROUNDS.short_sizes * self.size
         if fresh:
-            for name in (it for it in LINEAR if it in ("total-workload", *self.objectives)):
-                for patience in (2, 16):
-                    self.offer(dispatch(self.shop, self.shop.rates(name), patience, self.rng))
-            for i in range(count):
-                if draft := self.rebuilder.construct(self._end_goal(i), self.budget.clock):
-                    self.offer(draft)
-        steps, idle_rounds = 100 if fresh else 3 * self.size, [0] * count
+            self._first_drafts()
+        steps, stalled_rounds = ROUNDS.first_steps if fresh else short, [0] * count
+        growth = ROUNDS.growth_alone if count == 1 else ROUNDS.growth_in_front
+        most_sizes = ROUNDS.most_sizes_alone if count == 1 else ROUNDS.most_sizes_in_front
         while not self.done and not self.budget.spent():
-            for i, name in enumerate(self.objectives):
-                # An end of a front that has stopped moving gets ever fewer turns.
-                if count > 1 and self.rng.random() * (1 + idle_rounds[i] ** 2) > 2:
+            for i, objective in enumerate(self.objectives):
+                odds = 1 + stalled_rounds[i] ** 2
+                if count > 1 and self.rng.random() * odds > ROUNDS.stalled_turns:
                     continue
                 before = self.archive.best(i)[0][i]
-                if name == "makespan":
-                    self._shorten(i, min(steps, 3 * self.size))
+                if objective.shape is Shape.LATEST_END:
+                    self._shorten(i, min(steps, short))
                 else:
                     room = self.budget.steps_left() / (1 if count == 1 else 2 * count)
                     self._improve(i, steps, room)
-                idle_rounds[i] = (idle_rounds[i] + 1) * (self.archive.best(i)[0][i] == before)
-            for _ in range(8 * (count - 1) ** 2):
-                self._fill_in(min(steps // 4, 3 * self.size) + 20)
-            steps = min(steps * (5 if count == 1 else 2), (120 if count == 1 else 30) * self.size)
+                stalled_rounds[i] = (stalled_rounds[i] + 1) * (self.archive.best(i)[0][i] == before)
+            for _ in range(FRONT.turns * (count - 1) ** 2):
+                self._fill_in(min(steps // FRONT.step_divisor, short) + ROUNDS.fewest_steps)
+            steps = min(steps * growth, most_sizes * self.size)
+
+    def _first_drafts(self) -> None:
+        for guide, patience in product(guides(self.objectives), ROUNDS.dispatch_patience):
+            self.offer(dispatch(self.shop, self.shop.rates(guide), patience, self.rng))
+        for i in range(len(self.objectives)):
+            if draft := self.rebuilder.construct(self._end_goal(i), self.budget.clock):
+                self.offer(draft)
 
     def offer(self, draft: Draft) -> Draft:
-        """Show the archive a draft. Where spread counts, it is delayed first, and so returned."""
-        if "spread" in self.objectives:
+        """Show the archive a draft. Where waiting can help, it is returned as delayed."""
+        if self.waits:
             anytime = [max(draft.job_end)] * len(draft.last_end)
             highest = draft.highest_floor(anytime)
-            if {"energy", "carbon"} & set(self.objectives):  # delay then has a price
+            if self.waits_at_a_price:
                 free = draft.highest_floor(draft.last_end)
                 floors = [free, self.rng.randint(free, highest), highest]
                 self.rng.shuffle(floors)
@@ -109,33 +122,34 @@ class _Search:
         return not self.done and self.budget.step()
 
     def _anneal(
-        self, start: Draft, goal: Goal, steps: float, heat: float, cold: float = COLD
+        self, start: Draft, goal: Goal, steps: float, heat: float, cold: float = ANNEAL.cold
     ) -> Draft:
         def move(draft: Draft) -> tuple[float, Draft]:
             new = self.offer(self.rebuilder.neighbour(draft, goal))
             return goal.cost(new), new
 
-        # A run too short to cool from the full heat starts cooler.
-        heat *= min(1, math.sqrt(steps / (10 * self.size)))
+        heat *= min(1, math.sqrt(steps / (ANNEAL.full_heat_sizes * self.size)))
         temperatures = heat, min(cold, heat / 2)
         first = goal.cost(start), start
         return anneal(first, move, max(1, int(steps)), temperatures, self._go_on, self.rng)[1]
 
     def _end_goal(self, i: int) -> Goal:
         """The goal of beating the best value of one objective."""
-        name = self.objectives[i]
-        if name in LINEAR:
-            return Goal(self.shop, {name: 1}, {})
+        objective = self.objectives[i]
+        if objective.shape is Shape.SUM:
+            return Goal(self.shop, {objective: 1}, {}, ROUNDS.strictness)
         best = round(self.archive.best(i)[0][i] / self.tick)
-        cut = 0.03 * self.rng.random() if self.chains else 0.1
-        cap = max(round(self.lower[i] / self.tick), best - 1 - int(best * cut))
-        return Goal(self.shop, {}, {name: cap})
+        undercut = (
+            DEADLINE.undercut_in_chains * self.rng.random() if self.chains else DEADLINE.undercut
+        )
+        cap = max(round(self.lower[i] / self.tick), best - 1 - int(best * undercut))
+        return Goal(self.shop, {}, {objective.shape: cap}, ROUNDS.strictness)
 
     def _improve(self, i: int, steps: int, room: float) -> None:
         """One long anneal from the best draft, and a short cold one from the best after it."""
-        steps = int(max(20, room if room < 2 * steps else steps))
-        self._anneal(self.archive.best(i)[1], self._end_goal(i), 0.88 * steps, HOT)
-        self._anneal(self.archive.best(i)[1], self._end_goal(i), 0.1 * steps, COLD)
+        steps = int(max(ROUNDS.fewest_steps, room if room < 2 * steps else steps))
+        for share, heat in ((ANNEAL.long_share, ANNEAL.hot), (ANNEAL.short_share, ANNEAL.cold)):
+            self._anneal(self.archive.best(i)[1], self._end_goal(i), share * steps, heat)
 
     def _shorten(self, i: int, steps: int) -> None:
         """Rebuild towards a deadline, then shorten the critical path. A job that stays late from
@@ -149,17 +163,19 @@ class _Search:
             self.rounds += 1
             # Near the bound, a run meets it soon or is stuck: start afresh, ever more rarely.
             if goal.due * self.tick <= self.lower[i] and self.rounds >= self.restart_at:
-                self.rounds, self.restart_at = 0, self.restart_at * 1.25
+                self.rounds, self.restart_at = 0, self.restart_at * DEADLINE.restart_growth
                 self.latest = self.rebuilder.construct(goal, self.budget.clock)
                 self.urgency = [1.0] * len(self.urgency)
             start, goal.urgency = self.latest or start, self.urgency
-        self.latest = draft = self._anneal(start, goal, steps, HOT)
-        raised = [w * (2 if end > goal.due else 1) for w, end in zip(self.urgency, draft.job_end)]
-        mean = geometric_mean(raised)
-        self.urgency = [min(8, max(0.4, (w / mean) ** 0.9)) for w in raised]
+        self.latest = draft = self._anneal(start, goal, steps, ANNEAL.hot)
+        self._raise_urgency([end > goal.due for end in draft.job_end])
         if min(self.shop.fastest) > 0 and not self.done:
             target = round(self.lower[i] / self.tick)
-            patience = 25 * steps if self.chains else steps // 5
+            patience = (
+                DEADLINE.tabu_moves_per_step * steps
+                if self.chains
+                else steps // DEADLINE.steps_per_tabu_move
+            )
             shorter = TabuSearch(draft, self.rng).run(patience, target, self._go_on)
             self.offer(shorter)
             # An equally good draft takes the best one's place, so that the search keeps moving.
@@ -167,32 +183,48 @@ class _Search:
                 if vector == self.measure(shorter):
                     self.archive.items[place] = shorter
 
+    def _raise_urgency(self, is_late: Sequence[bool]) -> None:
+        raised = [
+            urgency * (DEADLINE.urgency_rise if late else 1)
+            for urgency, late in zip(self.urgency, is_late)
+        ]
+        mean = geometric_mean(raised)
+        relaxed = ((urgency / mean) ** DEADLINE.urgency_memory for urgency in raised)
+        self.urgency = [
+            min(DEADLINE.most_urgency, max(DEADLINE.least_urgency, urgency)) for urgency in relaxed
+        ]
+
     def _fill_in(self, steps: int) -> None:
         """Anneal towards caps somewhere on the front, from the draft that suits them best."""
         if self.done or self.budget.spent():
             return
         rng, vectors = self.rng, self.archive.vectors
         i = rng.randrange(len(self.objectives))
-        aim = rng.uniform(min(it[i] for it in vectors), max(it[i] for it in vectors))
+        column = [vector[i] for vector in vectors]
+        aim = rng.uniform(min(column), max(column))
         near = sorted(self.archive, key=lambda entry: (abs(entry[0][i] - aim), rng.random()))
-        weights = {it: rng.random() ** 2 + 0.01 for it in self.objectives if it in LINEAR}
+        sums = (objective for objective in self.objectives if objective.shape is Shape.SUM)
+        weights = {objective: rng.random() ** 2 + FRONT.least_weight for objective in sums}
         caps = self._caps_near(near[0][0], rng.choice(vectors))
-        packing = "max-workload" in caps  # packing machines needs soft caps, and much more heat
-        strictness = rng.choice((0.4, 1, 2, 4) if packing else (2, 5, 10))
+        packing = Shape.LARGEST_LOAD in caps
+        strictness = rng.choice(FRONT.packing_strictness if packing else FRONT.strictness)
         goal = Goal(self.shop, weights, caps, strictness)
-        start = min((draft for _, draft in near[:20]), key=goal.cost)
+        start = min((draft for _, draft in near[: FRONT.nearest_starts]), key=goal.cost)
         if packing and not goal.idle:
             start = rng.choice((start, rng.choice(self.archive.items)))
-            heats = (rng.choice((1, 2, 3)), 6 * COLD) if strictness >= 1 else (HOT / 2, COLD)
-            self._anneal(start, goal, 3 * steps, *heats)
+            heats = ANNEAL.hot / 2, ANNEAL.cold
+            if strictness >= 1:
+                heats = rng.choice(FRONT.packing_heat), FRONT.packing_cold_factor * ANNEAL.cold
+            self._anneal(start, goal, FRONT.packing_step_factor * steps, *heats)
         else:
-            self._anneal(start, goal, steps, HOT)
+            self._anneal(start, goal, steps, ANNEAL.hot)
 
-    def _caps_near(self, vector: Vector, other: Vector) -> dict[str, float]:
+    def _caps_near(self, vector: Vector, other: Vector) -> dict[Shape, float]:
         """Each cap is the value of a point, or now and then of another, a little changed."""
-        caps, choice = {}, self.rng.choice
-        for name, own, theirs, bound in zip(self.objectives, vector, other, self.lower):
+        caps, choice = dict[Shape, float](), self.rng.choice
+        for objective, own, theirs, bound in zip(self.objectives, vector, other, self.lower):
             ticks = round(choice((own, own, theirs)) / self.tick)
-            ticks += choice((-1, 0, 1, -round(ticks * 0.06 * self.rng.random())))
-            caps[name] = max(round(bound / self.tick), ticks)
-        return {name: cap for name, cap in caps.items() if name not in LINEAR}
+            ticks += choice((-1, 0, 1, -round(ticks * FRONT.most_undercut * self.rng.random())))
+            caps[objective.shape] = max(round(bound / self.tick), ticks)
+        caps.pop(Shape.SUM, None)
+        return caps

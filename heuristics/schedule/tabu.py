@@ -7,12 +7,24 @@ Its test for cycles needs every time to be above zero.
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable
+from dataclasses import dataclass
 from random import Random
 
 from .draft import Draft
 
 Move = tuple[int, int, int]  # operation, machine, place in that machine's queue without it
-WORK = 0.4  # what a tick of added work counts against a move, beside its estimated makespan
+
+
+@dataclass(frozen=True)
+class TabuParams:
+    """A move's score is its estimated makespan, in ticks."""
+
+    work_weight: float = 0.4  # what a tick of added work counts against a move
+    tie_noise: float = 0.5  # the most that chance adds to a score
+    least_tenure: int = 2  # a moved operation is frozen this long, plus up to the path's length
+
+
+TABU = TabuParams()
 
 
 class TabuSearch:
@@ -44,7 +56,7 @@ class TabuSearch:
             path = self._critical_path()
             if (move := self._best_move(path, step, best[0])) is None:
                 break
-            tenure = 2 + self.rng.randrange(2 + len(path))
+            tenure = TABU.least_tenure + self.rng.randrange(TABU.least_tenure + len(path))
             self.frozen_until[move[0]] = step + tenure
             self._apply(*move)
             if (value := (self.makespan, sum(self.loads))) <= best:
@@ -93,6 +105,7 @@ class TabuSearch:
     def _best_move(self, path: list[tuple[int, int]], step: int, record: int) -> Move | None:
         end, tail, time, queues, loads = self.end, self.tail, self.time, self.queues, self.loads
         times, random, never = self.shop.times, self.rng.random, 4 * self.makespan + 1
+        work_weight, tie_noise = TABU.work_weight, TABU.tie_noise
         best: float = never
         chosen: Move | None = None
         fallback: list[Move] = []
@@ -101,7 +114,7 @@ class TabuSearch:
             ready, rest = end[self.job_before[o]], tail[self.job_after[o]]
             own, frozen = self.machine[o], self.frozen_until[o] > step
             for k, p in times[o].items():
-                penalty = WORK * (p - time[o])
+                penalty = work_weight * (p - time[o])
                 limit = min(best - penalty, record) if frozen else best - penalty
                 if ready + p + rest >= limit and chosen:
                     continue
@@ -130,7 +143,7 @@ class TabuSearch:
                         value = loads[k] + p
                 if frozen and value >= record:
                     fallback.append((o, k, to))
-                elif (score := value + penalty + random() * 0.5) < best:
+                elif (score := value + penalty + random() * tie_noise) < best:
                     best, chosen = score, (o, k, to)
         return chosen or (self.rng.choice(fallback) if fallback else None)
 

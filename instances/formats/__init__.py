@@ -1,1 +1,1 @@
-"""Readers and writers of every file format."""
+"""Files, text and tables, and the formats of a shop."""

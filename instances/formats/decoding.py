@@ -5,7 +5,7 @@ import re
 import unicodedata
 import warnings
 
-from ..errors import InputError, InputWarning
+from greenshop.instances.errors import InputError, InputWarning
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -10,8 +10,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from .. import limits
-from ..errors import InputError
+from greenshop.instances import limits
+from greenshop.instances.errors import InputError
+
 from .decoding import decode
 
 PathLike = str | os.PathLike[str]

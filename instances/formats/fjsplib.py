@@ -1,9 +1,10 @@
 """The FJSPLIB format of flexible job shops."""
 
-from .. import limits
-from ..errors import InputError
-from ..numbers import plain
-from ..shop import Job, Shop
+from greenshop.instances import limits
+from greenshop.instances.errors import InputError
+from greenshop.instances.numbers import plain
+from greenshop.instances.shop.data import Job, Shop
+
 from .tokens import Tokens, content_lines
 
 

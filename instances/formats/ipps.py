@@ -1,15 +1,14 @@
-"""Reading the `.ipps` format of AND/OR networks, and its `.ippssol` schedules."""
+"""Reading the `.ipps` format of AND/OR networks."""
 
 import re
 from dataclasses import dataclass, field
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
-from .. import limits
-from ..errors import InputError
-from ..numbers import plain
-from ..schedule import Schedule, ScheduledOperation
-from ..shop import Shop
+from greenshop.instances import limits
+from greenshop.instances.errors import InputError
+from greenshop.instances.shop.data import Shop
+
 from .tokens import Tokens, content_lines
 
 Lines = list[tuple[int, str]]
@@ -189,21 +188,3 @@ def _listed_routes(name: str, nodes: dict[int, _Node]) -> list[list[list[int]]]:
     distinct = {frozenset(n for n in route if nodes[n].times) for route in routes}
     common = frozenset.intersection(*distinct)
     return [sorted(sorted(route - common) for route in distinct)] if len(distinct) > 1 else []
-
-
-def parse_ippssol(text: str, shop: Shop) -> tuple[float, Schedule]:
-    """The claimed makespan and the schedule. Dummy nodes, which take no time, are skipped."""
-    lines = content_lines(text)
-    header = Tokens(lines[:1])
-    makespan = header.number("the makespan")
-    header.end("the makespan")
-    operations = {op.name for job in shop.jobs for op in job.operations}
-    rows = []
-    for line in lines[1:]:
-        tokens = Tokens([line])
-        node, machine, job = (tokens.whole(f"the {it}") for it in ("node", "machine", "job"))
-        start, end = (plain(tokens.number(f"the {it}", signed=True)) for it in ("start", "end"))
-        tokens.end("the end time")
-        if str(node) in operations or start != end:
-            rows.append(ScheduledOperation(str(job + 1), str(node), str(machine + 1), start, end))
-    return plain(makespan), tuple(rows)

@@ -2,9 +2,10 @@
 
 from collections import defaultdict
 
-from ..errors import InputError
-from ..network import Branch, members
-from ..shop import Job, Shop
+from greenshop.instances.errors import InputError
+from greenshop.instances.shop.data import Job, Shop
+from greenshop.instances.shop.network import Branch, members
+
 from .fjsplib import machine_numbers, times_text
 
 

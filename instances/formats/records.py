@@ -4,8 +4,9 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from ..errors import InputError, unknown
-from ..schema import Data
+from greenshop.instances.errors import InputError, unknown
+from greenshop.instances.schema import Data
+
 from .table import Grid, Row, Table, key_of
 
 

@@ -7,7 +7,8 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError
+from greenshop.instances.errors import InputError
+
 from .files import PathLike
 
 Save = Callable[[PathLike], object]

@@ -10,8 +10,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from .. import limits
-from ..errors import InputError
+from greenshop.instances import limits
+from greenshop.instances.errors import InputError
+
 from .files import PathLike, read_bytes, read_text, write_file, writing
 from .table import Grid, Rows, Unreadable, key_of
 

@@ -4,9 +4,10 @@ import warnings
 from collections.abc import Mapping
 from typing import Any
 
-from ..errors import InputError, InputWarning, listing, unknown
-from ..numbers import plain
-from ..shop import Machine, Shop, Tool
+from greenshop.instances.errors import InputError, InputWarning, listing, unknown
+from greenshop.instances.numbers import plain
+from greenshop.instances.shop.data import Machine, Shop, Tool
+
 from .records import agree, build, read_records, read_settings, settings_rows
 from .table import Grid, Row, Rows, Table, joined, rows_of
 

@@ -7,9 +7,9 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from .. import limits
-from ..errors import InputError, InputWarning, listing, unknown
-from ..numbers import plain
+from greenshop.instances import limits
+from greenshop.instances.errors import InputError, InputWarning, listing, unknown
+from greenshop.instances.numbers import plain
 
 Rows = Sequence[Sequence[Any]]  # a table to write, header first
 _SYNONYMS = {

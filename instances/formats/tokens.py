@@ -3,8 +3,8 @@
 import re
 from collections.abc import Sequence
 
-from .. import limits
-from ..errors import InputError
+from greenshop.instances import limits
+from greenshop.instances.errors import InputError
 
 _NUMBER = re.compile(r"[-+]?(\d{1,30}\.?\d*|\.\d+)([eE][-+]?\d{1,3})?", re.ASCII)
 

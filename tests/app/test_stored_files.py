@@ -8,8 +8,8 @@ import pytest
 
 import greenshop as gs
 from greenshop.instances import BatchShop, Shop
-from greenshop.solvers import oracle
-from greenshop.solvers.checkpoint import fingerprint
+from greenshop.solvers.fronts.checkpoint import fingerprint
+from greenshop.solvers.milp import cell_solver
 
 STORED = Path(__file__).parents[1] / "stored"
 FAULTS = STORED.with_name("faults")
@@ -43,7 +43,7 @@ def test_a_checkpoint_is_resumed_with_all_its_proofs(
     name, solve, instance, options, count, tmp_path, monkeypatch
 ):
     path = shutil.copy(STORED / f"checkpoint-1-{name}.json", tmp_path)
-    monkeypatch.setattr(oracle, "run_task", lambda *_: pytest.fail("a cell was solved again"))
+    monkeypatch.setattr(cell_solver, "run_task", lambda *_: pytest.fail("a cell was solved again"))
     result = solve(instance, method="milp", warm_start=False, checkpoint=path, **options)
     assert (result.status, len(result.points)) == ("optimal", count)
 
@@ -76,7 +76,7 @@ def test_a_run_that_was_stored_though_cut_short_runs_again(tmp_path, monkeypatch
     record = json.loads(path.read_text())
     assert record["result"]["interrupted"]
     whole = gs.schedule("workshop")
-    monkeypatch.setattr("greenshop.solving.schedule", lambda *_, **__: whole)
+    monkeypatch.setattr("greenshop.solve_instance.schedule", lambda *_, **__: whole)
     options = {"iterations": 3000, "population": 20, "warm_start": True, "store": store}
     assert gs.bench("workshop", "nsga2", [record["seed"]], **options).resumed == 0
     assert list(store.iterdir()) == [path] and json.loads(path.read_text()) != record

@@ -1,0 +1,131 @@
+"""The commands that read and write files."""
+
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+import greenshop
+
+from .flags import LOAD, InstanceArgument, ProblemOption, Unit, with_flags
+from .outputs import finish
+
+_TARGET = "A .json, .xlsx, .csv, .ipps or .fjs file, or a folder for CSV tables."
+
+
+@with_flags(*LOAD)
+def check(
+    instance: InstanceArgument,
+    solution: Annotated[str, Argument(help="A result file, or an .ippssol, .csv or .xlsx file.")],
+    **options: Any,
+) -> None:
+    """Check solutions, and name each violation."""
+    verdict = greenshop.check(instance, solution, **options)
+    print(verdict)
+    finish(verdict.passed)
+
+
+def report(
+    result: Annotated[str, Argument(help="A result's JSON file.")],
+    out: Annotated[str | None, Option(help="The page; by default beside the result.")] = None,
+) -> None:
+    """Write a result as one offline HTML page."""
+    out = out or f"{result.removesuffix('.json').removesuffix('.JSON')}.html"
+    greenshop.report(result, out)
+    print(f"Wrote {out}")
+
+
+@with_flags(*LOAD)
+def export(
+    instance: InstanceArgument,
+    out: Annotated[str | None, Option(help="The .lp or .mps file.")] = None,
+    problem: ProblemOption = "schedule",
+    objective: Annotated[
+        str | None, Option("--objective", "--objectives", help="One objective.")
+    ] = None,
+    formulation: Annotated[str, Option(help="tight or paper.")] = "tight",
+    unit: Unit = None,
+    table: Annotated[
+        bool, Option("--table", help="Print each formulation's size, LP bound and solve time.")
+    ] = False,
+    time_limit: Annotated[float, Option(help="Seconds for each solve of the table.")] = 30,
+    **options: Any,
+) -> None:
+    """Write a model as LP or MPS, or compare formulations."""
+    if not out and not table:
+        raise greenshop.InputError("give --out MODEL.lp or MODEL.mps, or --table")
+    options |= {"problem": problem, "unit": unit}
+    if out:
+        notes = greenshop.export(instance, out, objective, formulation=formulation, **options)
+        print("\n".join([f"Wrote {out}", *notes]))
+    if table:
+        print(greenshop.formulations(instance, objective, time_limit=time_limit, **options))
+
+
+def _say_written(out: str, lost: list[str]) -> None:
+    print("\n".join([f"Wrote {out}", *(f"The format cannot hold {what}." for what in lost)]))
+
+
+@with_flags(*LOAD)
+def convert(
+    instance: InstanceArgument, out: Annotated[str, Argument(help=_TARGET)], **options: Any
+) -> None:
+    """Write an instance or a result in another format."""
+    _say_written(out, greenshop.convert(instance, out, **options))
+
+
+def template(
+    out: Annotated[str, Argument(help="An .xlsx or .json file, or a folder for CSV tables.")],
+    batch: Annotated[bool, Option("--batch", help="A batch shop.")] = False,
+) -> None:
+    """Write a small shop to edit into your own."""
+    greenshop.template(out, batch=batch)
+    print(f"Wrote {out}")
+
+
+def generate(
+    out: Annotated[str, Option(help=_TARGET)],
+    kind: Annotated[str, Option(help="shop or batch.")] = "shop",
+    jobs: Annotated[int, Option("--jobs", "--parts", help="The number of jobs or parts.")] = 6,
+    machines: Annotated[int, Option(help="The number of machines.")] = 5,
+    operations: Annotated[
+        int, Option("--operations", "--steps", help="Operations or steps in each.")
+    ] = 6,
+    choices: Annotated[bool, Option(help="Give jobs choices and parallel operations.")] = True,
+    tools: Annotated[
+        int, Option(help="The number of tools; operations then get directions too.")
+    ] = 0,
+    footprint: Annotated[
+        bool, Option("--footprint", help="Add all five sources of carbon.")
+    ] = False,
+    quantity: Annotated[int, Option(help="The typical quantity of a batch shop's part.")] = 60,
+    seed: Annotated[int, Option(help="The same seed gives the same instance.")] = 0,
+) -> None:
+    """Write a synthetic instance."""
+    sizes: dict[str, Any] = {"parts": jobs, "steps": operations, "quantity": quantity}
+    if kind != "batch":
+        sizes = {
+            "jobs": jobs,
+            "operations": operations,
+            "choices": choices,
+            "tools": tools,
+            "footprint": footprint,
+        }
+    _say_written(
+        out, greenshop.save(greenshop.generate(kind, machines=machines, seed=seed, **sizes), out)
+    )
+
+
+def instances() -> None:
+    """List the built-in instances and public benchmarks."""
+    from itertools import groupby
+
+    from greenshop.instances.catalogue.public_benchmarks import benchmarks
+    from greenshop.load_and_save import EXAMPLES
+
+    for name, make in EXAMPLES.items():
+        print(f"{name}: {make().description}")
+    for citation, family in groupby(benchmarks().values(), lambda it: it.citation):
+        print(
+            f"\n{citation}\nBest known makespans: "
+            + ", ".join(f"{it.name} {it.best_makespan}" for it in family)
+        )

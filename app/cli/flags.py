@@ -1,0 +1,154 @@
+"""The flags that commands share."""
+
+import inspect
+from collections.abc import Callable
+from functools import wraps
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+import greenshop
+
+InstanceArgument = Annotated[
+    str,
+    Argument(
+        help="A file, a folder of CSV tables, or a name from `greenshop instances`.",
+        metavar="INSTANCE",
+    ),
+]
+Unit = Annotated[str | None, Option(help="The process unit.")]
+ProblemOption = Annotated[str, Option(help="schedule, plan, assign or batch.")]
+TableOut = Annotated[str | None, Option(help="Write the table as .csv or .xlsx.")]
+Plot = Annotated[str | None, Option(help="Draw the chart to a .png, .svg or .pdf file.")]
+
+# Each flag: its type, its default and its help.
+FLAGS: dict[str, tuple[Any, Any, Any]] = {
+    "profile": (
+        str | None,
+        None,
+        Option(help="kim: the powers and costs of the papers' 15 machines."),
+    ),
+    "machines": (
+        str | None,
+        None,
+        Option(help="A .csv or .xlsx table of machine powers and costs."),
+    ),
+    "jobs": (str | None, None, Option(help="Keep only these jobs, such as 1,4,5.")),
+    "alpha": (float | None, None, Option(help="The idle share of rated power (0.35 by default).")),
+    "beta": (float | None, None, Option(help="The workload level (1 by default).")),
+    "settings": (
+        list[str] | None,
+        None,
+        Option(
+            "--set", metavar="KEY=VALUE", help="Set a figure, such as carbon.grid_kg_per_kwh=0.4."
+        ),
+    ),
+    "encoding": (
+        str | None,
+        None,
+        Option(help="The code page of text files that are not Unicode."),
+    ),
+    "time_limit": (
+        float | None,
+        None,
+        Option(help="Seconds for the whole command (at most 60 by default)."),
+    ),
+    "formulation": (str | None, None, Option(help="tight (the default) or paper.")),
+    "solver": (
+        str | None,
+        None,
+        Option(help="highs (the default), or a Pyomo solver such as cbc or glpk."),
+    ),
+    "warm_start": (bool, True, Option(help="Start the solver from the best known solution.")),
+    "iterations": (
+        int | None,
+        None,
+        Option(help="Stop a search after this many moves or generations."),
+    ),
+    "population": (int | None, None, Option(help="The population of a genetic algorithm.")),
+    "points": (int | None, None, Option(help="This many points spread over the front, not all.")),
+    "workers": (int | None, None, Option(help="Run in this many processes.")),
+    "executor": (
+        str | None,
+        None,
+        Option("--dask", metavar="ADDRESS", help="Run on the Dask cluster at this address."),
+    ),
+    "seed": (int, 0, Option(help="The seed of all random choices.")),
+    "weights": (
+        str | None,
+        None,
+        Option(help="TOPSIS weights, one for each objective, such as 2,1."),
+    ),
+    "start": (str | None, None, Option(help="A file with solutions of your own to start from.")),
+    "checkpoint": (
+        str | None,
+        None,
+        Option(help="Keep the sweep in this file, and resume from it."),
+    ),
+}
+LOAD = ("profile", "machines", "jobs", "alpha", "beta", "settings", "encoding")
+LOAD_BATCH = ("settings", "encoding")
+RUN = (
+    "time_limit",
+    "formulation",
+    "solver",
+    "warm_start",
+    "iterations",
+    "population",
+    "points",
+    "workers",
+    "executor",
+)
+ONE_RUN = (*RUN, "seed", "weights", "start", "checkpoint")
+
+
+def with_flags(*names: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Give a command some shared flags; it receives them, parsed, as `**options`."""
+
+    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        own = [
+            it for it in inspect.signature(command).parameters.values() if it.kind != it.VAR_KEYWORD
+        ]
+        added = [
+            inspect.Parameter(
+                name,
+                inspect.Parameter.KEYWORD_ONLY,
+                default=FLAGS[name][1],
+                annotation=Annotated[FLAGS[name][0], FLAGS[name][2]],
+            )
+            for name in names
+        ]
+
+        @wraps(command)
+        def run(**given: Any) -> None:
+            if given.get("weights"):
+                given["weights"] = numbers(given["weights"], float, "weights")
+            if given.get("settings"):
+                given["settings"] = dict(map(_setting, given["settings"]))
+            command(**given)
+
+        run.__dict__["__signature__"] = inspect.Signature([*own, *added])
+        run.__annotations__ = {it.name: it.annotation for it in (*own, *added)}
+        return run
+
+    return decorate
+
+
+def numbers(text: str, kind: Callable[[str], Any], what: str) -> list[Any]:
+    """Numbers between commas."""
+    try:
+        return [kind(it) for it in text.split(",")]
+    except ValueError:
+        raise greenshop.InputError(
+            f'should be numbers with commas between, but is "{text}"', what
+        ) from None
+
+
+def _setting(text: str) -> tuple[str, Any]:
+    key, _, value = (part.strip() for part in text.partition("="))
+    words = {"true": True, "yes": True, "false": False, "no": False, "none": None}
+    try:
+        return key, words[value.lower()] if value.lower() in words else float(value)
+    except ValueError:
+        cause = f'expected KEY=VALUE with a number, yes, no or none, but got "{text}"'
+        raise greenshop.InputError(cause, "--set") from None

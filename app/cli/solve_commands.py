@@ -1,0 +1,139 @@
+"""The solving commands."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Annotated, Any
+
+from typer import Option
+
+import greenshop
+from greenshop.version import IMPORTED_AT
+
+from .flags import LOAD, LOAD_BATCH, ONE_RUN, InstanceArgument, Unit, with_flags
+from .outputs import Output, deliver, finish, require_outputs
+
+Out = Annotated[str | None, Option(help="Write the result: .json, .csv, .xlsx or .html.")]
+Front = Annotated[
+    str | None, Option("--plot", help="Draw the front, or the one solution, to this picture.")
+]
+Gantt = Annotated[str | None, Option(help="Draw the recommended schedule to this picture.")]
+Carbon = Annotated[
+    str | None, Option("--carbon-chart", help="Draw where its carbon goes to this picture.")
+]
+
+
+def _draw(result: Any, chart: str | None, path: str) -> None:
+    result.plot(chart, out=path)
+
+
+def _run(
+    command: str,
+    instance: str,
+    objectives: str,
+    charts: dict[str | None, str | None],
+    **options: Any,
+) -> None:
+    from greenshop.run_to_result import command_started
+
+    command_started.append(IMPORTED_AT)
+    require_outputs(None, *charts.values())
+
+    def pictures(result: Any) -> Iterator[Output]:
+        for name, path in charts.items() if result.points else ():
+            yield path, partial(_draw, result, name)
+
+    solve = partial(getattr(greenshop, command), instance, objectives, **options)
+    result = deliver(lambda progress: solve(progress=progress), pictures)
+    finish(bool(result.points), result.interrupted)
+
+
+@with_flags(*ONE_RUN, *LOAD)
+def schedule(
+    instance: InstanceArgument,
+    objectives: Annotated[
+        str,
+        Option(
+            help="Any of makespan, energy, carbon, total-workload, max-workload, spread, "
+            "with commas between."
+        ),
+    ] = "makespan",
+    method: Annotated[
+        str, Option(help="auto, milp, heuristic, nsga2, memetic or hybrid-nsga2.")
+    ] = "auto",
+    out: Out = None,
+    plot: Front = None,
+    gantt: Gantt = None,
+    carbon: Carbon = None,
+    **options: Any,
+) -> None:
+    """Route, assign and time a shop's jobs."""
+    charts = {None: plot, "gantt": gantt, "carbon": carbon}
+    _run("schedule", instance, objectives, charts, method=method, out=out, **options)
+
+
+@with_flags(*ONE_RUN, *LOAD)
+def plan(
+    instance: InstanceArgument,
+    objectives: Annotated[str, Option(help="cost, carbon, or cost,carbon.")] = "cost",
+    method: Annotated[
+        str, Option(help="auto, dp, milp, heuristic, nsga2 or hybrid-nsga2.")
+    ] = "auto",
+    max_states: Annotated[
+        int | None, Option(help="The dynamic program's cap (200,000 by default).")
+    ] = None,
+    out: Out = None,
+    plot: Front = None,
+    network: Annotated[
+        str | None, Option(help="Draw the recommended routes to this picture.")
+    ] = None,
+    carbon: Carbon = None,
+    **options: Any,
+) -> None:
+    """Plan each job's process for cost and carbon."""
+    charts = {None: plot, "network": network, "carbon": carbon}
+    _run(
+        "plan",
+        instance,
+        objectives,
+        charts,
+        method=method,
+        max_states=max_states,
+        out=out,
+        **options,
+    )
+
+
+@with_flags(*ONE_RUN, *LOAD_BATCH)
+def assign(
+    instance: InstanceArgument,
+    unit: Unit = None,
+    objectives: Annotated[
+        str, Option(help="Any of ece, pce, carbon, profit, time, with commas between.")
+    ] = "ece,pce",
+    method: Annotated[str, Option(help="auto, milp, heuristic or nsga2.")] = "auto",
+    out: Out = None,
+    plot: Front = None,
+    **options: Any,
+) -> None:
+    """Share a unit's pieces among its machines."""
+    _run("assign", instance, objectives, {None: plot}, unit=unit, method=method, out=out, **options)
+
+
+@with_flags(*ONE_RUN, *LOAD_BATCH)
+def batch(
+    instance: InstanceArgument,
+    objectives: Annotated[
+        str, Option(help="What each unit's assignment is chosen by.")
+    ] = "ece,pce",
+    method: Annotated[str, Option(help="auto, milp, heuristic or niche-ga.")] = "auto",
+    assignment: Annotated[str | None, Option(help="A file with your own assignment.")] = None,
+    trade: Annotated[bool, Option(help="Let identical machines trade full runs.")] = True,
+    out: Out = None,
+    gantt: Annotated[
+        str | None, Option("--gantt", "--plot", help="Draw the schedule to this picture.")
+    ] = None,
+    **options: Any,
+) -> None:
+    """Assign all units, then schedule sub-batches."""
+    own = {"method": method, "assignment": assignment, "trade": trade, "out": out}
+    _run("batch", instance, objectives, {None: gantt}, **own, **options)

@@ -1,0 +1,162 @@
+"""The commands that run several solves."""
+
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+import greenshop
+
+from .flags import (
+    LOAD,
+    LOAD_BATCH,
+    RUN,
+    InstanceArgument,
+    Plot,
+    ProblemOption,
+    TableOut,
+    Unit,
+    numbers,
+    with_flags,
+)
+from .outputs import deliver, finish, require_outputs
+
+Objectives = Annotated[str | None, Option(help="The objectives, with commas between.")]
+Method = Annotated[str, Option(help="The method of each solve.")]
+
+
+def demo(
+    out: Annotated[
+        str, Option(help="The folder for the charts and the report.")
+    ] = "greenshop-demo",
+) -> None:
+    """See heuristic fronts beside a proven one."""
+    from greenshop.ctrl_c import interruptible
+
+    with interruptible() as pressed:
+        deliver(
+            lambda progress: greenshop.demo(out, progress=progress),
+            text=lambda scores: (
+                f"{scores.reference}\n\nTwo short heuristic runs, against that front:\n\n{scores}"
+            ),
+        )
+    print(f"\nWrote front.png, gantt.png, report.html and result.json to {out}")
+    finish(True, pressed())
+
+
+@with_flags(*RUN, "seed", *LOAD)
+def compare(
+    instance: InstanceArgument,
+    candidates: Annotated[
+        list[str], Argument(help="Result files, or tables of solutions or of values.")
+    ],
+    objectives: Objectives = None,
+    problem: Annotated[
+        str | None, Option(help="schedule, plan, assign or batch, if the files do not say.")
+    ] = None,
+    unit: Unit = None,
+    reference: Annotated[
+        str | None, Option(help="A result file to compare with, in place of a solve.")
+    ] = None,
+    method: Annotated[str, Option(help="The method that solves the reference.")] = "auto",
+    out: Annotated[str | None, Option(help="Write the comparison: .json, .csv or .xlsx.")] = None,
+    plot: Plot = None,
+    **options: Any,
+) -> None:
+    """Validate your heuristic against the optimum."""
+    require_outputs(None, plot)
+    own: Any = {
+        "problem": problem,
+        "unit": unit,
+        "reference": reference,
+        "method": method,
+        "out": out,
+    }
+    comparison = deliver(
+        lambda progress: greenshop.compare(
+            instance, candidates, objectives, progress=progress, **own, **options
+        ),
+        lambda done: [(plot, lambda path: done.plot(out=path))],
+    )
+    finish(comparison.passed, comparison.reference.interrupted)
+
+
+@with_flags(*RUN, *LOAD)
+def bench(
+    instances: Annotated[list[str], Argument(help="Files or names.")],
+    methods: Annotated[
+        str, Option("--methods", "--method", help="The methods, with commas between.")
+    ] = "auto",
+    seeds: Annotated[str, Option(help="The seeds, such as 0,1,2.")] = "0",
+    problem: ProblemOption = "schedule",
+    objectives: Objectives = None,
+    unit: Unit = None,
+    store: Annotated[
+        str, Option(help="The folder that keeps each run, to resume from.")
+    ] = "greenshop-runs",
+    retry_failed: Annotated[
+        bool, Option("--retry-failed", help="Run stored failures again.")
+    ] = False,
+    out: TableOut = None,
+    **options: Any,
+) -> None:
+    """Run instances by methods by seeds.
+
+    The time limit is for each run.
+    """
+    own: Any = {
+        "problem": problem,
+        "objectives": objectives,
+        "unit": unit,
+        "retry_failed": retry_failed,
+    }
+    listed = numbers(seeds, int, "seeds")
+    campaign = deliver(
+        lambda progress: greenshop.bench(
+            instances, methods, listed, store=store, out=out, progress=progress, **own, **options
+        )
+    )
+    finish(any(it["points"] for it in campaign.records), campaign.interrupted)
+
+
+def _study(name: str, out: str | None, plot: str | None, *arguments: Any, **options: Any) -> None:
+    from greenshop.ctrl_c import interruptible
+
+    require_outputs(out, plot)
+    with interruptible() as pressed:
+        deliver(
+            lambda progress: getattr(greenshop, name)(*arguments, progress=progress, **options),
+            lambda study: [(out, study.save), (plot, lambda path: study.plot(out=path))],
+        )
+    finish(True, pressed())
+
+
+@with_flags(*RUN, "seed", "weights", "profile", "machines", "jobs", *LOAD_BATCH)
+def scenarios(
+    instance: InstanceArgument,
+    objectives: Objectives = "energy",
+    method: Method = "auto",
+    alphas: Annotated[str, Option(help="The idle shares of rated power.")] = "0.35,0.55,0.75",
+    betas: Annotated[str, Option(help="The workload levels.")] = "0.3,0.5,1",
+    out: TableOut = None,
+    plot: Plot = None,
+    **options: Any,
+) -> None:
+    """Split energy for each alpha and beta."""
+    grid = {"alphas": numbers(alphas, float, "alphas"), "betas": numbers(betas, float, "betas")}
+    _study("scenarios", out, plot, instance, objectives, method=method, **grid, **options)
+
+
+@with_flags(*RUN, "seed", "weights", *LOAD_BATCH)
+def carbon_by_objective(
+    instance: InstanceArgument,
+    unit: Unit = None,
+    method: Method = "auto",
+    out: TableOut = None,
+    plot: Plot = None,
+    **options: Any,
+) -> None:
+    """Compare carbon under three objectives.
+
+    Each unit is assigned for least time, for most profit, and for carbon efficiency.
+    """
+    _study("carbon_by_objective", out, plot, instance, unit=unit, method=method, **options)

@@ -1,0 +1,87 @@
+"""Users' solutions, in all the forms that they come in."""
+
+import os
+from collections.abc import Mapping
+from typing import Any, cast
+
+from greenshop.instances.errors import InputError
+from greenshop.instances.formats import files
+from greenshop.instances.solution import Checker
+
+from .load_and_save import label
+from .problems import Instance, RowKind
+from .result_data import Point, ResultData
+from .solution_files import (
+    Claim,
+    Claims,
+    claims_of_document,
+    finite,
+    make_rows,
+    problem_of,
+    read_claims,
+)
+
+
+def claims_of(
+    source: Any, instance: Instance | None, problem: str | None = None, encoding: str | None = None
+) -> Claims:
+    """The solutions in a file, a result, a point, a list of rows, or a list of any of those.
+
+    A list of numbers, or a mapping from objectives to numbers, is a claim without a solution.
+    """
+    if isinstance(source, str | os.PathLike):
+        return read_claims(source, instance, encoding)
+    if isinstance(source, ResultData):
+        claims = [Claim(point.solution, dict(point.values)) for point in source.points]
+        return Claims(source.problem, claims, source.settings)
+    if isinstance(source, Mapping) and "format" in source:
+        return claims_of_document(dict(source))
+    if isinstance(source, Point):
+        return Claims(
+            problem_of(source.solution[0]._fields), [Claim(source.solution, dict(source.values))]
+        )
+    if isinstance(source, Mapping):
+        return Claims(None, [Claim(None, {k: finite(v, str(k)) for k, v in source.items()})])
+    if hasattr(source, "to_dict"):
+        source = source.to_dict("records")
+    try:
+        items = list(source)
+    except TypeError:
+        raise InputError(f"expected a file, a result or rows, but got {source!r:.60}") from None
+    first = items[0] if items else None
+    keys = first.keys() if isinstance(first, Mapping) else getattr(first, "_fields", ())
+    if "machine" in keys or (
+        isinstance(first, tuple | list) and first and isinstance(first[0], str)
+    ):
+        problem = problem_of(keys) if keys else problem or "schedule"
+        return Claims(problem, [Claim(make_rows(problem, items))])
+    if items and not hasattr(first, "__iter__") and not isinstance(first, Point):
+        return Claims(
+            None, [Claim(None, {str(i): finite(it, "value") for i, it in enumerate(items)})]
+        )
+    parts = [claims_of(item, instance, problem, encoding) for item in items]
+    return Claims(
+        next((it.problem for it in parts if it.problem), None),
+        [c for it in parts for c in it.claims],
+    )
+
+
+def starts_of(
+    source: Any,
+    problem: str,
+    instance: Instance,
+    checker: Checker[RowKind],
+    encoding: str | None = None,
+) -> list[tuple[RowKind, ...]]:
+    """A user's solutions, which must all pass the checker."""
+    if source is None:
+        return []
+    with files.naming(label(source) or "start"):
+        found = claims_of(source, instance, problem, encoding)
+        if found.problem != problem or not all(claim.rows for claim in found.claims):
+            raise InputError(f"it holds no solution of the kind that `{problem}` makes")
+        starts = [cast(tuple[RowKind, ...], claim.rows) for claim in found.claims]
+        for n, rows in enumerate(starts, 1):
+            if faults := checker.violations(rows):
+                raise InputError(f"it fails the check: {faults[0]}", f"solution {n}")
+    return starts

@@ -1,0 +1,158 @@
+"""Getting instances in and out: by path, by name, or from a generator."""
+
+import os
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any, Unpack
+
+from greenshop.instances.batch.data import BatchShop
+from greenshop.instances.batch.generator import generate_batch_shop
+from greenshop.instances.batch.paper_case import machine_tool_parts
+from greenshop.instances.catalogue.examples import EXAMPLE_SHOPS
+from greenshop.instances.catalogue.generator import generate_shop
+from greenshop.instances.catalogue.public_benchmarks import fetch, find_benchmark
+from greenshop.instances.errors import InputError, listing, unknown
+from greenshop.instances.formats import files
+from greenshop.instances.formats.files import PathLike
+from greenshop.instances.formats.sheets import read_grids
+from greenshop.instances.formats.shop_tables import with_machine_table
+from greenshop.instances.shop import profiles
+from greenshop.instances.shop.data import Shop
+
+from .instance_files import from_document, read_instance, write_instance
+from .instances import limits
+from .options import LoadOptions, pick, refuse_unknown
+from .problems import Instance, ShopKind
+from .result import load_result
+from .solution_files import RESULT_FORMAT
+
+Source = Instance | PathLike | Mapping[str, Any]
+EXAMPLES: dict[str, Callable[[], Instance]] = {
+    **EXAMPLE_SHOPS,
+    "machine-tool-parts": machine_tool_parts,
+}
+_BATCH_SETTINGS = ("deadline_s", "min_sub_batch", "carry_scrap")
+_HELP = [
+    ["help"],
+    ["Replace the example's rows with your own. Empty sheets and columns may be deleted."],
+    ["operations or steps: one row for each machine that can do the work."],
+    ["after, tools, directions, operations: several names in one cell, with | between them."],
+    ["choices: one row for each branch. Exactly one branch of a choice is performed."],
+    ["A column named note is yours, and is not read."],
+]
+
+
+def load(source: Source, **options: Unpack[LoadOptions]) -> Instance:
+    """An instance from a file, a folder of CSV tables, a built-in name, a benchmark name such as
+    `kim:24`, or a dict: a JSON document, or a shop's `to_dict()`.
+
+    Raises `InputError` on bad input.
+    """
+    refuse_unknown(options, LoadOptions)
+    given = pick(options, LoadOptions)
+    encoding, settings = given.pop("encoding", None), dict(given.pop("settings", {}))
+    instance = _read(source, encoding)
+    with files.naming(label(source)):
+        if isinstance(instance, BatchShop):
+            if given:
+                raise InputError(f"a batch shop takes no {listing(given)}")
+            for key in settings.keys() - _BATCH_SETTINGS:
+                raise InputError(unknown("setting", key, _BATCH_SETTINGS))
+            return instance.replace(**settings) if settings else instance
+        if "profile" in given:
+            instance = profiles.with_profile(instance, given["profile"])
+        if "machines" in given:
+            grids = read_grids(given["machines"], encoding)
+            if len(grids) != 1 and "machines" not in grids:
+                raise InputError('no table is named "machines"', source=str(given["machines"]))
+            instance = with_machine_table(instance, grids.get("machines") or [*grids.values()][0])
+        if "jobs" in given:
+            jobs = given["jobs"].split(",") if isinstance(given["jobs"], str) else given["jobs"]
+            instance = profiles.with_jobs(instance, [str(job).strip() for job in jobs])
+        settings |= {f"energy.{key}": given[key] for key in ("alpha", "beta") if key in given}
+        return profiles.with_settings(instance, settings) if settings else instance
+
+
+def _read(source: Source, encoding: str | None) -> Instance:
+    if isinstance(source, Shop | BatchShop):
+        return source
+    if isinstance(source, Mapping):
+        if "format" in source or "version" in source:
+            return from_document(dict(source))
+        return (BatchShop if "parts" in source else Shop).from_dict(dict(source))
+    if isinstance(source, str) and not os.path.isfile(source):
+        if source in EXAMPLES and not (Path(source).is_dir() and any(Path(source).glob("*.csv"))):
+            return EXAMPLES[source]()
+        if benchmark := find_benchmark(source):
+            instance = read_instance(fetch(benchmark))
+            about = f"{benchmark.citation} Best known makespan: {benchmark.best_makespan}."
+            return instance.replace(name=benchmark.name, description=about)
+    if not os.path.exists(source):
+        cause = f"there is no such file; the built-in instances are {listing(EXAMPLES)}"
+        raise InputError(cause, source=str(source))
+    return read_instance(source, encoding)
+
+
+def label(source: Source) -> str:
+    """How messages name a source."""
+    return str(source) if isinstance(source, str | os.PathLike) else ""
+
+
+def load_as(kind: type[ShopKind], source: Source, options: Mapping[str, Any]) -> ShopKind:
+    """An instance that must be of one kind."""
+    instance = load(source, **pick(options, LoadOptions))
+    if not isinstance(instance, kind):
+        cause = (
+            "this is a batch shop, for assign and batch"
+            if kind is Shop
+            else "this is a shop with jobs, for schedule and plan"
+        )
+        raise InputError(cause, source=label(source))
+    return instance
+
+
+def save(instance: Instance, path: PathLike) -> list[str]:
+    """Write an instance as .json, .xlsx, .csv, .ipps or .fjs, or as CSV tables in a folder.
+
+    Returns what the format cannot hold, and so was left out.
+    """
+    return write_instance(instance, path)
+
+
+def convert(source: Source, out: PathLike, **options: Unpack[LoadOptions]) -> list[str]:
+    """`load` an instance and `save` it, or write a result's JSON file as .csv, .xlsx or .html.
+
+    Returns what the new format cannot hold.
+    """
+    refuse_overwriting(out, source, options.get("machines"))
+    if Path(path := label(source)).suffix.lower() == ".json" and os.path.isfile(path):
+        data = files.read_json(path, options.get("encoding"), limits.RESULT_BYTES)
+        if isinstance(data, dict) and data.get("format") == RESULT_FORMAT:
+            load_result(path).save(out)
+            return ["the instance and the settings"] * (Path(out).suffix.lower() != ".json")
+    return save(load(source, **options), out)
+
+
+def refuse_overwriting(out: PathLike | None, *inputs: Any) -> None:
+    """Raise if an output would replace one of the inputs."""
+    for source in inputs if out is not None and os.path.exists(out) else ():
+        if label(source) and os.path.exists(source) and os.path.samefile(source, str(out)):
+            raise InputError("it is also an input, and would be overwritten", source=str(out))
+
+
+def template(out: PathLike, *, batch: bool = False) -> None:
+    """Write a small instance to edit: a workbook, a folder of CSV tables, or JSON."""
+    if os.path.isfile(out) or (os.path.isdir(out) and os.listdir(out)):
+        raise InputError("it exists already, and a template would replace it", source=str(out))
+    write_instance(EXAMPLES["machine-tool-parts" if batch else "workshop"](), out, {"help": _HELP})
+
+
+def generate(kind: str = "shop", *, out: PathLike | None = None, **sizes: Any) -> Instance:
+    """A synthetic `shop` or `batch` shop, with the arguments of `greenshop.instances.generate_shop`
+    or `generate_batch_shop`."""
+    if kind not in ("shop", "batch"):
+        raise InputError(unknown("kind", kind, ("shop", "batch")))
+    instance = generate_shop(**sizes) if kind == "shop" else generate_batch_shop(**sizes)
+    if out is not None:
+        save(instance, out)
+    return instance

@@ -1,0 +1,125 @@
+"""What a result holds, as plain data. The views work on this."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, Generic, TypeVar
+
+from greenshop.instances.errors import InputError
+from greenshop.instances.objective import Objective, minimised
+from greenshop.solvers.fronts.topsis import topsis
+
+from .instance_files import to_document
+from .options import refuse_bad_weights
+from .problems import PROBLEMS, AnyRow, Instance, tasks_of
+from .solution_files import RESULT_FORMAT
+
+ResultRow = TypeVar("ResultRow", bound=AnyRow, covariant=True)
+
+
+@dataclass(frozen=True)
+class Point(Generic[ResultRow]):
+    """A checked solution. `proven` means that nothing dominates it; `breakdown` splits its values.
+
+    `solution` holds rows of `ScheduledOperation`, `PlanStep`, `Task` or `SubBatch`.
+    """
+
+    values: dict[str, float]
+    solution: tuple[ResultRow, ...] = field(repr=False)
+    proven: bool = False
+    breakdown: dict[str, dict[str, float]] = field(default_factory=dict, repr=False)
+
+
+@dataclass(frozen=True, repr=False)
+class ResultData(Generic[ResultRow]):
+    """The fields of a `Result`, and what follows from them alone."""
+
+    problem: str
+    objectives: tuple[str, ...]
+    status: str
+    points: tuple[Point[ResultRow], ...]
+    bounds: dict[str, float] = field(default_factory=dict)
+    resolution: dict[str, float] = field(default_factory=dict)
+    warm_start: str = "unused"
+    interrupted: bool = False
+    notes: tuple[str, ...] = ()
+    settings: dict[str, Any] = field(default_factory=dict)
+    timings: dict[str, float] = field(default_factory=dict)
+    versions: dict[str, str] = field(default_factory=dict)
+    instance: Instance | None = None
+
+    def vectors(self) -> list[tuple[float, ...]]:
+        """Each point's values, with those that are maximised negated."""
+        objectives = objectives_of(self)
+        return [minimised(point.values, objectives) for point in self.points]
+
+    def recommend(self, weights: Sequence[float] | None = None) -> int:
+        """The position of the TOPSIS point, under these weights or else the run's."""
+        if not self.points:
+            raise InputError(f"the result is {self.status}, and holds no solution")
+        if weights is not None:
+            refuse_bad_weights(weights, self.objectives)
+        own = self.settings.get("weights") if self.problem != "batch" else None
+        return topsis(self.vectors(), own if weights is None else weights)
+
+    @property
+    def best(self) -> Point[ResultRow]:
+        """The only point, or the one that TOPSIS recommends."""
+        return self.points[self.recommend()]
+
+    @property
+    def gap(self) -> float | None:
+        """For one objective, the distance from its value to its bound, as a share of the value."""
+        if len(self.objectives) > 1 or not self.points or self.objectives[0] not in self.bounds:
+            return None
+        value, bound = self.points[0].values[self.objectives[0]], self.bounds[self.objectives[0]]
+        return abs(value - bound) / (abs(value) or abs(bound) or 1)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as a JSON document."""
+        key, rows = PROBLEMS[self.problem].key, dict[AnyRow, dict[str, Any]]()
+        points = []
+        for point in self.points:
+            listed = [
+                rows.get(row) or rows.setdefault(row, row._asdict()) for row in point.solution
+            ]
+            points.append(
+                {
+                    "values": point.values,
+                    "proven": point.proven,
+                    "breakdown": point.breakdown,
+                    key: listed,
+                }
+            )
+            if self.problem == "batch":
+                points[-1]["assignment"] = [task._asdict() for task in tasks_of(point.solution)]
+        return {
+            "format": RESULT_FORMAT,
+            "version": 1,
+            "problem": self.problem,
+            "objectives": list(self.objectives),
+            "status": self.status,
+            "gap": self.gap,
+            "recommended": self.recommend() if self.points else None,
+            **{name: getattr(self, name) for name in PLAIN_FIELDS},
+            "notes": list(self.notes),
+            "points": points,
+            "instance": self.instance and to_document(self.instance),
+        }
+
+
+AnyResult = ResultData[AnyRow]
+AnyPoint = Point[AnyRow]
+PLAIN_FIELDS = {
+    "bounds": dict,
+    "resolution": dict,
+    "warm_start": str,
+    "interrupted": bool,
+    "settings": dict,
+    "timings": dict,
+    "versions": dict,
+}
+
+
+def objectives_of(result: AnyResult) -> list[Objective]:
+    """The descriptions of a result's objectives."""
+    return [PROBLEMS[result.problem].objectives[name] for name in result.objectives]

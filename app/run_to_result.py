@@ -1,0 +1,152 @@
+"""The frame of every solve: options, the clock and Ctrl-C before, and the result after."""
+
+import math
+import os
+import platform
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass, fields
+from functools import cache
+from importlib.metadata import version
+from typing import Any
+
+from greenshop.heuristics.stopping import Clock
+from greenshop.instances.formats import files
+from greenshop.instances.formats.rescue import save_or_rescue
+from greenshop.instances.numbers import tidy
+from greenshop.instances.solution import Checker
+from greenshop.solvers.problem import Answer
+from greenshop.solvers.run import DEFAULT_SECONDS, Options, Run
+from greenshop.solvers.workers import Pool
+
+from .ctrl_c import interruptible
+from .load_and_save import refuse_overwriting
+from .options import LoadOptions, SolveOptions, pick, refuse_bad_values, refuse_unknown
+from .problems import Instance, RowKind
+from .result import Result
+from .result_data import Point
+from .version import VERSION
+
+RESERVE_SHARE, RESERVE_SECONDS = 0.02, 1.0  # kept back for the check and the output: the lesser
+# The command line sets this, so that its time limit covers its own start-up.
+command_started: list[float] = []
+
+
+@dataclass
+class SolveFrame:
+    """A solve in progress."""
+
+    run: Run
+    given: dict[str, Any]
+    out: files.PathLike | None
+    began: float
+
+    def finish(
+        self,
+        problem: str,
+        instance: Instance,
+        checker: Checker[RowKind],
+        answer: Answer[RowKind],
+        **settings: Any,
+    ) -> Result[RowKind]:
+        """The result, with every point checked; it is written if there is somewhere to write."""
+        axes, run = answer.problem.axes, self.run
+        names = tuple(axis.name for axis in axes)
+        points = []
+        for solution, proven in answer.points:
+            if faults := answer.problem.violations(solution):
+                raise RuntimeError(f"greenshop made a solution that fails its check: {faults[0]}")
+            values = dict(answer.problem.values(solution))
+            for axis in (axis for axis in axes if not axis.resolves(values[axis.name])):
+                proven = answer.complete = False
+                run.doubt(f"No proof: {axis.name} is too large for its steps to be resolved.")
+            points.append(Point(values, solution, proven, checker.breakdown(solution, names)))
+        status = "feasible" if points else "unknown"
+        if answer.complete:
+            status = "optimal" if points else "infeasible"
+        else:
+            run.notes += run.doubts
+        bounds, resolution = {}, {}
+        for axis, lower in zip(axes, answer.lower if points or not answer.complete else ()):
+            column = [axis.sign * point.values[axis.name] for point in points]
+            best = min(column, default=math.inf)
+            if column:
+                resolution[axis.name] = tidy(max(map(axis.resolution, column)))
+            if math.isfinite(bound := best if answer.complete else min(lower, best)):
+                bounds[axis.name] = tidy(axis.sign * bound)
+        if run.clock.cancelled():
+            run.note("Interrupted: this is what had been found.")
+        elif not answer.complete and run.clock.expired() and run.options.time_limit is None:
+            run.note(f"Stopped at the default time limit of {DEFAULT_SECONDS} s.")
+        accepted = [solve.accepted for solve in run.solves if solve.started]
+        warm = "accepted" if any(accepted) else "rejected" if False in accepted else "unconfirmed"
+        timings = run.timings | {"total": time.monotonic() - self.began}
+        result = Result(
+            problem,
+            names,
+            status,
+            tuple(points),
+            bounds,
+            resolution,
+            warm if accepted else "unused",
+            run.clock.cancelled(),
+            tuple(run.notes),
+            self._settings() | settings,
+            {name: round(seconds, 3) for name, seconds in timings.items()},
+            dict(_versions()),
+            instance,
+        )
+        save_or_rescue(self.out, result.save, result, or_as=".json")
+        return result
+
+    def _settings(self) -> dict[str, Any]:
+        """All that it takes to repeat the run, as plain data."""
+        kept = asdict(self.run.options) | {"workers": self.run.pool.width}
+        kept |= pick(self.given, LoadOptions) | {"weights": self.given.get("weights")}
+        if isinstance(start := self.given.get("start"), str | os.PathLike):
+            kept["start"] = start
+        return {key: _plain(value) for key, value in kept.items() if value is not None}
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {key: _plain(it) for key, it in value.items()}
+    if isinstance(value, os.PathLike) or (isinstance(value, float) and math.isinf(value)):
+        return str(value)
+    if isinstance(value, str | int | float | None):
+        return value
+    return value.tolist() if hasattr(value, "tolist") else [_plain(it) for it in value]
+
+
+@cache
+def _versions() -> dict[str, str]:
+    libraries = {name: version(name) for name in ("pyomo", "highspy", "numpy")}
+    return {"greenshop": VERSION, "python": platform.python_version()} | libraries
+
+
+@contextmanager
+def solve_frame(
+    source: Any, objectives: Sequence[str], out: files.PathLike | None, options: Mapping[str, Any]
+) -> Iterator[SolveFrame]:
+    """Validate the options and the place to write, and start the clock."""
+    began = command_started.pop() if command_started else time.monotonic()
+    refuse_unknown(options, SolveOptions)
+    given = pick(options, SolveOptions)
+    refuse_bad_values(given, objectives)
+    if out is not None:
+        refuse_overwriting(out, source, given.get("machines"), given.get("checkpoint"))
+        files.require_writable(out)
+    if given.get("solver", "highs") != "highs":
+        from greenshop.solvers.milp.other_solvers import require
+
+        require(given["solver"])
+    plain = {it.name: _plain(given[it.name]) for it in fields(Options) if it.name in given}
+    chosen = Options(**plain | {"time_limit": given.get("time_limit")})
+    counted = chosen.iterations and chosen.method not in ("auto", "milp")
+    seconds = chosen.time_limit or (math.inf if counted else DEFAULT_SECONDS)
+    reserve = min(RESERVE_SHARE * seconds, RESERVE_SECONDS)
+    with interruptible() as pressed, Pool(given.get("workers"), given.get("executor")) as pool:
+        run = Run(chosen, Clock(began + seconds - reserve, pressed), pool)
+        run.progress = given.get("progress", run.progress)
+        yield SolveFrame(run, given, out, began)

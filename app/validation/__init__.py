@@ -1,0 +1,1 @@
+"""Checking and scoring solutions from anywhere."""

@@ -1,0 +1,140 @@
+"""Checking solutions from anywhere against an instance."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Unpack, cast
+
+from greenshop.given_solutions import claims_of
+from greenshop.instances.batch.data import BatchShop
+from greenshop.instances.batch.sub_batch_checker import SubBatchChecker
+from greenshop.instances.errors import InputError, Violation, printable, unknown
+from greenshop.instances.formats import files
+from greenshop.instances.numbers import exact
+from greenshop.instances.solution import Checker
+from greenshop.load_and_save import Source, label, load
+from greenshop.options import LoadOptions, pick, refuse_unknown
+from greenshop.problems import PROBLEMS, AnyRow, Instance, checker_for
+from greenshop.solution_files import Claim
+
+Checkers = dict[tuple[str, ...] | None, Checker[AnyRow]]  # by the units that each is for
+
+
+@dataclass(frozen=True)
+class Check:
+    """For each solution, its violations and, unless it breaks a rule, its recomputed values."""
+
+    violations: tuple[tuple[Violation, ...], ...]
+    values: tuple[dict[str, float], ...]
+    notes: tuple[str, ...] = ()
+
+    @property
+    def passed(self) -> bool:
+        """Whether there are solutions, and none has a violation."""
+        return bool(self.violations) and not any(self.violations)
+
+    def __bool__(self) -> bool:
+        return self.passed
+
+    def __str__(self) -> str:
+        lines, count = list(self.notes), len(self.values)
+        for n, (faults, values) in enumerate(zip(self.violations, self.values), 1):
+            start = f"point {n}: " * (count > 1)
+            lines += [f"{start}{fault}" for fault in faults]
+            if not faults and count <= 30:
+                lines.append(start + ", ".join(f"{name} {it:.10g}" for name, it in values.items()))
+        failed = sum(map(bool, self.violations))
+        verdict = f"Failed: {failed} of {count}." if failed else f"Passed: {count} of {count}."
+        return "\n".join([*lines, verdict if count else "Failed: the file holds no solution."])
+
+
+def rounding(claimed: float) -> float:
+    """How far a claimed value may be off through being rounded to the digits that it shows."""
+    digits = next((n for n in range(12) if (exact(claimed) * 10**n).denominator == 1), 12)
+    return max(1e-6 * abs(claimed), min(0.5 * 10.0**-digits, 1e-3 * abs(claimed)), 1e-15)
+
+
+def judge(
+    problem: str,
+    instance: Instance,
+    claim: Claim,
+    checkers: Checkers,
+    wanted: tuple[str, ...] = (),
+) -> tuple[list[Violation], dict[str, float]]:
+    """A claim's violations, a wrong claimed value among them, and its true values."""
+    if claim.rows is None:
+        return [Violation("missing", "the point holds values, but no solution")], {}
+    units = None
+    if problem == "assign" and isinstance(instance, BatchShop):
+        units = tuple(
+            dict.fromkeys(instance.unit_of[it[0]] for it in claim.rows if it[0] in instance.steps)
+        )
+    if units not in checkers:
+        checkers[units] = checker_for(problem, instance, units)
+    checker, known = checkers[units], PROBLEMS[problem].objectives
+    if claim.assignment and isinstance(instance, BatchShop):
+        checker = cast(Checker[AnyRow], SubBatchChecker(instance, claim.assignment))
+    if faults := checker.violations(claim.rows):
+        return list(faults), {}
+    names = [it for it in known if it in (*PROBLEMS[problem].plain, *wanted, *claim.values)]
+    values = checker.values(claim.rows, names)
+    faults = [
+        Violation("value", f"{name} is claimed to be {claimed:.10g}, but is {values[name]:.10g}")
+        if name in values
+        else Violation("value", unknown("objective", name, known))
+        for name, claimed in claim.values.items()
+        if name not in values or abs(claimed - values[name]) > rounding(claimed)
+    ]
+    return faults, values
+
+
+def check(instance: Source, solution: Any, **options: Unpack[LoadOptions]) -> Check:
+    """Check solutions and recompute their values, with no model or heuristic code.
+
+    `solution` is a result file, an .ippssol, .csv or .xlsx file, a `Result`, a `Point`, or rows.
+    The profile, jobs, alpha, beta and settings that a result records apply unless you give them.
+    """
+    refuse_unknown(options, LoadOptions)
+    given = pick(options, LoadOptions)
+    shop = load(instance, **given)
+    found = claims_of(solution, shop, encoding=given.get("encoding"))
+    if recorded := _recorded(found.settings, given, label(instance)):
+        with files.naming(label(solution)):
+            shop = load(instance, **recorded | given)
+    if found.problem is None and found.claims:
+        raise InputError("it holds values only, which `compare` takes", source=label(solution))
+    checkers: Checkers = {}
+    with files.naming(label(instance)):
+        wanted = _available(str(found.problem), shop) if found.claims else ()
+        judged = [judge(str(found.problem), shop, it, checkers, wanted) for it in found.claims]
+    used = ", ".join(f"{key} {value}" for key, value in recorded.items())
+    notes = (printable(f"Checked with what the result records: {used}."),) * bool(recorded)
+    return Check(tuple(tuple(it) for it, _ in judged), tuple(it for _, it in judged), notes)
+
+
+def _recorded(settings: Mapping[str, Any], given: Mapping[str, Any], source: str) -> Any:
+    """The options that a result records, for an instance that is read afresh."""
+    kinds: dict[str, Any] = {
+        "profile": str,
+        "jobs": str | list,
+        "alpha": int | float,
+        "beta": int | float,
+        "settings": dict,
+    }
+    return {
+        key: settings[key]
+        for key, kind in kinds.items()
+        if source and key not in given and isinstance(settings.get(key), kind)
+    }
+
+
+def _available(problem: str, instance: Instance) -> tuple[str, ...]:
+    """The objectives for which the instance has the data."""
+    names = []
+    checker = checker_for(problem, instance)
+    for name in PROBLEMS[problem].objectives if problem in ("schedule", "plan") else ():
+        try:
+            checker.require([name])
+        except InputError:
+            continue
+        names.append(name)
+    return tuple(names)

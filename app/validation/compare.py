@@ -1,0 +1,236 @@
+"""Setting a user's heuristic beside the exact answer."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Unpack
+
+from greenshop import solve_instance
+from greenshop.given_solutions import claims_of
+from greenshop.instances.batch.data import BatchShop
+from greenshop.instances.errors import InputError, listing
+from greenshop.instances.formats import files
+from greenshop.instances.formats.files import PathLike
+from greenshop.instances.formats.rescue import save_or_rescue
+from greenshop.instances.objective import objective_names
+from greenshop.instances.plan.objectives import PLAN_OBJECTIVES
+from greenshop.instances.schedule.objectives import SCHEDULE_OBJECTIVES
+from greenshop.load_and_save import Source, label, load, refuse_overwriting
+from greenshop.options import LoadOptions, RunOptions, SolveOptions, pick, refuse_unknown
+from greenshop.problems import AnyRow, Instance, problem_named
+from greenshop.result import Result, load_result
+from greenshop.result_data import AnyResult
+from greenshop.solution_files import Claim, Claims
+from greenshop.views.summary import counted, table_html, table_text
+from greenshop.views.tables import write_table
+
+from .check import Checkers, judge
+from .score import Score, score
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
+
+_COLUMNS = (
+    "name",
+    "solutions",
+    "checked",
+    "infeasible",
+    "gap",
+    "hypervolume_ratio",
+    "igd_plus",
+    "epsilon",
+    "missed",
+)
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """The scores of some candidates, and the reference that they were held against."""
+
+    reference: Result[AnyRow]
+    scores: tuple[Score, ...]
+
+    @property
+    def passed(self) -> bool:
+        """Whether every candidate has a solution, and none is flagged."""
+        return all(it.points and not it.flags for it in self.scores)
+
+    def _lines(self) -> list[str]:
+        reference = self.reference
+        count = counted(reference)
+        lines = [f"The reference is proven {reference.status}, with {count}."]
+        if reference.status not in ("optimal", "infeasible"):
+            proven = sum(point.proven for point in reference.points)
+            lines = [
+                f"The reference is NOT proven: it has {count}, {proven} of them proven. "
+                "Gaps are to its bounds, so they may overstate; the other figures are against "
+                "what was found."
+            ]
+        for it in self.scores:
+            lines += [f"FLAG {it.name}: {flag}" for flag in it.flags]
+            if bare := it.solutions - it.checked - it.infeasible:
+                lines.append(
+                    f"{it.name}: {bare} values came without a solution, and are unchecked."
+                )
+        return lines
+
+    def _rows(self) -> list[list[Any]]:
+        return [list(_COLUMNS), *([getattr(it, key) for key in _COLUMNS] for it in self.scores)]
+
+    def table(self) -> "DataFrame":
+        """One row for each candidate."""
+        from pandas import DataFrame
+
+        return DataFrame(self._rows()[1:], columns=_COLUMNS)
+
+    def plot(self, *, out: PathLike | None = None) -> "Figure":
+        """The candidates' points beside the reference's."""
+        from greenshop.views.fronts import front_chart
+
+        return front_chart(self.reference, {it.name: it.points for it in self.scores}).saved(out)
+
+    def save(self, path: PathLike) -> None:
+        """Write the table as .csv or .xlsx, or everything as JSON."""
+        if Path(path).suffix.lower() in (".csv", ".xlsx"):
+            flags = ["flags", *("; ".join(it.flags) for it in self.scores)]
+            proven = ["reference_status", *[self.reference.status] * len(self.scores)]
+            write_table(
+                {"scores": [[*row, *rest] for row, *rest in zip(self._rows(), flags, proven)]}, path
+            )
+            return
+        body = {"format": "greenshop-comparison", "version": 1, "notes": self._lines()}
+        body |= {
+            "scores": [asdict(it) for it in self.scores],
+            "reference": self.reference.to_dict(),
+        }
+        files.write_file(path, files.json_text(body, 3) + "\n")
+
+    def __str__(self) -> str:
+        return "\n".join([table_text(self._rows()), *self._lines()])
+
+    def _repr_html_(self) -> str:
+        return table_html("Comparison", self._lines(), self._rows())
+
+
+def compare(
+    instance: Source,
+    candidates: Any,
+    objectives: str | Sequence[str] | None = None,
+    *,
+    problem: str | None = None,
+    unit: str | None = None,
+    reference: Result[AnyRow] | PathLike | None = None,
+    seeds: Sequence[int] = (0,),
+    out: PathLike | None = None,
+    **options: Unpack[SolveOptions],
+) -> Comparison:
+    """Check some heuristics' output, and measure it against the optimum or the exact front.
+
+    `candidates` is one candidate, a list of them, or a mapping from names to them. A candidate is
+    a file, a `Result`, a list of solutions, or a callable from (instance, seed) to any of those,
+    which is scored once for each of `seeds`. Without `reference`, one is solved with `options`.
+    The problem and the objectives default to those that the reference or the candidates state.
+    """
+    refuse_unknown(options, SolveOptions)
+    shop, named = load(instance, **pick(options, LoadOptions)), _named(candidates)
+    if out is not None:
+        refuse_overwriting(out, instance, reference, *named.values())
+        files.require_writable(out)
+    if reference is not None and not isinstance(reference, Result):
+        reference = load_result(reference)
+    problem = problem or (reference.problem if reference else None)
+    found: dict[str, Claims] = {}
+    for name, candidate in named.items():
+        for seed in seeds if callable(candidate) else [None]:
+            source = candidate(shop, seed) if callable(candidate) else candidate
+            key = f"{name}, seed {seed}" if callable(candidate) and len(seeds) > 1 else name
+            with files.naming(name):
+                found[key] = claims_of(source, shop, problem, options.get("encoding"))
+    stated = [name for it in found.values() for claim in it.claims[:1] for name in claim.values]
+    names = objective_names(
+        objectives
+        or (
+            reference.objectives
+            if reference
+            else dict.fromkeys(it for it in stated if not it.isdigit())
+        )
+    )
+    problem = problem or next((it.problem for it in found.values() if it.problem), None)
+    only_plans = set(names) & (PLAN_OBJECTIVES.keys() - SCHEDULE_OBJECTIVES.keys())
+    problem = problem or (
+        "assign" if isinstance(shop, BatchShop) else "plan" if only_plans else "schedule"
+    )
+    kind = problem_named(problem)
+    names = names or kind.default
+    for name, it in found.items():
+        if it.problem not in (None, problem):
+            raise InputError(
+                f"it holds solutions of `{it.problem}`, not of `{problem}`", source=name
+            )
+        for claim in it.claims:
+            _name_values(claim, names, name)
+    if reference is None:
+        extra = _stage_options(problem, shop, unit, list(found.values()))
+        with files.naming(label(instance)):
+            reference = getattr(solve_instance, problem)(
+                shop, names, **extra, **pick(options, RunOptions)
+            )
+    else:
+        _verify(reference, problem, shop, names)
+    assert isinstance(reference, Result)
+    comparison = Comparison(
+        reference, tuple(score(name, it, shop, reference) for name, it in found.items())
+    )
+    save_or_rescue(out, comparison.save, comparison, or_as=".json")
+    return comparison
+
+
+def _named(candidates: Any) -> dict[str, Any]:
+    def is_one(item: Any) -> bool:
+        return bool(label(item)) or isinstance(item, Result) or callable(item)
+
+    if isinstance(candidates, Mapping) and "format" not in candidates:
+        return {str(name): it for name, it in candidates.items()}
+    several = isinstance(candidates, list | tuple) and candidates and all(map(is_one, candidates))
+    named: dict[str, Any] = {}
+    for n, it in enumerate(candidates if several else [candidates], 1):
+        name = label(it) or getattr(it, "__name__", f"candidate {n}")
+        named[f"{name} ({n})" if name in named else name] = it
+    return named
+
+
+def _name_values(claim: Claim, names: Sequence[str], source: str) -> None:
+    """Give bare values that came by position their objectives' names."""
+    if list(claim.values) == [str(i) for i in range(len(names))]:
+        claim.values = dict(zip(names, claim.values.values()))
+    if claim.rows is None and not set(names) <= set(claim.values):
+        raise InputError(
+            f"each point needs a solution, or values for {listing(names)}", source=source
+        )
+
+
+def _stage_options(
+    problem: str, shop: Instance, unit: str | None, found: list[Claims]
+) -> dict[str, Any]:
+    """The unit, or the assignment, that the first solution implies."""
+    rows = next((claim.rows for it in found for claim in it.claims if claim.rows), None)
+    if problem == "assign" and isinstance(shop, BatchShop):
+        return {"unit": unit or (shop.unit_of.get(rows[0][0]) if rows else None)}
+    return {"assignment": rows} if problem == "batch" else {}
+
+
+def _verify(reference: AnyResult, problem: str, shop: Instance, names: Sequence[str]) -> None:
+    """A reference's proof holds only for the same problem, objectives and data."""
+    if reference.problem != problem or set(reference.objectives) != set(names):
+        cause = f"it is for `{reference.problem}` with {listing(reference.objectives)}"
+        raise InputError(f"{cause}, not `{problem}` with {listing(names)}", "reference")
+    blank = {"name": "", "description": ""}
+    if reference.instance and reference.instance.to_dict() | blank != shop.to_dict() | blank:
+        raise InputError(
+            "it was solved for other data; are the profile and settings the same?", "reference"
+        )
+    checkers: Checkers = {}
+    for point in reference.points:
+        if faults := judge(problem, shop, Claim(point.solution, point.values), checkers)[0]:
+            raise InputError(f"it fails the check: {faults[0]}", "reference")

@@ -1,0 +1,1 @@
+"""Batch shops: their data, and the rows, objectives and checkers of both stages."""

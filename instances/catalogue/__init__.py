@@ -1,0 +1,1 @@
+"""Shops to try: public benchmarks, examples and a generator."""

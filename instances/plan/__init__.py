@@ -1,0 +1,1 @@
+"""Process plans: their rows, objectives and checker."""

@@ -1,0 +1,1 @@
+"""Schedules: their rows, objectives and checker."""

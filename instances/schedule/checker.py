@@ -1,0 +1,97 @@
+"""The one checker of schedules. It uses no model or heuristic code."""
+
+from collections.abc import Iterator, Sequence
+
+from greenshop.instances.errors import Violation
+from greenshop.instances.numbers import tidy
+from greenshop.instances.objective import described
+from greenshop.instances.shop.data import Job, Shop
+from greenshop.instances.shop.network import members
+from greenshop.instances.shop.route_check import check_route, row_label
+from greenshop.instances.solution import Breakdown, Values, grouped, overlaps
+
+from .meter import Meter
+from .objectives import SCHEDULE_OBJECTIVES
+from .rows import ScheduledOperation
+
+
+class ScheduleChecker:
+    """Checks and evaluates schedules of one shop."""
+
+    def __init__(self, shop: Shop) -> None:
+        self.shop, self.meter = shop, Meter(shop)
+
+    def require(self, objectives: Sequence[str]) -> None:
+        """Raise unless the objectives exist and the shop has their data."""
+        for objective in described(objectives, SCHEDULE_OBJECTIVES):
+            objective.needs(self.meter)
+
+    def violations(self, schedule: Sequence[ScheduledOperation]) -> list[Violation]:
+        """Every rule that the schedule breaks."""
+        tolerance, by_job = self.meter.tolerance(schedule), grouped(schedule, "job")
+        found = [
+            Violation("unknown-job", f'job "{name}" is not in the shop')
+            for name in by_job
+            if name not in self.shop.job_named
+        ]
+        for job in self.shop.jobs:
+            found += check_route(job, by_job[job.name])
+            found += self._timing(job, by_job[job.name], tolerance)
+        for kind, groups in (("machine", grouped(schedule, "machine")), ("job", by_job)):
+            for name, rows in groups.items():
+                found += [
+                    Violation(
+                        "overlap",
+                        f'{kind} "{name}" has {row_label(a)} ({a.start:g} to {a.end:g}) and '
+                        f"{row_label(b)} ({b.start:g} to {b.end:g}) at the same time",
+                    )
+                    for a, b in overlaps(rows, tolerance)
+                ]
+        return found
+
+    def _timing(
+        self, job: Job, rows: Sequence[ScheduledOperation], tolerance: float
+    ) -> Iterator[Violation]:
+        network = job.network
+        placed = {network.index[r.operation]: r for r in rows if r.operation in network.index}
+        latest: dict[int, ScheduledOperation | None] = {}  # the last to end, of i and its past
+        for i in network.order:
+            past = filter(None, (latest[p] for p in members(network.direct[i])))
+            latest[i] = earlier = max(past, key=lambda row: row.end, default=None)
+            if (row := placed.get(i)) is None:
+                continue
+            if earlier and row.start < earlier.end - tolerance:
+                yield Violation(
+                    "precedence",
+                    f"{row_label(row)} starts at {row.start:g}, before operation "
+                    f'"{earlier.operation}" ends at {earlier.end:g}',
+                )
+            if earlier is None or row.end >= earlier.end:
+                latest[i] = row
+            if not row.start >= -tolerance:
+                yield Violation("start", f"{row_label(row)} starts at {row.start:g}, before time 0")
+            time = job.operations[i].machines.get(row.machine)
+            if time is not None and not abs(row.end - row.start - time) <= tolerance:
+                yield Violation(
+                    "duration",
+                    f'{row_label(row)} takes {time:g} on "{row.machine}", '
+                    f"not {row.end - row.start:g}",
+                )
+
+    def values(self, schedule: Sequence[ScheduledOperation], objectives: Sequence[str]) -> Values:
+        """The objective values of a schedule that breaks no rule."""
+        return {
+            name: tidy(SCHEDULE_OBJECTIVES[name].value(self.meter, schedule)) for name in objectives
+        }
+
+    def breakdown(
+        self, schedule: Sequence[ScheduledOperation], objectives: Sequence[str]
+    ) -> Breakdown:
+        """The parts of those objectives that have any."""
+        return {
+            name: {
+                part: tidy(value) for part, value in objective.parts(self.meter, schedule).items()
+            }
+            for name, objective in SCHEDULE_OBJECTIVES.items()
+            if name in objectives and objective.parts
+        }

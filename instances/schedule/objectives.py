@@ -1,0 +1,173 @@
+"""The objectives of a schedule, each described once."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from enum import Enum, auto
+from math import fsum
+from typing import NamedTuple
+
+from greenshop.instances.numbers import difference
+from greenshop.instances.objective import CARBON_UNIT, SHOP_TIME, Objective, by_name
+from greenshop.instances.shop.data import Operation
+
+from .meter import Meter
+from .rows import ScheduledOperation
+
+Rows = Sequence[ScheduledOperation]
+
+
+class Shape(Enum):
+    """What an objective is made of. Models, searches and bounds have code for each shape."""
+
+    SUM = auto()  # of its linear form
+    LATEST_END = auto()  # of all jobs
+    LARGEST_LOAD = auto()  # of all machines
+    RANGE_OF_ENDS = auto()  # from the first job's end to the last one's
+
+
+class LinearForm(NamedTuple):
+    """What an operation adds on a machine where it takes some time; what a machine adds by waiting
+    for some time before its last end; and what a job's move between two machines adds."""
+
+    running: Callable[[Operation, str, float], float]
+    idle: Callable[[str, float], float] | None = None
+    move: Callable[[str, str], float] | None = None
+
+
+def _times_alone(_: Meter) -> None:
+    """Every shop that can be scheduled has times."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class ScheduleObjective(Objective):
+    """The checker takes `value`, while models, searches and bounds take `shape` and `linear_form`,
+    so that each is a check on the other. Workers get a copy, so no function may be a lambda."""
+
+    shape: Shape
+    value: Callable[[Meter, Rows], float]
+    linear_form: Callable[[Meter], LinearForm] | None = None
+    # Raises unless the shop has the data; may return a remark on what the data covers.
+    needs: Callable[[Meter], str | None] = _times_alone
+    parts: Callable[[Meter, Rows], Mapping[str, float]] | None = None
+    waiting_can_help: bool = False
+    counts_idle: bool = False  # its linear form has `idle`
+    counts_moves: bool = False  # its linear form has `move`, if the shop has distances
+
+
+def _makespan(meter: Meter, schedule: Rows) -> float:
+    return max(meter.job_ends(schedule), default=0)
+
+
+def _spread(meter: Meter, schedule: Rows) -> float:
+    ends = meter.job_ends(schedule) or [0]
+    return difference(max(ends), min(ends))
+
+
+def _max_workload(meter: Meter, schedule: Rows) -> float:
+    return max((busy for busy, _ in meter.loads(schedule).values()), default=0)
+
+
+def _total_workload(meter: Meter, schedule: Rows) -> float:
+    return fsum(busy for busy, _ in meter.loads(schedule).values())
+
+
+def _workload_form(_: Meter) -> LinearForm:
+    return LinearForm(lambda operation, machine, time: time)
+
+
+def _energy(meter: Meter, schedule: Rows) -> float:
+    return fsum(sum(parts.values()) for parts in meter.energy(schedule).values())
+
+
+def _energy_parts(meter: Meter, schedule: Rows) -> dict[str, float]:
+    machines = meter.energy(schedule).values()
+    return {part: fsum(parts[part] for parts in machines) for part in ("cutting", "idle")}
+
+
+def _energy_form(meter: Meter) -> LinearForm:
+    electricity = meter.electricity
+    return LinearForm(
+        lambda operation, machine, _: electricity.cutting_kwh(operation, machine),
+        electricity.idle_kwh,
+    )
+
+
+def _energy_needs(meter: Meter) -> str | None:
+    if len(sources := meter.electricity.sources) > 1:
+        return None
+    return f"Energy counts {sources[0]} only: the shop has no data for the rest."
+
+
+def _carbon(meter: Meter, schedule: Rows) -> float:
+    return sum(meter.carbon_by_source(schedule).values())
+
+
+def _carbon_form(meter: Meter) -> LinearForm:
+    footprint = meter.footprint
+    return LinearForm(
+        lambda operation, machine, _: sum(footprint.of_operation(operation, machine).values()),
+        footprint.of_standby,
+        footprint.of_move if "transport" in footprint.sources else None,
+    )
+
+
+def _carbon_needs(meter: Meter) -> str:
+    return f"Carbon counts: {', '.join(meter.footprint.sources)}."
+
+
+MAKESPAN = ScheduleObjective(
+    name="makespan", unit=SHOP_TIME, shape=Shape.LATEST_END, value=_makespan
+)
+ENERGY = ScheduleObjective(
+    name="energy",
+    unit="kWh",
+    shape=Shape.SUM,
+    value=_energy,
+    linear_form=_energy_form,
+    needs=_energy_needs,
+    parts=_energy_parts,
+    counts_idle=True,
+)
+CARBON = ScheduleObjective(
+    name="carbon",
+    unit=CARBON_UNIT,
+    shape=Shape.SUM,
+    value=_carbon,
+    linear_form=_carbon_form,
+    needs=_carbon_needs,
+    parts=Meter.carbon_by_source,
+    counts_idle=True,
+    counts_moves=True,
+)
+TOTAL_WORKLOAD = ScheduleObjective(
+    name="total-workload",
+    unit=SHOP_TIME,
+    shape=Shape.SUM,
+    value=_total_workload,
+    linear_form=_workload_form,
+)
+MAX_WORKLOAD = ScheduleObjective(
+    name="max-workload", unit=SHOP_TIME, shape=Shape.LARGEST_LOAD, value=_max_workload
+)
+SPREAD = ScheduleObjective(
+    name="spread", unit=SHOP_TIME, shape=Shape.RANGE_OF_ENDS, value=_spread, waiting_can_help=True
+)
+SCHEDULE_OBJECTIVES = by_name(MAKESPAN, ENERGY, CARBON, TOTAL_WORKLOAD, MAX_WORKLOAD, SPREAD)
+
+
+def guides(objectives: Sequence[ScheduleObjective]) -> list[ScheduleObjective]:
+    """The sums by which to choose routes and machines: those among the objectives, and the work."""
+    wanted = (TOTAL_WORKLOAD, *objectives)
+    return [it for it in SCHEDULE_OBJECTIVES.values() if it.shape is Shape.SUM and it in wanted]
+
+
+def has_shape(objectives: Iterable[ScheduleObjective], shape: Shape) -> bool:
+    """Whether one of some objectives has this shape."""
+    return any(objective.shape is shape for objective in objectives)
+
+
+def waiting_is_traded(objectives: Sequence[ScheduleObjective]) -> bool:
+    """Whether a wait can help one objective and harm another, so that the two trade off."""
+    return any(it.waiting_can_help for it in objectives) and any(
+        it.counts_idle for it in objectives
+    )

@@ -1,0 +1,115 @@
+"""The machines that a good schedule can use."""
+
+from collections.abc import Sequence
+
+from greenshop.instances.narrowing import Narrowed, is_dominated
+from greenshop.instances.objective import names_of
+from greenshop.instances.shop.data import Operation
+from greenshop.instances.shop.narrowing import least_beside, narrowed_job, with_resources
+
+from .checker import ScheduleChecker
+from .indexed_shop import IndexedShop
+from .objectives import TOTAL_WORKLOAD, ScheduleObjective, Shape, has_shape, waiting_is_traded
+from .rows import Schedule
+
+Costs = Sequence[dict[int, float]]  # for each operation, what it costs on each of its machines
+Route = list[tuple[int, int]]  # (operation, machine), in an order that precedence allows
+
+
+def usable_shop(
+    shop: IndexedShop, objectives: Sequence[ScheduleObjective]
+) -> Narrowed[IndexedShop, Schedule]:
+    """The shop without the options that only dominated schedules use."""
+    checker, names = ScheduleChecker(shop.shop), names_of(objectives)
+    costs = {
+        guide: shop.running_costs(shop.rates(guide))
+        for guide in (TOTAL_WORKLOAD, *objectives)
+        if guide.shape is Shape.SUM
+    }
+    end_together = has_shape(objectives, Shape.RANGE_OF_ENDS)
+    witnesses = [_in_turn(shop, guide, end_together) for guide in costs.values()]
+    values = [list(checker.values(witness, names).values()) for witness in witnesses]
+    best_cases = [
+        _best_cases(shop, objective.shape, costs.get(objective, costs[TOTAL_WORKLOAD]))
+        for objective in objectives
+    ]
+    worst = [max(max(options.values()) for options in case) for case in best_cases]
+    if not is_dominated(worst, values):
+        return Narrowed(shop)
+    changed: dict[int, dict[int, Operation | None]] = {}
+    for o, times in enumerate(shop.times):
+        useful = [k for k in times if not is_dominated([case[o][k] for case in best_cases], values)]
+        if len(useful) < len(times):
+            j, kept = shop.job_of[o], [shop.machines[k] for k in useful]
+            changed.setdefault(j, {})[o - shop.first[j]] = with_resources(shop.operations[o], kept)
+    if not changed:
+        return Narrowed(shop)
+    jobs = [
+        narrowed_job(job, changed[j]) if j in changed else job
+        for j, job in enumerate(shop.shop.jobs)
+    ]
+    # Where waiting is traded, a front is listed on the grid of the whole shop's times.
+    tick = shop.tick if waiting_is_traded(objectives) else None
+    return Narrowed(IndexedShop(shop.shop.replace(jobs=jobs), tick), witnesses)
+
+
+def _best_cases(shop: IndexedShop, shape: Shape, costs: Costs) -> Costs:
+    """For each option, a value of the objective that no schedule with that option beats.
+
+    `costs` are what each option adds to a sum, or else its time.
+    """
+    if shape is Shape.RANGE_OF_ENDS:
+        return [dict.fromkeys(options, 0.0) for options in costs]
+    if shape is Shape.LARGEST_LOAD:
+        return costs
+    least = [min(options.values()) for options in costs]
+    of_job = shop.least(least)
+    total, cases = sum(of_job), []
+    for j, network in enumerate(shop.networks):
+        others = 0 if shape is Shape.LATEST_END else total - of_job[j]
+        beside = least_beside(network, [least[o] for o in shop.of_job(j)])
+        cases += [
+            {k: others + max(of_job[j], rest + cost) for k, cost in costs[o].items()}
+            for o, rest in zip(shop.of_job(j), beside)
+        ]
+    return cases
+
+
+def _in_turn(shop: IndexedShop, costs: Costs, end_together: bool) -> Schedule:
+    """The cheapest routes and machines, one operation after another. With `end_together`, the
+    jobs' last operations end at one moment, if each can have a machine of its own."""
+    routes: list[Route] = []
+    for first, network in zip(shop.first, shop.networks):
+        own = costs[first : first + len(network.names)]
+        route = network.cheapest([min(options.values()) for options in own])[1]
+        performed = (i for i in network.order if route >> i & 1)
+        routes.append([(first + i, min(own[i], key=own[i].__getitem__)) for i in performed])
+    closing = _closing_apart(shop, costs, routes) if end_together else []
+    held_back, placed, clock = {o for o, _ in closing}, [], 0
+    for o, k in (option for route in routes for option in route if option[0] not in held_back):
+        clock += shop.times[o][k]
+        placed.append((o, k, clock))
+    clock += max((shop.times[o][k] for o, k in closing), default=0)
+    return shop.schedule([*placed, *((o, k, clock) for o, k in closing)])
+
+
+def _closing_apart(shop: IndexedShop, costs: Costs, routes: Sequence[Route]) -> Route:
+    """The cheapest way to close each route on a machine of its own; empty if there is none."""
+    if len(routes) > len(shop.machines):
+        return []
+    from scipy.optimize import linear_sum_assignment
+
+    closers: list[dict[int, int]] = []  # for each job and machine, the operation to close with
+    for first, network, route in zip(shop.first, shop.networks, routes):
+        performed = sum(1 << o - first for o, _ in route)
+        last = [o for o, _ in route if not network.after[o - first] & performed]
+        options = sorted(((costs[o][k], k, o) for o in last for k in costs[o]), reverse=True)
+        closers.append({k: o for _, k, o in options})
+    table = [
+        [costs[closer[k]][k] if k in closer else float("inf") for k in range(len(shop.machines))]
+        for closer in closers
+    ]
+    try:
+        return [(closers[j][k], int(k)) for j, k in zip(*linear_sum_assignment(table))]
+    except ValueError:  # no such matching
+        return []

@@ -1,0 +1,1 @@
+"""The data that scheduling and planning share."""

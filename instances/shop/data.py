@@ -1,0 +1,244 @@
+"""A shop: machines, tools and jobs with AND/OR routes. Scheduling and planning share it."""
+
+from functools import cached_property
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, field_serializer, field_validator, model_validator
+
+from greenshop.instances import limits
+from greenshop.instances.errors import InputError, unknown
+from greenshop.instances.formats.html import html_card, html_table
+from greenshop.instances.numbers import plain
+from greenshop.instances.schema import Amount, Data, Name, Positive, Share, Text, refuse_repeats
+
+from .network import Network
+
+
+class Machine(Data):
+    """A machine. Every figure is optional; an objective names the ones that it lacks."""
+
+    power_kw: Amount | None = None
+    cost: Amount | None = None
+    cost_per_time: Amount | None = None
+    fluid_l_per_min: Amount | None = None
+    standby_kw: Amount | None = None
+    c0_kj_per_cm3: Amount | None = None
+    c1_kw: Amount | None = None
+    coolant_l: Amount | None = None
+    coolant_interval_h: Positive | None = None
+    lubricant_l: Amount | None = None
+    lubricant_interval_h: Positive | None = None
+
+
+class Tool(Data):
+    """A cutting tool: its cost per operation, and what its wear is reckoned from."""
+
+    cost: Amount | None = None
+    life_min: Positive | None = None
+    mass_kg: Amount | None = None
+    regrinds: Amount | None = None
+    regrind_kwh: Amount | None = None
+
+
+class ChangeCosts(Data):
+    """The charges between consecutive operations of a plan."""
+
+    machine: Amount = 0
+    tool: Amount = 0
+    setup: Amount = 0
+
+
+class Energy(Data):
+    """The idle share of rated power, and the workload level (Jin, Zhang and Fei)."""
+
+    alpha: Share = 0.35
+    beta: Amount = 1
+
+
+class Carbon(Data):
+    """Emission factors, in kg CO2e per unit."""
+
+    grid_kg_per_kwh: Amount = 0.665
+    coolant_kg_per_l: Amount | None = None
+    lubricant_kg_per_l: Amount | None = None
+    tool_kg_per_kg: Amount | None = None
+    transport_fuel_kg_per_m: Amount | None = None
+    transport_kwh_per_m: Amount | None = None
+
+
+class Planning(Data):
+    """Cost weights and carbon factors of process planning (Huang, Jin and Zhang)."""
+
+    machine_weight: Amount = 1
+    tool_weight: Amount = 1
+    machine_change_weight: Amount = 1
+    tool_change_weight: Amount = 1
+    setup_weight: Amount = 1
+    charge_first_setup: bool = False
+    fluid_kg_per_l: Amount = 2.85
+    fluid_oil_share: Share = 0.05
+    fluid_cycle_min: Positive = 86_400
+    tool_life_min: Positive = 150
+    tool_mass_kg: Amount = 0.0095
+    tool_kg_per_kg: Amount = 104.6
+
+
+class Operation(Data):
+    """An operation, with its time on each machine that can do it (None where only cost matters)."""
+
+    name: Name
+    machines: Annotated[dict[Name, Amount | None], Field(min_length=1)]
+    after: tuple[Name, ...] = ()
+    tools: tuple[Name, ...] = ()
+    directions: tuple[Name, ...] = ()
+    costs: dict[Name, Amount] = {}
+    volume_cm3: Amount | None = None
+
+    @field_validator("machines", mode="before")
+    @classmethod
+    def _from_list(cls, machines: Any) -> Any:
+        if isinstance(machines, list | tuple) and all(isinstance(m, str) for m in machines):
+            return dict.fromkeys(machines)
+        return machines
+
+    @field_validator("after", "tools", "directions")
+    @classmethod
+    def _once_each(cls, names: tuple[str, ...]) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(names))
+
+    @field_serializer("machines")
+    def _to_list(self, machines: dict[str, float | None]) -> Any:
+        if all(time is None for time in machines.values()):
+            return list(machines)
+        return {name: time if time is None else plain(time) for name, time in machines.items()}
+
+
+class Job(Data):
+    """A part to be made. Each choice is a list of branches, of which exactly one is performed."""
+
+    name: Name
+    operations: Annotated[
+        tuple[Operation, ...], Field(min_length=1, max_length=limits.JOB_OPERATIONS)
+    ]
+    choices: Annotated[
+        tuple[tuple[tuple[Name, ...], ...], ...], Field(max_length=limits.JOB_CHOICES)
+    ] = ()
+
+    @cached_property
+    def network(self) -> Network:
+        """The job's precedence and routes."""
+        names = [operation.name for operation in self.operations]
+        refuse_repeats("operation", names)
+        return Network(names, [operation.after for operation in self.operations], self.choices)
+
+    def routes(self) -> list[int]:
+        """Every route, as a set of bits: the papers' combinations."""
+        try:
+            return self.network.routes()
+        except InputError as error:
+            cause = f"{error.cause}; the paper formulation lists them all, the tight one does not"
+            raise InputError(cause, f'job "{self.name}"') from None
+
+    @model_validator(mode="after")
+    def _valid_network(self) -> Self:
+        self.network  # noqa: B018
+        return self
+
+
+class Shop(Data):
+    """Machines, tools and jobs, with the factors that turn time into energy, cost and carbon."""
+
+    name: Text = "shop"
+    description: Text = ""
+    time_unit: Literal["s", "min", "h"] = "min"
+    machines: Annotated[dict[Name, Machine], Field(min_length=1, max_length=limits.MACHINES)]
+    tools: dict[Name, Tool] = {}
+    change_costs: ChangeCosts = ChangeCosts()
+    energy: Energy = Energy()
+    carbon: Carbon = Carbon()
+    planning: Planning = Planning()
+    distances_m: dict[Name, dict[Name, Amount]] = {}
+    jobs: Annotated[tuple[Job, ...], Field(min_length=1, max_length=limits.OPERATIONS)]
+
+    @model_validator(mode="after")
+    def _known_names(self) -> Self:
+        refuse_repeats("job", (job.name for job in self.jobs))
+        if self.size > limits.OPERATIONS:
+            raise InputError(f"{self.size:,} operations exceed the limit of {limits.OPERATIONS:,}")
+        for job in self.jobs:
+            for operation in job.operations:
+                for what, used, known in (
+                    ("machine", operation.machines, self.machines),
+                    ("tool", operation.tools, self.tools),
+                    ("machine in costs", operation.costs, operation.machines),
+                ):
+                    for name in used:
+                        if name not in known:
+                            raise fault(job, operation, unknown(what, name, known))
+        for origin, row in self.distances_m.items():
+            for name in (origin, *row):
+                if name not in self.machines:
+                    raise InputError(unknown("machine", name, self.machines), "distances_m")
+            if row.get(origin):
+                raise InputError(f'"{origin}" must be 0 m from itself', "distances_m")
+        return self
+
+    @property
+    def size(self) -> int:
+        """The number of operations, those of every branch included."""
+        return sum(len(job.operations) for job in self.jobs)
+
+    @cached_property
+    def job_named(self) -> dict[str, Job]:
+        """Jobs by name."""
+        return {job.name: job for job in self.jobs}
+
+    @cached_property
+    def used_machines(self) -> list[str]:
+        """The machines that some operation can use."""
+        used = {m for job in self.jobs for operation in job.operations for m in operation.machines}
+        return [name for name in self.machines if name in used]
+
+    def require_times(self, purpose: str) -> None:
+        """Raise unless every operation has a time on each of its machines."""
+        for job in self.jobs:
+            for operation in job.operations:
+                for machine, time in operation.machines.items():
+                    if time is None:
+                        cause = f'{purpose} needs a time on machine "{machine}", and there is none'
+                        raise fault(job, operation, cause)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Shop {self.name!r}: {len(self.jobs)} jobs, {self.size} operations, "
+            f"{len(self.machines)} machines>"
+        )
+
+    __str__ = __repr__
+
+    def _repr_html_(self) -> str:
+        figures = [machine.to_dict() for machine in self.machines.values()]
+        keys = list(dict.fromkeys(key for it in figures for key in it))
+        machines = (
+            [name, *(it.get(key, "") for key in keys)] for name, it in zip(self.machines, figures)
+        )
+        operations = (
+            (
+                job.name,
+                op.name,
+                ", ".join(op.after),
+                ", ".join(f"choice {c + 1}, branch {b + 1}" for c, b in job.network.homes[i]),
+                ", ".join(m if t is None else f"{m}: {plain(t)}" for m, t in op.machines.items()),
+            )
+            for job in self.jobs
+            for i, op in enumerate(job.operations)
+        )
+        header = ("job", "operation", "after", "only in", f"machines ({self.time_unit})")
+        tables = html_table(["machine", *keys], machines), html_table(header, operations)
+        return html_card(repr(self)[1:-1], [self.description], *tables)
+
+
+def fault(job: Job, operation: Operation, cause: str) -> InputError:
+    """An input error at one operation."""
+    place = f'job "{job.name}", operation "{operation.name}"'
+    return InputError(cause, place, subject=(job.name, operation.name))

@@ -1,0 +1,1 @@
+"""The MILPs of a batch shop."""

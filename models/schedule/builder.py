@@ -1,0 +1,90 @@
+"""The builder of the scheduling MILP."""
+
+import math
+from collections.abc import Sequence
+from numbers import Real
+
+import pyomo.environ as pyo
+from pyomo.common.collections import ComponentMap
+
+from greenshop.instances.errors import InputError
+from greenshop.instances.objective import described, objective_names
+from greenshop.instances.schedule.checker import ScheduleChecker
+from greenshop.instances.schedule.indexed_shop import IndexedShop
+from greenshop.instances.schedule.objectives import SCHEDULE_OBJECTIVES, ScheduleObjective
+from greenshop.instances.schedule.usable_options import usable_shop
+from greenshop.instances.shop.data import Shop
+from greenshop.models.contract import Contract, Times, offer, refuse_formulation
+
+from .objectives import ObjectiveTerms
+from .paper import PaperFormulation
+from .tight import RelaxedFormulation, TightFormulation
+
+_FORMULATIONS = {
+    "tight": TightFormulation,
+    "paper": PaperFormulation,
+    "relaxed": RelaxedFormulation,
+}
+FORBIDDING = 100  # a useless time forbids if it is this many times all the useful work in turn
+
+
+def schedule_model(
+    shop: Shop,
+    objectives: str | Sequence[str] = "makespan",
+    *,
+    formulation: str = "tight",
+    horizon: float | None = None,
+) -> pyo.ConcreteModel:
+    """The scheduling MILP as an ordinary Pyomo model, to extend and pass to `greenshop.solve`.
+
+    Both formulations offer `runs_on[job, operation, machine]`, `start[job, operation]`,
+    `end[job, operation]` and `objective[name]`, in the shop's units. Every operation ends by
+    `horizon`. Its default, all jobs in turn at their slowest, loses no optimum, and leaves no room
+    for a time that only forbids, such as 999999. Raise it if your constraints make machines wait.
+    """
+    refuse_formulation(formulation)
+    ScheduleChecker(shop).require(objective_names(objectives))
+    wanted = described(objectives, SCHEDULE_OBJECTIVES)
+    indexed, remarks = IndexedShop(shop), []
+    if horizon is None:
+        horizon = _default_horizon(indexed, wanted)
+        if horizon < indexed.time(indexed.horizon):
+            remarks.append(
+                f"The model's horizon is {horizon:g}: times that are far longer were taken to "
+                "forbid their machines. To allow them, build the model with a horizon of your own."
+            )
+    elif not (isinstance(horizon, Real) and 0 <= horizon < math.inf):
+        raise InputError(f"should be a time from 0, but is {horizon!r}", "horizon")
+    return offer(
+        build_schedule_model(indexed, wanted, formulation, horizon, in_ticks=False), remarks
+    )
+
+
+def _default_horizon(shop: IndexedShop, objectives: Sequence[ScheduleObjective]) -> float:
+    """A user's constraint may need an option that is useless without it, so only those go that
+    are out of all proportion."""
+    usable = usable_shop(shop, objectives).shop
+    shortest = min((p for times in shop.times for p in times.values() if p), default=0)
+    longest = FORBIDDING * max(usable.time(usable.horizon) / shop.tick, shortest)
+    slowest = [max((p for p in times.values() if p <= longest), default=0) for times in shop.times]
+    return shop.time(shop.in_turn(slowest))
+
+
+def build_schedule_model(
+    shop: IndexedShop,
+    objectives: Sequence[ScheduleObjective],
+    formulation: str,
+    horizon: float,
+    in_ticks: bool,
+) -> pyo.ConcreteModel:
+    """The model of a shop that has the data for its objectives."""
+    core = _FORMULATIONS[formulation](shop, objectives, horizon)
+    core.build()
+    model = core.model
+    model.start = pyo.Expression(
+        model.OPERATIONS, rule=lambda m, *key: m.end[key] - core.scale * core.work([key])
+    )
+    terms = ObjectiveTerms(core, in_ticks)
+    times = Times(ComponentMap([*core.moments(), *terms.moments()]), core.scale, core.decode)
+    model.contract = Contract("schedule", shop.shop, terms.encode, core.decode, times)
+    return model

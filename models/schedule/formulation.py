@@ -1,0 +1,167 @@
+"""What both scheduling formulations share: names, times, and reading a schedule back."""
+
+import math
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from typing import Any
+
+from greenshop.instances.numbers import exact
+from greenshop.instances.schedule.indexed_shop import TICK_NOISE, IndexedShop
+from greenshop.instances.schedule.objectives import ScheduleObjective, Shape, has_shape
+from greenshop.instances.schedule.rows import Schedule
+from greenshop.instances.shop.network import members
+from greenshop.models.contract import new_model, time_scale
+
+Key = tuple[str, str]  # job and operation
+
+
+class Formulation:
+    """A model under construction. Its variables count time in units of `scale`.
+
+    A subclass adds `runs_on[job, operation, machine]` and `end[job, operation]`, the latter in
+    the shop's time unit, and `cmax` and `machine_end[machine]` in the model's.
+    """
+
+    def __init__(
+        self, shop: IndexedShop, objectives: Sequence[ScheduleObjective], horizon: float
+    ) -> None:
+        self.shop, self.objectives = shop, objectives
+        self.scale = time_scale(horizon)
+        self.tick = float(shop.tick) / self.scale
+        self.horizon = horizon / self.scale
+        self.jobs = shop.shop.jobs
+        # An option that does not fit the horizon need not be any longer to be ruled out.
+        too_long = 2 * self.horizon + self.tick
+        self.p = {
+            key: {shop.machines[k]: min(ticks * self.tick, too_long) for k, ticks in times.items()}
+            for key, times in zip(shop.keys, shop.times)
+        }
+        self.beyond_horizon = {
+            (*key, m) for key in self.p for m in self.p[key] if self.p[key][m] == too_long
+        }
+        self.fastest = {key: min(times.values()) for key, times in self.p.items()}
+        self.on_machine = {m: [key for key in self.p if m in self.p[key]] for m in shop.machines}
+        self.needs_machine_ends = any(objective.counts_idle for objective in objectives)
+        self.model: Any = new_model(shop.shop.name)
+        self.model.JOBS = [job.name for job in self.jobs]
+        self.model.MACHINES = shop.machines
+        self.model.OPERATIONS = shop.keys
+        self.model.OPTIONS = [(*key, m) for key in self.p for m in self.p[key]]
+
+    def build(self) -> None:
+        """Add the variables and constraints."""
+        raise NotImplementedError
+
+    def encode(self, timing: "Timing") -> None:
+        """Set the formulation's variables."""
+        raise NotImplementedError
+
+    def moments(self) -> Iterable[tuple[Any, Key]]:
+        """Each variable that holds an operation's end, with that operation."""
+        raise NotImplementedError
+
+    def has(self, shape: Shape) -> bool:
+        """Whether one of the objectives has this shape."""
+        return has_shape(self.objectives, shape)
+
+    def related(self, key: Key, relation: str) -> list[Key]:
+        """The job's operations that are `direct`ly or at all `before`, `after` or `unordered`."""
+        network = self.shop.shop.job_named[key[0]].network
+        i = network.index[key[1]]
+        mask = network.unordered(i) if relation == "unordered" else getattr(network, relation)[i]
+        return [(key[0], network.names[q]) for q in members(mask)]
+
+    def choice_bounds(self, j: str, o: str, k: str) -> tuple[int, int]:
+        """The bounds of a binary that puts an operation on a machine."""
+        return 0, int((j, o, k) not in self.beyond_horizon)
+
+    def of_job(self, j: str) -> list[Key]:
+        """A job's operations."""
+        return [(j, name) for name in self.shop.shop.job_named[j].network.names]
+
+    def mandatory(self, key: Key) -> bool:
+        """Whether the operation lies outside every choice."""
+        network = self.shop.shop.job_named[key[0]].network
+        return not network.homes[network.index[key[1]]]
+
+    def performed(self, key: Key) -> Any:
+        """1 if the operation is on the chosen route."""
+        if self.mandatory(key):
+            return 1
+        return sum(self.model.runs_on[*key, m] for m in self.p[key])
+
+    def work(self, keys: Iterable[Key]) -> Any:
+        """The time that some operations take on their chosen machines."""
+        return sum(p * self.model.runs_on[*key, m] for key in keys for m, p in self.p[key].items())
+
+    def load(self, m: str) -> Any:
+        """A machine's work."""
+        return sum(self.p[key][m] * self.model.runs_on[*key, m] for key in self.on_machine[m])
+
+    def decode(self, grid: Fraction | None = None) -> Schedule:
+        """The model's machines and order, with exact times: each start as early as it can be.
+
+        With a `grid`, the starts are the model's own, moved back onto it unless its step is 0.
+        """
+        shop, model, placed = self.shop, self.model, self._placed()
+        floor = 0
+        if self.has(Shape.RANGE_OF_ENDS) and grid is None:
+            floor = math.floor(model.earliest_job_end.value / self.tick + 1e-3)
+        last = set({shop.job_of[o]: o for o, _, _ in placed}.values())
+        job_end: list[int | Fraction] = [0] * len(self.jobs)
+        last_end: list[int | Fraction] = [0] * len(shop.machines)
+        rebuilt = []
+        for o, k, timed in placed:
+            j = shop.job_of[o]
+            wanted = floor * (o in last) if grid is None else self._exact_end(timed, grid)
+            end = max(max(job_end[j], last_end[k]) + shop.times[o][k], wanted)
+            job_end[j] = last_end[k] = end
+            rebuilt.append((o, k, end))
+        return shop.schedule(rebuilt)
+
+    def _placed(self) -> list[tuple[int, int, float]]:
+        """(operation, machine, end in ticks), in the model's order."""
+        shop, model, tick = self.shop, self.model, float(self.shop.tick)
+        placed = shop.in_order(
+            (shop.index[j, o], shop.machine_index[m], model.end[j, o]() / tick)
+            for j, o, m in model.OPTIONS
+            if model.runs_on[j, o, m]() > 0.5
+        )
+        # Where operations take no time, the times do not show the order of a job's path.
+        for j in dict.fromkeys(j for j, _ in getattr(model, "path_place", ())):
+            places = [n for n, row in enumerate(placed) if shop.keys[row[0]][0] == j]
+            rows = sorted(
+                (placed[n] for n in places),
+                key=lambda row: model.path_place[shop.keys[row[0]]].value or 0,
+            )
+            for n, row in zip(places, rows):
+                placed[n] = row
+        return placed
+
+    def _exact_end(self, ticks: float, grid: Fraction) -> Fraction:
+        """An end in ticks, without a solver's noise."""
+        tick = self.shop.tick
+        if grid > 1e-8 * self.horizon * self.scale:
+            return math.floor(ticks * tick / grid + TICK_NOISE) * grid / tick
+        if abs(ticks - round(ticks)) < 1e-11 * ticks:
+            return Fraction(round(ticks))
+        return exact(float(f"{ticks * tick:.12g}")) / tick
+
+
+class Timing:
+    """A schedule in the model's terms."""
+
+    def __init__(self, formulation: Formulation, schedule: Schedule) -> None:
+        shop = formulation.shop
+        placed = shop.placed(schedule)
+        self.schedule = schedule
+        self.machine = {shop.keys[o]: shop.machines[k] for o, k, _ in placed}
+        self.end = {shop.keys[o]: end * formulation.tick for o, _, end in placed}
+        self.rank = {key: rank for rank, key in enumerate(self.end)}
+        self.last_of_job = {key[0]: key for key in self.end}
+        self.job_end = {j: self.end[key] for j, key in self.last_of_job.items()}
+        self.machine_end = {m: self.end[key] for key, m in self.machine.items()}
+
+    def precedes(self, a: Key, b: Key) -> bool:
+        """Whether both are performed, `a` first."""
+        return a in self.rank and b in self.rank and self.rank[a] < self.rank[b]

@@ -1,0 +1,113 @@
+"""A schedule's objectives, by their shapes, on top of either formulation."""
+
+from typing import Any
+
+import pyomo.environ as pyo
+
+from greenshop.instances.schedule.objectives import ScheduleObjective, Shape
+from greenshop.instances.schedule.rows import Schedule
+from greenshop.models.contract import add_objectives, assign, put
+
+from .formulation import Formulation, Timing
+from .spread import add_spread, encode_spread
+from .transport import add_moves, encode_moves
+
+
+class ObjectiveTerms:
+    """With `in_ticks`, each objective that is a time also gets a whole number of ticks, which lets
+    the solver round its bound. That holds only while every constraint is on the ticks' grid."""
+
+    def __init__(self, formulation: Formulation, in_ticks: bool) -> None:
+        self.formulation, self.model, self.in_ticks = formulation, formulation.model, in_ticks
+        self.has_moves = False
+        self.times: dict[str, Any] = {}  # the objectives that are times, in the model's unit
+        expressions = {}
+        for objective in formulation.objectives:
+            if objective.is_shop_time:
+                self.times[objective.name] = self._time(objective)
+                expressions[objective] = formulation.scale * self.times[objective.name]
+            else:
+                expressions[objective] = self._sum(objective)
+        if in_ticks:
+            self._add_ticks()
+            for objective in filter(lambda it: it.is_shop_time, formulation.objectives):
+                expressions[objective] = (
+                    float(formulation.shop.tick) * self.model.ticks[objective.name]
+                )
+        add_objectives(self.model, expressions)
+
+    def _time(self, objective: ScheduleObjective) -> Any:
+        formulation = self.formulation
+        match objective.shape:
+            case Shape.LATEST_END:
+                return self.model.cmax
+            case Shape.LARGEST_LOAD:
+                return self._largest_load()
+            case Shape.RANGE_OF_ENDS:
+                return add_spread(formulation)
+            case Shape.SUM:
+                return self._sum(objective) / formulation.scale
+
+    def _add_ticks(self) -> None:
+        formulation, model = self.formulation, self.model
+        most = round(formulation.horizon / formulation.tick) * len(formulation.shop.machines)
+        model.ticks = pyo.Var(list(self.times), domain=pyo.Integers, bounds=(0, most))
+        model.in_ticks = pyo.Constraint(
+            list(self.times),
+            rule=lambda m, name: formulation.tick * m.ticks[name] == self.times[name],
+        )
+
+    def _sum(self, objective: ScheduleObjective) -> Any:
+        """Eq. 2 and the corrected eq. 13: work at the cutting rate, the rest at the idle rate."""
+        formulation, model, shop = self.formulation, self.model, self.formulation.shop
+        rates = shop.rates(objective)
+        total = sum(
+            amount * model.runs_on[option]
+            for key, amounts in zip(shop.keys, rates.option)
+            for k, amount in amounts.items()
+            if (option := (*key, shop.machines[k])) not in formulation.beyond_horizon
+        )
+        if objective.counts_idle:
+            ends = (model.machine_end[machine] for machine in shop.machines)
+            total += sum(rate / formulation.tick * end for rate, end in zip(rates.last_end, ends))
+        if rates.move:
+            if not self.has_moves:
+                add_moves(formulation)
+                self.has_moves = True
+            total += sum(
+                rates.move[shop.machine_index[origin]][shop.machine_index[target]] * move
+                for (_, _, origin, _, target), move in model.move.items()
+            )
+        return total
+
+    def _largest_load(self) -> Any:
+        formulation, model = self.formulation, self.model
+        model.max_load = pyo.Var(bounds=(0, formulation.horizon))
+
+        @model.Constraint(model.MACHINES)
+        def busiest_machine(m: Any, k: str) -> Any:
+            """No machine works longer than the max workload."""
+            return m.max_load >= formulation.load(k)
+
+        return model.max_load
+
+    def moments(self) -> list[tuple[Any, str]]:
+        """Each variable that holds a moment of the whole schedule, with its name."""
+        held = (self.model.component(name) for name in ("cmax", "machine_end", "earliest_job_end"))
+        return [(end, end.name) for ends in held if ends is not None for end in ends.values()]
+
+    def encode(self, schedule: Schedule) -> None:
+        """Set the formulation's variables, and then the objectives'."""
+        formulation, model = self.formulation, self.model
+        formulation.encode(timing := Timing(formulation, schedule))
+        put(model.cmax, max(timing.job_end.values()))
+        if formulation.needs_machine_ends:
+            assign(model.machine_end, lambda k: timing.machine_end.get(k, 0))
+        if formulation.has(Shape.LARGEST_LOAD):
+            put(model.max_load, max(pyo.value(formulation.load(k)) for k in model.MACHINES))
+        if formulation.has(Shape.RANGE_OF_ENDS):
+            encode_spread(formulation, timing)
+        if self.has_moves:
+            encode_moves(formulation, timing)
+        if self.in_ticks:
+            assign(model.ticks, lambda name: round(pyo.value(self.times[name]) / formulation.tick))

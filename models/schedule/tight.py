@@ -1,0 +1,212 @@
+"""The tight scheduling model: one set of variables per operation, whatever its routes.
+
+Each big-M comes from the operation's time window. The cuts remove no schedule, so they stay valid
+beside any constraint that a user adds.
+"""
+
+from collections.abc import Iterable
+from itertools import combinations
+from typing import Any
+
+import pyomo.environ as pyo
+
+from greenshop.models.contract import assign
+from greenshop.models.routes import add_branches, encode_branches
+
+from .formulation import Formulation, Key, Timing
+from .switch_off_cuts import add_switch_off_cuts, encode_switch_off
+
+
+class TightFormulation(Formulation):
+    """A skipped operation takes no time and ends with its predecessors, so precedence passes
+    through it. `head` and `tail` are the least work that its job does before and after it."""
+
+    machines_conflict = True
+
+    def build(self) -> None:
+        model = self.model
+        self.head = {key: self._least_work(key, "before") for key in self.p}
+        self.tail = {key: self._least_work(key, "after") for key in self.p}
+        add_branches(model, self.jobs)
+        model.runs_on = pyo.Var(
+            model.OPTIONS, domain=pyo.Binary, bounds=lambda _, *it: self.choice_bounds(*it)
+        )
+        model.finish = pyo.Var(model.OPERATIONS, bounds=lambda _, *key: (0, self._latest(key)))
+        model.cmax = pyo.Var(bounds=(0, self.horizon))
+        model.end = pyo.Expression(
+            model.OPERATIONS, rule=lambda m, *key: self.scale * m.finish[key]
+        )
+
+        @model.Constraint(model.OPERATIONS)
+        def one_machine(m: Any, j: str, o: str) -> Any:
+            """Eq. 4: an operation on the route takes one machine."""
+            return sum(m.runs_on[j, o, k] for k in self.p[j, o]) == m.performed[j, o]
+
+        self._order_jobs()
+        self._order_machines()
+        self._bound_makespan()
+        if self.needs_machine_ends:
+            self._bound_machine_ends()
+            add_switch_off_cuts(self, self.leads)
+
+    def moments(self) -> Iterable[tuple[Any, Key]]:
+        return ((variable, key) for key, variable in self.model.finish.items())
+
+    def _least_work(self, key: Key, relation: str) -> float:
+        others = set(self.related(key, relation))
+        weights = [self.fastest[it] * (it in others) for it in self.of_job(key[0])]
+        return self.shop.shop.job_named[key[0]].network.cheapest(weights)[0]
+
+    def _latest(self, key: Key) -> float:
+        return max(0, self.horizon - self.tail[key])
+
+    def _start(self, key: Key) -> Any:
+        return self.model.finish[key] - self.work([key])
+
+    def _waits(self, a: Key, b: Key, unless: Any) -> Any:
+        """`b` starts after `a` ends, unless the expression is 1 or more."""
+        big = max(0, self._latest(a) - self.head[b])
+        return self._start(b) >= self.model.finish[a] - big * unless
+
+    def leads(self, a: Key, b: Key) -> Any:
+        """For two unordered operations of a job: 1 if both are performed and `a` comes first."""
+        return self.model.first[*a, b[1]]
+
+    def _order_jobs(self) -> None:
+        model = self.model
+        free = [(*key, b) for key in self.p for _, b in self.related(key, "unordered")]
+        model.first = pyo.Var(free, domain=pyo.Binary)
+        arcs = [(*a, b[1]) for b in self.p for a in self.related(b, "direct")]
+
+        @model.Constraint(arcs)
+        def precedence(m: Any, j: str, a: str, b: str) -> Any:
+            """Eq. 6: an operation ends before its successor starts."""
+            return self._start((j, b)) >= m.finish[j, a]
+
+        @model.Constraint([(j, a, b) for j, a, b in free if a < b])
+        def one_comes_first(m: Any, j: str, a: str, b: str) -> Any:
+            """Eq. 7: of two unordered operations on the route, one comes first."""
+            both = m.performed[j, a] + m.performed[j, b] - 1
+            return m.first[j, a, b] + m.first[j, b, a] >= both
+
+        @model.Constraint([(j, a, b) for j, a, b in free if a < b])
+        def only_one_comes_first(m: Any, j: str, a: str, b: str) -> Any:
+            """And only one."""
+            return m.first[j, a, b] + m.first[j, b, a] <= 1
+
+        @model.Constraint(free)
+        def job_in_one_place(m: Any, j: str, a: str, b: str) -> Any:
+            """Eq. 8: it ends before the other starts."""
+            return self._waits((j, a), (j, b), 1 - m.first[j, a, b])
+
+        beside = [
+            (j, a, b, c)
+            for j, a, b in arcs
+            for _, c in self.related((j, a), "unordered")
+            if (j, b, c) in model.first
+        ]
+
+        @model.Constraint(beside, [0, 1])
+        def order_follows_precedence(m: Any, j: str, a: str, b: str, c: str, after: int) -> Any:
+            """Cut: what follows an arc's end follows its start, and the reverse."""
+            if after:
+                return m.first[j, a, c] >= m.first[j, b, c] + m.performed[j, a] - 1
+            return m.first[j, c, b] >= m.first[j, c, a] + m.performed[j, b] - 1
+
+        @model.Constraint(model.OPERATIONS)
+        def work_before(m: Any, j: str, o: str) -> Any:
+            """Cut: an operation ends after all the work that its job does first."""
+            key = j, o
+            sooner = sum(
+                self.fastest[a] * self.leads(a, key) for a in self.related(key, "unordered")
+            )
+            return m.finish[key] >= self.work([key, *self.related(key, "before")]) + sooner
+
+    def _order_machines(self) -> None:
+        model = self.model
+        rivals = [
+            (*a, *b, k)
+            for k, keys in self.on_machine.items()
+            for a, b in combinations(keys if self.machines_conflict else (), 2)
+            if a[0] != b[0]
+        ]
+        model.ahead = pyo.Var(list(dict.fromkeys(it[:4] for it in rivals)), domain=pyo.Binary)
+
+        @model.Constraint(rivals)
+        def machine_forward(m: Any, j: str, a: str, i: str, b: str, k: str) -> Any:
+            """Eq. 9: on one machine, the second waits for the first if that is ahead."""
+            elsewhere = 2 - m.runs_on[j, a, k] - m.runs_on[i, b, k]
+            return self._waits((j, a), (i, b), elsewhere + 1 - m.ahead[j, a, i, b])
+
+        @model.Constraint(rivals)
+        def machine_backward(m: Any, j: str, a: str, i: str, b: str, k: str) -> Any:
+            """Eq. 10: and otherwise the first waits for the second."""
+            elsewhere = 2 - m.runs_on[j, a, k] - m.runs_on[i, b, k]
+            return self._waits((i, b), (j, a), elsewhere + m.ahead[j, a, i, b])
+
+    def _bound_makespan(self) -> None:
+        model = self.model
+
+        @model.Constraint(model.OPERATIONS)
+        def latest_end(m: Any, j: str, o: str) -> Any:
+            """Eq. 11, with the work that the job does afterwards."""
+            key = j, o
+            later = sum(
+                self.fastest[b] * self.leads(key, b) for b in self.related(key, "unordered")
+            )
+            return m.cmax >= m.finish[key] + self.work(self.related(key, "after")) + later
+
+        @model.Constraint(model.JOBS)
+        def job_length(m: Any, j: str) -> Any:
+            """Cut: a job is on one machine at a time."""
+            return m.cmax >= self.work(self.of_job(j))
+
+        @model.Constraint(model.MACHINES)
+        def machine_load(m: Any, k: str) -> Any:
+            """Cut: a machine does one thing at a time, between the least head and tail."""
+            keys = self.on_machine[k]
+            margin = min(self.head[key] for key in keys) + min(self.tail[key] for key in keys)
+            forced = any(self.mandatory(key) and len(self.p[key]) == 1 for key in keys)
+            return m.cmax >= self.load(k) + margin * forced
+
+    def _bound_machine_ends(self) -> None:
+        model = self.model
+        model.machine_end = pyo.Var(model.MACHINES, bounds=(0, self.horizon))
+
+        @model.Constraint(model.OPTIONS)
+        def machine_stays_on(m: Any, j: str, o: str, k: str) -> Any:
+            """Eq. 12: a machine is on until its last operation ends."""
+            elsewhere = 1 - m.runs_on[j, o, k]
+            return m.machine_end[k] >= m.finish[j, o] - self._latest((j, o)) * elsewhere
+
+        @model.Constraint(model.OPTIONS)
+        def load_from_head(m: Any, j: str, o: str, k: str) -> Any:
+            """Cut: from an operation's head on, the machine does all that cannot start sooner."""
+            head = self.head[j, o]
+            later = sum(
+                self.p[key][k] * m.runs_on[*key, k]
+                for key in self.on_machine[k]
+                if self.head[key] >= head
+            )
+            return m.machine_end[k] >= head * m.runs_on[j, o, k] + later
+
+    def encode(self, timing: Timing) -> None:
+        model, finish = self.model, dict(timing.end)
+        encode_branches(model, self.jobs, timing.schedule)
+        for job in self.jobs:
+            for key in ((job.name, job.network.names[i]) for i in job.network.order):
+                if key not in finish:
+                    finish[key] = max((finish[a] for a in self.related(key, "direct")), default=0)
+        assign(model.runs_on, lambda j, o, k: timing.machine.get((j, o)) == k)
+        assign(model.finish, lambda j, o: finish[j, o])
+        assign(model.first, lambda j, a, b: timing.precedes((j, a), (j, b)))
+        assign(model.ahead, lambda j, a, i, b: timing.precedes((j, a), (i, b)))
+        if self.needs_machine_ends:
+            encode_switch_off(self, timing)
+
+
+class RelaxedFormulation(TightFormulation):
+    """The tight model without the order on machines, whose loads alone count. It is far smaller,
+    and its optimum is a lower bound."""
+
+    machines_conflict = False

@@ -1,0 +1,1 @@
+"""The methods and bounds for batch shops."""

@@ -1,0 +1,1 @@
+"""What is known about a front, and the sweep that finds out more."""

@@ -1,0 +1,100 @@
+"""A ledger on disk, so that a killed sweep goes on where it stopped."""
+
+import hashlib
+import json
+import math
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any, Generic
+
+from greenshop.instances import limits
+from greenshop.instances.errors import InputError
+from greenshop.instances.formats import files
+from greenshop.instances.formats.rescue import WriteError, save_or_rescue
+from greenshop.instances.narrowing import WIDE_SPAN
+from greenshop.instances.schema import Data
+from greenshop.instances.solution import Row
+from greenshop.solvers.problem import Problem
+from greenshop.solvers.run import Run
+
+from .ledger import Ledger
+
+FORMAT = "greenshop-checkpoint"
+
+
+def fingerprint(*parts: Any) -> str:
+    """A short digest of plain data. Stored files are found by it, so it must never change; and
+    `to_dict` leaves defaults out, so that a shop's digest survives new keys."""
+    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:20]
+
+
+class Checkpoint(Generic[Row]):
+    """One file can hold several sweeps of a run, each under its `part`. A file for another
+    instance or other objectives is refused, never overwritten."""
+
+    def __init__(self, path: str, run: Run, shop: Data, problem: Problem[Row], part: str) -> None:
+        self.path, self.run, self.problem, self.part = path, run, problem, part
+        self.subject = fingerprint([shop.to_dict(), [axis.name for axis in problem.axes]])
+        self.sweeps: dict[str, Any] = {}
+        files.require_writable(path)
+        if Path(path).exists():
+            with files.naming(path):
+                body = files.body_of(files.read_json(path, most=limits.RESULT_BYTES), FORMAT)
+                if body.get("subject") != self.subject:
+                    raise InputError("this checkpoint is for another instance or other objectives")
+                self.sweeps = body.get("sweeps", {})
+
+    @classmethod
+    def of(
+        cls, run: Run, shop: Data, problem: Problem[Row], part: str = ""
+    ) -> "Checkpoint[Row] | None":
+        """The run's checkpoint, if it has one."""
+        path = run.options.checkpoint
+        return None if path is None else cls(path, run, shop, problem, part)
+
+    def restore(
+        self, row: Callable[..., Row], ledger: Ledger[tuple[Row, ...]], span: float
+    ) -> list[tuple[Row, ...]]:
+        """Write the saved claims in a ledger, and return the saved solutions, checked again.
+
+        `span` is the instance's largest figure over its least. Where it is wide, claims are taken
+        only from a sweep with `ranges_checked`: without that check, they may be false.
+        """
+        try:
+            if (saved := self.sweeps.get(self.part)) is None:
+                return []
+            solutions = [tuple(row(*fields) for fields in rows) for rows in saved["solutions"]]
+            for faults in filter(None, map(self.problem.violations, solutions)):
+                raise ValueError(faults[0])
+            if saved.get("ranges_checked") or span <= WIDE_SPAN:
+                corners = [tuple(map(float, corner)) for corner in saved["corners"]]
+                ledger.restore(corners, [float(bound) for bound in saved["lower"]])
+            else:
+                self.run.note(
+                    "The checkpoint's solutions were kept, but not its proofs: they were made "
+                    "before the range of the numbers was checked, and this range is wide."
+                )
+        except (AttributeError, KeyError, TypeError, ValueError) as error:
+            raise InputError(f"this checkpoint is damaged: {error}", source=self.path) from None
+        return solutions
+
+    def save(self, ledger: Ledger[tuple[Row, ...]]) -> None:
+        """Write the ledger, atomically. If that fails, the sweep goes on, and so does the saving
+        in whatever other place will take the file."""
+
+        def listed(values: Iterable[float]) -> list[float | str]:
+            return [value if math.isfinite(value) else str(value) for value in values]
+
+        self.sweeps[self.part] = {
+            "corners": [listed(corner) for corner in ledger.corners],
+            "lower": listed(ledger.lower),
+            "solutions": ledger.archive.items,
+            "ranges_checked": True,
+        }
+        body = {"format": FORMAT, "version": 1, "subject": self.subject, "sweeps": self.sweeps}
+        text = json.dumps(body)
+        try:
+            save_or_rescue(self.path, lambda path: files.write_file(path, text))
+        except WriteError as error:
+            self.run.note(f"Checkpoint {error}")
+            self.path = str(error.rescued[self.path] or self.path)

@@ -1,0 +1,184 @@
+"""The augmented ε-constraint sweep, for any problem and any number of objectives.
+
+After Mavrotas, "Effective implementation of the ε-constraint method in multi-objective mathematical
+programming problems": lexicographic ends, then cells that minimise one objective with the others
+capped. The caps come from the open zones of the ledger, so that no cell is solved twice and none
+is missed.
+"""
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import islice, product
+from typing import Generic, Protocol
+
+from greenshop.heuristics.archive import Solution, Vector
+from greenshop.heuristics.stopping import Clock
+
+from .ledger import Ledger
+
+
+@dataclass(frozen=True)
+class SweepParams:
+    """The first round's time is shared as if it had just these cells."""
+
+    coarse_cells: int = 7  # those that map a front out, before it is filled in
+    cells_per_end: int = 4
+
+
+SWEEP = SweepParams()
+
+
+@dataclass(frozen=True)
+class Cell:
+    """Minimise one objective, with each of the others at most its cap."""
+
+    objective: int
+    caps: Vector
+    seconds: float = field(default=math.inf, compare=False)
+
+
+class CellSolver(Protocol[Solution]):
+    """What the sweep needs of a solver."""
+
+    def solve(self, cells: Sequence[Cell], ledger: Ledger[Solution], clock: Clock) -> list[bool]:
+        """Write what the cells show in the ledger; say for each whether it ran to its end."""
+        ...
+
+
+class Sweep(Generic[Solution]):
+    """Works in rounds. A round gives each cell a slice of the time, ends first and then from
+    coarse to fine. Cells that run out of time return in the next round, with a longer slice."""
+
+    def __init__(
+        self,
+        solver: CellSolver[Solution],
+        ledger: Ledger[Solution],
+        clock: Clock,
+        points: int | None = None,
+        width: int = 1,
+        after_solve: Callable[[], None] = lambda: None,
+    ) -> None:
+        self.solver, self.ledger, self.clock = solver, ledger, clock
+        self.points, self.width, self.after_solve = points, width, after_solve
+        self.size, axes = len(ledger.axes), ledger.axes
+        # Caps step on the objectives with the coarsest grid, and the finest is minimised.
+        self.primary = min(range(self.size), key=lambda i: (axes[i].step, axes[i].spacing, -i))
+        self.finished: set[Cell] = set()
+        self.late: set[Cell] = set()
+        first_round = SWEEP.cells_per_end * self.size + SWEEP.coarse_cells
+        self.slice = clock.left() / (1 if self.size == 1 else first_round)
+
+    def run(self) -> None:
+        """Solve until the front is complete, enough points are proven, or time is up."""
+        while not self.clock.expired():
+            self.late = set()
+            self._ends()
+            if self.size > 1 and self.ledger.archive:
+                self._interior()
+            if not self.late:
+                return
+            self.slice = max(2 * self.slice, self.clock.left() * self.width / (len(self.late) + 1))
+
+    def _ends(self) -> None:
+        self._solve(Cell(i, self.ledger.free) for i in range(self.size))
+        if self.size > 1 and self.ledger.archive:
+            for i in range(self.size):
+                for _ in range(self.size - 1):
+                    self._solve(islice(self._proofs([self.ledger.archive.best(i)[0]]), 1))
+
+    def _interior(self) -> None:
+        if self.size == 2 and (self.points or len(self.ledger.archive) < SWEEP.coarse_cells):
+            self._solve(
+                Cell(self.primary, caps) for caps in self._grid(self.points or SWEEP.coarse_cells)
+            )
+        while not self.clock.expired():
+            if self.points:
+                sample = spread_out(self.ledger.archive.vectors, self.points)
+                if self._solve(self._proofs(sample)):
+                    continue
+                if len(sample) == self.points:
+                    return
+            if not self._solve(islice(self._zones(), self.width)):
+                return
+
+    def _grid(self, count: int) -> Iterator[Vector]:
+        """Evenly spaced caps between the ends, in the order of repeated halving."""
+        ranges = self.ledger.ranges()
+        order = sorted(range(1, count - 1), key=lambda i: f"{i:032b}"[::-1])
+        levels = [
+            [math.inf]
+            if i == self.primary
+            else [axis.lift(low + (high - low) * n / (count - 1)) for n in order]
+            for i, (axis, (low, high)) in enumerate(zip(self.ledger.axes, ranges))
+        ]
+        return product(*levels)
+
+    def _proofs(self, vectors: Iterable[Vector]) -> Iterator[Cell]:
+        """The cells that would prove some points."""
+        for vector in vectors:
+            cells = (self._cell(i, vector) for i in self.ledger.doubts(vector))
+            yield from filter(self._is_due, cells)
+
+    def _zones(self) -> Iterator[Cell]:
+        """The cells of the open zones, those farthest from any earlier cell first."""
+        spans = [(low, high - low or 1) for low, high in self.ledger.ranges()]
+
+        def place(cell: Cell) -> list[float]:
+            return [min((cap - low) / span, 1.5) for cap, (low, span) in zip(cell.caps, spans)]
+
+        cells = {self._cell(self.primary, box) for box in self.ledger.open_zones()}
+        cells |= {spaced for cell in cells & self.finished for spaced in self._spaced(cell)}
+        due = sorted(filter(self._is_due, cells), key=lambda cell: cell.caps, reverse=True)
+        if self.size == 2:  # with more objectives, the widest caps first settle most zones
+            tried = [place(it) for it in self.finished | self.late if it.objective == self.primary]
+            due.sort(key=lambda it: -min((math.dist(place(it), t) for t in tried), default=0))
+        return iter(due)
+
+    def _spaced(self, cell: Cell) -> Iterator[Cell]:
+        """Cells a spacing further on, for a zone that its own cell left open. It may hold a
+        continuous stretch, which no number of points would close."""
+        for i, (axis, cap) in enumerate(zip(self.ledger.axes, cell.caps)):
+            if axis.spacing and math.isfinite(cap):
+                caps = (*cell.caps[:i], axis.spaced_below(cap), *cell.caps[i + 1 :])
+                yield Cell(cell.objective, caps)
+
+    def _cell(self, objective: int, box: Vector) -> Cell:
+        return Cell(objective, (*box[:objective], math.inf, *box[objective + 1 :]))
+
+    def _is_due(self, cell: Cell) -> bool:
+        if cell in self.finished or cell in self.late:
+            return False
+        p, caps = cell.objective, cell.caps
+        best = min((vector[p] for vector, _ in self.ledger.within(caps)), default=math.inf)
+        return not self.ledger.is_empty(
+            (*caps[:p], self.ledger.axes[p].below(best), *caps[p + 1 :])
+        )
+
+    def _solve(self, cells: Iterable[Cell]) -> bool:
+        """Solve the cells that are due; returns whether there were any."""
+        due, solved = filter(self._is_due, cells), False
+        while not self.clock.expired() and (batch := list(dict.fromkeys(islice(due, self.width)))):
+            timed = [Cell(it.objective, it.caps, self.slice) for it in batch]
+            for cell, ended in zip(batch, self.solver.solve(timed, self.ledger, self.clock)):
+                (self.finished if ended else self.late).add(cell)
+            self.after_solve()
+            solved = True
+        return solved
+
+
+def spread_out(vectors: Sequence[Vector], count: int) -> list[Vector]:
+    """Some vectors far from one another, the best in each objective first."""
+    if len(vectors) <= count:
+        return list(vectors)
+    spans = [max(column) - min(column) or 1 for column in zip(*vectors)]
+    scaled = [[value / span for value, span in zip(vector, spans)] for vector in vectors]
+    everyone = range(len(vectors))
+    ends = [min(everyone, key=lambda n: vectors[n][i]) for i in range(len(spans))]
+    picked: list[int] = []
+    distance = [math.inf] * len(vectors)
+    while len(picked) < count:
+        n = next((n for n in ends if n not in picked), max(everyone, key=distance.__getitem__))
+        picked.append(n)
+        distance = [min(d, math.dist(it, scaled[n])) for d, it in zip(distance, scaled)]
+    return sorted(vectors[n] for n in picked)

@@ -1,0 +1,226 @@
+"""Cells of a sweep as solves of one compiled model, whose answers are rebuilt and checked."""
+
+import math
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Generic, Literal
+
+import numpy as np
+
+from greenshop.heuristics.archive import Vector
+from greenshop.heuristics.stopping import Clock
+from greenshop.instances.solution import Row
+from greenshop.models.contract import Contract
+from greenshop.solvers.fronts.ledger import Ledger
+from greenshop.solvers.fronts.sweep import Cell
+from greenshop.solvers.problem import Problem
+from greenshop.solvers.run import Run, Solve
+
+from . import ranges
+from .compiler import Compiled, compile_model
+from .confirmed_solve import run_task
+from .matrix import Linear, MilpTask, Reply
+
+TOO_WIDE = (
+    "No proof: the numbers span too wide a range for the solver to resolve a step. "
+    "Leave out what a huge time or cost is meant to forbid."
+)
+Verdict = Literal["done", "again", "doubt"]
+
+
+@dataclass
+class Attempt:
+    """A cell in progress, from the `best` value known within its caps. For a ratio, `level` is
+    the value that Dinkelbach's step tries to beat; otherwise `lift` is the most that the
+    augmentation can add to the cost."""
+
+    cell: Cell
+    task: MilpTask
+    best: float
+    level: float
+    lift: float
+    caps_resolved: bool
+
+
+class MilpCellSolver(Generic[Row]):
+    """Solves cells and writes what they show in the ledger."""
+
+    def __init__(self, model: Any, problem: Problem[Row], run: Run) -> None:
+        self.problem, self.run = problem, run
+        self.contract: Contract[Row] = model.contract
+        names = [axis.name for axis in problem.axes]
+        expressions: dict[Hashable, Any] = {name: model.objective[name].expr for name in names}
+        ratios = {
+            name: divisor for name, divisor in self.contract.denominators.items() if name in names
+        }
+        expressions |= {(name, "over"): expression for name, (expression, _) in ratios.items()}
+        self.compiled = compiled = compile_model(model, expressions)
+        self.floors = [ratios[name][1] if name in ratios else None for name in names]
+        self.columns: dict[tuple[Row, ...], np.ndarray | None] = {}
+        self.failed = False  # whether more time for the solver would be wasted
+        if compiled:
+            unusable = ranges.unusable_columns(compiled.matrix)
+            compiled.matrix = ranges.without_columns(compiled.matrix, unusable)
+            self.range = ranges.Range.of(compiled.matrix)
+
+    def excess(self, compiled: Compiled, i: int, level: float) -> Linear:
+        """A function that is at most 0 just where objective `i`, minimised, is at most `level`."""
+        axis, one = self.problem.axes[i], Linear(np.zeros(len(compiled.variables)), 1.0)
+        numerator = compiled.functions[axis.name].times(axis.sign)
+        return numerator.plus(compiled.functions.get((axis.name, "over"), one), -level)
+
+    def encode(self, solution: tuple[Row, ...]) -> np.ndarray | None:
+        """A solution's value for every column; None if the model's rows do not admit it."""
+        if self.compiled and solution not in self.columns:
+            self.contract.encode(solution)
+            x = self.compiled.read()
+            self.columns[solution] = x if self.compiled.matrix.admits(x) else None
+        return self.columns.get(solution)
+
+    def solve(
+        self, cells: Sequence[Cell], ledger: Ledger[tuple[Row, ...]], clock: Clock
+    ) -> list[bool]:
+        """Solve cells side by side. Returns, for each, whether more time would add nothing."""
+        if (compiled := self.compiled) is None:
+            ledger.rule_out(0, math.inf)
+            return [True] * len(cells)
+        finished = dict.fromkeys(cells, False)
+        attempts = [self._prepare(compiled, cell, ledger, clock) for cell in cells]
+        while attempts and not clock.expired():
+            replies = self._run([attempt.task for attempt in attempts], clock)
+            again = []
+            for attempt, reply in zip(attempts, replies):
+                verdict = self._record(compiled, attempt, reply, ledger)
+                if verdict == "doubt" and attempt.task.careful:
+                    self.run.doubt("The solver's tolerances left part of the proof in doubt.")
+                elif verdict != "done":
+                    following = self._prepare(compiled, attempt.cell, ledger, clock)
+                    if attempt.task.careful or verdict == "doubt":
+                        following.task = replace(following.task, careful=True, presolve=False)
+                    again.append(following)
+                    continue
+                finished[attempt.cell] = reply.status != "stopped" or not self.range.bears_proof
+            attempts = again
+        return list(finished.values())
+
+    def bound(self, objective: int, ledger: Ledger[tuple[Row, ...]], clock: Clock) -> None:
+        """Record only the bound on one objective: for a model that relaxes the problem."""
+        if self.compiled and self.range.bears_proof:
+            attempt = self._prepare(self.compiled, Cell(objective, ledger.free), ledger, clock)
+            reply = run_task(attempt.task, clock)
+            self._log(attempt.task, reply)
+            if math.isfinite(bound := self._trusted_bound(attempt, reply, attempt.best)[0]):
+                ledger.rule_out(objective, bound)
+
+    def _run(self, tasks: list[MilpTask], clock: Clock) -> list[Reply]:
+        if len(tasks) == 1 and not self.run.pool.remote:
+            return [run_task(tasks[0], clock)]
+        replies = self.run.pool.gather(run_task, tasks, clock)
+        return [reply or Reply("stopped") for reply in replies]
+
+    def _prepare(
+        self, compiled: Compiled, cell: Cell, ledger: Ledger[tuple[Row, ...]], clock: Clock
+    ) -> Attempt:
+        p, axes, options = cell.objective, ledger.axes, self.run.options
+        known = min(ledger.within(cell.caps), key=lambda entry: entry[0][p], default=None)
+        best = known[0][p] if known else math.inf
+        limits = {
+            i: self.excess(compiled, i, axes[i].loosened(most))
+            for i, most in enumerate((*cell.caps[:p], best, *cell.caps[p + 1 :]))
+            if math.isfinite(most)
+        }
+        # What only a worse solution can use goes before any row or cost is scaled.
+        unusable = ranges.unusable_columns(compiled.matrix, list(limits.values()))
+        matrix = ranges.without_columns(compiled.matrix, unusable)
+        caps = {i: row.without(matrix.held_at_zero()) for i, row in limits.items() if i != p}
+        resolved = all(
+            ranges.blur(matrix, caps[i]) <= self._resolution(i, cell.caps[i]) for i in caps
+        )
+        matrix = matrix.with_rows(list(caps.values()))
+        level = lift = 0.0
+        if self.floors[p] is not None:
+            level = best if known else min((vector[p] for vector, _ in ledger.archive), default=0)
+        cost = self.excess(compiled, p, level)
+        # The augmentation steers the solver off weakly dominated points. It is worth less than
+        # half a step, and comes off the bound again, so no proof rests on it.
+        for i in caps if known and self.floors[p] is None else ():
+            cap, lower = cell.caps[i], ledger.lower[i]
+            if self.floors[i] is None and axes[i].resolution(cap) / 2 < cap - lower < math.inf:
+                share = axes[p].resolution(best) / (2 * len(axes))
+                weight = share / (axes[i].loosened(cap) - lower)
+                cost, lift = cost.plus(self.excess(compiled, i, lower), weight), lift + share
+        start = self.encode(known[1]) if known and options.warm_start else None
+        task = MilpTask(
+            matrix,
+            cost.without(matrix.held_at_zero()),
+            min(cell.seconds, clock.left()),
+            start if start is not None and matrix.admits(start) else None,
+            options.solver,
+            options.seed,
+            wide=self.range.bears_proof and not self.range.is_plain,
+        )
+        return Attempt(cell, task, best, level, lift, resolved)
+
+    def _resolution(self, i: int, value: float) -> float:
+        """The resolution of objective `i` near a value, in the units of its `excess`."""
+        axis = self.problem.axes[i]
+        if not value and math.isfinite(axis.finest):  # 0 has no digits to be resolved to
+            return max(axis.step, axis.finest / 10)
+        return axis.resolution(value) * (self.floors[i] or 1)
+
+    def _trusted_bound(self, attempt: Attempt, reply: Reply, best: float) -> tuple[float, bool]:
+        """The bound that a reply gives on its cell's objective, as far as the arithmetic bears it
+        out; and whether that is to the full resolution."""
+        if not (self.range.bears_proof and attempt.caps_resolved):
+            return -math.inf, False
+        p, task = attempt.cell.objective, attempt.task
+        floor, blur = self.floors[p], ranges.blur(task.matrix, task.cost)
+
+        def of_objective(bound: float) -> float:
+            is_step = floor is not None and math.isfinite(bound)
+            return attempt.level + min(bound, 0) / (floor or 1) if is_step else bound - attempt.lift
+
+        near = best if math.isfinite(best) else of_objective(reply.bound)
+        resolved = not math.isfinite(near) or blur <= self._resolution(p, near)
+        return of_objective(reply.bound - (0 if resolved else blur)), resolved
+
+    def _admit(
+        self, compiled: Compiled, x: np.ndarray, cell: Cell, ledger: Ledger[tuple[Row, ...]]
+    ) -> None:
+        """Record the solution behind the solver's columns, if it passes the checker."""
+        compiled.write(x)
+        solution = self.contract.decode()
+        if not self.problem.violations(solution):
+            ledger.add(self.problem.vector(solution), solution)
+
+    def _log(self, task: MilpTask, reply: Reply) -> None:
+        self.run.solves.append(Solve(task.start is not None, reply.start_accepted))
+        self.failed |= reply.status == "failed"
+        if reply.message:
+            self.run.note(reply.message)
+
+    def _record(
+        self, compiled: Compiled, attempt: Attempt, reply: Reply, ledger: Ledger[tuple[Row, ...]]
+    ) -> Verdict:
+        """Write a reply in the ledger. "again" asks for a further step from a better solution, and
+        "doubt" says that the reply and the checked solutions disagree."""
+        p, caps = attempt.cell.objective, attempt.cell.caps
+        self._log(attempt.task, reply)
+        if reply.x is not None:
+            self._admit(compiled, reply.x, attempt.cell, ledger)
+        best = min((vector[p] for vector, _ in ledger.within(caps)), default=math.inf)
+        bound, resolved = self._trusted_bound(attempt, reply, best)
+        if bound > -math.inf and not ledger.rule_out(p, bound, caps):
+            return "doubt"
+        box: Vector = (*caps[:p], ledger.axes[p].below(best), *caps[p + 1 :])
+        if ledger.is_empty(box):
+            return "done"
+        if not resolved:  # from a better solution, more columns go and the range may narrow
+            if best < attempt.best and reply.status != "stopped":
+                return "again"
+            self.run.doubt(TOO_WIDE)
+            self.failed = True
+        if not resolved or reply.status != "optimal":
+            return "done"
+        is_ratio = self.floors[p] is not None
+        return "again" if is_ratio and best not in (attempt.level, math.inf) else "doubt"

@@ -1,0 +1,133 @@
+"""Sweeping a model that a user may have extended, where only its rows say what is feasible."""
+
+import math
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from greenshop.heuristics.archive import Vector, covers
+from greenshop.instances.solution import Row
+from greenshop.solvers.fronts.ledger import Ledger
+from greenshop.solvers.fronts.sweep import Cell
+from greenshop.solvers.problem import Answer, Problem
+from greenshop.solvers.run import Run
+
+from .build_and_sweep import sweep_compiled
+from .cell_solver import TOO_WIDE, Attempt, MilpCellSolver, Verdict
+from .compiler import Compiled
+from .matrix import Linear, Reply
+from .polish import polished
+
+NEXT_DOOR = 3  # resolutions, within which a new point only continues a known one
+
+
+def solve_user_model(
+    model: Any, problem: Problem[Row], grid: Fraction, run: Run, starts: Sequence[tuple[Row, ...]]
+) -> tuple[Answer[Row], Callable[[tuple[Row, ...]], None]]:
+    """The answer, and a function that sets the model's variables to one of its solutions.
+
+    `grid` is the step between the best starts, or 0 if there is none.
+    """
+    contract, axes, ledger = model.contract, problem.axes, problem.new_ledger()
+    with run.stage("model"):
+        solver = _UserModelSolver(model, problem, run, grid)
+    for i, axis in enumerate(axes):
+        if axis.sign > 0:
+            ledger.rule_out(i, 0)
+    for start in starts:
+        solver.adopt(start, ledger)
+    for remark in contract.remarks:
+        run.note(remark)
+    sweep_compiled(solver, ledger, run, run.clock)
+    answer = Answer.of(problem, ledger, run.options.points)
+    if contract.times and TOO_WIDE in run.doubts:
+        run.doubt("A shorter horizon, or smaller constants in your constraints, may help too.")
+    if contract.times and answer.complete and not answer.points:
+        run.note("If your constraints make machines wait, build the model with a longer horizon.")
+
+    def show(solution: tuple[Row, ...]) -> None:
+        if solver.compiled and (x := solver.encode(solution)) is not None:
+            solver.compiled.write(x)
+
+    return answer, show
+
+
+class _UserModelSolver(MilpCellSolver[Row]):
+    """A solution counts only if it meets the model's rows as well as the checker."""
+
+    def __init__(self, model: Any, problem: Problem[Row], run: Run, grid: Fraction) -> None:
+        super().__init__(model, problem, run)
+        self.grid, self.on_stretch = grid, False
+        # The matrix has a fixed variable's value built in, so its rows cannot see it change.
+        self.fixed = [(it, it.value) for it in model.component_data_objects(pyo.Var) if it.fixed]
+
+    def encode(self, solution: tuple[Row, ...]) -> np.ndarray | None:
+        if solution not in self.columns:
+            try:
+                super().encode(solution)
+                if any(abs(variable.value - value) > 1e-6 for variable, value in self.fixed):
+                    self.columns[solution] = None
+            finally:
+                for variable, value in self.fixed:
+                    variable.set_value(value, skip_validation=True)
+        return self.columns.get(solution)
+
+    def adopt(self, start: tuple[Row, ...], ledger: Ledger[tuple[Row, ...]]) -> None:
+        """Record a user's start with its slack taken out, if the model admits it."""
+        if self.compiled and (x := self.encode(start)) is not None:
+            self._admit(self.compiled, x, Cell(0, self.problem.vector(start)), ledger)
+        else:
+            self.run.note("A start breaks a constraint of the model, and was not used.")
+
+    def _record(
+        self, compiled: Compiled, attempt: Attempt, reply: Reply, ledger: Ledger[tuple[Row, ...]]
+    ) -> Verdict:
+        self.on_stretch = False
+        verdict = super()._record(compiled, attempt, reply, ledger)
+        return "done" if self.on_stretch else verdict
+
+    def _admit(
+        self, compiled: Compiled, x: np.ndarray, cell: Cell, ledger: Ledger[tuple[Row, ...]]
+    ) -> None:
+        if (best := self._polished(compiled, x, cell)) is None:
+            return
+        compiled.write(best)
+        times = self.contract.times
+        solution = times.decode(self.grid) if times else self.contract.decode()
+        if faults := self.problem.violations(solution):
+            self.run.doubt(f"The model allows what the checker does not: {faults[0]}")
+            return
+        vector = self.problem.vector(solution)
+        if ledger.archive.wants(vector) and self._continues_a_point(vector, ledger):
+            self.on_stretch = True
+            self.run.doubt("The objectives trade off continuously, so these points are a sample.")
+            return
+        self.columns.pop(solution, None)
+        if self.encode(solution) is None:  # the user has set what a solution leaves open
+            self.columns[solution] = best
+        ledger.add(vector, solution)
+
+    def _polished(self, compiled: Compiled, x: np.ndarray, cell: Cell) -> np.ndarray | None:
+        """The solver's decisions, with times as good and as early as the true caps allow."""
+        if not len(x):
+            return x
+        if not self.contract.times:
+            return polished(compiled.matrix, x, [Linear(np.zeros(len(x)))])
+        order = sorted(range(len(cell.caps)), key=lambda i: i != cell.objective)
+        is_moment = [variable in self.contract.times.moments for variable in compiled.variables]
+        goals = [self.excess(compiled, i, 0) for i in order] + [Linear(np.array(is_moment, float))]
+        caps = [self.excess(compiled, i, cap) for i, cap in enumerate(cell.caps) if cap < math.inf]
+        best = polished(compiled.matrix, x, goals, caps)
+        return polished(compiled.matrix, x, goals) if best is None and caps else best
+
+    def _continues_a_point(self, vector: Vector, ledger: Ledger[tuple[Row, ...]]) -> bool:
+        """Whether a point gains next to nothing on a known one, and loses elsewhere."""
+        raised = [
+            value + NEXT_DOOR * axis.resolution(value) * bool(axis.spacing and axis.is_real(value))
+            for axis, value in zip(ledger.axes, vector)
+        ]
+        known = ledger.archive.vectors
+        return any(covers(point, raised) and not covers(vector, point) for point in known)

@@ -1,0 +1,68 @@
+"""A problem as every method sees it, and the answer that a method gives."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Generic
+
+from greenshop.heuristics.archive import Vector, rounded
+from greenshop.instances.errors import Violation
+from greenshop.instances.solution import Checker, Row, Values
+from greenshop.solvers.fronts.axis import Axis
+from greenshop.solvers.fronts.ledger import Ledger
+from greenshop.solvers.fronts.sweep import spread_out
+
+
+@dataclass
+class Problem(Generic[Row]):
+    """The objectives of an instance, with its checker and evaluator."""
+
+    axes: Sequence[Axis]
+    violations: Callable[[tuple[Row, ...]], list[Violation]]
+    values: Callable[[tuple[Row, ...]], Values]
+
+    @classmethod
+    def of(cls, checker: Checker[Row], axes: Sequence[Axis]) -> "Problem[Row]":
+        """The problem that a checker judges. Each solution is judged once."""
+        names, remember = [axis.name for axis in axes], lru_cache(4096)
+        return cls(
+            axes, remember(checker.violations), remember(lambda rows: checker.values(rows, names))
+        )
+
+    def new_ledger(self) -> Ledger[tuple[Row, ...]]:
+        """A ledger that holds nothing yet."""
+        return Ledger(self.axes)
+
+    def admit(self, ledger: Ledger[tuple[Row, ...]], solutions: Iterable[tuple[Row, ...]]) -> None:
+        """Check solutions of our own making, and record them. One that fails is our defect."""
+        for solution in solutions:
+            if faults := self.violations(solution):
+                raise RuntimeError(f"greenshop made a solution that fails its check: {faults[0]}")
+            ledger.add(self.vector(solution), solution)
+
+    def vector(self, solution: tuple[Row, ...]) -> Vector:
+        """A solution's values, all as minimised."""
+        values = self.values(solution)
+        return rounded([axis.sign * values[axis.name] for axis in self.axes])
+
+
+@dataclass
+class Answer(Generic[Row]):
+    """What a method found: solutions with whether each is proven, and lower bounds as minimised."""
+
+    problem: Problem[Row]
+    points: list[tuple[tuple[Row, ...], bool]]
+    lower: Sequence[float]
+    complete: bool
+
+    @classmethod
+    def of(
+        cls, problem: Problem[Row], ledger: Ledger[tuple[Row, ...]], points: int | None = None
+    ) -> "Answer[Row]":
+        """All that a ledger holds, or some points spread over it."""
+        kept = set(spread_out(ledger.archive.vectors, points or len(ledger.archive)))
+        found = [
+            (rows, ledger.is_proven(vector)) for vector, rows in ledger.archive if vector in kept
+        ]
+        whole = len(kept) == len(ledger.archive) and all(proven for _, proven in found)
+        return cls(problem, found, ledger.lower, whole and not ledger.open_zones())

@@ -1,0 +1,1 @@
+"""The methods and bounds for schedules."""

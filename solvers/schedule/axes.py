@@ -1,0 +1,51 @@
+"""The steps between the values of a schedule's objectives."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+from greenshop.instances.numbers import common_step, least_difference, useful_step
+from greenshop.instances.schedule.indexed_shop import IndexedShop
+from greenshop.instances.schedule.objectives import ScheduleObjective, Shape
+from greenshop.instances.shop.data import Shop
+from greenshop.solvers.fronts.axis import Axis
+
+
+def schedule_axes(
+    shop: IndexedShop, objectives: Sequence[ScheduleObjective], grid: Fraction | None = None
+) -> list[Axis]:
+    """The objectives, each with the step between its values. Starts lie on multiples of `grid`,
+    by default the tick, or anywhere if it is 0."""
+    grid = shop.tick if grid is None else grid
+    least_time = least_difference(times.values() for times in shop.times)
+
+    def of_time(objective: ScheduleObjective) -> Axis:
+        step = grid if objective.shape in (Shape.LATEST_END, Shape.RANGE_OF_ENDS) else shop.tick
+        axis = Axis(objective.name, float(step), finest=least_time * float(shop.tick))
+        # Any room in its cap is a wait saved, which would show in another objective's bound.
+        return replace(axis, cap_room=1e-7) if objective.waiting_can_help else axis
+
+    def of_sum(objective: ScheduleObjective) -> Axis:
+        rates = shop.rates(objective)
+        moves = [amount for row in rates.move or () for amount in row]
+        amounts = [amount for costs in rates.option for amount in costs.values()] + moves
+        waits = [rate * float(grid / shop.tick) for rate in rates.last_end]
+        step = useful_step(amounts + waits) if grid or not any(rates.last_end) else 0
+        singles = moves + [rate * least_time for rate in rates.last_end if rate]
+        groups = [costs.values() for costs in shop.running_costs(rates)]
+        finest = least_difference([*groups, *([amount] for amount in singles)])
+        return Axis(objective.name, step, finest=finest)
+
+    return [(of_time if objective.is_shop_time else of_sum)(objective) for objective in objectives]
+
+
+def user_model_axes(
+    model: Any, shop: Shop, objectives: Sequence[ScheduleObjective]
+) -> tuple[list[Axis], Fraction]:
+    """The objectives under a user's constraints, and the step between the best starts, if any."""
+    indexed, times = IndexedShop(shop), model.contract.times
+    own = model.contract.as_built.grid(model, times.moments, times.scale)
+    grid = Fraction(0) if own is None else common_step([own, indexed.tick])
+    pairs = zip(schedule_axes(indexed, objectives, grid), schedule_axes(indexed, objectives))
+    return [replace(axis, spacing=on_ticks.step) for axis, on_ticks in pairs], grid

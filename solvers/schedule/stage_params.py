@@ -1,0 +1,38 @@
+"""How the methods for schedules share their time, and which models they build."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class StageParams:
+    """A share is of the time that is left. Patience is in iterations without a gain, for each
+    operation and objective. Sizes of models are in rows."""
+
+    likely_proof_rows: int = 4_000
+    possible_proof_rows: int = 15_000  # for one objective that counts no idle time
+    most_ticks: int = 1_000_000  # in the horizon, for objectives to be counted in whole ticks
+
+    patience: int = 150
+    extra_operations: int = 10  # added to the shop's, so that a tiny one gets some patience too
+    milp_search_share: float = 0.15  # for the start of `milp`
+    milp_patience: int = 20
+    front_search_share: float = 0.4  # before the sweep of a front
+    front_patience: int = 25
+
+    # One objective, where a proof is likely.
+    small_search_share: float = 0.1
+    small_patience: int = 40
+    small_lagrangian_rows: int = 1_000  # below this, the model alone is quicker
+    small_lagrangian_share: float = 0.03
+
+    # One objective, where it is not: a search, a bound, and the search again.
+    first_search_share: float = 0.2
+    first_search_share_with_idle: float = 0.08  # its bound only needs a schedule to steer by
+    lagrangian_share: float = 0.2
+    relaxation_share: float = 0.15
+    relaxation_most_rows: int = 60_000
+    relaxation_rows_per_second: int = 2_000
+    second_search_share: float = 0.7  # if the model is to follow
+
+
+STAGES = StageParams()

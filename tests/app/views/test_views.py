@@ -1,0 +1,102 @@
+"""Charts, notebook views and the report."""
+
+import html
+import os
+import re
+import shutil
+import subprocess
+
+import pytest
+
+import greenshop as gs
+
+
+@pytest.mark.parametrize(
+    ("kind", "name"),
+    [
+        ("schedule", "front"),
+        ("schedule", "gantt"),
+        ("schedule", "carbon"),
+        ("many", "front"),
+        ("plan", "network"),
+        ("plan", "carbon"),
+        ("assign", "loads"),
+        ("batch", "gantt"),
+    ],
+)
+def test_charts_draw_and_names_are_not_mathematics(results, kind, name, tmp_path):
+    results[kind].plot(name, out=tmp_path / "chart.svg")
+    drawn = html.unescape((tmp_path / "chart.svg").read_text())
+    assert "</svg>" in drawn
+    assert kind not in ("schedule", "plan") or "</script><img" in drawn
+
+
+def test_notebook_views_keep_names_as_text(results):
+    for thing in (results["schedule"], results["schedule"].instance):
+        assert "<img" not in thing._repr_html_() and "&lt;img" in thing._repr_html_()
+
+
+def rendered(page, click=None):
+    """The page's DOM in headless Chromium, after a click on one point."""
+    browser = (
+        os.environ.get("GREENSHOP_BROWSER")
+        or shutil.which("chromium")
+        or shutil.which("google-chrome")
+    )
+    if not browser:
+        pytest.skip("Chromium is not installed")
+    script = (
+        f"document.querySelector('[data-point=\"{click}\"]').dispatchEvent(new MouseEvent('click'))"
+        if click
+        else ""
+    )
+    (probe := page.with_name("probe.html")).write_text(
+        page.read_text().replace("</body>", f"<script>{script}</script></body>")
+    )
+    flags = [
+        "--headless",
+        "--disable-gpu",
+        "--disable-quic",
+        "--no-first-run",
+        "--disable-background-networking",
+        "--disable-component-update",
+        "--disable-sync",
+    ]
+    flags += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
+    command = [
+        browser,
+        *flags,
+        f"--user-data-dir={page.parent / 'profile'}",
+        "--dump-dom",
+        probe.as_uri(),
+    ]
+    dom = subprocess.run(command, capture_output=True, text=True, timeout=120, check=True).stdout
+    return re.sub(r"<script.*?</script>", "", dom, flags=re.DOTALL)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", ["schedule", "many", "plan", "assign", "batch"])
+def test_the_report_shows_the_point_that_is_clicked(results, kind, tmp_path):
+    result, page = results[kind], tmp_path / "report.html"
+    gs.report(result, page)
+    assert not re.search(r"(src|href)=[\"']", page.read_text())
+    dom = rendered(page)
+    assert (
+        f">Point {result.recommend() + 1}:" in dom.split('id="selected"')[1][:20]
+        and "<img" not in dom
+    )
+    if len(result.objectives) > 1:
+        other = next((n for n in range(len(result.points)) if n != result.recommend()), 0)
+        dom, point = rendered(page, other + 1), result.points[other]
+        assert f'id="selected">Point {other + 1}:' in dom
+    else:
+        point = result.best
+    assert "carbon (kg CO2e): " in dom.split('id="detail"')[1]
+    if result.problem in ("schedule", "batch"):
+        gantt = dom.split('id="gantt"')[1].split("</svg>")[0]
+        assert gantt.count("<rect") == len(point.solution)
+    if result.problem == "schedule":
+        assert all(
+            f"{row.operation} on {html.escape(row.machine)}: {row.start} to {row.end}" in gantt
+            for row in point.solution
+        )

@@ -1,0 +1,85 @@
+"""Starts, checkpoints and workers."""
+
+import json
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+import tiny
+from oracles import assert_front, schedule_front
+
+import greenshop as gs
+from greenshop.solvers.milp import cell_solver
+
+FRONT = "makespan,energy"
+
+
+COLD = {"method": "milp", "warm_start": False}
+
+
+@pytest.fixture
+def tasks(monkeypatch):
+    seen, honest = [], cell_solver.run_task
+    monkeypatch.setattr(
+        cell_solver, "run_task", lambda task, clock: seen.append(task) or honest(task, clock)
+    )
+    return seen
+
+
+def test_each_solve_starts_from_a_solution_that_fits_its_caps(tasks):
+    result = gs.schedule("workshop", FRONT, method="milp", iterations=300)
+    started = [task for task in tasks if task.start is not None]
+    assert result.warm_start == "accepted" and len(started) >= len(result.points)
+    assert all(task.matrix.admits(task.start) for task in started)
+    tasks.clear()
+    assert gs.schedule("workshop", FRONT, **COLD).warm_start == "unused"
+    assert tasks and all(task.start is None for task in tasks)
+
+
+@pytest.mark.parametrize(
+    ("solve", "instance", "options"),
+    [
+        (gs.schedule, "workshop", {}),
+        (gs.plan, "workshop", {}),
+        (gs.assign, "machine-tool-parts", {"unit": "turning", "objectives": "pce"}),
+    ],
+)
+def test_a_users_solution_starts_an_exact_solve(solve, instance, options, tmp_path):
+    solve(instance, method="nsga2", iterations=1, population=2, out=tmp_path / "own.csv", **options)
+    result = solve(instance, method="milp", start=tmp_path / "own.csv", iterations=1, **options)
+    assert (result.status, result.warm_start) == ("optimal", "accepted")
+
+
+def test_a_start_that_fails_the_check_is_refused():
+    with pytest.raises(gs.InputError, match="solution 1: it fails the check: route"):
+        gs.schedule("workshop", start=gs.schedule("workshop").best.solution[1:])
+
+
+def test_a_killed_sweep_resumes_without_repeating_solves(tasks, tmp_path):
+    whole, path = gs.schedule("workshop", FRONT, **COLD), tmp_path / "sweep.json"
+    needed = len(tasks)
+    tasks.clear()
+
+    def die(_):
+        if len(tasks) == 5:
+            raise SystemError
+
+    with pytest.raises(SystemError):
+        gs.schedule("workshop", FRONT, checkpoint=path, progress=die, **COLD)
+    assert len(json.loads(path.read_text())["sweeps"][""]["solutions"]) >= 2
+    tasks.clear()
+    assert_front(gs.schedule("workshop", FRONT, checkpoint=path, **COLD), whole.vectors())
+    assert len(tasks) <= needed - 4
+    tasks.clear()
+    assert gs.schedule("workshop", FRONT, checkpoint=path, **COLD).status == "optimal" and not tasks
+    with pytest.raises(gs.InputError, match="another instance"):
+        gs.schedule("workshop", FRONT, checkpoint=path, alpha=0.5)
+
+
+@pytest.mark.slow
+def test_cells_run_in_processes_and_on_any_executor():
+    data = tiny.shop(4)
+    expected = schedule_front(data, ["makespan", "energy"])
+    assert_front(gs.schedule(data, FRONT, method="milp", workers=2, iterations=20), expected)
+    with ThreadPoolExecutor(2) as executor:
+        assert_front(gs.schedule(data, FRONT, executor=executor, **COLD), expected)
+        assert executor.submit(int).result() == 0
