@@ -29,19 +29,23 @@ def assignment_model(
     `greenshop.solve` optimises the whole ratio.
     """
     wanted = described(objectives, ASSIGNMENT_OBJECTIVES)
-    return offer(build_assignment_model(shop, [pick_unit(shop, unit)], wanted))
+    return offer(_Builder(shop, [pick_unit(shop, unit)], wanted, for_any_solver=True).model)
 
 
 def build_assignment_model(
     shop: BatchShop, units: Sequence[str], objectives: Sequence[AssignmentObjective]
 ) -> pyo.ConcreteModel:
     """The model of some units together, whose objectives are those of all their work."""
-    return _Builder(shop, units, objectives).model
+    return _Builder(shop, units, objectives, for_any_solver=False).model
 
 
 class _Builder:
     def __init__(
-        self, shop: BatchShop, units: Sequence[str], objectives: Sequence[AssignmentObjective]
+        self,
+        shop: BatchShop,
+        units: Sequence[str],
+        objectives: Sequence[AssignmentObjective],
+        for_any_solver: bool,
     ) -> None:
         self.shop, self.checker = shop, AssignmentChecker(shop, units)
         self.steps = self.checker.steps
@@ -53,7 +57,8 @@ class _Builder:
             [*PER_RUN, "qualified"], rule=lambda _, it: self._sum(it, model.TASKS)
         )
         self._quantities()
-        self._runs_and_limits()
+        self._runs(for_any_solver)
+        self._limits()
         self.carbon, self.time = self._range("carbon_kg"), self._range("time_s")
         ratios = {it.name: self._divisor(it.over) for it in objectives if it.over}
         add_objectives(model, {it: model.total[it.measure] for it in objectives})
@@ -120,39 +125,39 @@ class _Builder:
                 rate.denominator - 1,
             )
 
-    def _runs_and_limits(self) -> None:
+    def _runs(self, for_any_solver: bool) -> None:
+        """The runs hold the pieces, and none is empty. As one range, that is quickest for HiGHS,
+        but leads CBC 2.10 at its defaults to cut off optima. A binary in its place does not."""
         model = self.model
-        limits = self.checker.requirements
         capacity = {name: machine.capacity for name, machine in self.shop.machines.items()}
-        model.part_filled = pyo.Var(
-            [it for it in model.TASKS if capacity[it[1]] > 1], domain=pyo.Binary
-        )
+        shared = [(s, k) for s, k in model.TASKS if for_any_solver and capacity[k] > 1]
+        model.part_filled = pyo.Var(shared, domain=pyo.Binary)
 
         @model.Constraint(model.TASKS)
         def whole_runs(m: Any, step: str, k: str) -> Any:
-            """The runs hold the pieces."""
-            if (step, k) not in m.part_filled:
-                return m.runs[step, k] == m.pieces[step, k]
-            return capacity[k] * m.runs[step, k] >= m.pieces[step, k]
+            """The runs hold the pieces, with less than a run to spare."""
+            spare = capacity[k] * m.runs[step, k] - m.pieces[step, k]
+            return spare >= 0 if (step, k) in m.part_filled else (0, spare, capacity[k] - 1)
 
-        # As one range of 0 to capacity - 1, these rows lead CBC 2.10 to cut off optima.
-        @model.Constraint(list(model.part_filled))
+        @model.Constraint(shared)
         def no_empty_run(m: Any, step: str, k: str) -> Any:
-            """And all are full, but for one that may be part-filled."""
+            """All are full, but for one that may be part-filled."""
             room = (capacity[k] - 1) * m.part_filled[step, k]
             return capacity[k] * m.runs[step, k] <= m.pieces[step, k] + room
 
-        @model.Constraint(list(model.part_filled))
+        @model.Constraint(shared)
         def part_filled_is_a_run(m: Any, step: str, k: str) -> Any:
             """A machine without a run has no part-filled one."""
             return m.part_filled[step, k] <= m.runs[step, k]
 
-        @model.Constraint(range(len(limits)))
+    def _limits(self) -> None:
+        limits = self.checker.requirements
+
+        @self.model.Constraint(range(len(limits)))
         def limit(m: Any, n: int) -> Any:
             """Eq. 9: the limits on qualified pieces, profit and time."""
-            it = limits[n]
-            total = self._sum(it.measure, it.pairs)
-            return total <= it.value if it.sign > 0 else total >= it.value
+            total = self._sum(limits[n].measure, limits[n].pairs)
+            return total <= limits[n].value if limits[n].sign > 0 else total >= limits[n].value
 
     def _range(self, key: str) -> tuple[float, float]:
         """Bounds on the unit's total carbon or time."""
