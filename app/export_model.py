@@ -71,15 +71,18 @@ def _objective_of(model: Any, asked: str | None) -> tuple[str, Any]:
             raise InputError(unknown("objective", name, built))
         return name, built[name]
     active = list(model.component_data_objects(Objective, active=True))
-    own = [it for it in active if all(it is not other for other in built.values())]
+    own = [
+        candidate for candidate in active if all(candidate is not other for other in built.values())
+    ]
     if own and len(active) > 1:
-        cause = f"a file holds one objective, and {listing(it.name for it in active)} are active"
+        names = listing(candidate.name for candidate in active)
+        cause = f"a file holds one objective, and {names} are active"
         raise InputError(f"{cause}; deactivate all but one")
     if own:
         return "", own[0]
     if not built:
         raise InputError("the model has no objective")
-    name = next((name for name, it in built.items() if it.active), next(iter(built)))
+    name = next((name for name, candidate in built.items() if candidate.active), next(iter(built)))
     return name, built[name]
 
 

@@ -57,12 +57,12 @@ def claims_of(
         return Claims(problem, [Claim(make_rows(problem, items))])
     if items and not hasattr(first, "__iter__") and not isinstance(first, Point):
         return Claims(
-            None, [Claim(None, {str(i): finite(it, "value") for i, it in enumerate(items)})]
+            None, [Claim(None, {str(i): finite(value, "value") for i, value in enumerate(items)})]
         )
     parts = [claims_of(item, instance, problem, encoding) for item in items]
     return Claims(
-        next((it.problem for it in parts if it.problem), None),
-        [c for it in parts for c in it.claims],
+        next((part.problem for part in parts if part.problem), None),
+        [c for part in parts for c in part.claims],
     )
 
 

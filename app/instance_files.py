@@ -59,7 +59,9 @@ def read_instance(path: files.PathLike, encoding: str | None = None) -> Instance
 def _from_grids(grids: dict[str, Grid], name: str) -> Instance:
     if not {"operations", "steps"} & set(grids):
         for key, columns in (("operations", ("job", "operation")), ("steps", ("part", "step"))):
-            fitting = [it for it, grid in grids.items() if grid.has_header(*columns, "machine")]
+            fitting = [
+                title for title, grid in grids.items() if grid.has_header(*columns, "machine")
+            ]
             if len(fitting) == 1 or (
                 key == "steps" and len(grids) == 1 and "operations" not in grids
             ):
@@ -125,7 +127,9 @@ def _beyond_operations(shop: Shop) -> list[str]:
     lost = [
         f"the {kind}' {listing(keys, 20)}"
         for kind in ("machines", "tools")
-        if (keys := dict.fromkeys(key for it in data.get(kind, {}).values() for key in it))
+        if (
+            keys := dict.fromkeys(key for figures in data.get(kind, {}).values() for key in figures)
+        )
     ]
     held = ("name", "time_unit", "machines", "tools", "jobs")
     return lost + [key for key in data if key not in held]

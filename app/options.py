@@ -78,7 +78,7 @@ def refuse_bad_weights(weights: Sequence[float], objectives: Sequence[str]) -> N
     """Raise unless there is one weight for each objective, none negative and not all zero."""
     if (
         len(weights) != len(objectives)
-        or not all(0 <= it < math.inf for it in weights)
+        or not all(0 <= weight < math.inf for weight in weights)
         or not sum(weights)
     ):
         cause = f"give one for each of {listing(objectives)}, none negative and not all zero"

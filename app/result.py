@@ -101,7 +101,7 @@ def result_of(data: Any) -> Result[AnyRow]:
             finite(value, f"{key}, {name}")
     if (weights := found.settings.get("weights")) is not None and problem != "batch":
         listed = weights if isinstance(weights, list) else [weights]
-        refuse_bad_weights([finite(it, "weights") for it in listed], objectives)
+        refuse_bad_weights([finite(weight, "weights") for weight in listed], objectives)
     points = []
     for n, (claim, raw) in enumerate(zip(found.claims, data["points"]), 1):
         if not claim.rows or not set(objectives) <= set(claim.values):

@@ -111,12 +111,12 @@ class SolveFrame:
 
 def _plain(value: Any) -> Any:
     if isinstance(value, Mapping):
-        return {key: _plain(it) for key, it in value.items()}
+        return {key: _plain(item) for key, item in value.items()}
     if isinstance(value, os.PathLike) or (isinstance(value, float) and math.isinf(value)):
         return str(value)
     if isinstance(value, str | int | float | None):
         return value
-    return value.tolist() if hasattr(value, "tolist") else [_plain(it) for it in value]
+    return value.tolist() if hasattr(value, "tolist") else [_plain(item) for item in value]
 
 
 @cache
@@ -141,7 +141,11 @@ def solve_frame(
         from greenshop.solvers.milp.other_solvers import require
 
         require(given["solver"])
-    plain = {it.name: _plain(given[it.name]) for it in fields(Options) if it.name in given}
+    plain = {
+        option.name: _plain(given[option.name])
+        for option in fields(Options)
+        if option.name in given
+    }
     chosen = Options(**plain | {"time_limit": given.get("time_limit")})
     counted = chosen.iterations and chosen.method not in ("auto", "milp")
     seconds = chosen.time_limit or (math.inf if counted else DEFAULT_SECONDS)

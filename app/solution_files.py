@@ -127,9 +127,10 @@ def read_claims(
             return Claims("schedule", [Claim(rows, {"makespan": makespan})])
         grids = list(read_grids(path, encoding).values())
         with_rows = [
-            it
-            for it in grids
-            if it.has_header("machine") and (it.has_header("operation") or it.has_header("step"))
+            grid
+            for grid in grids
+            if grid.has_header("machine")
+            and (grid.has_header("operation") or grid.has_header("step"))
         ]
         if not grids:
             raise InputError("it holds no table")
@@ -150,7 +151,7 @@ def _claims_of_table(grid: Grid, shop: Shop | BatchShop | None) -> Claims:
         values = [
             {objectives[key]: row.number(key, True, True) or 0 for key in stated} for row in table
         ]
-        return Claims(None, [Claim(None, it) for it in values])
+        return Claims(None, [Claim(None, point) for point in values])
     problem = problem_of(key for key in ("step", "start", "end") if grid.has_header(key))
     kind, names = PROBLEMS[problem].row, PROBLEMS[problem].objectives
     table = Table(grid, [key for key in kind._fields if key not in kind._field_defaults], None)
@@ -171,5 +172,9 @@ def _claims_of_table(grid: Grid, shop: Shop | BatchShop | None) -> Claims:
             raise row.error(f"should be whole, but is {fields[2]}", "pieces")
         listed.setdefault(group, []).append(kind(*fields))
         claimed = row.numbers([key_of(name) for name in names], signed=True)
-        groups.setdefault(group, Claim(None, {objectives[key]: it for key, it in claimed.items()}))
-    return Claims(problem, [Claim(tuple(listed[key]), it.values) for key, it in groups.items()])
+        groups.setdefault(
+            group, Claim(None, {objectives[key]: value for key, value in claimed.items()})
+        )
+    return Claims(
+        problem, [Claim(tuple(listed[key]), claim.values) for key, claim in groups.items()]
+    )

@@ -50,9 +50,9 @@ class Study:
         from greenshop.views.bars import bar_chart
 
         records = [dict(zip(self._rows[0], row)) for row in self._rows[1:]]
-        series = {key: [it[key] or 0 for it in records] for key in self._bars}
+        series = {key: [record[key] or 0 for record in records] for key in self._bars}
         return bar_chart(
-            self.title, [it[self._label] for it in records], series, self._stacked
+            self.title, [record[self._label] for record in records], series, self._stacked
         ).saved(out)
 
     def save(self, path: PathLike) -> None:

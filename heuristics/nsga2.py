@@ -84,7 +84,7 @@ def nsga2(
 
     def tournament() -> Genome:
         pair = rng.choice(parents), rng.choice(parents)
-        return min(pair, key=lambda it: (it.rank, -it.crowding)).genome
+        return min(pair, key=lambda parent: (parent.rank, -parent.crowding)).genome
 
     while budget.step():
         children = operators.refine(parents, budget)
@@ -97,9 +97,9 @@ def nsga2(
                 children.append(operators.improve(operators.evaluate(child), budget))
         parents = survivors(parents + children, size, params.dynamic_crowding)
     front: Archive[Genome] = Archive()
-    for it in parents:
-        if not it.violation:
-            front.add(it.vector, it.genome)
+    for parent in parents:
+        if not parent.violation:
+            front.add(parent.vector, parent.genome)
     return [operators.solution(genome) for genome in front.items]
 
 
@@ -107,9 +107,9 @@ def survivors(
     candidates: list[Individual[Genome]], size: int, dynamic: bool
 ) -> list[Individual[Genome]]:
     """The best by rank and then crowding. Those that break a limit rank last, by how much."""
-    vectors = np.array([it.vector for it in candidates])
+    vectors = np.array([candidate.vector for candidate in candidates])
     ranks = pareto_ranks(vectors)
-    violations = np.array([it.violation for it in candidates])
+    violations = np.array([candidate.violation for candidate in candidates])
     ranks = np.where(violations > 0, ranks.max() + 1 + violations.argsort().argsort(), ranks)
     kept: list[Individual[Genome]] = []
     for rank, level in enumerate(np.unique(ranks)):

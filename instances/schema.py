@@ -28,7 +28,7 @@ def _name(text: str) -> str:
 
 Name = Annotated[str, Field(strict=True, max_length=limits.NAME_LENGTH), AfterValidator(_name)]
 Text = Annotated[
-    str, Field(strict=True, max_length=2000), AfterValidator(lambda it: _printable(it, "\n\t"))
+    str, Field(strict=True, max_length=2000), AfterValidator(lambda text: _printable(text, "\n\t"))
 ]
 Number = Annotated[
     float,

@@ -30,11 +30,15 @@ class AsBuilt:
     """
 
     def __init__(self, model: Any) -> None:
-        self.objectives = {name: (it.arg(0), it.sense) for name, it in model.objective.items()}
-        self.expressions = {key: it.arg(0) for key, it in _parts(model, pyo.Expression).items()}
-        self.constraints = {key: it.expr for key, it in _parts(model, pyo.Constraint).items()}
+        self.objectives = {
+            name: (objective.arg(0), objective.sense) for name, objective in model.objective.items()
+        }
+        self.expressions = {key: part.arg(0) for key, part in _parts(model, pyo.Expression).items()}
+        self.constraints = {key: part.expr for key, part in _parts(model, pyo.Constraint).items()}
         variables = _parts(model, pyo.Var)
-        self.bounds = {key: (it.bounds, it.is_integer()) for key, it in variables.items()}
+        self.bounds = {
+            key: (variable.bounds, variable.is_integer()) for key, variable in variables.items()
+        }
 
     def remaining(self, model: Any) -> dict[str, Any]:
         """The builder's objectives that the model still has, edited or not."""

@@ -25,7 +25,9 @@ class StateGraph:
 
     def __init__(self, network: Network, most: int, clock: Clock, subset: int = 0) -> None:
         self.network = network
-        self.inner = [[sum(1 << c for c in b.inner) for b in it.branches] for it in network.choices]
+        self.inner = [
+            [sum(1 << c for c in b.inner) for b in choice.branches] for choice in network.choices
+        ]
         start = (
             (subset, 0) if subset else (network.root.mask, sum(1 << c for c in network.root.inner))
         )
@@ -61,7 +63,7 @@ class StateGraph:
 
     def _may_skip(self, c: int) -> bool:
         branches = self.network.choices[c].branches
-        return any(not it.own and all(map(self._may_skip, it.inner)) for it in branches)
+        return any(not branch.own and all(map(self._may_skip, branch.inner)) for branch in branches)
 
     def _moves(self, state: State) -> Iterator[tuple[int, State]]:
         """Each operation that can come next, after the choices that it and its past lie in."""

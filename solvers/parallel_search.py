@@ -70,15 +70,15 @@ def search_together(
             helpers.append(pool.submit(_help, search, starts, allowance, own_seed, pool.stop))
         if not run.options.iterations:
             budget.clock = clock.or_when(
-                lambda: any(it.done() and not worker_died(it) for it in helpers)
+                lambda: any(helper.done() and not worker_died(helper) for helper in helpers)
             )
         problem.admit(ledger, search(ledger.archive.items, budget, seed))
         if not (clock.expired() or run.options.iterations):
-            helpers = [it for it in helpers if it.done()]
+            helpers = [helper for helper in helpers if helper.done()]
         for found in pool.collect(helpers, clock):
             problem.admit(ledger, found or [])
         if pool.width > 1 and not (
-            len(helpers) == pool.width - 1 and all(it.done() for it in helpers)
+            len(helpers) == pool.width - 1 and all(helper.done() for helper in helpers)
         ):
             pool.drop_tasks()
         run.progress(f"search: {ledger}")

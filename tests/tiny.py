@@ -174,3 +174,33 @@ TABLE_7 = [
     for step, shares in steps.items()
     for k, pieces in enumerate(shares)
 ]
+
+
+def footprint_shop():
+    machine = {
+        "c0_kj_per_cm3": 2,
+        "c1_kw": 6,
+        "standby_kw": 3,
+        "coolant_l": 100,
+        "coolant_interval_h": 50,
+        "lubricant_l": 10,
+        "lubricant_interval_h": 20,
+    }
+    operations = [
+        {"name": "a", "machines": {"A": 30}, "volume_cm3": 1800, "tools": ["T"]},
+        {"name": "b", "after": ["a"], "machines": {"B": 60}, "volume_cm3": 3600, "tools": ["T"]},
+    ]
+    return document(
+        machines={"A": machine, "B": machine | {"power_kw": 99}},
+        tools={"T": {"life_min": 45, "mass_kg": 0.1, "regrinds": 1, "regrind_kwh": 2}},
+        distances_m={"A": {"B": 40}},
+        carbon={
+            "grid_kg_per_kwh": 0.5,
+            "coolant_kg_per_l": 0.2,
+            "lubricant_kg_per_l": 3,
+            "tool_kg_per_kg": 30,
+            "transport_fuel_kg_per_m": 0.01,
+            "transport_kwh_per_m": 0.02,
+        },
+        jobs=[{"name": "J", "operations": operations}],
+    )

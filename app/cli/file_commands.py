@@ -124,8 +124,8 @@ def instances() -> None:
 
     for name, make in EXAMPLES.items():
         print(f"{name}: {make().description}")
-    for citation, family in groupby(benchmarks().values(), lambda it: it.citation):
+    for citation, family in groupby(benchmarks().values(), lambda benchmark: benchmark.citation):
         print(
             f"\n{citation}\nBest known makespans: "
-            + ", ".join(f"{it.name} {it.best_makespan}" for it in family)
+            + ", ".join(f"{benchmark.name} {benchmark.best_makespan}" for benchmark in family)
         )

@@ -107,7 +107,9 @@ def with_flags(*names: str) -> Callable[[Callable[..., None]], Callable[..., Non
 
     def decorate(command: Callable[..., None]) -> Callable[..., None]:
         own = [
-            it for it in inspect.signature(command).parameters.values() if it.kind != it.VAR_KEYWORD
+            parameter
+            for parameter in inspect.signature(command).parameters.values()
+            if parameter.kind != parameter.VAR_KEYWORD
         ]
         added = [
             inspect.Parameter(
@@ -128,7 +130,7 @@ def with_flags(*names: str) -> Callable[[Callable[..., None]], Callable[..., Non
             command(**given)
 
         run.__dict__["__signature__"] = inspect.Signature([*own, *added])
-        run.__annotations__ = {it.name: it.annotation for it in (*own, *added)}
+        run.__annotations__ = {parameter.name: parameter.annotation for parameter in (*own, *added)}
         return run
 
     return decorate
@@ -137,7 +139,7 @@ def with_flags(*names: str) -> Callable[[Callable[..., None]], Callable[..., Non
 def numbers(text: str, kind: Callable[[str], Any], what: str) -> list[Any]:
     """Numbers between commas."""
     try:
-        return [kind(it) for it in text.split(",")]
+        return [kind(part) for part in text.split(",")]
     except ValueError:
         raise greenshop.InputError(
             f'should be numbers with commas between, but is "{text}"', what

@@ -115,7 +115,7 @@ def bench(
             instances, methods, listed, store=store, out=out, progress=progress, **own, **options
         )
     )
-    finish(any(it["points"] for it in campaign.records), campaign.interrupted)
+    finish(any(record["points"] for record in campaign.records), campaign.interrupted)
 
 
 def _study(name: str, out: str | None, plot: str | None, *arguments: Any, **options: Any) -> None:

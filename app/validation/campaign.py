@@ -35,7 +35,9 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 # A name has the same sense in every problem that has it.
-_EVERY_OBJECTIVE = {name: it for kind in PROBLEMS.values() for name, it in kind.objectives.items()}
+_EVERY_OBJECTIVE = {
+    name: objective for kind in PROBLEMS.values() for name, objective in kind.objectives.items()
+}
 
 
 @dataclass(frozen=True)
@@ -64,11 +66,11 @@ class Campaign:
         write_table(self._tables(), path)
 
     def _lines(self) -> list[str]:
-        failed = [it for it in self.records if it["error"]]
+        failed = [record for record in self.records if record["error"]]
         lines = [f"{len(self.records)} runs: {self.resumed} from the store, {len(failed)} failed."]
         lines += [
-            f"{it['instance']}, {it['method']}, seed {it['seed']}: {it['error']}"
-            for it in failed[:10]
+            f"{record['instance']}, {record['method']}, seed {record['seed']}: {record['error']}"
+            for record in failed[:10]
         ]
         return lines + ["Interrupted: run it again to go on."] * self.interrupted
 
@@ -132,9 +134,9 @@ def bench(
                 CampaignJob(head, folder / f"{key}.json", problem, shop, names, method, each)
             )
     records = {
-        job.path: it
+        job.path: stored
         for job in jobs
-        if (it := stored_run(job.path)) and not (retry_failed and it["error"])
+        if (stored := stored_run(job.path)) and not (retry_failed and stored["error"])
     }
     resumed, todo = (
         len(records),
@@ -159,9 +161,10 @@ def bench(
 def _named(methods: Sequence[Method] | Mapping[str, Method] | str) -> dict[str, Method]:
     if isinstance(methods, Mapping):
         return dict(methods)
-    listed = [it.strip() for it in methods.split(",")] if isinstance(methods, str) else methods
+    listed = [word.strip() for word in methods.split(",")] if isinstance(methods, str) else methods
     named = {
-        it if isinstance(it, str) else getattr(it, "__name__", "<lambda>"): it for it in listed
+        method if isinstance(method, str) else getattr(method, "__name__", "<lambda>"): method
+        for method in listed
     }
     if len(named) < len(listed) or "<lambda>" in named:
         raise InputError(

@@ -41,7 +41,9 @@ class Check:
             start = f"point {n}: " * (count > 1)
             lines += [f"{start}{fault}" for fault in faults]
             if not faults and count <= 30:
-                lines.append(start + ", ".join(f"{name} {it:.10g}" for name, it in values.items()))
+                lines.append(
+                    start + ", ".join(f"{name} {value:.10g}" for name, value in values.items())
+                )
         failed = sum(map(bool, self.violations))
         verdict = f"Failed: {failed} of {count}." if failed else f"Passed: {count} of {count}."
         return "\n".join([*lines, verdict if count else "Failed: the file holds no solution."])
@@ -66,7 +68,9 @@ def judge(
     units = None
     if problem == "assign" and isinstance(instance, BatchShop):
         units = tuple(
-            dict.fromkeys(instance.unit_of[it[0]] for it in claim.rows if it[0] in instance.steps)
+            dict.fromkeys(
+                instance.unit_of[row[0]] for row in claim.rows if row[0] in instance.steps
+            )
         )
     if units not in checkers:
         checkers[units] = checker_for(problem, instance, units)
@@ -75,7 +79,7 @@ def judge(
         checker = cast(Checker[AnyRow], SubBatchChecker(instance, claim.assignment))
     if faults := checker.violations(claim.rows):
         return list(faults), {}
-    names = [it for it in known if it in (*PROBLEMS[problem].plain, *wanted, *claim.values)]
+    names = [name for name in known if name in (*PROBLEMS[problem].plain, *wanted, *claim.values)]
     values = checker.values(claim.rows, names)
     faults = [
         Violation("value", f"{name} is claimed to be {claimed:.10g}, but is {values[name]:.10g}")
@@ -105,10 +109,14 @@ def check(instance: Source, solution: Any, **options: Unpack[LoadOptions]) -> Ch
     checkers: Checkers = {}
     with files.naming(label(instance)):
         wanted = _available(str(found.problem), shop) if found.claims else ()
-        judged = [judge(str(found.problem), shop, it, checkers, wanted) for it in found.claims]
+        judged = [
+            judge(str(found.problem), shop, claim, checkers, wanted) for claim in found.claims
+        ]
     used = ", ".join(f"{key} {value}" for key, value in recorded.items())
     notes = (printable(f"Checked with what the result records: {used}."),) * bool(recorded)
-    return Check(tuple(tuple(it) for it, _ in judged), tuple(it for _, it in judged), notes)
+    return Check(
+        tuple(tuple(faults) for faults, _ in judged), tuple(values for _, values in judged), notes
+    )
 
 
 def _recorded(settings: Mapping[str, Any], given: Mapping[str, Any], source: str) -> Any:

@@ -54,7 +54,7 @@ class Comparison:
     @property
     def passed(self) -> bool:
         """Whether every candidate has a solution, and none is flagged."""
-        return all(it.points and not it.flags for it in self.scores)
+        return all(candidate.points and not candidate.flags for candidate in self.scores)
 
     def _lines(self) -> list[str]:
         reference = self.reference
@@ -67,16 +67,19 @@ class Comparison:
                 "Gaps are to its bounds, so they may overstate; the other figures are against "
                 "what was found."
             ]
-        for it in self.scores:
-            lines += [f"FLAG {it.name}: {flag}" for flag in it.flags]
-            if bare := it.solutions - it.checked - it.infeasible:
+        for candidate in self.scores:
+            lines += [f"FLAG {candidate.name}: {flag}" for flag in candidate.flags]
+            if bare := candidate.solutions - candidate.checked - candidate.infeasible:
                 lines.append(
-                    f"{it.name}: {bare} values came without a solution, and are unchecked."
+                    f"{candidate.name}: {bare} values came without a solution, and are unchecked."
                 )
         return lines
 
     def _rows(self) -> list[list[Any]]:
-        return [list(_COLUMNS), *([getattr(it, key) for key in _COLUMNS] for it in self.scores)]
+        return [
+            list(_COLUMNS),
+            *([getattr(candidate, key) for key in _COLUMNS] for candidate in self.scores),
+        ]
 
     def table(self) -> "DataFrame":
         """One row for each candidate."""
@@ -88,12 +91,14 @@ class Comparison:
         """The candidates' points beside the reference's."""
         from greenshop.views.fronts import front_chart
 
-        return front_chart(self.reference, {it.name: it.points for it in self.scores}).saved(out)
+        return front_chart(
+            self.reference, {candidate.name: candidate.points for candidate in self.scores}
+        ).saved(out)
 
     def save(self, path: PathLike) -> None:
         """Write the table as .csv or .xlsx, or everything as JSON."""
         if Path(path).suffix.lower() in (".csv", ".xlsx"):
-            flags = ["flags", *("; ".join(it.flags) for it in self.scores)]
+            flags = ["flags", *("; ".join(candidate.flags) for candidate in self.scores)]
             proven = ["reference_status", *[self.reference.status] * len(self.scores)]
             write_table(
                 {"scores": [[*row, *rest] for row, *rest in zip(self._rows(), flags, proven)]}, path
@@ -101,7 +106,7 @@ class Comparison:
             return
         body = {"format": "greenshop-comparison", "version": 1, "notes": self._lines()}
         body |= {
-            "scores": [asdict(it) for it in self.scores],
+            "scores": [asdict(candidate) for candidate in self.scores],
             "reference": self.reference.to_dict(),
         }
         files.write_file(path, files.json_text(body, 3) + "\n")
@@ -147,28 +152,30 @@ def compare(
             key = f"{name}, seed {seed}" if callable(candidate) and len(seeds) > 1 else name
             with files.naming(name):
                 found[key] = claims_of(source, shop, problem, options.get("encoding"))
-    stated = [name for it in found.values() for claim in it.claims[:1] for name in claim.values]
+    stated = [
+        name for claims in found.values() for claim in claims.claims[:1] for name in claim.values
+    ]
     names = objective_names(
         objectives
         or (
             reference.objectives
             if reference
-            else dict.fromkeys(it for it in stated if not it.isdigit())
+            else dict.fromkeys(text for text in stated if not text.isdigit())
         )
     )
-    problem = problem or next((it.problem for it in found.values() if it.problem), None)
+    problem = problem or next((claims.problem for claims in found.values() if claims.problem), None)
     only_plans = set(names) & (PLAN_OBJECTIVES.keys() - SCHEDULE_OBJECTIVES.keys())
     problem = problem or (
         "assign" if isinstance(shop, BatchShop) else "plan" if only_plans else "schedule"
     )
     kind = problem_named(problem)
     names = names or kind.default
-    for name, it in found.items():
-        if it.problem not in (None, problem):
+    for name, claims in found.items():
+        if claims.problem not in (None, problem):
             raise InputError(
-                f"it holds solutions of `{it.problem}`, not of `{problem}`", source=name
+                f"it holds solutions of `{claims.problem}`, not of `{problem}`", source=name
             )
-        for claim in it.claims:
+        for claim in claims.claims:
             _name_values(claim, names, name)
     if reference is None:
         extra = _stage_options(problem, shop, unit, list(found.values()))
@@ -180,7 +187,7 @@ def compare(
         _verify(reference, problem, shop, names)
     assert isinstance(reference, Result)
     comparison = Comparison(
-        reference, tuple(score(name, it, shop, reference) for name, it in found.items())
+        reference, tuple(score(name, claims, shop, reference) for name, claims in found.items())
     )
     save_or_rescue(out, comparison.save, comparison, or_as=".json")
     return comparison
@@ -191,12 +198,12 @@ def _named(candidates: Any) -> dict[str, Any]:
         return bool(label(item)) or isinstance(item, Result) or callable(item)
 
     if isinstance(candidates, Mapping) and "format" not in candidates:
-        return {str(name): it for name, it in candidates.items()}
+        return {str(name): candidate for name, candidate in candidates.items()}
     several = isinstance(candidates, list | tuple) and candidates and all(map(is_one, candidates))
     named: dict[str, Any] = {}
-    for n, it in enumerate(candidates if several else [candidates], 1):
-        name = label(it) or getattr(it, "__name__", f"candidate {n}")
-        named[f"{name} ({n})" if name in named else name] = it
+    for n, given in enumerate(candidates if several else [candidates], 1):
+        name = label(given) or getattr(given, "__name__", f"candidate {n}")
+        named[f"{name} ({n})" if name in named else name] = given
     return named
 
 
@@ -214,7 +221,7 @@ def _stage_options(
     problem: str, shop: Instance, unit: str | None, found: list[Claims]
 ) -> dict[str, Any]:
     """The unit, or the assignment, that the first solution implies."""
-    rows = next((claim.rows for it in found for claim in it.claims if claim.rows), None)
+    rows = next((claim.rows for claims in found for claim in claims.claims if claim.rows), None)
     if problem == "assign" and isinstance(shop, BatchShop):
         return {"unit": unit or (shop.unit_of.get(rows[0][0]) if rows else None)}
     return {"assignment": rows} if problem == "batch" else {}

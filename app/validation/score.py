@@ -66,12 +66,14 @@ def score(name: str, found: Claims, shop: Instance, reference: AnyResult) -> Sco
         reference.vectors(),
     )
     gaps = [
-        (min(it[i] for it in own_vectors) - bound) / abs(bound)
+        (min(vector[i] for vector in own_vectors) - bound) / abs(bound)
         for i, objective in enumerate(objectives_of(reference))
         if (bound := objective.sign * reference.bounds.get(objective.name, 0))
     ]
     bare = checked < len(points)
-    slack = [[rounding(it) if bare else 1e-9 * abs(it) for it in own] for own in own_vectors]
+    slack = [
+        [rounding(value) if bare else 1e-9 * abs(value) for value in own] for own in own_vectors
+    ]
     missed = sum(
         not any(
             all(a - s <= b for a, s, b in zip(own, room, point))
@@ -104,7 +106,7 @@ def _beaten_proof(
     names = reference.objectives
     shown = ", ".join(f"{name} {values[name]:.10g}" for name in names)
     given = minimised(values, objectives := objectives_of(reference))
-    worst = [it + (1e-9 * abs(it) if exact else rounding(it)) for it in given]
+    worst = [value + (1e-9 * abs(value) if exact else rounding(value)) for value in given]
     steps = [reference.resolution.get(name, 0) / 4 for name in names]
     if reference.status == "infeasible":
         return f"{shown} is given for a problem that is proven infeasible"

@@ -45,7 +45,7 @@ def gantt_chart(result: AnyResult, point: AnyPoint, title: str) -> Chart:
             axes.text(
                 (bar.start + bar.end) / 2, bar.lane, bar.label, ha="center", va="center", fontsize=7
             )
-    axes.set_yticks(range(len(lanes)), [short(it) for it in lanes])
+    axes.set_yticks(range(len(lanes)), [short(lane) for lane in lanes])
     axes.set(
         xlim=(0, span * 1.01),
         ylim=(len(lanes) - 0.4, -0.6),
@@ -74,17 +74,19 @@ def draw_bars(
         shade = colour(list(palette or series).index(key))
         axes.barh([i + shift for i in range(len(names))], values, thickness, left, color=shade)
         left = [a + b for a, b in zip(left, values)] if stacked else left
-    axes.set_yticks(range(len(names)), [short(it) for it in names])
+    axes.set_yticks(range(len(names)), [short(name) for name in names])
     axes.set_ylim(len(names) - 0.4, -0.6)
     axes.use_sticky_edges = False
     axes.autoscale(axis="x")
-    axes.set_xlim(left=min([0, *(it for values in series.values() for it in values)]))
+    axes.set_xlim(left=min([0, *(value for values in series.values() for value in values)]))
     tidy_axes(axes)
 
 
 def add_key(chart: Chart, palette: Sequence[str], raw: bool = False) -> None:
     """The legend of some bars."""
-    labels = palette if raw else [re.sub("_(kwh|kg)$", "", it).replace("_", " ") for it in palette]
+    labels = (
+        palette if raw else [re.sub("_(kwh|kg)$", "", label).replace("_", " ") for label in palette]
+    )
     chart.key([Patch(color=colour(n)) for n in range(len(palette))], labels)
 
 

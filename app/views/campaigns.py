@@ -16,7 +16,9 @@ def run_rows(records: Sequence[Mapping[str, Any]], objectives: Sequence[Objectiv
     """One row for each run, with its best value in each objective. A front's hypervolume is a
     share of that of the best points which all the runs on its instance found together."""
     signs = {objective.name: objective.sign for objective in objectives}
-    fronts = [[rounded(minimised(point, objectives)) for point in it["points"]] for it in records]
+    fronts = [
+        [rounded(minimised(point, objectives)) for point in record["points"]] for record in records
+    ]
     pooled: dict[str, Archive[None]] = defaultdict(Archive)
     for record, front in zip(records, fronts):
         for vector in front:
@@ -25,15 +27,15 @@ def run_rows(records: Sequence[Mapping[str, Any]], objectives: Sequence[Objectiv
     rows: Table = [
         ["instance", "method", "seed", "status", "points", *signs, measure, "seconds", "error"]
     ]
-    for it, front in zip(records, fronts):
+    for run, front in zip(records, fronts):
         best = [s * min(column) for s, column in zip(signs.values(), zip(*front))] or [None] * len(
             signs
         )
-        figure = it["gap"]
+        figure = run["gap"]
         if len(signs) > 1 and front:
-            figure = quality(front, pooled[it["data"]].vectors).hypervolume_ratio
-        head = [it[key] for key in ("instance", "method", "seed", "status")]
-        rows.append([*head, len(front), *best, figure, it["seconds"], it["error"]])
+            figure = quality(front, pooled[run["data"]].vectors).hypervolume_ratio
+        head = [run[key] for key in ("instance", "method", "seed", "status")]
+        rows.append([*head, len(front), *best, figure, run["seconds"], run["error"]])
     return rows
 
 
@@ -44,10 +46,12 @@ def summary_rows(runs: Table, objectives: Sequence[str]) -> Table:
         groups[row[0], row[1]].append(dict(zip(header, row)))
     averaged = [*objectives, header[-3], "seconds"]
     rows: Table = [
-        ["instance", "method", "runs", "optimal", "failed", *(f"mean_{it}" for it in averaged)]
+        ["instance", "method", "runs", "optimal", "failed", *(f"mean_{name}" for name in averaged)]
     ]
     for key, group in groups.items():
-        counts = [sum(it["status"] == status for it in group) for status in ("optimal", "error")]
-        columns = ([it[name] for it in group if it[name] is not None] for name in averaged)
-        rows.append([*key, len(group), *counts, *(fmean(it) if it else None for it in columns)])
+        counts = [sum(run["status"] == status for run in group) for status in ("optimal", "error")]
+        columns = ([run[name] for run in group if run[name] is not None] for name in averaged)
+        rows.append(
+            [*key, len(group), *counts, *(fmean(column) if column else None for column in columns)]
+        )
     return rows

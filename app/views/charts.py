@@ -61,7 +61,7 @@ def chart(result: AnyResult, name: str | None, position: int | None) -> Chart:
 def _loads(result: AnyResult, point: AnyPoint, title: str) -> Chart:
     shop, tasks = shop_of(result, BatchShop), tasks_of(point.solution)
     units = {shop.unit_of[task.step] for task in tasks}
-    machines = [m for m, it in shop.machines.items() if it.unit in units]
+    machines = [m for m, machine in shop.machines.items() if machine.unit in units]
     hours = {task[:2]: shop.seconds(*task) / 3600 for task in tasks}
     series = {
         step: [hours.get((step, m), 0) for m in machines]
@@ -80,7 +80,7 @@ def _plan_carbon(result: AnyResult, point: AnyPoint, title: str) -> Chart:
     figure = bar_chart(
         title,
         list(jobs),
-        {part: [it[part] for it in jobs.values()] for part in PLAN_CARBON.parts},
+        {part: [parts[part] for parts in jobs.values()] for part in PLAN_CARBON.parts},
         True,
     )
     figure.axes[0].set_xlabel("carbon (kg CO2e)")
@@ -96,7 +96,11 @@ def _carbon(result: AnyResult, position: int | None, title: str) -> Chart:
     for axes, (name, what, keys) in zip(figure.subplots(1, 3), panels):
         header, *rows = table(result, name, position)
         largest = sorted(rows, key=lambda row: -row[-2])[:MOST_BARS]
-        series = {it: [row[header.index(it)] for row in largest] for it in sources if it in header}
+        series = {
+            source: [row[header.index(source)] for row in largest]
+            for source in sources
+            if source in header
+        }
         names = [f"{short(' '.join(row[:keys]), 20)} ({row[-1]:.0%})" for row in largest]
         draw_bars(axes, names, series, True, sources)
         axes.set_title(

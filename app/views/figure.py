@@ -70,7 +70,7 @@ class Chart(Figure):
 
     def key(self, handles: Iterable[Any], labels: Iterable[str], rows: int = 24) -> None:
         """A legend to the right of the axes."""
-        names = [short(it) for it in labels]
+        names = [short(label) for label in labels]
         columns = -(-len(names) // rows)
         legend = self.legend(
             list(handles),

@@ -20,12 +20,12 @@ def front_chart(result: AnyResult, others: Mapping[str, Values] | None = None) -
     sets: list[tuple[str, Values, dict[str, Any]]] = [
         (
             "proven",
-            [it.values for it in result.points if it.proven],
+            [point.values for point in result.points if point.proven],
             {"color": GREEN, "marker": "o", "ms": size},
         ),
         (
             "not proven",
-            [it.values for it in result.points if not it.proven],
+            [point.values for point in result.points if not point.proven],
             {"color": GREY, "marker": "o", "ms": size, "mfc": "none"},
         ),
     ]
@@ -45,14 +45,14 @@ def front_chart(result: AnyResult, others: Mapping[str, Values] | None = None) -
                 {"color": GOLD, "marker": "*", "ms": 16, "mec": "black", "mew": 0.5, "zorder": 5},
             )
         )
-    sets = [it for it in sets if it[1]]
+    sets = [entry for entry in sets if entry[1]]
     if len(names) > 2:
         handles = _parallel(axes, result, sets)
     else:
         handles = [
             axes.plot(
-                [it[names[0]] for it in values],
-                [it[names[1]] if len(names) > 1 else -n for it in values],
+                [point[names[0]] for point in values],
+                [point[names[1]] if len(names) > 1 else -n for point in values],
                 ls="",
                 **style,
             )[0]
@@ -62,14 +62,14 @@ def front_chart(result: AnyResult, others: Mapping[str, Values] | None = None) -
         if len(names) > 1:
             axes.set_ylabel(titled(result, names[1]))
         else:
-            axes.set_yticks([-n for n in range(len(sets))], [short(it[0]) for it in sets])
+            axes.set_yticks([-n for n in range(len(sets))], [short(entry[0]) for entry in sets])
         axes.ticklabel_format(
             axis="both" if len(names) > 1 else "x", useOffset=False, useMathText=False
         )
         tidy_axes(axes, "both")
     axes.set_title(short(headline(result), 80), fontsize=11, pad=16)
     if sets:
-        chart.key(handles, [it[0] for it in sets])
+        chart.key(handles, [entry[0] for entry in sets])
     return chart
 
 
@@ -77,12 +77,12 @@ def _parallel(
     axes: Any, result: AnyResult, sets: Sequence[tuple[str, Values, dict[str, Any]]]
 ) -> list[Any]:
     names = result.objectives
-    columns = [[it[name] for _, values, _ in sets for it in values] or [0] for name in names]
+    columns = [[point[name] for _, values, _ in sets for point in values] or [0] for name in names]
     spans = [(min(column), max(column)) for column in columns]
     handles = []
     for label, values, style in sets:
         heights = [
-            [(it[name] - low) / (high - low) if high > low else 0.5 for it in values]
+            [(point[name] - low) / (high - low) if high > low else 0.5 for point in values]
             for name, (low, high) in zip(names, spans)
         ]
         strong = label == "recommended"
@@ -100,7 +100,7 @@ def _parallel(
         axes.plot([x, x], [0, 1], color="black", lw=0.8)
         axes.text(x, -0.02, shown(low), ha="center", va="top", fontsize=9)
         axes.text(x, 1.02, shown(high), ha="center", va="bottom", fontsize=9)
-    axes.set_xticks(range(len(names)), [titled(result, it) for it in names])
+    axes.set_xticks(range(len(names)), [titled(result, name) for name in names])
     axes.set(yticks=[], ylim=(-0.09, 1.07))
     axes.tick_params(length=0)
     axes.spines[:].set_visible(False)

@@ -44,8 +44,8 @@ def network_chart(shop: Shop, rows: Sequence[Placed], title: str) -> Chart:
     panels = chart.subplots(len(jobs), squeeze=False, height_ratios=heights)[:, 0]
     for axes, job, (graph, places), height in zip(panels, jobs, layouts, heights):
         chosen = {
-            job.network.index[it.operation]: (n, it.machine)
-            for n, it in enumerate(by_job[job.name], 1)
+            job.network.index[row.operation]: (n, row.machine)
+            for n, row in enumerate(by_job[job.name], 1)
         }
         boxes = {}
         for i, place in places.items():

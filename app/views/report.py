@@ -63,7 +63,9 @@ def _point(result: AnyResult, n: int) -> dict[str, Any]:
     }
     for title, name in wanted.get(result.problem, {"Machines": "loads"}).items():
         try:
-            data["tables"][title] = [[shown(it) for it in row] for row in table(result, name, n)]
+            data["tables"][title] = [
+                [shown(cell) for cell in row] for row in table(result, name, n)
+            ]
         except InputError:
             continue  # the shop lacks the data
     return data

@@ -56,14 +56,15 @@ def table_text(rows: Sequence[Sequence[Any]], most: int = 40, keep: int | None =
         body = body[:most] if keep is None else [body[n] for n in sorted(spread)]
     columns = []
     for column in zip(rows[0], *body):
-        cells = [shown(it) for it in column]
+        cells = [shown(cell) for cell in column]
         if any(cells[1:]) or not body:
             width = max(map(cell_len, cells))
             right = all(
-                isinstance(it, int | float | None) and not isinstance(it, bool) for it in column[1:]
+                isinstance(cell, int | float | None) and not isinstance(cell, bool)
+                for cell in column[1:]
             )
-            pads = [" " * (width - cell_len(it)) for it in cells]
-            columns.append([pad + it if right else it + pad for it, pad in zip(cells, pads)])
+            pads = [" " * (width - cell_len(cell)) for cell in cells]
+            columns.append([pad + cell if right else cell + pad for cell, pad in zip(cells, pads)])
     lines = ["  ".join(line).rstrip() for line in zip(*columns)]
     more = [f"({len(body)} of {len(rows) - 1} rows; --out writes them all)"] * bool(hidden)
     return "\n".join(lines + more)
@@ -72,7 +73,7 @@ def table_text(rows: Sequence[Sequence[Any]], most: int = 40, keep: int | None =
 def table_html(title: str, lines: Sequence[str], rows: Table) -> str:
     """A card with one table."""
     return html_card(
-        title, lines, html_table(rows[0], ([shown(it) for it in row] for row in rows[1:]))
+        title, lines, html_table(rows[0], ([shown(cell) for cell in row] for row in rows[1:]))
     )
 
 
@@ -109,7 +110,9 @@ def facts(result: AnyResult) -> list[str]:
             and (title == "Bounds") != (result.status == "optimal")
         ):
             lines.append(
-                f"{title}: " + ", ".join(f"{name} {shown(it)}" for name, it in values.items()) + "."
+                f"{title}: "
+                + ", ".join(f"{name} {shown(value)}" for name, value in values.items())
+                + "."
             )
     lines += result.notes
     if "total" in result.timings:
@@ -122,7 +125,10 @@ def facts(result: AnyResult) -> list[str]:
 
 def _front(result: AnyResult) -> Table:
     header, *rows = table(result, "points")
-    return [[titled(result, it) if it in result.objectives else it for it in header], *rows]
+    return [
+        [titled(result, column) if column in result.objectives else column for column in header],
+        *rows,
+    ]
 
 
 def result_text(result: AnyResult) -> str:
@@ -138,19 +144,24 @@ def result_text(result: AnyResult) -> str:
         measures = list(next(iter(units.values()), {}))
         blocks.append(table_text(table(result, "loads")))
         blocks.append(
-            table_text([["unit", *measures], *([unit, *it.values()] for unit, it in units.items())])
+            table_text(
+                [["unit", *measures], *([unit, *values.values()] for unit, values in units.items())]
+            )
         )
         return "\n\n".join(blocks)
     blocks.append(table_text(table(result, "solution"), 100 if result.problem == "plan" else 40))
     lines = [
-        f"{titled(result, name)}: " + ", ".join(f"{part} {shown(it)}" for part, it in parts.items())
+        f"{titled(result, name)}: "
+        + ", ".join(f"{part} {shown(value)}" for part, value in parts.items())
         for name, parts in result.best.breakdown.items()
     ]
     for name in (
         ("prce", "pace", "mtce") if result.instance and CARBON in objectives_of(result) else ()
     ):
         header, worst, *_ = table(result, name)
-        where = ", ".join(f"{key} {it}" for key, it in zip(header, worst) if isinstance(it, str))
+        where = ", ".join(
+            f"{key} {cell}" for key, cell in zip(header, worst) if isinstance(cell, str)
+        )
         lines.append(f"Lowest {name.upper()}: {worst[-1]:.1%} at {where}")
     return "\n\n".join([*blocks, *["\n".join(lines)] * bool(lines)])
 

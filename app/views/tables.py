@@ -59,13 +59,13 @@ def _solution(result: AnyResult, point: AnyPoint) -> Table:
         rows_as(PlanStep, point.solution)
     ).values():  # each job's route sheet
         for n, (step, changes) in enumerate(zip(steps, checker.changes(steps)), 1):
-            charged = [it for it in changes if checker.charges()[it]]
+            charged = [kind for kind in changes if checker.charges()[kind]]
             charges = sum(checker.charges()[kind] for kind in charged)
             amounts = [
                 sum(checker.of_step(step, objective).values()) + charges * objective.counts_changes
                 for objective in map(PLAN_OBJECTIVES.__getitem__, result.objectives)
             ]
-            said = ", ".join(it.removesuffix("_change") for it in charged)
+            said = ", ".join(kind.removesuffix("_change") for kind in charged)
             rows.append([step.job, n, *step[1:], said, *map(tidy, amounts)])
     return [["job", "position", *header[1:], "changes", *result.objectives], *rows]
 
@@ -99,7 +99,7 @@ def _efficiency(name: str, *fields: str) -> Callable[[AnyResult, AnyPoint], Tabl
         meter = Meter(shop_of(result, Shop))
         operations, standby = meter.carbon(rows_as(ScheduledOperation, point.solution))
         other = "transport" if name == "mtce" else "standby"
-        sources = [it for it in meter.footprint.sources if it != other]
+        sources = [source for source in meter.footprint.sources if source != other]
         sums: dict[tuple[str, ...], dict[str, float]] = defaultdict(lambda: defaultdict(float))
         for row, carbon in operations.items():
             for source, carbon_kg in carbon.items():
@@ -126,12 +126,12 @@ def _loads(result: AnyResult, point: AnyPoint) -> Table:
     rows = (
         [
             m,
-            it.unit,
+            machine.unit,
             ", ".join(f"{t.step}: {t.pieces}" for t in tasks if t.machine == m),
             tidy(work.get(m, 0) / 3600),
         ]
-        for m, it in shop.machines.items()
-        if it.unit in units
+        for m, machine in shop.machines.items()
+        if machine.unit in units
     )
     return [["machine", "unit", "pieces", "hours"], *rows]
 
@@ -176,7 +176,11 @@ def write_tables(result: AnyResult, path: files.PathLike) -> None:
             ["status", result.status],
             *([f"bound on {k}", v] for k, v in result.bounds.items()),
         ]
-        about: Table = [["problem", result.problem], *facts, *(["note", it] for it in result.notes)]
+        about: Table = [
+            ["problem", result.problem],
+            *facts,
+            *(["note", note] for note in result.notes),
+        ]
         tables = {"points": _points(result), **tables, "about": [["key", "value"], *about]}
         for name in list(_OF_POINT)[1:] if result.points else ():
             try:

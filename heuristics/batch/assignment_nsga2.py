@@ -58,14 +58,18 @@ class AssignmentOperators(Operators[Genome, Assignment]):
         return tuple(genome)
 
     def solution(self, genome: Genome) -> Assignment:
-        shares = {it.name: dict(zip(it.machines, column)) for it, column in zip(self.steps, genome)}
+        shares = {
+            step.name: dict(zip(step.machines, column)) for step, column in zip(self.steps, genome)
+        }
         return fit(self.checker, shares)
 
     def evaluate(self, genome: Genome) -> Individual[Genome]:
         assignment = self.solution(genome)
         vector = rounded(minimised_values(totals(self.shop, assignment), self.objectives))
         unmet = self.checker.unmet(assignment)
-        violation = sum(abs(value - it.value) / max(1, abs(it.value)) for it, value in unmet)
+        violation = sum(
+            abs(value - limit.value) / max(1, abs(limit.value)) for limit, value in unmet
+        )
         violation += len(self.steps) - len({task.step for task in assignment})
         return Individual(genome, vector, violation)
 

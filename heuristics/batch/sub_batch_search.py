@@ -83,7 +83,7 @@ class _Search:
         self.target = lower / float(lots.tick) + 1e-6
         groups = traders(lots.shop, trade)
         self.twins = [
-            [lots.machine_index[it] for it in groups[m] if it != m] for m in lots.machines
+            [lots.machine_index[twin] for twin in groups[m] if twin != m] for m in lots.machines
         ]
         self.best = _Judged(math.inf, math.inf, [])
 
@@ -96,7 +96,7 @@ class _Search:
         makespan = max(flow.free)
         late = sum(end * (end / makespan) ** self.params.late_end_power for end in flow.free)
         cost = makespan + self.params.late_end_weight * late / len(flow.free)
-        order = [lot for _, lot in sorted(flow.placed, key=lambda it: it[0])]
+        order = [lot for _, lot in sorted(flow.placed, key=lambda placed: placed[0])]
         if (makespan, cost) < (self.best.makespan, self.best.cost):
             if makespan < self.best.makespan:
                 self.budget.gained(f"best {float(makespan * self.lots.tick):.6g}")
@@ -136,7 +136,7 @@ class _Search:
             after[s] = (
                 0 if lots.is_first[s + 1] else after[s + 1] + work[s + 1] / len(queues[s + 1])
             )
-        urgency = [(it + max(after) * noise * self.rng.random()) for it in after]
+        urgency = [(later + max(after) * noise * self.rng.random()) for later in after]
         ready: dict[tuple[int, int], int] = {}  # when the pieces of each queue's head are there
         changed = set(range(len(work)))
         while not clock.expired():
@@ -147,7 +147,10 @@ class _Search:
                         ready[s, k] = flow.earliest(queue[0])
             if not ready:
                 return [lot for _, lot in flow.placed]
-            s, k = min(ready, key=lambda it: (max(ready[it], flow.free[it[1]]), -urgency[it[0]]))
+            s, k = min(
+                ready,
+                key=lambda queue: (max(ready[queue], flow.free[queue[1]]), -urgency[queue[0]]),
+            )
             flow.place(queues[s][k].popleft())
             changed = {s, s + 1}
         return order
@@ -160,7 +163,7 @@ class _Search:
             return self._trade(order, a)
         if kind < self.params.resize_below:
             return self._resize(order, a)
-        mates = [b for b, it in enumerate(order) if it.machine == lot.machine]
+        mates = [b for b, other in enumerate(order) if other.machine == lot.machine]
         near = mates.index(a) + rng.choice((-1, 1)) * int(
             1 + rng.expovariate(self.params.shift_decay)
         )
@@ -170,7 +173,7 @@ class _Search:
     def _resize(self, order: list[Lot], a: int) -> list[Lot]:
         """Swap two lots of a task, or pass pieces from one to the other or to a new one."""
         lots, (s, k, pieces, _) = self.lots, order[a]
-        b = self.rng.choice([b for b, it in enumerate(order) if it[:2] == (s, k)])
+        b = self.rng.choice([b for b, other in enumerate(order) if other[:2] == (s, k)])
         capacity = lots.capacity[k]
         some = self.rng.randint(1, pieces)
         moved = self.rng.choice((pieces % capacity or capacity, capacity, pieces, some))
@@ -178,14 +181,16 @@ class _Search:
         if a != b and self.rng.random() < self.params.swap_chance:
             sizes = [order[b].pieces, pieces]
         new = [lots.make(s, k, size) for size in sizes]
-        same_runs = sum(it.ticks for it in new) == sum(order[it].ticks for it in {a, b})
+        same_runs = sum(part.ticks for part in new) == sum(
+            order[position].ticks for position in {a, b}
+        )
         if not same_runs or any(size and size < lots.shop.min_sub_batch for size in sizes):
             return order
         if a == b:
             order[a : a + 1] = new
         else:
             order[a], order[b] = new
-        return [it for it in order if it.pieces]
+        return [kept for kept in order if kept.pieces]
 
     def _trade(self, order: list[Lot], a: int) -> list[Lot]:
         """Give a lot of full runs to an identical machine, perhaps for one of that machine's."""
@@ -193,7 +198,7 @@ class _Search:
         other = self.rng.choice(self.twins[own])
         moves = {a: other}
         if self.rng.random() < self.params.exchange_chance and (
-            theirs := [b for b, it in enumerate(order) if it.machine == other]
+            theirs := [b for b, mate in enumerate(order) if mate.machine == other]
         ):
             moves[self.rng.choice(theirs)] = own
         if any(order[b].pieces % lots.capacity[own] for b in moves):
@@ -202,7 +207,7 @@ class _Search:
             lot._replace(machine=moves[b]) if b in moves else lot for b, lot in enumerate(order)
         ]
         for b, k in moves.items():
-            sizes = [it.pieces for it in traded if it[:2] == (order[b].step, k)]
+            sizes = [other.pieces for other in traded if other[:2] == (order[b].step, k)]
             if len(sizes) > 1 and min(sizes) < lots.shop.min_sub_batch:
                 return order
         return traded

@@ -74,15 +74,17 @@ class HybridPlanOperators(PlainPlanOperators):
         self.descend = lru_cache(100_000)(self._descend)
 
     def improve(self, child: Individual[Genome], budget: Budget) -> Individual[Genome]:
-        return self.evaluate(tuple(self.descend(j, it) for j, it in enumerate(child.genome)))
+        return self.evaluate(
+            tuple(self.descend(j, options) for j, options in enumerate(child.genome))
+        )
 
     def _descend(self, j: int, start: Options) -> Options:
         job, options, improved = self.jobs[j], list(start), True
         price, resource, change, is_cost = self.tables[j]
 
         def share(n: int, place: int) -> Vector:
-            sides = (options[it] for it in (place - 1, place + 1) if 0 <= it < len(options))
-            changes = sum(change[resource[n]][resource[it]] for it in sides)
+            sides = (options[side] for side in (place - 1, place + 1) if 0 <= side < len(options))
+            changes = sum(change[resource[n]][resource[neighbour]] for neighbour in sides)
             return tuple([own + changes * flag for own, flag in zip(price[n], is_cost)])
 
         while improved:

@@ -50,9 +50,9 @@ class Mover:
         self.change = job.change * (job.is_cost @ weights)
         self.typical = float(self.change.max() + self.price.std())
         self.operation, self.resource = job.operation.tolist(), job.resource.tolist()
-        self.prices = [self.price[it.start : it.stop] for it in job.options]
-        self.resources = [job.resource[it.start : it.stop] for it in job.options]
-        self.least = [float(it.min()) for it in self.prices]
+        self.prices = [self.price[own.start : own.stop] for own in job.options]
+        self.resources = [job.resource[own.start : own.stop] for own in job.options]
+        self.least = [float(prices.min()) for prices in self.prices]
         self.noise = np.random.default_rng(rng.getrandbits(32))
         self._links: dict[tuple[int, int], np.ndarray] = {}
 

@@ -62,7 +62,11 @@ class HybridOperators(PlainOperators):
         if self.rng.random() < HYBRID.by_rule:  # least processing carbon
             jobs = tuple(tuple((o, self.cleanest[o]) for o, _ in string) for string in jobs)
         if self.rng.random() < HYBRID.by_rule:  # most operations remaining
-            left = [(-n, self.rng.random(), j) for j, it in enumerate(jobs) for n in range(len(it))]
+            left = [
+                (-n, self.rng.random(), j)
+                for j, string in enumerate(jobs)
+                for n in range(len(string))
+            ]
             schedule = tuple(j for _, _, j in sorted(left))
         return Strings(schedule, jobs)
 
@@ -92,7 +96,7 @@ class HybridOperators(PlainOperators):
         self, parents: list[Individual[Strings]], budget: Budget
     ) -> list[Individual[Strings]]:
         """Once no parent dominates another, each subpopulation works on one objective."""
-        if any(it.rank for it in parents):
+        if any(parent.rank for parent in parents):
             return []
         improved = []
         for n, parent in enumerate(self.rng.sample(parents, len(parents))):

@@ -32,7 +32,9 @@ class MemeticOperators(PlainOperators):
         draft, vector = self.decode(child.genome), child.vector
         while True:
             path = critical_path(draft)
-            for neighbour in (it for moves in (_n5, _machine_moves) for it in moves(draft, path)):
+            for neighbour in (
+                moved for moves in (_n5, _machine_moves) for moved in moves(draft, path)
+            ):
                 if budget.clock.expired():
                     return self.evaluate(self.encode(draft))
                 if covers(new := self.measure(neighbour), vector) and new != vector:
@@ -46,8 +48,8 @@ def _n5(draft: Draft, path: list[int]) -> Iterator[Draft]:
     """Nowicki and Smutnicki's N5: swap the first two or the last two of a critical block."""
     job_of = draft.shop.job_of
     blocks = [list(block) for _, block in groupby(path, key=draft.machine.__getitem__)]
-    pairs = [it[:2] for it in blocks[1:]] + [it[-2:] for it in blocks[:-1]]
-    for a, b in dict.fromkeys(tuple(it) for it in pairs if len(it) == 2):
+    pairs = [block[:2] for block in blocks[1:]] + [block[-2:] for block in blocks[:-1]]
+    for a, b in dict.fromkeys(tuple(pair) for pair in pairs if len(pair) == 2):
         if job_of[a] != job_of[b]:
             twin = draft.copy()
             span = slice(draft.order.index(a), draft.order.index(b) + 1)

@@ -33,7 +33,7 @@ class AssignmentChecker:
     def __init__(self, shop: BatchShop, units: Sequence[str] | None = None) -> None:
         self.shop, self.units = shop, list(units or shop.units)
         self.steps = [step for unit in self.units for step in shop.steps_of(unit)]
-        self.requirements = [it for unit in self.units for it in requirements(shop, unit)]
+        self.requirements = [limit for unit in self.units for limit in requirements(shop, unit)]
 
     def passed_on(self, step: str, received: int, tasks: Iterable[Task]) -> int:
         """The pieces that the next step receives."""
@@ -74,16 +74,18 @@ class AssignmentChecker:
                     found.append(Violation("quantity", message))
                 due = self.passed_on(step.name, due, by_step[step.name])
         return found + [
-            Violation("limit", f"{it.name} is not met: the assignment has {tidy(value)}")
-            for it, value in self.unmet(assignment)
+            Violation("limit", f"{limit.name} is not met: the assignment has {tidy(value)}")
+            for limit, value in self.unmet(assignment)
         ]
 
     def unmet(self, assignment: Sequence[Task]) -> Iterator[tuple[Requirement, float]]:
         """The limits that an assignment breaks, each with the value that it has."""
-        for it in self.requirements:
-            value = totals(self.shop, (t for t in assignment if t[:2] in it.pairs))[it.measure]
-            if it.is_broken_by(value):
-                yield it, value
+        for limit in self.requirements:
+            value = totals(self.shop, (t for t in assignment if t[:2] in limit.pairs))[
+                limit.measure
+            ]
+            if limit.is_broken_by(value):
+                yield limit, value
 
     def require(self, objectives: Sequence[str]) -> None:
         """Raise unless the objectives exist. Every batch shop has their data."""

@@ -138,14 +138,18 @@ class BatchShop(Data):
     def unit_of(self) -> dict[str, str]:
         """Each step's unit."""
         return {
-            name: self.machines[next(iter(it.machines))].unit for name, it in self.steps.items()
+            name: self.machines[next(iter(step.machines))].unit for name, step in self.steps.items()
         }
 
     @cached_property
     def units(self) -> list[str]:
         """The units that have work, in the order of their machines."""
         busy = set(self.unit_of.values())
-        return list(dict.fromkeys(it.unit for it in self.machines.values() if it.unit in busy))
+        return list(
+            dict.fromkeys(
+                machine.unit for machine in self.machines.values() if machine.unit in busy
+            )
+        )
 
     @cached_property
     def twins(self) -> dict[str, tuple[str, ...]]:
@@ -160,8 +164,8 @@ class BatchShop(Data):
         """A unit's steps, of one part or of all."""
         return [
             name
-            for name, it in self.unit_of.items()
-            if it == unit and part in (None, self.part_of[name].name)
+            for name, step_unit in self.unit_of.items()
+            if step_unit == unit and part in (None, self.part_of[name].name)
         ]
 
     def runs(self, machine: str, pieces: int) -> int:

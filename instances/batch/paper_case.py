@@ -40,7 +40,10 @@ def machine_tool_parts() -> BatchShop:
     """The case of Zhu, Zhang, Jiang and Hon."""
     keys = ("profit", "carbon_kg", "time_s", "rate_percent")
     steps = [
-        {"name": name, "machines": {m: dict(zip(keys, it)) for m, it in zip(_UNITS[unit], runs)}}
+        {
+            "name": name,
+            "machines": {m: dict(zip(keys, figures)) for m, figures in zip(_UNITS[unit], runs)},
+        }
         for name, (unit, runs) in _STEPS.items()
     ]
     return BatchShop.from_dict(
@@ -59,7 +62,7 @@ def machine_tool_parts() -> BatchShop:
                 {
                     "name": f"W{i}",
                     "quantity": quantity,
-                    "steps": [it for it in steps if str(it["name"]).startswith(f"P{i}.")],
+                    "steps": [step for step in steps if str(step["name"]).startswith(f"P{i}.")],
                 }
                 for i, quantity in enumerate((60, 80, 50, 50), 1)
             ],

@@ -54,8 +54,10 @@ def read_batch_shop(grids: Mapping[str, Grid], name: str) -> BatchShop:
         with at_row(row):
             scope = {"unit": row.name("unit"), "part": row.text("part") or None}
             limits.append(Limit.from_dict(scope | row.numbers(LIMITED, signed=True)))
-    for it in parts.values():
-        it["steps"] = [{"name": step, "machines": runs} for step, runs in it["steps"].items()]
+    for record in parts.values():
+        record["steps"] = [
+            {"name": step, "machines": runs} for step, runs in record["steps"].items()
+        ]
     data = {"name": name} | read_settings(grids.get("settings"), BatchShop, _TABLED)
     data |= {"machines": machines, "parts": list(parts.values()), "limits": limits}
     shop: BatchShop = build(BatchShop, data, first_rows)
@@ -70,11 +72,11 @@ def batch_shop_rows(shop: BatchShop) -> dict[str, Rows]:
         for step in part.steps
         for machine, run in step.machines.items()
     ]
-    machines = [[name, it.unit, it.capacity] for name, it in shop.machines.items()]
+    machines = [[name, machine.unit, machine.capacity] for name, machine in shop.machines.items()]
     return {
         "steps": rows_of(steps, []),
-        "parts": [["part", "quantity"], *([it.name, it.quantity] for it in shop.parts)],
+        "parts": [["part", "quantity"], *([part.name, part.quantity] for part in shop.parts)],
         "machines": [["machine", "unit", "capacity"], *machines],
-        "limits": rows_of([it.to_dict() for it in shop.limits], ["unit", "part", *LIMITED]),
+        "limits": rows_of([limit.to_dict() for limit in shop.limits], ["unit", "part", *LIMITED]),
         "settings": settings_rows(shop, _TABLED),
     }

@@ -41,7 +41,7 @@ def requirements(shop: BatchShop, unit: str) -> list[Requirement]:
                 name = f'{key} {tidy(value)} {scope} unit "{unit}"'
                 found.append(Requirement(name, measure, value, pairs(limit.part)))
     for machine in shop.machines if shop.deadline_s else ():
-        if shop.deadline_s and (own := frozenset(it for it in pairs() if it[1] == machine)):
+        if shop.deadline_s and (own := frozenset(pair for pair in pairs() if pair[1] == machine)):
             name = f'deadline_s {tidy(shop.deadline_s)} on machine "{machine}"'
             found.append(Requirement(name, "time", shop.deadline_s, own))
     return found

@@ -45,7 +45,9 @@ def usable_batch_shop(
         }
         # A ratio that is below 0 gains from a larger divisor, but never beyond 0.
         cases = zip(minimised_values(best_case, objectives), objectives)
-        return is_dominated([min(case, 0) if it.over else case for case, it in cases], values)
+        return is_dominated(
+            [min(case, 0) if objective.over else case for case, objective in cases], values
+        )
 
     narrowed = {}
     for s, step in steps.items():

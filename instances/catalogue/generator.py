@@ -49,7 +49,7 @@ def generate_shop(
         "change_costs": {"machine": 12} | ({"tool": 2, "setup": 6} if tools else {}),
         "jobs": [_job(f"J{j + 1}", operations, choices, powers, rng) for j in range(jobs)],
     }
-    for operation in (it for job in data["jobs"] for it in job["operations"]):
+    for operation in (operation for job in data["jobs"] for operation in job["operations"]):
         if tool_names:
             operation["tools"] = sorted(
                 rng.sample(tool_names, min(len(tool_names), rng.randint(1, 2)))
@@ -88,7 +88,7 @@ def _job(name: str, count: int, free: bool, powers: dict[str, int], rng: Random)
         first = len(operations)
         ends = block(cut, after) + block(size - cut, after)
         if kind > 0.7:
-            names = [it["name"] for it in operations[first:]]
+            names = [operation["name"] for operation in operations[first:]]
             choices.append([names[:cut], names[cut:]])
         return ends
 

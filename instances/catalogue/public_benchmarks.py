@@ -31,13 +31,13 @@ def _catalogue() -> dict[str, Benchmark]:
         f"{family}:{key}": Benchmark(
             f"{family}:{key}",
             about["citation"],
-            it["best_makespan"],
-            it["file"],
-            it["sha256"],
-            it["remote"] and about["url"] + it["remote"],
+            entry["best_makespan"],
+            entry["file"],
+            entry["sha256"],
+            entry["remote"] and about["url"] + entry["remote"],
         )
         for family, about in families.items()
-        for key, it in about["instances"].items()
+        for key, entry in about["instances"].items()
     }
 
 
@@ -49,7 +49,7 @@ def benchmarks() -> dict[str, Benchmark]:
 def find_benchmark(name: str) -> Benchmark | None:
     """The benchmark of that name; None if the name is not of a benchmark family."""
     family, colon, key = name.lower().partition(":")
-    known = [it for it in _catalogue() if colon and it.startswith(f"{family}:")]
+    known = [key for key in _catalogue() if colon and key.startswith(f"{family}:")]
     if known and (name := f"{family}:{key.lstrip('0')}") not in known:
         raise InputError(unknown("benchmark", name, known))
     return _catalogue()[name] if known else None
@@ -95,5 +95,5 @@ def fetch(benchmark: Benchmark) -> Path:
 def _intact(path: Path, benchmark: Benchmark) -> bool:
     data = read_bytes(path)
     return benchmark.sha256 in (
-        hashlib.sha256(it).hexdigest() for it in (data, data.replace(b"\r\n", b"\n"))
+        hashlib.sha256(variant).hexdigest() for variant in (data, data.replace(b"\r\n", b"\n"))
     )

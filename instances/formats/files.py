@@ -162,14 +162,16 @@ def json_text(data: Any, levels: int) -> str:
 
     def text(node: Any, indent: str) -> str:
         items = list(node.values()) if isinstance(node, dict) else node
-        nested = isinstance(items, list) and any(isinstance(it, dict | list) for it in items)
+        nested = isinstance(items, list) and any(isinstance(item, dict | list) for item in items)
         if not nested or len(indent) >= levels:
             flat[id(node)] = json.dumps(node, ensure_ascii=False, allow_nan=False)
             return flat[id(node)]
         inner = indent + " "
         lines = [flat.get(id(item)) or text(item, inner) for item in items]
         if isinstance(node, dict):
-            lines = [f"{json.dumps(key, ensure_ascii=False)}: {it}" for key, it in zip(node, lines)]
+            lines = [
+                f"{json.dumps(key, ensure_ascii=False)}: {line}" for key, line in zip(node, lines)
+            ]
         opening, closing = "{}" if isinstance(node, dict) else "[]"
         return f"{opening}\n{inner}" + f",\n{inner}".join(lines) + f"\n{indent}{closing}"
 

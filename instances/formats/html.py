@@ -9,8 +9,10 @@ MOST_ROWS = 30
 def html_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     """A table, cut short where it is long."""
     listed = list(rows)
-    lines = ["".join(f"<th>{escape(it)}</th>" for it in header)]
-    lines += ["".join(f"<td>{escape(str(it))}</td>" for it in row) for row in listed[:MOST_ROWS]]
+    lines = ["".join(f"<th>{escape(title)}</th>" for title in header)]
+    lines += [
+        "".join(f"<td>{escape(str(cell))}</td>" for cell in row) for row in listed[:MOST_ROWS]
+    ]
     if len(listed) > MOST_ROWS:
         lines.append(f'<td colspan="{len(header)}">and {len(listed) - MOST_ROWS} more</td>')
     return "<table>" + "".join(f"<tr>{line}</tr>" for line in lines) + "</table>"

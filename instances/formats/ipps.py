@@ -99,7 +99,9 @@ def _add_arcs(lines: Lines, nodes: dict[int, _Node]) -> None:
         return found
 
     for number, line in lines:
-        groups = [known(it.replace(",", " "), number) for it in re.findall(r"\(([^()]*)\)", line)]
+        groups = [
+            known(group.replace(",", " "), number) for group in re.findall(r"\(([^()]*)\)", line)
+        ]
         plain_arcs = known(re.sub(r"\([^()]*\)", " ", line), number)
         if not plain_arcs or line.startswith("(") or not all(groups):
             raise InputError("expected a node, then its successors", f"line {number}")
@@ -156,7 +158,9 @@ def _nested_choices(name: str, nodes: dict[int, _Node]) -> list[list[list[int]]]
     for n, node in nodes.items():
         contexts = reached[n]
         for depth in range(max(map(len, contexts)), 0, -1):
-            for outer, c in {(it[:-1], it[-1][0]) for it in contexts if len(it) == depth}:
+            for outer, c in {
+                (context[:-1], context[-1][0]) for context in contexts if len(context) == depth
+            }:
                 if all((*outer, (c, b)) in contexts for b in range(len(choices[c]))):
                     contexts.add(outer)
         context = min(contexts, key=len)
@@ -181,7 +185,7 @@ def _listed_routes(name: str, nodes: dict[int, _Node]) -> list[list[list[int]]]:
     routes = {frozenset([next(iter(nodes))])}
     for n, node in nodes.items():
         for options in [[[target] for target in group] for group in node.choices] + [[node.always]]:
-            routes = {r.union(it) if n in r else r for r in routes for it in options}
+            routes = {r.union(option) if n in r else r for r in routes for option in options}
             if len(routes) > limits.LISTED_ROUTES:
                 cause = f"its branches cross, and give more than {limits.LISTED_ROUTES:,} routes"
                 raise InputError(cause, f'job "{name}"')

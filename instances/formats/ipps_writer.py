@@ -67,7 +67,7 @@ class _Graph:
             (network.before[i] & ~choice.mask, network.after[i] & ~choice.mask)
             for i in members(choice.mask)
         }
-        if len(outside) > 1 or sum(it.mask for it in choice.branches) != choice.mask:
+        if len(outside) > 1 or sum(branch.mask for branch in choice.branches) != choice.mask:
             raise InputError(
                 ".ipps cannot hold a choice whose branches share operations, or differ in what "
                 "comes before or after them; write .json or .xlsx",

@@ -37,13 +37,13 @@ def read_records(
 ) -> dict[str, Any]:
     """A table with one row for each name, and one column for each field of a data class."""
     records: dict[str, Any] = {}
-    figures = [it for it in kind.model_fields if it not in texts]
+    figures = [name for name in kind.model_fields if name not in texts]
     for row in Table(grid, [key, *texts], figures) if grid else ():
         if (name := row.name(key)) in records:
             raise row.error(f'"{name}" is listed twice', key)
         with at_row(row):
             records[name] = kind.from_dict(
-                row.numbers(figures) | {it: row.name(it) for it in texts}
+                row.numbers(figures) | {column: row.name(column) for column in texts}
             )
     return records
 
@@ -54,8 +54,8 @@ def setting_keys(kind: type[Data], tabled: Collection[str]) -> dict[str, Any]:
     for name, field in kind.model_fields.items():
         if isinstance(field.default, Data):
             keys |= {
-                f"{name}.{it}": getattr(field.default, it)
-                for it in type(field.default).model_fields
+                f"{name}.{key}": getattr(field.default, key)
+                for key in type(field.default).model_fields
             }
         elif name not in tabled:
             keys[name] = field.default

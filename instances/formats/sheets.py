@@ -28,8 +28,14 @@ def read_grids(path: PathLike, encoding: str | None = None) -> dict[str, Grid]:
     else:
         paths = [Path(path)]
         if Path(path).is_dir():
-            paths = sorted(it for it in Path(path).iterdir() if it.suffix.lower() in CSV_SUFFIXES)
-        named = [(it.stem, _read_csv(it, encoding)) for it in paths if not it.name.startswith("._")]
+            paths = sorted(
+                file for file in Path(path).iterdir() if file.suffix.lower() in CSV_SUFFIXES
+            )
+        named = [
+            (file.stem, _read_csv(file, encoding))
+            for file in paths
+            if not file.name.startswith("._")
+        ]
     grids: dict[str, Grid] = {}
     for name, grid in named:
         if grids.setdefault(key_of(name), grid) is not grid:
@@ -42,15 +48,24 @@ def _read_csv(path: Path, encoding: str | None) -> Grid:
     if declared := re.match(r'"?sep=(.)"?[,;\t ]*\n', text, re.IGNORECASE):
         delimiter, text = declared[1], "\n" + text[declared.end() :]
     else:
-        delimiter = max(",;\t|", key=lambda it: _fit(text, it))
+        delimiter = max(",;\t|", key=lambda sign: _fit(text, sign))
     lines, line = [], 1
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     try:
         for cells in reader:
-            if any("\n" in it.strip() and delimiter in it for it in cells) and text.count('"') % 2:
+            if (
+                any("\n" in cell.strip() and delimiter in cell for cell in cells)
+                and text.count('"') % 2
+            ):
                 raise csv.Error("a quote is opened and never closed")
             lines.append(
-                (line, [it[1:] if it[:1] == "'" and _FORMULA.match(it) else it for it in cells])
+                (
+                    line,
+                    [
+                        cell[1:] if cell[:1] == "'" and _FORMULA.match(cell) else cell
+                        for cell in cells
+                    ],
+                )
             )
             line = reader.line_num + 1
     except csv.Error as error:
@@ -61,14 +76,15 @@ def _read_csv(path: Path, encoding: str | None) -> Grid:
 def _fit(text: str, delimiter: str) -> tuple[int, int]:
     """How well a delimiter explains the first lines: by the widest line of words that later
     lines match in width, which is the header."""
-    sample = [it for it in text[:100_000].split("\n")[:60] if it.strip(' ,;\t|"')]
+    sample = [line for line in text[:100_000].split("\n")[:60] if line.strip(' ,;\t|"')]
     rows = [
-        next(csv.reader([it[:20_000]], delimiter=delimiter, skipinitialspace=True)) for it in sample
+        next(csv.reader([line[:20_000]], delimiter=delimiter, skipinitialspace=True))
+        for line in sample
     ]
     best = (0, 0)
     for i, cells in enumerate(rows):
-        words = sum(bool(re.fullmatch(r"[^\W\d][^,;\t|]*", it.strip())) for it in cells)
-        alike = sum(len(it) == len(cells) for it in rows[i:])
+        words = sum(bool(re.fullmatch(r"[^\W\d][^,;\t|]*", cell.strip())) for cell in cells)
+        alike = sum(len(later) == len(cells) for later in rows[i:])
         best = max(best, (alike * (words > 1), words))
     return best
 
@@ -79,7 +95,7 @@ def _read_workbook(path: PathLike) -> list[Grid]:
     data = read_bytes(path)
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            if sum(it.file_size for it in archive.infolist()) > 4 * limits.FILE_BYTES:
+            if sum(member.file_size for member in archive.infolist()) > 4 * limits.FILE_BYTES:
                 raise InputError(f"it unpacks beyond the limit of {4 * limits.FILE_BYTES:,} bytes")
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which we do not read
@@ -130,7 +146,7 @@ def csv_text(rows: Rows) -> str:
     """A table as CSV. Its byte-order mark makes spreadsheets read it as UTF-8."""
     out = io.StringIO()
     csv.writer(out, lineterminator="\n").writerows(
-        [f"'{it}" if isinstance(it, str) and _FORMULA.match(it) else it for it in row]
+        [f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell for cell in row]
         for row in rows
     )
     return "\ufeff" + out.getvalue()
@@ -175,7 +191,7 @@ def _fill(book: Any, tables: Mapping[str, Rows]) -> None:
         sheet = book.create_sheet(name)
         sheet.freeze_panes = "A2"
         for i, column in enumerate(zip(*rows[:50]), 1):
-            width = max(len(str(it)) for it in column if it is not None)
+            width = max(len(str(cell)) for cell in column if cell is not None)
             sheet.column_dimensions[get_column_letter(i)].width = min(width + 3, 100)
         for n, row in enumerate(rows):
             cells = list(row)

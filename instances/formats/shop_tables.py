@@ -86,7 +86,10 @@ def _read_choices(grid: Grid | None, jobs: Mapping[str, Any]) -> dict[str, list[
                 raise row.error(unknown("operation", name, jobs[job]), "operations")
         branches = found.setdefault(job, {}).setdefault(row.name("choice"), {})
         branches.setdefault(row.name("branch"), []).extend(names)
-    return {job: [list(it.values()) for it in choices.values()] for job, choices in found.items()}
+    return {
+        job: [list(branches.values()) for branches in choices.values()]
+        for job, choices in found.items()
+    }
 
 
 def _read_distances(grid: Grid | None, machines: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
@@ -123,9 +126,11 @@ def shop_rows(shop: Shop) -> dict[str, Rows]:
         for c, choice in enumerate(job.choices, 1)
         for b, branch in enumerate(choice, 1)
     ]
-    distances = [[a, b, plain(it)] for a, row in shop.distances_m.items() for b, it in row.items()]
-    machines = [{"machine": name} | it.to_dict() for name, it in shop.machines.items()]
-    tools = [{"tool": name} | it.to_dict() for name, it in shop.tools.items()]
+    distances = [
+        [a, b, plain(metres)] for a, row in shop.distances_m.items() for b, metres in row.items()
+    ]
+    machines = [{"machine": name} | machine.to_dict() for name, machine in shop.machines.items()]
+    tools = [{"tool": name} | tool.to_dict() for name, tool in shop.tools.items()]
     return {
         "operations": rows_of(operations, ["job", "operation", "machine", "time", "after"]),
         "machines": rows_of(machines, ["machine", "power_kw", "cost", "cost_per_time"]),
@@ -142,7 +147,7 @@ def with_machine_table(shop: Shop, grid: Grid) -> Shop:
     if not table:
         raise InputError("no row follows the header", source=grid.source)
     for step in (1, -1):  # the same machines, but one file counts from 0 and the other from 1
-        if all(it.isascii() and it.isdigit() for it in table):
+        if all(name.isascii() and name.isdigit() for name in table):
             shifted = {str(int(name) + step): machine for name, machine in table.items()}
             if set(shifted) == set(shop.machines) and "0" in {*table, *shifted}:
                 own, theirs = min(table, key=int), min(shifted, key=int)
@@ -155,5 +160,7 @@ def with_machine_table(shop: Shop, grid: Grid) -> Shop:
     if strangers := [name for name in table if name not in shop.machines]:
         cause = f"the shop has no machine {listing(strangers)}; it has {listing(shop.machines, 20)}"
         raise InputError(cause, source=grid.source)
-    added = {name: shop.machines[name].replace(**it.to_dict()) for name, it in table.items()}
+    added = {
+        name: shop.machines[name].replace(**machine.to_dict()) for name, machine in table.items()
+    }
     return shop.replace(machines=shop.machines | added)

@@ -65,7 +65,7 @@ class Grid:
 
     def has_header(self, *keys: str) -> bool:
         """Whether one of the first lines names all these columns."""
-        return any({*keys} <= {_column(it)[0] for it in cells} for _, cells in self.lines[:50])
+        return any({*keys} <= {_column(cell)[0] for cell in cells} for _, cells in self.lines[:50])
 
 
 def _column(header: object) -> tuple[str, str | None]:
@@ -92,7 +92,7 @@ class Table:
             raise self.error(
                 f"it has more rows than the limit of {limits.TABLE_ROWS:,}", lines[-1][0]
             )
-        named = [{_column(it)[0] for it in cells} for _, cells in lines[:50]] or [set()]
+        named = [{_column(cell)[0] for cell in cells} for _, cells in lines[:50]] or [set()]
         at = max(
             range(len(named)),
             key=lambda i: (len(named[i] & {*required}), sum(map(bool, named[i])) > 1, -i),
@@ -121,8 +121,8 @@ class Table:
         for row in self.rows:
             if stray := [
                 i
-                for i, it in enumerate(row.cells)
-                if _filled(it) and i not in self.columns.values()
+                for i, cell in enumerate(row.cells)
+                if _filled(cell) and i not in self.columns.values()
             ]:
                 cause = f'"{row.cells[stray[0]]}" stands in a column without a header'
                 raise self.error(
@@ -159,10 +159,12 @@ class Table:
         Either the table's other numbers show it, or they show nothing and the file's form does.
         """
         if self._marks is None:
-            texts = (it.strip() for row in self.rows for it in row.cells if isinstance(it, str))
-            plain_numbers = (it for it in texts if not _GROUPED.fullmatch(it))
-            found = (re.fullmatch(r"[-+]?\d+([.,])\d+", it) for it in plain_numbers)
-            self._marks = {it[1] for it in found if it}
+            texts = (
+                cell.strip() for row in self.rows for cell in row.cells if isinstance(cell, str)
+            )
+            plain_numbers = (text for text in texts if not _GROUPED.fullmatch(text))
+            found = (re.fullmatch(r"[-+]?\d+([.,])\d+", text) for text in plain_numbers)
+            self._marks = {match[1] for match in found if match}
         if mark == self.grid.decimal == ".":
             return True
         return (self._marks or {self.grid.decimal or ""}) == {mark}
@@ -241,7 +243,9 @@ class Row:
 
     def numbers(self, keys: Iterable[str], signed: bool = False) -> dict[str, float]:
         """The numbers in those of some cells that are filled."""
-        return {key: it for key in keys if (it := self.number(key, signed=signed)) is not None}
+        return {
+            key: figure for key in keys if (figure := self.number(key, signed=signed)) is not None
+        }
 
     def flag(self, key: str) -> bool:
         """A cell as yes or no."""
@@ -254,13 +258,14 @@ class Row:
 def joined(names: Iterable[str]) -> str:
     """Names in one cell, as `Row.names` reads them."""
     quoted = (
-        '"' + it.replace('"', '""') + '"' if re.search('[,;|，；、"]', it) else it for it in names
+        '"' + name.replace('"', '""') + '"' if re.search('[,;|，；、"]', name) else name
+        for name in names
     )
     return " | ".join(quoted)
 
 
 def rows_of(records: Sequence[Mapping[str, Any]], always: Sequence[str]) -> list[list[Any]]:
     """Records as a table, with the given columns and any other that holds something."""
-    others = (key for it in records for key, value in it.items() if _filled(value))
+    others = (key for record in records for key, value in record.items() if _filled(value))
     header = list(dict.fromkeys([*always, *others]))
-    return [list(header), *([it.get(key) for key in header] for it in records)]
+    return [list(header), *([record.get(key) for key in header] for record in records)]

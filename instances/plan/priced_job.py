@@ -30,9 +30,9 @@ class PricedJob:
         resources: dict[tuple[str | None, ...], int] = {}
         for op in job.operations:
             first = len(self.steps)
-            for it in product(op.machines, op.tools or (None,), op.directions or (None,)):
-                self.steps.append(PlanStep(job.name, op.name, *it))
-                if resources.setdefault(it, len(resources)) >= MOST_RESOURCES:
+            for resource in product(op.machines, op.tools or (None,), op.directions or (None,)):
+                self.steps.append(PlanStep(job.name, op.name, *resource))
+                if resources.setdefault(resource, len(resources)) >= MOST_RESOURCES:
                     cause = f"it has over {MOST_RESOURCES:,} resources (machine, tool, direction)"
                     raise InputError(cause, f'job "{job.name}"')
             self.options.append(range(first, len(self.steps)))
@@ -53,7 +53,9 @@ class PricedJob:
         self.change = np.zeros((self.none + 1, self.none + 1))
         for kind, charge in self.charges.items():
             keys: dict[tuple[str | None, ...], int] = {}
-            group = np.array([keys.setdefault(kept_by(kind, it), len(keys)) for it in resources])
+            group = np.array(
+                [keys.setdefault(kept_by(kind, resource), len(keys)) for resource in resources]
+            )
             self.change[:-1, :-1] += charge * (group[:, None] != group)
 
     def values(self, options: Sequence[int]) -> tuple[float, ...]:
@@ -77,7 +79,7 @@ class PricedJob:
 
     def least(self, objective: int) -> list[float]:
         """Each operation's lowest price."""
-        return [float(self.price[it.start : it.stop, objective].min()) for it in self.options]
+        return [float(self.price[own.start : own.stop, objective].min()) for own in self.options]
 
 
 def kept_by(kind: str, resource: Sequence[str | None]) -> tuple[str | None, ...]:

@@ -17,8 +17,8 @@ def parse_ippssol(text: str, shop: Shop) -> tuple[float, Schedule]:
     rows = []
     for line in lines[1:]:
         tokens = Tokens([line])
-        node, machine, job = (tokens.whole(f"the {it}") for it in ("node", "machine", "job"))
-        start, end = (plain(tokens.number(f"the {it}", signed=True)) for it in ("start", "end"))
+        node, machine, job = (tokens.whole(f"the {what}") for what in ("node", "machine", "job"))
+        start, end = (plain(tokens.number(f"the {what}", signed=True)) for what in ("start", "end"))
         tokens.end("the end time")
         if str(node) in operations or start != end:
             rows.append(ScheduledOperation(str(job + 1), str(node), str(machine + 1), start, end))

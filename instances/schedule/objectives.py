@@ -158,7 +158,11 @@ SCHEDULE_OBJECTIVES = by_name(MAKESPAN, ENERGY, CARBON, TOTAL_WORKLOAD, MAX_WORK
 def guides(objectives: Sequence[ScheduleObjective]) -> list[ScheduleObjective]:
     """The sums by which to choose routes and machines: those among the objectives, and the work."""
     wanted = (TOTAL_WORKLOAD, *objectives)
-    return [it for it in SCHEDULE_OBJECTIVES.values() if it.shape is Shape.SUM and it in wanted]
+    return [
+        objective
+        for objective in SCHEDULE_OBJECTIVES.values()
+        if objective.shape is Shape.SUM and objective in wanted
+    ]
 
 
 def has_shape(objectives: Iterable[ScheduleObjective], shape: Shape) -> bool:
@@ -168,6 +172,6 @@ def has_shape(objectives: Iterable[ScheduleObjective], shape: Shape) -> bool:
 
 def waiting_is_traded(objectives: Sequence[ScheduleObjective]) -> bool:
     """Whether a wait can help one objective and harm another, so that the two trade off."""
-    return any(it.waiting_can_help for it in objectives) and any(
-        it.counts_idle for it in objectives
+    return any(objective.waiting_can_help for objective in objectives) and any(
+        objective.counts_idle for objective in objectives
     )

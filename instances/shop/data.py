@@ -218,9 +218,9 @@ class Shop(Data):
 
     def _repr_html_(self) -> str:
         figures = [machine.to_dict() for machine in self.machines.values()]
-        keys = list(dict.fromkeys(key for it in figures for key in it))
+        keys = list(dict.fromkeys(key for own in figures for key in own))
         machines = (
-            [name, *(it.get(key, "") for key in keys)] for name, it in zip(self.machines, figures)
+            [name, *(own.get(key, "") for key in keys)] for name, own in zip(self.machines, figures)
         )
         operations = (
             (

@@ -116,7 +116,9 @@ class Network:
                 outer = self.choices[d]
                 if not outer.mask & choice.mask:
                     continue
-                touched = [b for b, it in enumerate(outer.branches) if it.mask & choice.mask]
+                touched = [
+                    b for b, branch in enumerate(outer.branches) if branch.mask & choice.mask
+                ]
                 if any(choice.mask & ~outer.branches[b].mask for b in touched):
                     raise InputError(
                         f"it shares {listing(self.named(outer.mask & choice.mask))} with choice "
@@ -184,7 +186,7 @@ class Network:
 
         def expand(branch: Branch) -> Iterator[int]:
             options = [
-                [route for it in self.choices[c].branches for route in expand(it)]
+                [route for option in self.choices[c].branches for route in expand(option)]
                 for c in branch.inner
             ]
             return (branch.own | sum(picked) for picked in product(*options))
@@ -231,7 +233,7 @@ class Network:
         for c in self.inner_first:
             choice = self.choices[c]
             fits = ((b, fit(branch, choice.mask)) for b, branch in enumerate(choice.branches))
-            fitting[c] = next((it | {c: b} for b, it in fits if it is not None), None)
+            fitting[c] = next((inner | {c: b} for b, inner in fits if inner is not None), None)
         return fit(self.root, self.root.mask)
 
     def route_fault(self, performed: int) -> str | None:

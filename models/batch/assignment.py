@@ -54,14 +54,20 @@ class _Builder:
         model.pieces = pyo.Var(model.TASKS, domain=pyo.Integers, bounds=self._up_to_quantity)
         model.runs = pyo.Var(model.TASKS, domain=pyo.Integers, bounds=self._up_to_quantity)
         model.total = pyo.Expression(
-            [*PER_RUN, "qualified"], rule=lambda _, it: self._sum(it, model.TASKS)
+            [*PER_RUN, "qualified"], rule=lambda _, measure: self._sum(measure, model.TASKS)
         )
         self._quantities()
         self._runs(for_any_solver)
         self._limits()
         self.carbon, self.time = self._range("carbon_kg"), self._range("time_s")
-        ratios = {it.name: self._divisor(it.over) for it in objectives if it.over}
-        add_objectives(model, {it: model.total[it.measure] for it in objectives})
+        ratios = {
+            objective.name: self._divisor(objective.over)
+            for objective in objectives
+            if objective.over
+        }
+        add_objectives(
+            model, {objective: model.total[objective.measure] for objective in objectives}
+        )
         context = {"unit": units[0]}
         model.contract = Contract(
             "assign", shop, self._encode, self._decode, denominators=ratios, context=context
@@ -81,8 +87,10 @@ class _Builder:
         """Eqs. 3 and 4: profit, carbon and time go by the run, and quality by the piece."""
         data = {(s, m): self.shop.steps[s].machines[m] for s, m in sorted(pairs)}
         if measure == "qualified":
-            return sum(it.rate_percent / 100 * self.model.pieces[key] for key, it in data.items())
-        return sum(getattr(it, PER_RUN[measure]) * self.model.runs[key] for key, it in data.items())
+            return sum(run.rate_percent / 100 * self.model.pieces[key] for key, run in data.items())
+        return sum(
+            getattr(run, PER_RUN[measure]) * self.model.runs[key] for key, run in data.items()
+        )
 
     def _makers(self, step: str) -> list[str]:
         """A step's machines; outside the unit, the one with the best rate."""
@@ -168,15 +176,15 @@ class _Builder:
                 runs = {m: step.machines[m] for m in self._makers(step.name)}
                 if step.name in self.steps:
                     amounts = [
-                        (getattr(it, key), shop.machines[m].capacity) for m, it in runs.items()
+                        (getattr(run, key), shop.machines[m].capacity) for m, run in runs.items()
                     ]
                     low += max(fewest * min(a / c for a, c in amounts), min(amounts)[0])
                     high += most * max(a / c for a, c in amounts) + sum(
                         a - a / c for a, c in amounts
                     )
                 if shop.carry_scrap:
-                    fewest = max(1, min(it.good(fewest) for it in runs.values()) - len(runs) + 1)
-                    most = max(it.good(most) for it in runs.values())
+                    fewest = max(1, min(run.good(fewest) for run in runs.values()) - len(runs) + 1)
+                    most = max(run.good(most) for run in runs.values())
         return low, high
 
     def _carbon_times_time(self) -> Any:
@@ -237,5 +245,5 @@ class _Builder:
             assign(model.extra, lambda b: above * (whole >> b & 1))
 
     def _decode(self) -> Assignment:
-        counts = {key: round(it.value or 0) for key, it in self.model.pieces.items()}
+        counts = {key: round(variable.value or 0) for key, variable in self.model.pieces.items()}
         return tuple(Task(s, m, count) for (s, m), count in counts.items() if count)

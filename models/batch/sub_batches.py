@@ -34,7 +34,7 @@ def _slots(shares: Shares) -> list[Slot]:
 def sub_batch_rows(shop: BatchShop, assignment: Assignment, trade: bool) -> int:
     """About how many rows the model will have."""
     slots = _slots(Shares(shop, assignment, trade))
-    by_machine, by_step = Counter(it[1] for it in slots), Counter(it[0] for it in slots)
+    by_machine, by_step = Counter(slot[1] for slot in slots), Counter(slot[0] for slot in slots)
     flows = sum(by_step[a] * by_step[b] for a, b in shop.previous.items())
     return 10 * len(slots) + sum(n * n for n in by_machine.values()) + 2 * flows
 
@@ -63,7 +63,7 @@ class _Builder:
             self.of_task[slot[:2]].append(slot)
         for name in ("size", "runs", "good"):
             counts = pyo.Var(
-                model.SLOTS, domain=pyo.Integers, bounds=lambda _, *it: (0, self._most(it))
+                model.SLOTS, domain=pyo.Integers, bounds=lambda _, *index: (0, self._most(index))
             )
             model.add_component(name, counts)
         model.used = pyo.Var(model.SLOTS, domain=pyo.Binary)
@@ -98,17 +98,17 @@ class _Builder:
 
     def _sizes(self) -> None:
         model, shop = self.model, self.shop
-        later = [it for it in model.SLOTS if it[2]]
+        later = [slot for slot in model.SLOTS if slot[2]]
 
         @model.Constraint(model.TASKS)
         def task_is_split(m: Any, s: str, k: str) -> Any:
             """Eq. 13: the sub-batches add up to the task."""
-            return sum(m.size[it] for it in self.of_task[s, k]) == m.task[s, k]
+            return sum(m.size[slot] for slot in self.of_task[s, k]) == m.task[s, k]
 
         @model.Constraint(model.TASKS)
         def no_extra_runs(m: Any, s: str, k: str) -> Any:
             """Splitting adds no run, so ECE and PCE stay as they are."""
-            return sum(m.runs[it] for it in self.of_task[s, k]) == m.task_runs[s, k]
+            return sum(m.runs[slot] for slot in self.of_task[s, k]) == m.task_runs[s, k]
 
         @model.Constraint(model.SLOTS)
         def runs_hold_pieces(m: Any, s: str, k: str, n: int) -> Any:
@@ -130,7 +130,7 @@ class _Builder:
             """Eq. 5: a machine has passed on no more than has qualified so far."""
             rate = exact(shop.steps[s].machines[k].rate_percent if shop.carry_scrap else 100) / 100
             so_far = self.of_task[s, k][: n + 1]
-            passed, made = (sum(it[slot] for slot in so_far) for it in (m.good, m.size))
+            passed, made = (sum(counts[slot] for slot in so_far) for counts in (m.good, m.size))
             return rate.denominator * passed <= rate.numerator * made
 
     def _machines(self) -> None:
@@ -142,7 +142,7 @@ class _Builder:
         ]
         model.ahead = pyo.Var(rivals, domain=pyo.Binary)
 
-        @model.Constraint([it for it in model.SLOTS if it[2]])
+        @model.Constraint([slot for slot in model.SLOTS if slot[2]])
         def slots_in_order(m: Any, s: str, k: str, n: int) -> Any:
             """A task's sub-batches run in the order of their slots."""
             return self._waits((s, k, n - 1), (s, k, n), 0)
@@ -204,7 +204,7 @@ class _Builder:
         self.shares.encode(model, merged(schedule))
         size, good, begin, end = Counter[Slot](), Counter[Slot](), {}, {}
         for (s, k), slots in self.of_task.items():
-            rows = sorted((it for it in schedule if it[:2] == (s, k)), key=lambda it: it.start)
+            rows = sorted((row for row in schedule if row[:2] == (s, k)), key=lambda row: row.start)
             made, clock = 0, 0.0
             for slot in slots:
                 begin[slot] = clock
@@ -223,7 +223,7 @@ class _Builder:
         put(model.ticks, self.shares.in_ticks(max(end.values())))
         flows, stock = Counter[tuple[Any, ...]](), sorted(model.SLOTS, key=end.__getitem__)
         for taker in sorted(model.SLOTS, key=begin.__getitem__):  # first in, first out
-            for giver in (it for it in stock if it[0] == shop.previous.get(taker[0])):
+            for giver in (giver for giver in stock if giver[0] == shop.previous.get(taker[0])):
                 flows[*giver, *taker] = moved = min(good[giver], size[taker])
                 good[giver] -= moved
                 size[taker] -= moved
@@ -232,6 +232,8 @@ class _Builder:
 
     def _decode(self) -> BatchSchedule:
         model, lots = self.model, Lots(self.shop)
-        sizes = {slot: round(it.value or 0) for slot, it in model.size.items()}
-        order = sorted((it for it in sizes if sizes[it]), key=lambda it: model.begin[it].value or 0)
+        sizes = {slot: round(variable.value or 0) for slot, variable in model.size.items()}
+        order = sorted(
+            (slot for slot in sizes if sizes[slot]), key=lambda slot: model.begin[slot].value or 0
+        )
         return lots.schedule([lots.lot(s, m, sizes[s, m, n]) for s, m, n in order])

@@ -61,8 +61,8 @@ class Shares:
         @model.Constraint([(s, m) for s, m in self.most if m == self._first(s, m)])
         def runs_are_shared(m: Any, s: str, k: str) -> Any:
             """Identical machines share the full runs of a step."""
-            takers = [it for it in self.group[k] if (s, it) in self.most]
-            return sum(m.full_runs[s, it] for it in takers) == self.full[s, self.group[k]]
+            takers = [twin for twin in self.group[k] if (s, twin) in self.most]
+            return sum(m.full_runs[s, taker] for taker in takers) == self.full[s, self.group[k]]
 
         @model.Expression(model.TASKS)
         def task(m: Any, s: str, k: str) -> Any:
@@ -74,10 +74,12 @@ class Shares:
 
         @model.Expression(model.MACHINES)
         def work(m: Any, k: str) -> Any:
-            return sum(self.ticks(s, k) * m.task_runs[s, k] for s, it in self.most if it == k)
+            return sum(
+                self.ticks(s, k) * m.task_runs[s, k] for s, holder in self.most if holder == k
+            )
 
     def _first(self, step: str, machine: str) -> str:
-        return next(it for it in self.group[machine] if (step, it) in self.most)
+        return next(twin for twin in self.group[machine] if (step, twin) in self.most)
 
     def encode(self, model: Any, tasks: Sequence[Task]) -> None:
         """Set `full_runs`."""
@@ -100,7 +102,7 @@ def balance_model(
     model.SIDES = list(range(len(margins)))
     model.load_ticks = pyo.Var(domain=shares.tick_domain)
     model.outermost = pyo.Var(model.TASKS, model.SIDES, domain=pyo.Binary)
-    steps = {m: [s for s, it in model.TASKS if it == m] for m in model.MACHINES}
+    steps = {m: [s for s, holder in model.TASKS if holder == m] for m in model.MACHINES}
 
     @model.Constraint(model.TASKS, model.SIDES)
     def outermost_has_work(m: Any, s: str, k: str, side: int) -> Any:
@@ -110,12 +112,16 @@ def balance_model(
     @model.Constraint(model.TASKS, model.SIDES)
     def work_has_outermost(m: Any, s: str, k: str, side: int) -> Any:
         """And one that has any work does open and close."""
-        return m.task[s, k] <= shares.most[s, k] * sum(m.outermost[it, k, side] for it in steps[k])
+        return m.task[s, k] <= shares.most[s, k] * sum(
+            m.outermost[step, k, side] for step in steps[k]
+        )
 
     @model.Expression(model.MACHINES)
     def busy(m: Any, k: str) -> Any:
         waits = (
-            it[s] * m.outermost[s, k, side] for side, it in enumerate(margins) for s in steps[k]
+            margin[s] * m.outermost[s, k, side]
+            for side, margin in enumerate(margins)
+            for s in steps[k]
         )
         return m.work[k] + sum(waits) / shares.tick
 
@@ -130,11 +136,12 @@ def balance_model(
             lambda s, k, side: s == min(held[k], key=margins[side].__getitem__, default=None),
         )
         put(
-            model.load_ticks, shares.in_ticks(shares.tick * max(it() for it in model.busy.values()))
+            model.load_ticks,
+            shares.in_ticks(shares.tick * max(busy() for busy in model.busy.values())),
         )
 
     def decode() -> Assignment:
-        return tuple(Task(s, m, n) for (s, m), it in model.task.items() if (n := round(it())))
+        return tuple(Task(s, m, n) for (s, m), task in model.task.items() if (n := round(task())))
 
     model.contract = Contract("balance", shop, encode, decode)
     return model

@@ -69,7 +69,7 @@ class Runs:
         between = network.named(network.after[i] & network.before[q] & network.root.own)
         if network.excluded[i] >> q & 1:
             return []
-        return [it for it in self.using[a] if all(it in self.using[c] for c in (b, *between))]
+        return [key for key in self.using[a] if all(key in self.using[c] for c in (b, *between))]
 
     def _define(self, place: Callable[[str], Any]) -> None:
         block, size = self.block, len(self.names)
@@ -81,7 +81,7 @@ class Runs:
             runs = (m.joins[a, b, key] for a in self.names if (a, b, key) in m.joins)
             return sum(runs) == self.using[b][key]
 
-        @block.Constraint([it for it in block.joins if it[0] != it[1]])
+        @block.Constraint([index for index in block.joins if index[0] != index[1]])
         def run_has_leader(m: Any, a: str, b: str, key: str) -> Any:
             """A run holds its leader."""
             return m.joins[a, b, key] <= m.joins[a, a, key]
@@ -133,7 +133,7 @@ class Runs:
         for one, other in combinations(pairs, 2):
             if not shared[one] & shared[other] and not set(one) & set(other):
                 ways = [(a, b) for a in one for b in other]
-                if any(self._precedes(*it) for it in ways) and any(
+                if any(self._precedes(*way) for way in ways) and any(
                     self._precedes(b, a) for a, b in ways
                 ):
                     block.crossings.add(block.together[one] + block.together[other] <= 1)
@@ -141,7 +141,7 @@ class Runs:
     def encode(self, steps: Sequence[PlanStep]) -> None:
         """Set the block's variables from the job's plan."""
         leader, begins, count, begun = {}, {}, defaultdict[str, int](int), {}
-        for key, group in groupby(enumerate(steps), lambda it: self._key(it[1])):
+        for key, group in groupby(enumerate(steps), lambda event: self._key(event[1])):
             places, run = zip(*group)
             first = min((step.operation for step in run), key=self.names.index)
             begins[first] = places[0]

@@ -65,7 +65,7 @@ class PaperPlanModel:
         model.x = pyo.Var(places, domain=pyo.Binary)
         for resource, (letter, _) in _RESOURCES.items():
             index = [
-                (i, h, j, it) for i, h, j in model.STEPS for it in self.allowed[i, j][resource]
+                (i, h, j, name) for i, h, j in model.STEPS for name in self.allowed[i, j][resource]
             ]
             model.add_component(letter, pyo.Var(index, domain=pyo.Binary))
         pairs = [(i, h, j, k, f) for i, h, j, k in model.X for f in self.allowed[i, j]["tool"]]
@@ -80,7 +80,9 @@ class PaperPlanModel:
         def one_resource(m: Any, i: str, h: int, j: str, resource: str) -> Any:
             """Eq. 12, for tools and directions too: an operation takes one of each."""
             variable = self._variable(resource)
-            return sum(variable[i, h, j, it] for it in self.allowed[i, j][resource]) == m.Y[i, h]
+            return (
+                sum(variable[i, h, j, name] for name in self.allowed[i, j][resource]) == m.Y[i, h]
+            )
 
         @model.Constraint(model.STEPS)
         def one_position(m: Any, i: str, h: int, j: str) -> Any:
@@ -118,10 +120,14 @@ class PaperPlanModel:
             for i, h, p in model.POSITIONS
             for pair in permutations(self.R[i, h], 2)
         ]
-        pairs = [(i, a, b) for i, it in networks.items() for a, b in permutations(it.names, 2)]
+        pairs = [
+            (i, a, b) for i, network in networks.items() for a, b in permutations(network.names, 2)
+        ]
         model.S = pyo.Var(pairs, domain=pyo.Binary)
 
-        @model.Constraint([it for it in prefixes if ordered(it[0], it[2], it[3])])
+        @model.Constraint(
+            [prefix for prefix in prefixes if ordered(prefix[0], prefix[2], prefix[3])]
+        )
         def precedence(m: Any, i: str, h: int, a: str, b: str, p: int) -> Any:
             """Eq. 15: by any position, an operation has come if its successor has."""
             return no_later(i, h, a, b, p, 0)
@@ -142,43 +148,52 @@ class PaperPlanModel:
         model = self.model
         offered = {
             (i, h, resource): list(
-                dict.fromkeys(it for j in names for it in self.allowed[i, j][resource])
+                dict.fromkeys(name for j in names for name in self.allowed[i, j][resource])
             )
             for (i, h), names in self.R.items()
             for resource in _RESOURCES
         }
         held = [
-            (i, h, p, r, it)
+            (i, h, p, r, name)
             for i, h, p in model.POSITIONS
             for r in _RESOURCES
-            for it in offered[i, h, r]
+            for name in offered[i, h, r]
         ]
         model.holds = pyo.Var(held, bounds=(0, 1))
         model.charged = pyo.Var(
-            [it for it in model.POSITIONS if it[2]], list(self.checker.charges()), bounds=(0, 1)
+            [position for position in model.POSITIONS if position[2]],
+            list(self.checker.charges()),
+            bounds=(0, 1),
         )
 
         @model.Constraint(
             [
-                (*it, j)
-                for it in held
-                for j in self.R[it[:2]]
-                if it[4] in self.allowed[it[0], j][it[3]]
+                (*entry, j)
+                for entry in held
+                for j in self.R[entry[:2]]
+                if entry[4] in self.allowed[entry[0], j][entry[3]]
             ]
         )
-        def position_holds(m: Any, i: str, h: int, p: int, r: str, it: str, j: str) -> Any:
+        def position_holds(m: Any, i: str, h: int, p: int, r: str, name: str, j: str) -> Any:
             """A position holds the machine, tool and direction of its operation."""
-            return m.holds[i, h, p, r, it] >= m.x[i, h, j, p] + self._variable(r)[i, h, j, it] - 1
+            return (
+                m.holds[i, h, p, r, name] >= m.x[i, h, j, p] + self._variable(r)[i, h, j, name] - 1
+            )
 
         @model.Constraint(model.POSITIONS, list(_RESOURCES))
         def holds_one(m: Any, i: str, h: int, p: int, r: str) -> Any:
             """And no other."""
-            return sum(m.holds[i, h, p, r, it] for it in offered[i, h, r]) == m.Y[i, h]
+            return sum(m.holds[i, h, p, r, name] for name in offered[i, h, r]) == m.Y[i, h]
 
-        @model.Constraint([(*it, kind) for it in held if it[2] for kind in _RESOURCES[it[3]][1]])
-        def change(m: Any, i: str, h: int, p: int, r: str, it: str, kind: str) -> Any:
+        @model.Constraint(
+            [(*entry, kind) for entry in held if entry[2] for kind in _RESOURCES[entry[3]][1]]
+        )
+        def change(m: Any, i: str, h: int, p: int, r: str, name: str, kind: str) -> Any:
             """Eqs. 4 to 6: a charge falls where a position holds what the one before does not."""
-            return m.charged[i, h, p, kind] >= m.holds[i, h, p, r, it] - m.holds[i, h, p - 1, r, it]
+            return (
+                m.charged[i, h, p, kind]
+                >= m.holds[i, h, p, r, name] - m.holds[i, h, p - 1, r, name]
+            )
 
     def _total(self, objective: PlanObjective) -> Any:
         """Eqs. 1 to 3 for cost, and 7 to 10 for carbon."""
@@ -188,14 +203,18 @@ class PaperPlanModel:
         )
         if objective.counts_changes:
             charges = self.checker.charges()
-            total += sum(charges[index[3]] * it for index, it in self.model.charged.items())
+            total += sum(
+                charges[index[3]] * variable for index, variable in self.model.charged.items()
+            )
         return total
 
     def encode(self, plan: Plan) -> None:
         """Set every variable from a plan."""
         model, steps = self.model, grouped(plan, "job")
         taken = {i: self.routes[i].index(r) for i, r in routes_of(self.jobs, plan).items()}
-        place = {(it.job, it.operation): p for job in steps.values() for p, it in enumerate(job)}
+        place = {
+            (step.job, step.operation): p for job in steps.values() for p, step in enumerate(job)
+        }
         changes = {i: self.checker.changes(job) for i, job in steps.items()}
 
         def holds(i: str, h: int, p: int, resource: str, name: str) -> bool:
@@ -205,7 +224,8 @@ class PaperPlanModel:
         assign(model.x, lambda i, h, j, p: taken[i] == h and place[i, j] == p)
         for r in _RESOURCES:
             assign(
-                self._variable(r), lambda i, h, j, it, r=r: holds(i, h, place.get((i, j), 0), r, it)
+                self._variable(r),
+                lambda i, h, j, name, r=r: holds(i, h, place.get((i, j), 0), r, name),
             )
         assign(
             model.XZ, lambda i, h, j, k, f: model.X[i, h, j, k].value * model.Z[i, h, j, f].value
@@ -217,10 +237,12 @@ class PaperPlanModel:
     def decode(self) -> Plan:
         """The plan that the variables hold."""
         used = [
-            {(i, j): it or None for i, _, j, it in chosen(self._variable(r))} for r in _RESOURCES
+            {(i, j): name or None for i, _, j, name in chosen(self._variable(r))}
+            for r in _RESOURCES
         ]
         jobs = list(self.routes)
-        places = sorted(chosen(self.model.x), key=lambda it: (jobs.index(it[0]), it[3]))
+        places = sorted(chosen(self.model.x), key=lambda place: (jobs.index(place[0]), place[3]))
         return tuple(
-            PlanStep._make((i, j, *(it.get((i, j)) for it in used))) for i, _, j, _ in places
+            PlanStep._make((i, j, *(chosen_of.get((i, j)) for chosen_of in used)))
+            for i, _, j, _ in places
         )

@@ -41,7 +41,7 @@ class TightPlanModel:
         self.model, self.jobs = model, checker.shop.jobs
         priced = [PricedJob(checker, job, objectives) for job in self.jobs]
         self.steps = grouped((step for job in priced for step in job.steps), "job")
-        self.charges = {kind: it for kind, it in priced[0].charges.items() if it}
+        self.charges = {kind: charge for kind, charge in priced[0].charges.items() if charge}
         self.window = {
             (job.name, name): _window(job.network, i)
             for job in self.jobs
@@ -49,7 +49,9 @@ class TightPlanModel:
         }
         add_branches(model, self.jobs)
         model.OPERATIONS = list(self.window)
-        model.uses = pyo.Var([_index(it) for job in priced for it in job.steps], domain=pyo.Binary)
+        model.uses = pyo.Var(
+            [_index(step) for job in priced for step in job.steps], domain=pyo.Binary
+        )
         self._positions()
         self.totals = {
             objective: sum(
@@ -61,9 +63,11 @@ class TightPlanModel:
         }
         model.runs = pyo.Block(list(self.charges), [job.name for job in self.jobs])
         self.runs = {
-            (it, job.name): self._add_runs(it, job) for it in self.charges for job in self.jobs
+            (kind, job.name): self._add_runs(kind, job)
+            for kind in self.charges
+            for job in self.jobs
         }
-        for objective in filter(lambda it: it.counts_changes, objectives):
+        for objective in filter(lambda objective: objective.counts_changes, objectives):
             for (kind, _), runs in self.runs.items():
                 self.totals[objective] += self.charges[kind] * (runs.count - 1)
 
@@ -74,7 +78,7 @@ class TightPlanModel:
     def _positions(self) -> None:
         model = self.model
         model.at = pyo.Var(
-            [(*key, p) for key, it in self.window.items() for p in it], domain=pyo.Binary
+            [(*key, p) for key, window in self.window.items() for p in window], domain=pyo.Binary
         )
         holders, options = defaultdict(list), defaultdict(list)
         for (j, _, p), variable in model.at.items():
@@ -131,7 +135,7 @@ class TightPlanModel:
         """Set every variable from a plan."""
         model, steps = self.model, grouped(plan, "job")
         used = {_index(step) for step in plan}
-        places = {(*it[:2], p) for job in steps.values() for p, it in enumerate(job)}
+        places = {(*step[:2], p) for job in steps.values() for p, step in enumerate(job)}
         encode_branches(model, self.jobs, plan)
         assign(model.uses, lambda *index: index in used)
         assign(model.at, lambda *index: index in places)
@@ -146,6 +150,7 @@ class TightPlanModel:
             step
             for steps in self.steps.values()
             for step in sorted(
-                (it for it in steps if _index(it) in used), key=lambda it: place.get(it[:2], 0)
+                (step for step in steps if _index(step) in used),
+                key=lambda step: place.get(step[:2], 0),
             )
         )

@@ -30,7 +30,9 @@ class ObjectiveTerms:
                 expressions[objective] = self._sum(objective)
         if in_ticks:
             self._add_ticks()
-            for objective in filter(lambda it: it.is_shop_time, formulation.objectives):
+            for objective in filter(
+                lambda objective: objective.is_shop_time, formulation.objectives
+            ):
                 expressions[objective] = (
                     float(formulation.shop.tick) * self.model.ticks[objective.name]
                 )

@@ -53,7 +53,7 @@ def add_switch_off_cuts(formulation: Formulation, leads: Callable[[Key, Key], An
             >= formulation.fastest[key] * (m.within[k, j, o] - absent(key)) + own
         )
 
-    @model.Constraint([it for it in cells if len(set(formulation.p[it[1:]].values())) > 1])
+    @model.Constraint([cell for cell in cells if len(set(formulation.p[cell[1:]].values())) > 1])
     def at_least_chosen(m: Any, k: str, j: str, o: str) -> Any:
         """Work that lies wholly within takes its chosen time."""
         slowest = max(formulation.p[j, o].values())

@@ -29,7 +29,7 @@ class TightFormulation(Formulation):
         self.tail = {key: self._least_work(key, "after") for key in self.p}
         add_branches(model, self.jobs)
         model.runs_on = pyo.Var(
-            model.OPTIONS, domain=pyo.Binary, bounds=lambda _, *it: self.choice_bounds(*it)
+            model.OPTIONS, domain=pyo.Binary, bounds=lambda _, *option: self.choice_bounds(*option)
         )
         model.finish = pyo.Var(model.OPERATIONS, bounds=lambda _, *key: (0, self._latest(key)))
         model.cmax = pyo.Var(bounds=(0, self.horizon))
@@ -54,7 +54,7 @@ class TightFormulation(Formulation):
 
     def _least_work(self, key: Key, relation: str) -> float:
         others = set(self.related(key, relation))
-        weights = [self.fastest[it] * (it in others) for it in self.of_job(key[0])]
+        weights = [self.fastest[other] * (other in others) for other in self.of_job(key[0])]
         return self.shop.shop.job_named[key[0]].network.cheapest(weights)[0]
 
     def _latest(self, key: Key) -> float:
@@ -130,7 +130,7 @@ class TightFormulation(Formulation):
             for a, b in combinations(keys if self.machines_conflict else (), 2)
             if a[0] != b[0]
         ]
-        model.ahead = pyo.Var(list(dict.fromkeys(it[:4] for it in rivals)), domain=pyo.Binary)
+        model.ahead = pyo.Var(list(dict.fromkeys(rival[:4] for rival in rivals)), domain=pyo.Binary)
 
         @model.Constraint(rivals)
         def machine_forward(m: Any, j: str, a: str, i: str, b: str, k: str) -> Any:

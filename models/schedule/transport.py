@@ -69,7 +69,7 @@ def _order_paths(formulation: Formulation, keys: list[Key]) -> None:
     model = formulation.model
     model.path_place = pyo.Var(keys, bounds=lambda _, j, o: (0, len(formulation.of_job(j))))
 
-    @model.Constraint([it for it in model.follows if it[:2] in model.path_place])
+    @model.Constraint([link for link in model.follows if link[:2] in model.path_place])
     def path_has_no_loop(m: Any, j: str, a: str, b: str) -> Any:
         """Each move leads to a later place."""
         apart = (len(formulation.of_job(j)) + 1) * (1 - m.follows[j, a, b])

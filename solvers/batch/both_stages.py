@@ -67,12 +67,12 @@ def _price_in_makespan(shop: BatchShop, assignment: Assignment) -> str:
     for step, _, pieces in assignment:
         runs = shop.steps[step].machines
         least[shop.unit_of[step]] += pieces * min(
-            it.time_s / shop.machines[m].capacity for m, it in runs.items()
+            run.time_s / shop.machines[m].capacity for m, run in runs.items()
         )
     sizes = Counter(machine.unit for machine in shop.machines.values())
     busiest, even = (
         max(work, key=work.__getitem__),
-        max(it / sizes[unit] for unit, it in least.items()),
+        max(work / sizes[unit] for unit, work in least.items()),
     )
     return (
         f'The status and the bound hold for this assignment. It gives "{busiest}" '

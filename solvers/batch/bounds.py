@@ -39,7 +39,7 @@ def makespan_bound(shop: BatchShop, assignment: Assignment, trade: bool) -> floa
     bound = 0.0
     for group in set(traders(shop, trade).values()):
         work = dict.fromkeys((task.step for task in assignment if task.machine in group), 0.0)
-        for task in (it for it in assignment if it.machine in group):
+        for task in (task for task in assignment if task.machine in group):
             work[task.step] += shop.seconds(*task) / len(group)
         for one, other in ((head, tail), (tail, head)):
             total, margin = 0.0, math.inf

@@ -24,7 +24,7 @@ def _depends_on_others(checker: AssignmentChecker) -> bool:
     """Whether the pieces that reach these units depend on another unit's choice of machines."""
     shop, own = checker.shop, set(checker.steps)
     return shop.carry_scrap and any(
-        step.name not in own and len(step.machines) > 1 and own & {it.name for it in later}
+        step.name not in own and len(step.machines) > 1 and own & {after.name for after in later}
         for part in shop.parts
         for step, later in ((step, part.steps[n + 1 :]) for n, step in enumerate(part.steps))
     )
@@ -78,7 +78,7 @@ def _conflict(checker: AssignmentChecker, run: Run, clock: Clock) -> str | None:
         model.limit[n].deactivate()
         if clock.expired() or not fails():
             model.limit[n].activate()
-    names = [it.name for n, it in enumerate(limits) if model.limit[n].active]
+    names = [limit.name for n, limit in enumerate(limits) if model.limit[n].active]
     if not names:
         return "Scrap leaves a step without a piece under every assignment."
     return f"Cannot be met{' together' * (len(names) > 1)}: {'; '.join(names)}."

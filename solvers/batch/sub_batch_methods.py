@@ -76,7 +76,9 @@ def _balance(
 ) -> tuple[Assignment, float]:
     """The assignment after the best trades, and a bound on the makespan under any trades."""
     group_of = traders(shop, trade)
-    groups = sorted({group_of[task.machine] for task in assignment}, key=lambda it: (len(it), it))
+    groups = sorted(
+        {group_of[task.machine] for task in assignment}, key=lambda group: (len(group), group)
+    )
     sides, axes = margins(shop, assignment, trade), [Axis("load", float(Lots(shop).tick))]
 
     def load(tasks: Assignment) -> dict[str, float]:

@@ -57,14 +57,16 @@ class Ledger(Generic[Solution]):
         Returns False, and records nothing, if a known solution shows the claim to be wrong.
         """
         caps, axis = caps or self.free, self.axes[objective]
-        corner = [it.loosened(cap) for it, cap in zip(self.axes, caps)]
+        corner = [axis.loosened(cap) for axis, cap in zip(self.axes, caps)]
         corner[objective] = min(corner[objective], axis.excluded_by(bound))
         if any(covers(vector, corner) for vector in self.archive.vectors):
             return False
         if caps == self.free:
             self.lower[objective] = max(self.lower[objective], axis.lift(bound))
         if not self.is_empty(corner):
-            self.corners = [it for it in self.corners if not covers(it, corner)] + [tuple(corner)]
+            self.corners = [known for known in self.corners if not covers(known, corner)] + [
+                tuple(corner)
+            ]
         return True
 
     def is_empty(self, box: Sequence[float]) -> bool:
@@ -98,7 +100,7 @@ class Ledger(Generic[Solution]):
     def _split(self, point: Vector) -> None:
         """Update the local upper bounds: each that lies above the point gives way to children."""
         self._counted.add(point)
-        above = {u for u in self._uppers if all(p < it for p, it in zip(point, u))}
+        above = {u for u in self._uppers if all(p < own for p, own in zip(point, u))}
         kept = [u for u in self._uppers if u not in above]
         for i, value in enumerate(point):
             children = sorted({(*u[:i], value, *u[i + 1 :]) for u in above})

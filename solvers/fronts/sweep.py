@@ -131,8 +131,10 @@ class Sweep(Generic[Solution]):
         cells |= {spaced for cell in cells & self.finished for spaced in self._spaced(cell)}
         due = sorted(filter(self._is_due, cells), key=lambda cell: cell.caps, reverse=True)
         if self.size == 2:  # with more objectives, the widest caps first settle most zones
-            tried = [place(it) for it in self.finished | self.late if it.objective == self.primary]
-            due.sort(key=lambda it: -min((math.dist(place(it), t) for t in tried), default=0))
+            tried = [
+                place(cell) for cell in self.finished | self.late if cell.objective == self.primary
+            ]
+            due.sort(key=lambda cell: -min((math.dist(place(cell), t) for t in tried), default=0))
         return iter(due)
 
     def _spaced(self, cell: Cell) -> Iterator[Cell]:
@@ -159,7 +161,7 @@ class Sweep(Generic[Solution]):
         """Solve the cells that are due; returns whether there were any."""
         due, solved = filter(self._is_due, cells), False
         while not self.clock.expired() and (batch := list(dict.fromkeys(islice(due, self.width)))):
-            timed = [Cell(it.objective, it.caps, self.slice) for it in batch]
+            timed = [Cell(cell.objective, cell.caps, self.slice) for cell in batch]
             for cell, ended in zip(batch, self.solver.solve(timed, self.ledger, self.clock)):
                 (self.finished if ended else self.late).add(cell)
             self.after_solve()
@@ -180,5 +182,5 @@ def spread_out(vectors: Sequence[Vector], count: int) -> list[Vector]:
     while len(picked) < count:
         n = next((n for n in ends if n not in picked), max(everyone, key=distance.__getitem__))
         picked.append(n)
-        distance = [min(d, math.dist(it, scaled[n])) for d, it in zip(distance, scaled)]
+        distance = [min(d, math.dist(other, scaled[n])) for d, other in zip(distance, scaled)]
     return sorted(vectors[n] for n in picked)

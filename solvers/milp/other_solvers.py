@@ -193,7 +193,7 @@ def _model_of(task: MilpTask) -> Any:
         bounds=lambda _, i: (float(matrix.lower[i]), float(matrix.upper[i])),
     )
     model.rows = pyo.ConstraintList()
-    starts, columns, data = (it.tolist() for it in (
+    starts, columns, data = (array.tolist() for array in (
         matrix.rows.indptr, matrix.rows.indices, matrix.rows.data
     ))  # fmt: skip
     for r, (low, high) in enumerate(zip(matrix.row_lower.tolist(), matrix.row_upper.tolist())):

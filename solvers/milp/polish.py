@@ -33,7 +33,7 @@ def polished(
         integer=np.zeros_like(matrix.integer),
     )
     settled, best = matrix.lower == matrix.upper, None
-    for goal in (Linear(it.without(settled).weights) for it in goals):
+    for goal in (Linear(goal.without(settled).weights) for goal in goals):
         if best is not None and not goal.weights.any():
             continue
         reply = highs.solve(MilpTask(matrix, goal, SECONDS), clock)

@@ -62,7 +62,11 @@ class _UserModelSolver(MilpCellSolver[Row]):
         super().__init__(model, problem, run)
         self.grid, self.on_stretch = grid, False
         # The matrix has a fixed variable's value built in, so its rows cannot see it change.
-        self.fixed = [(it, it.value) for it in model.component_data_objects(pyo.Var) if it.fixed]
+        self.fixed = [
+            (variable, variable.value)
+            for variable in model.component_data_objects(pyo.Var)
+            if variable.fixed
+        ]
 
     def encode(self, solution: tuple[Row, ...]) -> np.ndarray | None:
         if solution not in self.columns:

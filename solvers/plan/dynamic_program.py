@@ -53,10 +53,10 @@ def best_plans(
     carbon, _, carbon_error = _whole(job.price @ (1 - job.is_cost), np.zeros(1), count)
     resource = job.resource if change.any() else np.zeros_like(job.resource)
     # An arc is a move with one of its operation's options.
-    sizes = np.array([len(it) for it in job.options])[graph.operations]
+    sizes = np.array([len(own) for own in job.options])[graph.operations]
     if sizes.sum() > PROGRAM.most_arcs:
         raise TooLarge(f"it has more than {PROGRAM.most_arcs:,} transitions")
-    arc_option = _runs(np.array([it.start for it in job.options])[graph.operations], sizes)
+    arc_option = _runs(np.array([own.start for own in job.options])[graph.operations], sizes)
     arc_target = np.repeat(graph.targets, sizes)
     first_arc = np.r_[0, np.cumsum(sizes)][graph.first_move]
     final = np.array(graph.final)
@@ -94,7 +94,7 @@ def best_plans(
             for size in np.flatnonzero(np.bincount(layer)):
                 pending[size].append(new[:, layer == size])
             if (
-                stored + sum(it.shape[1] for blocks in pending.values() for it in blocks)
+                stored + sum(block.shape[1] for blocks in pending.values() for block in blocks)
                 > PROGRAM.most_labels
             ):
                 raise TooLarge(f"it has more than {PROGRAM.most_labels:,} labels")
@@ -107,8 +107,10 @@ def best_plans(
         while n > 0:
             plans[-1].insert(0, int(options[n]))
             n = parents[n]
-    front = front_of(np.array([job.values(it) for it in plans]))
-    return [plans[n] for n in front], [cost_error if it else carbon_error for it in job.is_cost]
+    front = front_of(np.array([job.values(plan) for plan in plans]))
+    return [plans[n] for n in front], [
+        cost_error if is_cost else carbon_error for is_cost in job.is_cost
+    ]
 
 
 def _runs(starts: np.ndarray, sizes: np.ndarray) -> np.ndarray:

@@ -64,15 +64,17 @@ def solve_plan(
 def _merged(problem: Problem[PlanStep], jobs: Sequence[JobSolver], run: Run) -> Answer[PlanStep]:
     """The undominated sums of the jobs' points. They are proven if every job's front is."""
     answers = [job.answer() for job in jobs]
-    lower = [sum(column) for column in zip(*(it.lower for it in answers))]
-    if not all(it.points for it in answers):
+    lower = [sum(column) for column in zip(*(answer.lower for answer in answers))]
+    if not all(answer.points for answer in answers):
         return Answer(problem, [], lower, False)
     fronts = [job.ledger.archive.vectors for job in jobs]
-    most = max(2, PLAN_STAGES.most_front_steps // sum(len(it.points[0][0]) for it in answers))
+    most = max(
+        2, PLAN_STAGES.most_front_steps // sum(len(answer.points[0][0]) for answer in answers)
+    )
     picks, whole = merge(fronts, most)
     if not whole:
         run.note(f"The front has more points than can be held, and was thinned to {len(picks):,}.")
-    exact = whole and all(it.complete for it in answers)
+    exact = whole and all(answer.complete for answer in answers)
     totals = sum(np.array(front)[column] for front, column in zip(fronts, picks.T))
     vectors = [tuple(row) for row in np.asarray(totals).tolist()]
     kept = set(spread_out(vectors, run.options.points or len(vectors)))

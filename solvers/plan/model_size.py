@@ -6,7 +6,7 @@ from greenshop.instances.shop.data import Shop
 def plan_rows(shop: Shop, formulation: str) -> int:
     """About how many rows the model will have, counting a long row as several."""
     if formulation == "paper":
-        sizes = [it.bit_count() for job in shop.jobs for it in job.routes()]
+        sizes = [route.bit_count() for job in shop.jobs for route in job.routes()]
         return sum(n**3 * (2 + n // 8) + 10 * n * n for n in sizes)
     rows = 0
     for job in shop.jobs:

@@ -28,7 +28,9 @@ def _load(shop: IndexedShop) -> int:
 
 
 def _mandatory(shop: IndexedShop) -> list[int]:
-    return [o for j, it in enumerate(shop.networks) for o in shop.spread_out(j, it.root.own)]
+    return [
+        o for j, network in enumerate(shop.networks) for o in shop.spread_out(j, network.root.own)
+    ]
 
 
 def _forced(shop: IndexedShop, with_margins: bool) -> list[int]:

@@ -120,7 +120,7 @@ class _Dual:
         )
         for job in self.jobs:
             value, path = job.cheapest(cost)
-            total += value - LAGRANGIAN.rounding * sum(abs(float(cost[it])) for it in path)
+            total += value - LAGRANGIAN.rounding * sum(abs(float(cost[pair])) for pair in path)
             for n, start in path:
                 slope[n, : self.ends[n, start]] += 1
                 slope[count + machine[n], start : self.ends[n, start]] += 1

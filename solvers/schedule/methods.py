@@ -188,7 +188,10 @@ class _Stages:
     def _builder(self, formulation: str) -> Callable[[], Any]:
         from greenshop.models.schedule.builder import build_schedule_model
 
-        horizon, shapes = self.shop.time(self.shop.horizon), [it.shape for it in self.objectives]
+        horizon, shapes = (
+            self.shop.time(self.shop.horizon),
+            [objective.shape for objective in self.objectives],
+        )
         if shapes == [Shape.LATEST_END] and self.run.options.warm_start:
             known = self.ledger.archive.items
             horizon = min([horizon, *(max(row.end for row in schedule) for schedule in known)])

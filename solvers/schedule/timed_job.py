@@ -27,7 +27,7 @@ class TimedJob:
             ]
             for s in range(len(graph.states))
         ]
-        self.arcs = [np.array(it).T if it else None for it in arcs]
+        self.arcs = [np.array(own).T if own else None for own in arcs]
         # A layer holds the states of one size, those with most arcs first, and their r-th arcs.
         self.layers = []
         for size in np.unique(graph.sizes):

@@ -67,7 +67,7 @@ def test_spread_against_energy_is_the_same_front_as_without_a_model():
     assert_front(gs.solve(schedule_model(gs.load(data), names)), gs.schedule(data, names).vectors())
 
 
-@tiny.seeds(1, 12)
+@tiny.seeds(0, 12)
 def test_a_release_between_the_ticks_refines_the_front_of_spread(seed):
     data, names = (
         tiny.shop(seed, times=(2, 4), shapes=tiny.SHAPES[:1]),
@@ -266,3 +266,11 @@ def test_export_does_not_pass_over_an_objective_of_the_users_own(tmp_path):
     model.objective.deactivate()
     gs.export(model, tmp_path / "model.lp")
     assert optimum_in("highs", tmp_path / "model.lp") == 10 and model.goal.active
+
+
+def test_a_long_sum_that_is_edited_in_place_is_refused_only_where_it_is_asked_for():
+    model = workshop("makespan,energy")
+    model.objective["energy"].expr += model.cmax
+    with pytest.raises(gs.InputError, match='"energy" was edited'):
+        gs.solve(model)
+    assert_front(gs.solve(model, "makespan"), [(14,)])

@@ -8,21 +8,11 @@ import tiny
 from oracles import assert_front, schedule_front
 
 import greenshop as gs
-from greenshop.solvers.milp import cell_solver
 
 FRONT = "makespan,energy"
 
 
 COLD = {"method": "milp", "warm_start": False}
-
-
-@pytest.fixture
-def tasks(monkeypatch):
-    seen, honest = [], cell_solver.run_task
-    monkeypatch.setattr(
-        cell_solver, "run_task", lambda task, clock: seen.append(task) or honest(task, clock)
-    )
-    return seen
 
 
 def test_each_solve_starts_from_a_solution_that_fits_its_caps(tasks):

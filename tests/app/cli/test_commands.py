@@ -56,6 +56,7 @@ def test_a_result_has_the_fixed_format_and_passes_or_fails_the_check(cli, tmp_pa
     assert wrong.returncode == 1 and "value: energy is claimed" in wrong.stdout
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
@@ -83,13 +84,20 @@ def test_bad_input_exits_2_with_its_cause(cli, tmp_path, arguments, message):
     assert done.returncode == 2 and message in done.stderr
 
 
+@pytest.mark.slow
 def test_no_solution_exits_1(cli):
     done = cli("assign", "machine-tool-parts", "--unit", "milling", "--set", "deadline_s=100")
     assert done.returncode == 1 and 'deadline_s 100 on machine "M6"' in done.stdout
 
 
 @posix
-@pytest.mark.parametrize("stage", ["search: best", "model", "solver"])
+@pytest.mark.parametrize(
+    "stage",
+    [
+        "search: best",
+        *(pytest.param(stage, marks=pytest.mark.slow) for stage in ("model", "solver")),
+    ],
+)
 def test_a_terminal_shows_progress_and_ctrl_c_keeps_what_was_found(tmp_path, stage):
     import pty
 

@@ -154,6 +154,7 @@ NAMES = st.one_of(
 )
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(
     st.lists(NAMES, min_size=6, max_size=6), st.floats(0, 1e9).map(lambda it: float(f"{it:.15g}"))

@@ -73,36 +73,6 @@ def test_precedence_passes_through_a_skipped_operation():
     assert kinds(data, [("J0", "a", a, 1, 2), ("J0", "c", c, 0, 1)]) == {"precedence"}
 
 
-def footprint_shop():
-    machine = {
-        "c0_kj_per_cm3": 2,
-        "c1_kw": 6,
-        "standby_kw": 3,
-        "coolant_l": 100,
-        "coolant_interval_h": 50,
-        "lubricant_l": 10,
-        "lubricant_interval_h": 20,
-    }
-    operations = [
-        {"name": "a", "machines": {"A": 30}, "volume_cm3": 1800, "tools": ["T"]},
-        {"name": "b", "after": ["a"], "machines": {"B": 60}, "volume_cm3": 3600, "tools": ["T"]},
-    ]
-    return tiny.document(
-        machines={"A": machine, "B": machine | {"power_kw": 99}},
-        tools={"T": {"life_min": 45, "mass_kg": 0.1, "regrinds": 1, "regrind_kwh": 2}},
-        distances_m={"A": {"B": 40}},
-        carbon={
-            "grid_kg_per_kwh": 0.5,
-            "coolant_kg_per_l": 0.2,
-            "lubricant_kg_per_l": 3,
-            "tool_kg_per_kg": 30,
-            "transport_fuel_kg_per_m": 0.01,
-            "transport_kwh_per_m": 0.02,
-        },
-        jobs=[{"name": "J", "operations": operations}],
-    )
-
-
 def test_a_footprint_by_hand():
     by_hand = {
         "cutting": (5400 * 2 / 3600 + 6 * 1.5) * 0.5,  # 3 kWh by volume and 9 by time
@@ -111,7 +81,7 @@ def test_a_footprint_by_hand():
         "transport": 40 * (0.01 + 0.02 * 0.5),
         "standby": 0.5 * 3 * 0.5,  # B waits half an hour; its rated power adds nothing
     }
-    result = gs.schedule(footprint_shop(), "carbon,energy")
+    result = gs.schedule(tiny.footprint_shop(), "carbon,energy")
     assert result.best.breakdown["carbon"] == pytest.approx(by_hand)
     assert result.best.breakdown["energy"] == pytest.approx({"cutting": 12, "idle": 1.5})
     assert result.best.values["carbon"] == pytest.approx(14.4)
@@ -142,7 +112,7 @@ def test_a_footprint_by_hand():
     ],
 )
 def test_partial_carbon_data_names_what_is_missing(spoil, named):
-    spoil(data := footprint_shop())
+    spoil(data := tiny.footprint_shop())
     with pytest.raises(gs.InputError, match=f"missing: {named}"):
         gs.schedule(data, "carbon")
     assert gs.schedule(data).status == "optimal"

@@ -153,6 +153,7 @@ def test_with_scrap_the_model_accepts_and_bounds_the_search(seed):
     )
 
 
+@pytest.mark.slow
 def test_the_case_meets_its_bound_and_table_7_the_papers_makespan():
     both = gs.batch(CASE)
     assert (both.status, both.best.values) == ("optimal", {"makespan": 229_860})

@@ -136,6 +136,7 @@ def test_ctrl_c_just_before_a_solver_starts_or_as_it_does_stops_it(solver, momen
     assert (result.status, result.interrupted) == ("feasible", True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [17, 43, 54, 66, 82])
 def test_cbc_cuts_off_no_optimum(seed):
     """With its default preprocessing and probing, it does so in one of twenty such shops."""

@@ -8,7 +8,6 @@ import greenshop as gs
 from greenshop.heuristics.stopping import Clock
 from greenshop.instances.schedule.indexed_shop import IndexedShop
 from greenshop.instances.schedule.objectives import CARBON, ENERGY, SCHEDULE_OBJECTIVES
-from greenshop.solvers.milp import cell_solver
 from greenshop.solvers.schedule.bounds import lower_bound
 from greenshop.solvers.schedule.lagrangian_bound import LagrangianParams, lagrangian_bound
 from greenshop.solvers.schedule.stage_params import StageParams
@@ -67,15 +66,6 @@ def test_the_relaxation_bounds_the_optimum(monkeypatch, seed, name):
         <= schedule_front(data, [name])[0][0] + 1e-8
         <= result.best.values[name] + 2e-8
     )
-
-
-@pytest.fixture
-def tasks(monkeypatch):
-    seen, honest = [], cell_solver.run_task
-    monkeypatch.setattr(
-        cell_solver, "run_task", lambda task, clock: seen.append(task) or honest(task, clock)
-    )
-    return seen
 
 
 def test_a_met_bound_is_a_proof_without_the_solver(tasks):
