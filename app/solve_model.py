@@ -18,6 +18,7 @@ from greenshop.solvers.fronts.axis import Axis
 from greenshop.solvers.fronts.topsis import topsis
 from greenshop.solvers.plan.axes import plan_axes
 from greenshop.solvers.problem import Problem
+from greenshop.solvers.run import Run
 from greenshop.solvers.schedule.axes import user_model_axes
 
 from .given_solutions import starts_of
@@ -58,7 +59,7 @@ def solve(
                 "a checkpoint cannot tell whether your model has changed, so it takes none"
             )
         contract.as_built.refuse_edits(model, names)
-        axes, grid = _axes_and_grid(model, checker, names)
+        axes, grid = _axes_and_grid(model, checker, names, frame.run)
         answer, show = solve_user_model(model, Problem.of(checker, axes), grid, frame.run, starts)
         if answer.points:
             vectors = [answer.problem.vector(solution) for solution, _ in answer.points]
@@ -69,7 +70,7 @@ def solve(
 
 
 def _axes_and_grid(
-    model: Any, checker: object, names: Sequence[str]
+    model: Any, checker: object, names: Sequence[str], run: Run
 ) -> tuple[list[Axis], Fraction]:
     """The objectives with their steps; and the step between the best starts, or 0."""
     shop = model.contract.instance
@@ -78,4 +79,4 @@ def _axes_and_grid(
         return plan_axes([PricedJob(checker, job, objectives) for job in shop.jobs]), Fraction(0)
     if isinstance(checker, AssignmentChecker):
         return assignment_axes(checker, described(names, ASSIGNMENT_OBJECTIVES)), Fraction(0)
-    return user_model_axes(model, shop, described(names, SCHEDULE_OBJECTIVES))
+    return user_model_axes(model, shop, described(names, SCHEDULE_OBJECTIVES), run)

@@ -31,6 +31,7 @@ class Times(Generic[Row]):
     moments: ComponentMap
     scale: float
     decode: Callable[[Fraction], tuple[Row, ...]]
+    default_horizon: float | None = None  # unless the user has chosen one
 
 
 @dataclass

@@ -45,9 +45,9 @@ def schedule_model(
     refuse_formulation(formulation)
     ScheduleChecker(shop).require(objective_names(objectives))
     wanted = described(objectives, SCHEDULE_OBJECTIVES)
-    indexed, remarks = IndexedShop(shop), []
+    indexed, remarks, default = IndexedShop(shop), [], None
     if horizon is None:
-        horizon = _default_horizon(indexed, wanted)
+        horizon = default = _default_horizon(indexed, wanted)
         if horizon < indexed.time(indexed.horizon):
             remarks.append(
                 f"The model's horizon is {horizon:g}: times that are far longer were taken to "
@@ -55,9 +55,9 @@ def schedule_model(
             )
     elif not (isinstance(horizon, Real) and 0 <= horizon < math.inf):
         raise InputError(f"should be a time from 0, but is {horizon!r}", "horizon")
-    return offer(
-        build_schedule_model(indexed, wanted, formulation, horizon, in_ticks=False), remarks
-    )
+    model = build_schedule_model(indexed, wanted, formulation, horizon, in_ticks=False)
+    model.contract.times.default_horizon = default
+    return offer(model, remarks)
 
 
 def _default_horizon(shop: IndexedShop, objectives: Sequence[ScheduleObjective]) -> float:

@@ -10,6 +10,7 @@ from greenshop.instances.schedule.indexed_shop import IndexedShop
 from greenshop.instances.schedule.objectives import ScheduleObjective, Shape
 from greenshop.instances.shop.data import Shop
 from greenshop.solvers.fronts.axis import Axis
+from greenshop.solvers.run import Run
 
 
 def schedule_axes(
@@ -41,11 +42,17 @@ def schedule_axes(
 
 
 def user_model_axes(
-    model: Any, shop: Shop, objectives: Sequence[ScheduleObjective]
+    model: Any, shop: Shop, objectives: Sequence[ScheduleObjective], run: Run
 ) -> tuple[list[Axis], Fraction]:
     """The objectives under a user's constraints, and the step between the best starts, if any."""
     indexed, times = IndexedShop(shop), model.contract.times
     own = model.contract.as_built.grid(model, times.moments, times.scale)
+    only_makespan = [objective.shape for objective in objectives] == [Shape.LATEST_END]
+    if own != 0 and times.default_horizon is not None and not only_makespan:
+        run.note(
+            f"Your constraints on times were solved within the default horizon of "
+            f"{times.default_horizon:g}. If they make machines wait, a longer one may allow more."
+        )
     grid = Fraction(0) if own is None else common_step([own, indexed.tick])
     pairs = zip(schedule_axes(indexed, objectives, grid), schedule_axes(indexed, objectives))
     return [replace(axis, spacing=on_ticks.step) for axis, on_ticks in pairs], grid

@@ -274,3 +274,14 @@ def test_a_long_sum_that_is_edited_in_place_is_refused_only_where_it_is_asked_fo
     with pytest.raises(gs.InputError, match='"energy" was edited'):
         gs.solve(model)
     assert_front(gs.solve(model, "makespan"), [(14,)])
+
+
+def test_a_default_horizon_that_a_users_times_may_outgrow_is_named():
+    results = []
+    for horizon in (None, 200):
+        model = workshop("total-workload,energy", horizon=horizon)
+        assert not gs.solve(model, "total-workload").notes
+        model.release = pyo.Constraint(expr=model.start["shaft", "cut"] >= 40)
+        results.append(gs.solve(model, "energy"))
+    assert "default horizon of 54" in results[0].notes[0] and not results[1].notes
+    assert results[1].best.values["energy"] < results[0].best.values["energy"]
