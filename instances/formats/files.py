@@ -100,7 +100,7 @@ def writing(path: PathLike) -> Iterator[None]:
 def require_writable(path: PathLike) -> None:
     """Raise now if `write_file` would fail later."""
     target = Path(os.path.realpath(path))
-    try:
+    with writing(path):
         if target.is_dir():
             raise _unwritable(path, "it is a folder")
         if target.exists() and not os.access(target, os.W_OK):
@@ -109,8 +109,6 @@ def require_writable(path: PathLike) -> None:
             probe = _beside(target)
             probe.touch(exist_ok=False)
             probe.unlink()
-    except OSError as error:
-        raise _unwritable(path, error.strerror) from None
 
 
 def _is_stream(path: PathLike) -> bool:
@@ -128,7 +126,7 @@ def write_file(path: PathLike, content: str | bytes) -> None:
     data = content.encode() if isinstance(content, str) else content
     target = Path(os.path.realpath(path))
     temporary = _beside(target)
-    try:
+    with writing(path):
         if _is_stream(path):
             Path(path).write_bytes(data)
             return
@@ -143,16 +141,12 @@ def write_file(path: PathLike, content: str | bytes) -> None:
                 os.replace(temporary, target)
             finally:
                 temporary.unlink(missing_ok=True)
-    except OSError as error:
-        raise _unwritable(path, error.strerror) from None
 
 
 def make_folder(path: PathLike) -> Path:
     """The folder, made if need be."""
-    try:
+    with writing(path):
         Path(path).mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise _unwritable(path, error.strerror) from None
     return Path(path)
 
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from greenshop.instances.errors import InputError
 
-from .files import PathLike
+from .files import PathLike, writing
 
 Save = Callable[[PathLike], object]
 
@@ -38,12 +38,11 @@ class Writes:
         if out is None:
             return
         try:
-            save(out)
+            with writing(out):
+                save(out)
             return
         except InputError as error:
             cause = error.cause
-        except OSError as error:
-            cause = f"cannot be written: {error.strerror or error}"
         self.rescued[str(out)] = spare = _rescue(Path(out), save, or_as)
         whereabouts = f"it was saved as {spare} instead" if spare else "no other place took it"
         self.failures[str(out)] = f"{out}: {cause}; {whereabouts}"

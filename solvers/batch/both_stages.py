@@ -70,10 +70,8 @@ def _price_in_makespan(shop: BatchShop, assignment: Assignment) -> str:
             run.time_s / shop.machines[m].capacity for m, run in runs.items()
         )
     sizes = Counter(machine.unit for machine in shop.machines.values())
-    busiest, even = (
-        max(work, key=work.__getitem__),
-        max(work / sizes[unit] for unit, work in least.items()),
-    )
+    busiest = max(work, key=work.__getitem__)
+    even = max(seconds / sizes[unit] for unit, seconds in least.items())
     return (
         f'The status and the bound hold for this assignment. It gives "{busiest}" '
         f"{work[busiest] / 3600:.2f} h of work; under any assignment some machine has at least "
@@ -121,8 +119,9 @@ def _choose_assignment(
             break
         for step, tasks in grouped(chosen, "step").items():
             shares[step] = {task.machine: task.pieces for task in tasks}
-    whole = fit(AssignmentChecker(shop), shares)
-    if AssignmentChecker(shop).violations(whole):
+    checker = AssignmentChecker(shop)
+    whole = fit(checker, shares)
+    if checker.violations(whole):
         del run.doubts[earlier_doubts:]
         run.note("The units' own choices did not fit together, so all were assigned as one.")
         return choose(shop.units, clock)

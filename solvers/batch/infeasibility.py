@@ -24,9 +24,11 @@ def _depends_on_others(checker: AssignmentChecker) -> bool:
     """Whether the pieces that reach these units depend on another unit's choice of machines."""
     shop, own = checker.shop, set(checker.steps)
     return shop.carry_scrap and any(
-        step.name not in own and len(step.machines) > 1 and own & {after.name for after in later}
+        later.name in own
         for part in shop.parts
-        for step, later in ((step, part.steps[n + 1 :]) for n, step in enumerate(part.steps))
+        for n, step in enumerate(part.steps)
+        if step.name not in own and len(step.machines) > 1
+        for later in part.steps[n + 1 :]
     )
 
 
@@ -55,7 +57,7 @@ def _conflict(checker: AssignmentChecker, run: Run, clock: Clock) -> str | None:
     from greenshop.solvers.milp.compiler import compile_model
     from greenshop.solvers.milp.confirmed_solve import run_task
     from greenshop.solvers.milp.matrix import MilpTask
-    from greenshop.solvers.milp.ranges import Range, unusable_columns, without_columns
+    from greenshop.solvers.milp.ranges import Range, without_unusable
 
     model, limits = (
         build_assignment_model(checker.shop, checker.units, [UNIT_CARBON]),
@@ -65,7 +67,7 @@ def _conflict(checker: AssignmentChecker, run: Run, clock: Clock) -> str | None:
     def fails() -> bool:
         if (compiled := compile_model(model, {0: model.objective[UNIT_CARBON.name].expr})) is None:
             return True
-        matrix = without_columns(compiled.matrix, unusable_columns(compiled.matrix))
+        matrix = without_unusable(compiled.matrix)
         numbers, nothing = Range.of(matrix), compiled.functions[0].times(0)
         task = MilpTask(
             matrix, nothing, math.inf, None, run.options.solver, wide=not numbers.is_plain

@@ -59,8 +59,7 @@ class MilpCellSolver(Generic[Row]):
         self.columns: dict[tuple[Row, ...], np.ndarray | None] = {}
         self.failed = False  # whether more time for the solver would be wasted
         if compiled:
-            unusable = ranges.unusable_columns(compiled.matrix)
-            compiled.matrix = ranges.without_columns(compiled.matrix, unusable)
+            compiled.matrix = ranges.without_unusable(compiled.matrix)
             self.range = ranges.Range.of(compiled.matrix)
 
     def excess(self, compiled: Compiled, i: int, level: float) -> Linear:
@@ -130,9 +129,9 @@ class MilpCellSolver(Generic[Row]):
             if math.isfinite(most)
         }
         # What only a worse solution can use goes before any row or cost is scaled.
-        unusable = ranges.unusable_columns(compiled.matrix, list(limits.values()))
-        matrix = ranges.without_columns(compiled.matrix, unusable)
-        caps = {i: row.without(matrix.held_at_zero()) for i, row in limits.items() if i != p}
+        matrix = ranges.without_unusable(compiled.matrix, list(limits.values()))
+        held = matrix.held_at_zero()
+        caps = {i: row.without(held) for i, row in limits.items() if i != p}
         resolved = all(
             ranges.blur(matrix, caps[i]) <= self._resolution(i, cell.caps[i]) for i in caps
         )
@@ -152,7 +151,7 @@ class MilpCellSolver(Generic[Row]):
         start = self.encode(known[1]) if known and options.warm_start else None
         task = MilpTask(
             matrix,
-            cost.without(matrix.held_at_zero()),
+            cost.without(held),
             min(cell.seconds, clock.left()),
             start if start is not None and matrix.admits(start) else None,
             options.solver,
@@ -177,8 +176,9 @@ class MilpCellSolver(Generic[Row]):
         floor, blur = self.floors[p], ranges.blur(task.matrix, task.cost)
 
         def of_objective(bound: float) -> float:
-            is_step = floor is not None and math.isfinite(bound)
-            return attempt.level + min(bound, 0) / (floor or 1) if is_step else bound - attempt.lift
+            if floor is None or not math.isfinite(bound):
+                return bound - attempt.lift
+            return attempt.level + min(bound, 0) / (floor or 1)
 
         near = best if math.isfinite(best) else of_objective(reply.bound)
         resolved = not math.isfinite(near) or blur <= self._resolution(p, near)

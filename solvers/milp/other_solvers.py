@@ -64,6 +64,11 @@ _DIALECTS = {
 }
 
 
+def _dialect_of(solver: str) -> _Dialect | None:
+    """Pyomo's interfaces to one solver, such as `gurobi_direct`, share its dialect."""
+    return _DIALECTS.get(solver.split("_")[0])
+
+
 class _Stopped(Exception):
     """The solver's program was ended, or never started, since the time was up."""
 
@@ -93,7 +98,7 @@ def solve(task: MilpTask, clock: Clock) -> Reply:
         return Reply("stopped", x)
     if ending != "infeasible" and (ending != "optimal" or x is None):
         return Reply("failed", x, message=f"{task.solver} ended with no usable answer: {ending}")
-    if task.solver.split("_")[0] not in _DIALECTS:
+    if _dialect_of(task.solver) is None:
         return Reply("failed", x, message=f"{task.solver}'s gap is not known to be 0: no proof")
     if x is None:
         return Reply("infeasible", bound=math.inf)
@@ -115,7 +120,7 @@ def _run(task: MilpTask, clock: Clock) -> tuple[str, np.ndarray | None]:
     model, solver = _model_of(task), pyo.SolverFactory(task.solver)
     keywords: dict[str, Any] = {"load_solutions": False}
     seconds = max(1, int(clock.left())) if math.isfinite(clock.left()) else None
-    if dialect := _DIALECTS.get(task.solver.split("_")[0]):
+    if dialect := _dialect_of(task.solver):
         solver.options.update(dialect.exact)
         solver.options.update({} if task.presolve else dialect.no_presolve)
         solver.options.update(dialect.tight_tolerances if task.careful else {})

@@ -29,7 +29,7 @@ LIMITS = RangeLimits()
 _DUST = 1e-14  # a weight this far below its row's largest is the noise of a subtraction
 
 
-def unusable_columns(matrix: Matrix, at_most_zero: Sequence[Linear] | None = None) -> np.ndarray:
+def _unusable_columns(matrix: Matrix, at_most_zero: Sequence[Linear] | None) -> np.ndarray:
     """The integer columns that must stay 0, since one unit would break one of these rows, or else
     one of the matrix's own, whatever the other columns do."""
     if at_most_zero is None:
@@ -49,8 +49,9 @@ def unusable_columns(matrix: Matrix, at_most_zero: Sequence[Linear] | None = Non
     return unusable & matrix.integer & (matrix.lower == 0)
 
 
-def without_columns(matrix: Matrix, columns: np.ndarray) -> Matrix:
-    """The matrix with some columns held at 0, and their weights gone from its rows."""
+def without_unusable(matrix: Matrix, at_most_zero: Sequence[Linear] | None = None) -> Matrix:
+    """The matrix with its unusable columns held at 0, and their weights gone from its rows."""
+    columns = _unusable_columns(matrix, at_most_zero)
     if not columns.any():
         return matrix
     rows = matrix.rows.copy()

@@ -39,8 +39,9 @@ def _whole(
     step = useful_step([*values.tolist(), *np.unique(charges).tolist()])
     unit = max(step, total / 2**37)
     error = 0.0 if unit == step else count * unit * (1 + bool(charges.any()))
-    whole = ((amounts / unit).round().astype(np.int64) for amounts in (values, charges))
-    return next(whole), next(whole), float(error)
+    whole_values = (values / unit).round().astype(np.int64)
+    whole_charges = (charges / unit).round().astype(np.int64)
+    return whole_values, whole_charges, float(error)
 
 
 def best_plans(
