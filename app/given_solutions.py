@@ -6,31 +6,34 @@ from typing import Any, cast
 
 from greenshop.instances.errors import InputError
 from greenshop.instances.formats import files
+from greenshop.instances.formats.grid import Reading
 from greenshop.instances.solution import Checker
 
+from .claims import Claim, Claims, problem_of
 from .load_and_save import label
 from .problems import Instance, RowKind
 from .result_data import Point, ResultData
 from .solution_files import (
-    Claim,
-    Claims,
     claims_of_document,
     finite,
     make_rows,
-    problem_of,
     read_claims,
 )
+from .solution_tables import with_our_keys
 
 
 def claims_of(
-    source: Any, instance: Instance | None, problem: str | None = None, encoding: str | None = None
+    source: Any,
+    instance: Instance | None,
+    problem: str | None = None,
+    reading: Reading | None = None,
 ) -> Claims:
     """The solutions in a file, a result, a point, a list of rows, or a list of any of those.
 
     A list of numbers, or a mapping from objectives to numbers, is a claim without a solution.
     """
     if isinstance(source, str | os.PathLike):
-        return read_claims(source, instance, encoding)
+        return read_claims(source, instance, reading or Reading())
     if isinstance(source, ResultData):
         claims = [Claim(point.solution, dict(point.values)) for point in source.points]
         return Claims(source.problem, claims, source.settings)
@@ -48,6 +51,8 @@ def claims_of(
         items = list(source)
     except TypeError:
         raise InputError(f"expected a file, a result or rows, but got {source!r:.60}") from None
+    if items and isinstance(items[0], Mapping):
+        items = with_our_keys(items, instance, reading or Reading())
     first = items[0] if items else None
     keys = first.keys() if isinstance(first, Mapping) else getattr(first, "_fields", ())
     if "machine" in keys or (
@@ -59,7 +64,7 @@ def claims_of(
         return Claims(
             None, [Claim(None, {str(i): finite(value, "value") for i, value in enumerate(items)})]
         )
-    parts = [claims_of(item, instance, problem, encoding) for item in items]
+    parts = [claims_of(item, instance, problem, reading) for item in items]
     return Claims(
         next((part.problem for part in parts if part.problem), None),
         [c for part in parts for c in part.claims],
@@ -71,13 +76,13 @@ def starts_of(
     problem: str,
     instance: Instance,
     checker: Checker[RowKind],
-    encoding: str | None = None,
+    reading: Reading | None = None,
 ) -> list[tuple[RowKind, ...]]:
     """A user's solutions, which must all pass the checker."""
     if source is None:
         return []
     with files.naming(label(source) or "start"):
-        found = claims_of(source, instance, problem, encoding)
+        found = claims_of(source, instance, problem, reading)
         if found.problem != problem or not all(claim.rows for claim in found.claims):
             raise InputError(f"it holds no solution of the kind that `{problem}` makes")
         starts = [cast(tuple[RowKind, ...], claim.rows) for claim in found.claims]

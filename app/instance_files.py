@@ -1,23 +1,30 @@
 """Instances to and from files, the format chosen by the name and the content."""
 
-import warnings
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from greenshop.instances import limits
 from greenshop.instances.batch.data import BatchShop
-from greenshop.instances.batch.tables import BATCH_TABLES, batch_shop_rows, read_batch_shop
-from greenshop.instances.errors import InputError, InputWarning, listing
-from greenshop.instances.formats import files, shop_tables
-from greenshop.instances.formats.fjsplib import fjsplib_text, machine_numbers, parse_fjsplib
+from greenshop.instances.batch.tables import batch_shop_rows
+from greenshop.instances.errors import InputError, listing
+from greenshop.instances.formats import files, foreign, shop_tables
+from greenshop.instances.formats.benchmark_text import PARSERS, parse_benchmark
+from greenshop.instances.formats.csv_files import csv_text
+from greenshop.instances.formats.fjsplib import fjsplib_text, machine_numbers
+from greenshop.instances.formats.grid import Reading
 from greenshop.instances.formats.ipps import parse_ipps
 from greenshop.instances.formats.ipps_writer import ipps_text
-from greenshop.instances.formats.sheets import CSV_SUFFIXES, csv_text, read_grids, write_workbook
-from greenshop.instances.formats.table import Grid, Rows
+from greenshop.instances.formats.sheets import holds_table, is_workbook, read_grids
+from greenshop.instances.formats.table import Rows
+from greenshop.instances.formats.workbook_writer import write_workbook
 from greenshop.instances.shop.data import Shop
 
+from .instance_tables import from_grids
 from .problems import Instance
 
+READERS = ("json", "tables", "ipps", *PARSERS)  # the formats that a user can force
 FORMATS: dict[type, str] = {Shop: "greenshop-shop", BatchShop: "greenshop-batch-shop"}
 FJSPLIB_SUFFIXES = (".fjs", ".fjsp", ".txt")
 
@@ -34,51 +41,40 @@ def to_document(instance: Instance) -> dict[str, Any]:
     return {"format": FORMATS[type(instance)], "version": 1} | instance.to_dict()
 
 
-def read_instance(path: files.PathLike, encoding: str | None = None) -> Instance:
-    """Read a file, or a folder of CSV tables."""
-    suffix = Path(path).suffix.lower()
+def read_instance(path: files.PathLike, reading: Reading, member: str | None = None) -> Instance:
+    """Read a file, or a folder of CSV tables. `member` names one of a file's several instances."""
     name = "".join(c for c in Path(path).stem if c.isprintable())
     with files.naming(path):
-        if Path(path).is_dir() or suffix in (".xlsx", ".xlsm", *CSV_SUFFIXES):
-            return _from_grids(read_grids(path, encoding), name)
-        if suffix in (".xls", ".ods", ".numbers"):
-            raise InputError("save this spreadsheet as .xlsx or .csv first")
-        if suffix == ".json":
-            return from_document(files.read_json(path, encoding))
-        text = files.read_text(path, encoding)
-        lines = [line.strip().lower() for line in text[:20_000].split("\n")]
-        if text.lstrip().startswith("{"):
-            return from_document(files.read_json(path, encoding))
-        if suffix == ".ipps" or "out" in lines:
+        reader = reading.format or _reader_by_beginning(path, reading)
+        if member and reader not in (None, *PARSERS):
+            raise InputError(f'it holds one instance, and none named "{member}"')
+        if reader == "tables":
+            return from_grids(read_grids(path, reading), name)
+        text = files.read_text(path, reading.encoding)
+        if reader == "json" or (not reader and text.lstrip().startswith("{")):
+            return _from_json(text)
+        if reader == "ipps" or (not reader and re.search(r"(?im)^\s*out\s*$", text[:20_000])):
             return parse_ipps(text, name)
-        if any("operation" in line and "machine" in line and "#" not in line for line in lines):
-            return _from_grids(read_grids(path, encoding), name)  # a spreadsheet's "Unicode text"
-        return parse_fjsplib(text, name)
+        return parse_benchmark(text, name, str(path), reader, member)
 
 
-def _from_grids(grids: dict[str, Grid], name: str) -> Instance:
-    if not {"operations", "steps"} & set(grids):
-        for key, columns in (("operations", ("job", "operation")), ("steps", ("part", "step"))):
-            fitting = [
-                title for title, grid in grids.items() if grid.has_header(*columns, "machine")
-            ]
-            if len(fitting) == 1 or (
-                key == "steps" and len(grids) == 1 and "operations" not in grids
-            ):
-                grids[key if fitting else "operations"] = grids.pop((fitting or list(grids))[0])
-    if not {"operations", "steps"} & set(grids):
-        raise InputError(
-            f'no table is named "operations" or "steps"; found: {listing(grids) or "none"}'
-        )
-    known = shop_tables.TABLES if "operations" in grids else BATCH_TABLES
-    for key, grid in grids.items():
-        if key not in (*known, "help", "notes") and grid.lines:
-            message = f'the table "{key}" is not read; the tables are {listing(known)}'
-            warnings.warn(f"{grid.source}: {message}", InputWarning, 2)
-    grids = {key: grid for key, grid in grids.items() if grid.lines or key == known[0]}
-    if "operations" in grids:
-        return shop_tables.read_shop(grids, name)
-    return read_batch_shop(grids, name)
+def _reader_by_beginning(path: files.PathLike, reading: Reading) -> str | None:
+    """The format that a file's name or its first lines show; None if it takes the whole text."""
+    if Path(path).is_dir() or is_workbook(path):
+        return "tables"
+    if (suffix := Path(path).suffix.lower()) in (".json", ".ipps"):
+        return suffix[1:]
+    return "tables" if holds_table(path, reading) else None
+
+
+def _from_json(text: str) -> Instance:
+    if '"greenshop-shop"' in text[:1000] and text.count('"machines":') > limits.OPERATIONS + 1:
+        raise InputError(f"there are more operations than the limit of {limits.OPERATIONS:,}")
+    data = files.parse_json(text)
+    if not isinstance(data, dict) or "format" not in data:
+        ours = " or ".join(f'"{name}"' for name in FORMATS.values())
+        raise InputError(f'{foreign.UNKNOWN}. Our JSON has "version": 1, and as "format" {ours}')
+    return from_document(data)
 
 
 def tables_of(instance: Instance) -> dict[str, Rows]:

@@ -14,6 +14,7 @@ from greenshop.instances.catalogue.public_benchmarks import fetch, find_benchmar
 from greenshop.instances.errors import InputError, listing, unknown
 from greenshop.instances.formats import files
 from greenshop.instances.formats.files import PathLike
+from greenshop.instances.formats.grid import Reading
 from greenshop.instances.formats.sheets import read_grids
 from greenshop.instances.formats.shop_tables import with_machine_table
 from greenshop.instances.shop import profiles
@@ -21,7 +22,7 @@ from greenshop.instances.shop.data import Shop
 
 from .instance_files import from_document, read_instance, write_instance
 from .instances import limits
-from .options import LoadOptions, pick, refuse_unknown
+from .options import LoadOptions, pick, reading_of, refuse_unknown
 from .problems import Instance, ShopKind
 from .result import load_result
 from .solution_files import RESULT_FORMAT
@@ -31,13 +32,17 @@ EXAMPLES: dict[str, Callable[[], Instance]] = {
     **EXAMPLE_SHOPS,
     "machine-tool-parts": machine_tool_parts,
 }
+# The command line listens here, to say what it has read.
+read_listeners: list[Callable[[Instance], None]] = []
 _BATCH_SETTINGS = ("deadline_s", "min_sub_batch", "carry_scrap")
 _HELP = [
     ["help"],
     ["Replace the example's rows with your own. Empty sheets and columns may be deleted."],
     ["operations or steps: one row for each machine that can do the work."],
+    ["after: what must be done first. Delete the column, and a job runs in the order of its rows."],
     ["after, tools, directions, operations: several names in one cell, with | between them."],
     ["choices: one row for each branch. Exactly one branch of a choice is performed."],
+    ["time: a number, or a duration such as 2:35. A dash means that the machine cannot do it."],
     ["A column named note is yours, and is not read."],
 ]
 
@@ -50,8 +55,22 @@ def load(source: Source, **options: Unpack[LoadOptions]) -> Instance:
     """
     refuse_unknown(options, LoadOptions)
     given = pick(options, LoadOptions)
-    encoding, settings = given.pop("encoding", None), dict(given.pop("settings", {}))
-    instance = _read(source, encoding)
+    reading, settings = reading_of(given), dict(given.pop("settings", {}))
+    given = {key: value for key, value in given.items() if key not in vars(reading)}
+    instance = _changed(_read(source, reading), source, given, settings, reading)
+    for listener in read_listeners if label(source) else ():
+        listener(instance)
+    return instance
+
+
+def _changed(
+    instance: Instance,
+    source: Source,
+    given: Mapping[str, Any],
+    settings: dict[str, Any],
+    reading: Reading,
+) -> Instance:
+    """The instance with the profile, machine table, jobs and settings that are given."""
     with files.naming(label(source)):
         if isinstance(instance, BatchShop):
             if given:
@@ -62,7 +81,7 @@ def load(source: Source, **options: Unpack[LoadOptions]) -> Instance:
         if "profile" in given:
             instance = profiles.with_profile(instance, given["profile"])
         if "machines" in given:
-            grids = read_grids(given["machines"], encoding)
+            grids = read_grids(given["machines"], reading)
             if len(grids) != 1 and "machines" not in grids:
                 raise InputError('no table is named "machines"', source=str(given["machines"]))
             instance = with_machine_table(instance, grids.get("machines") or [*grids.values()][0])
@@ -73,7 +92,7 @@ def load(source: Source, **options: Unpack[LoadOptions]) -> Instance:
         return profiles.with_settings(instance, settings) if settings else instance
 
 
-def _read(source: Source, encoding: str | None) -> Instance:
+def _read(source: Source, reading: Reading) -> Instance:
     if isinstance(source, Shop | BatchShop):
         return source
     if isinstance(source, Mapping):
@@ -83,14 +102,17 @@ def _read(source: Source, encoding: str | None) -> Instance:
     if isinstance(source, str) and not os.path.isfile(source):
         if source in EXAMPLES and not (Path(source).is_dir() and any(Path(source).glob("*.csv"))):
             return EXAMPLES[source]()
-        if benchmark := find_benchmark(source):
-            instance = read_instance(fetch(benchmark))
+        if not Path(source).is_dir() and (benchmark := find_benchmark(source)):
+            instance = read_instance(fetch(benchmark), Reading())
             about = f"{benchmark.citation} Best known makespan: {benchmark.best_makespan}."
             return instance.replace(name=benchmark.name, description=about)
     if not os.path.exists(source):
+        collection, _, member = str(source).rpartition(":")
+        if member and os.path.isfile(collection):
+            return read_instance(collection, reading, member)
         cause = f"there is no such file; the built-in instances are {listing(EXAMPLES)}"
         raise InputError(cause, source=str(source))
-    return read_instance(source, encoding)
+    return read_instance(source, reading)
 
 
 def label(source: Source) -> str:

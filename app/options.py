@@ -6,8 +6,30 @@ from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
 from typing import Any, TypedDict
 
+from greenshop.instances.batch.data import BatchMachine, Limit, RunData
 from greenshop.instances.errors import InputError, listing, unknown
 from greenshop.instances.formats.files import PathLike
+from greenshop.instances.formats.grid import Reading
+from greenshop.instances.formats.headers import key_of, split_unit
+from greenshop.instances.shop.data import Machine, Tool
+
+from .instance_files import READERS
+from .problems import PROBLEMS
+
+_FORMAT_NAMES = {
+    "csv": "tables",
+    "xlsx": "tables",
+    "fjs": "fjsplib",
+    "or_library": "orlib",
+    "jsplib": "orlib",
+}
+_COLUMNS = {
+    *("time", "after", "sequence", "tools", "directions", "volume_cm3", "quantity", "point"),
+    *("choice", "branch", "operations", "from", "to", "distance_m", "setting", "value"),
+    *("note", "ignore"),
+    *(key for kind in (Machine, Tool, BatchMachine, Limit, RunData) for key in kind.model_fields),
+    *(key_of(key) for kind in PROBLEMS.values() for key in (*kind.row._fields, *kind.objectives)),
+}
 
 
 class LoadOptions(TypedDict, total=False):
@@ -20,6 +42,8 @@ class LoadOptions(TypedDict, total=False):
     beta: float | None
     settings: Mapping[str, Any] | None
     encoding: str | None
+    format: str | None
+    columns: Mapping[str, str] | None
 
 
 class RunOptions(TypedDict, total=False):
@@ -56,6 +80,25 @@ def refuse_unknown(options: Mapping[str, Any], kind: Any) -> None:
 def pick(options: Mapping[str, Any], kind: Any) -> Any:
     """The options of one kind that are set."""
     return {k: v for k, v in options.items() if k in kind.__annotations__ and v is not None}
+
+
+def reading_of(options: Mapping[str, Any]) -> Reading:
+    """What the options say about how files are read."""
+    forced, columns = options.get("format"), options.get("columns") or {}
+    if (
+        forced is not None
+        and (forced := _FORMAT_NAMES.get(key_of(forced), key_of(forced))) not in READERS
+    ):
+        raise InputError(unknown("format", options["format"], READERS))
+    if not isinstance(columns, Mapping):
+        raise InputError('should map your headers to ours, as {"Auftrag": "job"} does', "columns")
+    for theirs, ours in columns.items():
+        if not (target := key_of(ours)) or not {target, split_unit(target)[0]} & _COLUMNS:
+            cause = unknown("column", ours, sorted(_COLUMNS))
+            raise InputError(
+                f"{cause}; your header comes first, and ours second", f'column "{theirs}"'
+            )
+    return Reading(options.get("encoding"), forced, columns)
 
 
 def refuse_bad_values(options: Mapping[str, Any], objectives: Sequence[str]) -> None:

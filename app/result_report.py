@@ -6,11 +6,11 @@ from greenshop.instances.formats.files import PathLike
 from greenshop.validation.check import Checkers, judge
 from greenshop.views.report import write_report
 
+from .claims import Claim
 from .load_and_save import refuse_overwriting
 from .problems import AnyRow
 from .result import Result, load_result
 from .result_data import AnyResult
-from .solution_files import Claim
 
 
 def report(result: Result[AnyRow] | PathLike, out: PathLike) -> None:

@@ -16,6 +16,7 @@ from greenshop.instances.batch.sub_batch_checker import SubBatchChecker
 from greenshop.instances.errors import InputError
 from greenshop.instances.formats import files
 from greenshop.instances.formats.files import PathLike
+from greenshop.instances.formats.grid import Reading
 from greenshop.instances.objective import described, names_of, objective_names
 from greenshop.instances.plan.checker import PlanChecker
 from greenshop.instances.plan.objectives import PLAN_OBJECTIVES
@@ -27,7 +28,7 @@ from greenshop.instances.shop.data import Shop
 
 from .given_solutions import claims_of, starts_of
 from .load_and_save import Source, label, load_as
-from .options import SolveOptions
+from .options import SolveOptions, reading_of
 from .problems import rows_as, tasks_of
 from .result import Result
 from .run_to_result import solve_frame
@@ -54,7 +55,7 @@ def schedule(
         shop = load_as(Shop, instance, options)
         checker = ScheduleChecker(shop)
         checker.require(names)
-        starts = starts_of(options.get("start"), "schedule", shop, checker, options.get("encoding"))
+        starts = starts_of(options.get("start"), "schedule", shop, checker, reading_of(options))
         wanted = described(names, SCHEDULE_OBJECTIVES)
         for remark in sorted(
             filter(None, (objective.needs(checker.meter) for objective in wanted))
@@ -86,7 +87,7 @@ def plan(
         shop = load_as(Shop, instance, options)
         checker = PlanChecker(shop)
         checker.require(names)
-        starts = starts_of(options.get("start"), "plan", shop, checker, options.get("encoding"))
+        starts = starts_of(options.get("start"), "plan", shop, checker, reading_of(options))
         wanted = described(names, PLAN_OBJECTIVES)
         if any(objective.counts_changes for objective in wanted) and not any(
             checker.charges().values()
@@ -117,7 +118,7 @@ def assign(
         shop = load_as(BatchShop, instance, options)
         unit = pick_unit(shop, unit)
         checker = AssignmentChecker(shop, [unit])
-        starts = starts_of(options.get("start"), "assign", shop, checker, options.get("encoding"))
+        starts = starts_of(options.get("start"), "assign", shop, checker, reading_of(options))
         answer = solve_assignment(shop, [unit], wanted, frame.run, frame.run.clock, starts)
         return frame.finish("assign", shop, checker, answer, unit=unit)
 
@@ -144,19 +145,19 @@ def batch(
     names = names or names_of((ECE, PCE))
     wanted = described(names, ASSIGNMENT_OBJECTIVES)
     with solve_frame(instance, names, out, options) as frame, files.naming(label(instance)):
-        shop, encoding = load_as(BatchShop, instance, options), options.get("encoding")
-        given = None if assignment is None else _given_assignment(shop, assignment, encoding)
+        shop, reading = load_as(BatchShop, instance, options), reading_of(options)
+        given = None if assignment is None else _given_assignment(shop, assignment, reading)
         checker = SubBatchChecker(shop, given, trade)
-        starts = starts_of(options.get("start"), "batch", shop, checker, encoding)
+        starts = starts_of(options.get("start"), "batch", shop, checker, reading)
         given = merged(starts[0]) if starts and given is None else given
         answer = solve_batch(shop, given, wanted, options.get("weights"), trade, frame.run, starts)
         chosen_by = {"assignment_objectives": list(names)} if given is None else {}
         return frame.finish("batch", shop, checker, answer, trade=trade, **chosen_by)
 
 
-def _given_assignment(shop: BatchShop, source: Any, encoding: str | None) -> Assignment:
+def _given_assignment(shop: BatchShop, source: Any, reading: Reading) -> Assignment:
     with files.naming(label(source) or "assignment"):
-        found = claims_of(source, shop, "assign", encoding)
+        found = claims_of(source, shop, "assign", reading)
         if (
             found.problem not in ("assign", "batch")
             or len(found.claims) != 1

@@ -109,18 +109,28 @@ def _explain(error: ValidationError, data: Any) -> InputError:
             name = data.get("name") if isinstance(data, Mapping) and isinstance(key, int) else None
             name = key if isinstance(key, str) else name
             subject.append(str(name))
-            label = f'"{name}"' if isinstance(name, str) else f"number {int(key) + 1}"
+            label = (
+                f'"{name[: limits.NAME_LENGTH]}"'
+                if isinstance(name, str)
+                else f"number {int(key) + 1}"
+            )
             places[-1] = f"{_ITEMS[places[-1]]} {label}"
         else:
             places.append(key if isinstance(key, str) else f"item {key + 1}")
-    inner = first.get("ctx", {}).get("error")
+    context = first.get("ctx", {})
+    inner = context.get("error")
     if isinstance(inner, InputError):
         place = ", ".join(filter(None, [*places, inner.place]))
         return InputError(inner.cause, place, subject=(*subject, *inner.subject))
     if inner is not None or first["type"] in _CAUSES:
         cause = _CAUSES.get(first["type"], str(inner))
+    elif first["type"] in ("too_long", "string_too_long"):
+        counted = "characters" if first["type"] == "string_too_long" else places[-1]
+        cause = f"it has more {counted} than the limit of {first['ctx']['max_length']:,}"
     elif first["type"] == "greater_than_equal" and first["ctx"]["ge"] == 0:
         cause = f"must not be negative, but is {first['input']!r}"
+    elif (limit := abs(context.get("le") or context.get("ge") or 0)) >= limits.PIECES:
+        cause = f"{first['input']!r:.60} is beyond the limit of {limit:,.0f}"
     else:
         cause = f"{first['msg'].removeprefix('Input ')}, but is {first['input']!r:.60}"
     return InputError(cause, ", ".join(places), subject=tuple(subject))

@@ -76,7 +76,7 @@ def main() -> None:
         sys.exit(130)
     except SystemExit as end:
         # HiGHS may be past our deadline in a step that cannot be stopped. All is written by now.
-        if (highs := sys.modules.get("greenshop.solvers.highs")) and highs.still_running():
+        if (highs := sys.modules.get("greenshop.solvers.milp.highs")) and highs.still_running():
             sys.stdout.flush()
             os._exit(end.code if isinstance(end.code, int) else 0)
         raise

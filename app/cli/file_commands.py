@@ -7,7 +7,7 @@ from typer import Argument, Option
 import greenshop
 
 from .flags import LOAD, InstanceArgument, ProblemOption, Unit, with_flags
-from .outputs import finish
+from .outputs import finish, say_what_is_read
 
 _TARGET = "A .json, .xlsx, .csv, .ipps or .fjs file, or a folder for CSV tables."
 
@@ -19,6 +19,7 @@ def check(
     **options: Any,
 ) -> None:
     """Check solutions, and name each violation."""
+    say_what_is_read()
     verdict = greenshop.check(instance, solution, **options)
     print(verdict)
     finish(verdict.passed)
@@ -53,6 +54,7 @@ def export(
     """Write a model as LP or MPS, or compare formulations."""
     if not out and not table:
         raise greenshop.InputError("give --out MODEL.lp or MODEL.mps, or --table")
+    say_what_is_read()
     options |= {"problem": problem, "unit": unit}
     if out:
         notes = greenshop.export(instance, out, objective, formulation=formulation, **options)
@@ -70,6 +72,7 @@ def convert(
     instance: InstanceArgument, out: Annotated[str, Argument(help=_TARGET)], **options: Any
 ) -> None:
     """Write an instance or a result in another format."""
+    say_what_is_read()
     _say_written(out, greenshop.convert(instance, out, **options))
 
 

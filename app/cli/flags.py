@@ -48,6 +48,20 @@ FLAGS: dict[str, tuple[Any, Any, Any]] = {
         None,
         Option(help="The code page of text files that are not Unicode."),
     ),
+    "format": (
+        str | None,
+        None,
+        Option(help="Read the instance as json, tables, fjsplib, orlib, taillard or ipps."),
+    ),
+    "columns": (
+        list[str] | None,
+        None,
+        Option(
+            "--column",
+            metavar="HEADER=OURS",
+            help="Read a table's column as one of ours, such as Auftrag=job, or Due=ignore.",
+        ),
+    ),
     "time_limit": (
         float | None,
         None,
@@ -86,8 +100,8 @@ FLAGS: dict[str, tuple[Any, Any, Any]] = {
         Option(help="Keep the sweep in this file, and resume from it."),
     ),
 }
-LOAD = ("profile", "machines", "jobs", "alpha", "beta", "settings", "encoding")
-LOAD_BATCH = ("settings", "encoding")
+LOAD_BATCH = ("settings", "encoding", "format", "columns")
+LOAD = ("profile", "machines", "jobs", "alpha", "beta", *LOAD_BATCH)
 RUN = (
     "time_limit",
     "formulation",
@@ -127,6 +141,8 @@ def with_flags(*names: str) -> Callable[[Callable[..., None]], Callable[..., Non
                 given["weights"] = numbers(given["weights"], float, "weights")
             if given.get("settings"):
                 given["settings"] = dict(map(_setting, given["settings"]))
+            if given.get("columns"):
+                given["columns"] = dict(map(_column, given["columns"]))
             command(**given)
 
         run.__dict__["__signature__"] = inspect.Signature([*own, *added])
@@ -144,6 +160,14 @@ def numbers(text: str, kind: Callable[[str], Any], what: str) -> list[Any]:
         raise greenshop.InputError(
             f'should be numbers with commas between, but is "{text}"', what
         ) from None
+
+
+def _column(text: str) -> tuple[str, str]:
+    theirs, _, ours = (part.strip() for part in text.rpartition("="))
+    if not theirs or not ours:
+        cause = f'expected HEADER=OURS, such as Auftrag=job, but got "{text}"'
+        raise greenshop.InputError(cause, "--column")
+    return theirs, ours
 
 
 def _setting(text: str) -> tuple[str, Any]:

@@ -56,6 +56,21 @@ def progress_line() -> Iterator[Callable[[str], None] | None]:
         yield lambda text: bar.update(task, description=text)
 
 
+def say_what_is_read() -> None:
+    """From now on, print a line for each instance that is read. A result has that line itself."""
+    from greenshop.load_and_save import read_listeners
+    from greenshop.views.summary import what_was_read
+
+    said: set[str] = set()
+
+    def say(instance: Any) -> None:
+        if (line := what_was_read(instance)) not in said:
+            said.add(line)
+            print(line)
+
+    read_listeners[:] = [say]
+
+
 def require_outputs(tables: str | None = None, *pictures: str | None) -> None:
     """Refuse an output that could not be written, before any work is done."""
     if tables:

@@ -18,7 +18,7 @@ from .flags import (
     numbers,
     with_flags,
 )
-from .outputs import deliver, finish, require_outputs
+from .outputs import deliver, finish, require_outputs, say_what_is_read
 
 Objectives = Annotated[str | None, Option(help="The objectives, with commas between.")]
 Method = Annotated[str, Option(help="The method of each solve.")]
@@ -64,6 +64,7 @@ def compare(
 ) -> None:
     """Validate your heuristic against the optimum."""
     require_outputs(None, plot)
+    say_what_is_read()
     own: Any = {
         "problem": problem,
         "unit": unit,
@@ -110,6 +111,7 @@ def bench(
         "retry_failed": retry_failed,
     }
     listed = numbers(seeds, int, "seeds")
+    say_what_is_read()
     campaign = deliver(
         lambda progress: greenshop.bench(
             instances, methods, listed, store=store, out=out, progress=progress, **own, **options
@@ -122,6 +124,7 @@ def _study(name: str, out: str | None, plot: str | None, *arguments: Any, **opti
     from greenshop.ctrl_c import interruptible
 
     require_outputs(out, plot)
+    say_what_is_read()
     with interruptible() as pressed:
         deliver(
             lambda progress: getattr(greenshop, name)(*arguments, progress=progress, **options),

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Unpack, cast
 
+from greenshop.claims import Claim
 from greenshop.given_solutions import claims_of
 from greenshop.instances.batch.data import BatchShop
 from greenshop.instances.batch.sub_batch_checker import SubBatchChecker
@@ -12,9 +13,8 @@ from greenshop.instances.formats import files
 from greenshop.instances.numbers import exact
 from greenshop.instances.solution import Checker
 from greenshop.load_and_save import Source, label, load
-from greenshop.options import LoadOptions, pick, refuse_unknown
+from greenshop.options import LoadOptions, pick, reading_of, refuse_unknown
 from greenshop.problems import PROBLEMS, AnyRow, Instance, checker_for
-from greenshop.solution_files import Claim
 
 Checkers = dict[tuple[str, ...] | None, Checker[AnyRow]]  # by the units that each is for
 
@@ -100,7 +100,7 @@ def check(instance: Source, solution: Any, **options: Unpack[LoadOptions]) -> Ch
     refuse_unknown(options, LoadOptions)
     given = pick(options, LoadOptions)
     shop = load(instance, **given)
-    found = claims_of(solution, shop, encoding=given.get("encoding"))
+    found = claims_of(solution, shop, reading=reading_of(given))
     if recorded := _recorded(found.settings, given, label(instance)):
         with files.naming(label(solution)):
             shop = load(instance, **recorded | given)

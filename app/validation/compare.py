@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
 from greenshop import solve_instance
+from greenshop.claims import Claim, Claims
 from greenshop.given_solutions import claims_of
 from greenshop.instances.batch.data import BatchShop
 from greenshop.instances.errors import InputError, listing
@@ -16,11 +17,17 @@ from greenshop.instances.objective import objective_names
 from greenshop.instances.plan.objectives import PLAN_OBJECTIVES
 from greenshop.instances.schedule.objectives import SCHEDULE_OBJECTIVES
 from greenshop.load_and_save import Source, label, load, refuse_overwriting
-from greenshop.options import LoadOptions, RunOptions, SolveOptions, pick, refuse_unknown
+from greenshop.options import (
+    LoadOptions,
+    RunOptions,
+    SolveOptions,
+    pick,
+    reading_of,
+    refuse_unknown,
+)
 from greenshop.problems import AnyRow, Instance, problem_named
 from greenshop.result import Result, load_result
 from greenshop.result_data import AnyResult
-from greenshop.solution_files import Claim, Claims
 from greenshop.views.summary import counted, table_html, table_text
 from greenshop.views.tables import write_table
 
@@ -151,7 +158,7 @@ def compare(
             source = candidate(shop, seed) if callable(candidate) else candidate
             key = f"{name}, seed {seed}" if callable(candidate) and len(seeds) > 1 else name
             with files.naming(name):
-                found[key] = claims_of(source, shop, problem, options.get("encoding"))
+                found[key] = claims_of(source, shop, problem, reading_of(options))
     stated = [
         name for claims in found.values() for claim in claims.claims[:1] for name in claim.values
     ]

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from greenshop.claims import Claims
 from greenshop.instances.batch.data import BatchShop
 from greenshop.instances.batch.rows import SubBatch, Task
 from greenshop.instances.batch.sub_batch_checker import SubBatchChecker
@@ -10,7 +11,6 @@ from greenshop.instances.errors import Violation
 from greenshop.instances.objective import minimised
 from greenshop.problems import AnySolution, Instance, rows_as, tasks_of
 from greenshop.result_data import AnyResult, objectives_of
-from greenshop.solution_files import Claims
 from greenshop.solvers.fronts.indicators import quality
 
 from .check import Checkers, judge, rounding

@@ -5,10 +5,11 @@ from typing import Any
 
 from rich.cells import cell_len
 
+from greenshop.instances.errors import printable
 from greenshop.instances.formats.html import html_card, html_table
 from greenshop.instances.schedule.objectives import CARBON
 from greenshop.instances.shop.data import Shop
-from greenshop.problems import PROBLEMS
+from greenshop.problems import PROBLEMS, Instance
 from greenshop.result_data import AnyResult, objectives_of
 
 from .tables import Table, table
@@ -100,9 +101,38 @@ def headline(result: AnyResult) -> str:
     return text
 
 
+def _count(number: int, thing: str) -> str:
+    return f"{number:,} {thing}{'s' * (number != 1)}"
+
+
+def what_was_read(instance: Instance) -> str:
+    """An instance's size and time unit, by which a user can see that it was read as meant."""
+    machines = _count(len(instance.machines), "machine")
+    if isinstance(instance, Shop):
+        work, unit = (
+            (_count(len(instance.jobs), "job"), _count(instance.size, "operation")),
+            instance.time_unit,
+        )
+    else:
+        work, unit = (_count(len(instance.parts), "part"), _count(len(instance.steps), "step")), "s"
+    return printable(f"Read {instance.name}: {', '.join(work)}, {machines}, times in {unit}.")
+
+
+def _one_machine_at_a_time(result: AnyResult) -> list[str]:
+    """A note for a shop in which a planner might expect a job's branches to overlap."""
+    shop = result.instance
+    for job in shop.jobs if result.problem == "schedule" and isinstance(shop, Shop) else ():
+        if job.has_parallel_branches():
+            return [
+                "A job is on one machine at a time: parallel branches, as in job "
+                f'"{job.name}", run in any order but never overlap.'
+            ]
+    return []
+
+
 def facts(result: AnyResult) -> list[str]:
-    """The bounds of a front, the notes, and how the run went."""
-    lines = []
+    """What was read, the bounds of a front, the notes, and how the run went."""
+    lines = [what_was_read(result.instance)] if result.instance else []
     for title, values in (("Bounds", result.bounds), ("Resolution", result.resolution)):
         if (
             len(result.objectives) > 1
@@ -114,7 +144,7 @@ def facts(result: AnyResult) -> list[str]:
                 + ", ".join(f"{name} {shown(value)}" for name, value in values.items())
                 + "."
             )
-    lines += result.notes
+    lines += [*_one_machine_at_a_time(result), *result.notes]
     if "total" in result.timings:
         start = f", warm start {result.warm_start}" * (result.warm_start != "unused")
         lines.append(

@@ -9,8 +9,9 @@ from greenshop.instances.batch.data import BatchShop
 from greenshop.instances.batch.rows import loads
 from greenshop.instances.errors import InputError, unknown
 from greenshop.instances.formats import files
-from greenshop.instances.formats.sheets import csv_text, write_workbook
+from greenshop.instances.formats.csv_files import csv_text
 from greenshop.instances.formats.table import Rows
+from greenshop.instances.formats.workbook_writer import write_workbook
 from greenshop.instances.numbers import tidy
 from greenshop.instances.plan.checker import PlanChecker
 from greenshop.instances.plan.objectives import PLAN_OBJECTIVES

@@ -4,6 +4,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from greenshop.instances.errors import InputError, unknown
+from greenshop.instances.formats.grid import Grid
+from greenshop.instances.formats.machine_cells import machine_lists
+from greenshop.instances.formats.near_names import refuse_near_names
+from greenshop.instances.formats.operation_times import cannot_run
 from greenshop.instances.formats.records import (
     at_row,
     build,
@@ -11,7 +15,10 @@ from greenshop.instances.formats.records import (
     read_settings,
     settings_rows,
 )
-from greenshop.instances.formats.table import Grid, Row, Rows, Table, rows_of
+from greenshop.instances.formats.step_order import Entry, RowOrder, by_job
+from greenshop.instances.formats.table import Row, Rows, Table, rows_of
+from greenshop.instances.numbers import exact, plain
+from greenshop.instances.schema import SECONDS
 
 from .data import BatchMachine, BatchShop, Limit, RunData
 from .unit_limits import LIMITED
@@ -21,7 +28,7 @@ _TABLED = ("machines", "parts", "limits")
 
 
 def read_batch_shop(grids: Mapping[str, Grid], name: str) -> BatchShop:
-    """A part's steps run in the order of their first rows."""
+    """A part's steps run in the order of their numbers, or else of their rows."""
     for needed in ("parts", "machines"):
         if needed not in grids:
             raise InputError(f'a batch shop needs a table named "{needed}" beside "steps"')
@@ -35,20 +42,19 @@ def read_batch_shop(grids: Mapping[str, Grid], name: str) -> BatchShop:
     table = Table(
         grids["steps"], ["part", "step", "machine", "profit", "carbon_kg", "time"], ["rate_percent"]
     )
-    if table.units.get("time") != "s":
-        raise table.error('the time is in seconds: name its column "time_s"', table.line)
-    table.refuse_near_names("step", "part")
-    for row in table:
-        part, step, machine = row.name("part"), row.name("step"), row.name("machine")
-        for key, value, known in (("part", part, parts), ("machine", machine, machines)):
-            if value not in known:
-                raise row.error(unknown(key, value, known), key)
-        first_rows.setdefault((part, step), row)
-        if machine in (runs := parts[part]["steps"].setdefault(step, {})):
-            raise row.error(f'the step already has a row for "{machine}"', "machine")
-        figures = row.numbers(["profit", "carbon_kg", "rate_percent"], signed=True)
-        with at_row(row):
-            runs[machine] = RunData.from_dict(figures | {"time_s": row.number("time", True)})
+    entries = _entries(table, parts, machines)
+    order = RowOrder(entries, "step", "number the steps")
+    for part, own in by_job(entries).items():
+        refuse_near_names(((entry.operation, entry.row) for entry in own), "step")
+        steps = parts[part]["steps"] = {step: {} for step in order.sequence(own)}
+        for entry in own:
+            row, runs = entry.row, steps[entry.operation]
+            first_rows.setdefault((part, entry.operation), row)
+            if entry.machine in runs:
+                raise row.error(f'the step already has a row for "{entry.machine}"', "machine")
+            figures = row.numbers(["profit", "carbon_kg", "rate_percent"], signed=True)
+            with at_row(row):
+                runs[entry.machine] = RunData.from_dict(figures | {"time_s": entry.time})
     limits = []
     for row in Table(grids["limits"], ["unit"], ["part", *LIMITED]) if "limits" in grids else ():
         with at_row(row):
@@ -62,6 +68,31 @@ def read_batch_shop(grids: Mapping[str, Grid], name: str) -> BatchShop:
     data |= {"machines": machines, "parts": list(parts.values()), "limits": limits}
     shop: BatchShop = build(BatchShop, data, first_rows)
     return shop
+
+
+def _entries(table: Table, parts: Mapping[str, Any], machines: Mapping[str, Any]) -> list[Entry]:
+    """Each machine that can do each step, with its time in seconds."""
+    unit = table.units.get("time")
+    if unit is None:
+        raise table.error('the time is in seconds: name its column "time_s"', table.line)
+    lists, entries = machine_lists(table, machines), []
+    for row in (row for row in table if not cannot_run(row, "time")):
+        part, step = row.name("part"), row.name("step")
+        if part not in parts:
+            raise row.error(unknown("part", part, parts), "part")
+        given = unit if unit in SECONDS else "s"
+        seconds = plain(float(exact(row.time("time", given, True) or 0) * SECONDS[given]))
+        for machine in lists[row.name("machine")]:
+            if machine not in machines:
+                raise row.error(unknown("machine", machine, machines), "machine")
+            entries.append(Entry(part, step, machine, row, seconds))
+    possible = {(entry.job, entry.operation) for entry in entries}
+    for row in table:
+        if (row.name("part"), row.name("step")) not in possible:
+            raise row.error(
+                f'no machine can do "{row.name("step")}"; give it a time on one', "time"
+            )
+    return entries
 
 
 def batch_shop_rows(shop: BatchShop) -> dict[str, Rows]:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
 from pathlib import Path
+from string import ascii_lowercase
 
 from greenshop.instances.errors import InputError, unknown
 from greenshop.instances.formats.files import read_bytes
@@ -47,12 +48,22 @@ def benchmarks() -> dict[str, Benchmark]:
 
 
 def find_benchmark(name: str) -> Benchmark | None:
-    """The benchmark of that name; None if the name is not of a benchmark family."""
+    """The benchmark of that name; None if the name is not of a benchmark family.
+
+    `lawrence:la01` is also `lawrence:1`, and plain `la01`.
+    """
     family, colon, key = name.lower().partition(":")
-    known = [key for key in _catalogue() if colon and key.startswith(f"{family}:")]
-    if known and (name := f"{family}:{key.lstrip('0')}") not in known:
-        raise InputError(unknown("benchmark", name, known))
-    return _catalogue()[name] if known else None
+    if not colon:
+        named = (full for full in _catalogue() if full.endswith(f":{family}"))
+        return _catalogue().get(next(named, "")) if family[:1].isalpha() else None
+    known = [full for full in _catalogue() if full.startswith(f"{family}:")]
+    for full in known:
+        own = full.partition(":")[2]
+        if key.lstrip("0") in (own, own.lstrip(ascii_lowercase).lstrip("0")):
+            return _catalogue()[full]
+    if known:
+        raise InputError(unknown("benchmark", f"{family}:{key}", known))
+    return None
 
 
 def fetch(benchmark: Benchmark) -> Path:
@@ -63,6 +74,7 @@ def fetch(benchmark: Benchmark) -> Path:
             path
             for name in dict.fromkeys((benchmark.file, remote))
             for path in sorted([*Path(folder).glob(name), *Path(folder).glob(f"*/{name}")])
+            if path.is_file()
         ]
         if good := next((path for path in found if _intact(path, benchmark)), None):
             return good

@@ -35,12 +35,36 @@ def decode(data: bytes, encoding: str | None, path: str) -> str:
     return text
 
 
-def _detect(data: bytes, path: str) -> str:
-    """UTF-8 or UTF-16 where the bytes show it; else the one code page that reads as words."""
+def peek(head: bytes, encoding: str | None) -> str:
+    """A file's first bytes as text, well enough to tell its format, and without any complaint."""
+    encoding = next((name for mark, name in _MARKS if head.startswith(mark)), encoding)
+    try:
+        text = head.decode(encoding or _wide_encoding(head) or "utf-8", "replace")
+    except (LookupError, UnicodeError):
+        text = head.decode("utf-8", "replace")
+    return text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    """UTF-16 or UTF-32 without a byte-order mark, from where the zero bytes stand."""
     head = data[:2000]
     even, odd = head[::2].count(0), head[1::2].count(0)
+    if min(even, odd) > len(head) / 8 and len(data) % 4 == 0 and any(head):
+        return "utf-32-le" if odd > even else "utf-32-be"
     if max(even, odd) > len(head) / 8:
         return "utf-16-le" if odd > even else "utf-16-be"
+    return None
+
+
+def is_wide(data: bytes, encoding: str | None) -> bool:
+    """Whether the text may be UTF-16 or UTF-32, in which a byte is not a character."""
+    return b"\0" in data[:2000] or bool(re.search("16|32", encoding or ""))
+
+
+def _detect(data: bytes, path: str) -> str:
+    """UTF-8 or UTF-16 where the bytes show it; else the one code page that reads as words."""
+    if wide := _wide_encoding(data):
+        return wide
     try:
         data.decode("utf-8")
         return "utf-8"

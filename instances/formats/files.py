@@ -39,6 +39,17 @@ def read_bytes(path: PathLike, most: int = limits.FILE_BYTES) -> bytes:
     return data
 
 
+def first_bytes(path: PathLike, count: int = 20_000) -> bytes:
+    """The beginning of a file, to tell its format by. Nothing for a pipe, which is read once."""
+    try:
+        if not Path(path).is_file():
+            return b""
+        with open(path, "rb") as file:
+            return file.read(count)
+    except OSError:
+        return b""  # reading it whole will name the cause
+
+
 def read_text(path: PathLike, encoding: str | None = None, most: int = limits.FILE_BYTES) -> str:
     """A file's text, with plain line ends and without a byte-order mark."""
     data = read_bytes(path, most)
@@ -47,15 +58,20 @@ def read_text(path: PathLike, encoding: str | None = None, most: int = limits.FI
 
 
 def read_json(path: PathLike, encoding: str | None = None, most: int = limits.FILE_BYTES) -> Any:
-    """A file's JSON. A key that stands twice is an error, since one value would be lost."""
+    """A file's JSON."""
+    with naming(path):
+        return parse_json(read_text(path, encoding, most))
+
+
+def parse_json(text: str) -> Any:
+    """A key that stands twice is an error, since one value would be lost."""
 
     def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         if len(data := dict(pairs)) < len(pairs):
             key = Counter(key for key, _ in pairs).most_common(1)[0][0]
-            raise InputError(f'the key "{key}" appears twice in one object', source=str(path))
+            raise InputError(f'the key "{key}" appears twice in one object')
         return data
 
-    text = read_text(path, encoding, most)
     try:
         return json.loads(text, object_pairs_hook=unique)
     except InputError:
@@ -63,11 +79,9 @@ def read_json(path: PathLike, encoding: str | None = None, most: int = limits.FI
     except json.JSONDecodeError as error:
         cut = error.pos >= len(text.rstrip()) or error.msg.startswith("Unterminated")
         cause = "the file is cut off" if cut else f"not valid JSON: {error.msg}"
-        raise InputError(cause, f"line {error.lineno}, column {error.colno}", str(path)) from None
+        raise InputError(cause, f"line {error.lineno}, column {error.colno}") from None
     except (RecursionError, ValueError):
-        raise InputError(
-            "the JSON nests too deeply or holds a huge number", "", str(path)
-        ) from None
+        raise InputError("the JSON nests too deeply or holds a huge number") from None
 
 
 def body_of(data: Any, format_name: str) -> dict[str, Any]:

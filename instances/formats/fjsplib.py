@@ -5,12 +5,12 @@ from greenshop.instances.errors import InputError
 from greenshop.instances.numbers import plain
 from greenshop.instances.shop.data import Job, Shop
 
-from .tokens import Tokens, content_lines
+from .tokens import Lines, Tokens, is_figures, warn, without_title
 
 
-def parse_fjsplib(text: str, name: str) -> Shop:
+def parse_fjsplib(lines: Lines, name: str, source: str) -> Shop:
     """Machines keep the file's numbers, which count from 0 if any operation uses machine 0."""
-    lines = content_lines(text)
+    lines = without_title(lines)
     header = Tokens(lines[:1])
     job_count = header.whole("the number of jobs", 1, limits.OPERATIONS)
     machine_count = header.whole("the number of machines", 1, limits.MACHINES)
@@ -18,22 +18,38 @@ def parse_fjsplib(text: str, name: str) -> Shop:
         header.number("the average number of machines per operation")
     header.end("the header")
     # With a line for each job, a wrong count cannot spill into the next job unnoticed.
-    by_line = len(lines) - 1 == job_count
+    by_line = sum(line[0].isdigit() for _, line in lines[1:]) == job_count
     tokens = Tokens(lines[1:] or [(header.line, "")], whole_file=True)
-    jobs = []
+    jobs, size = [], 0
     first_use: dict[str, int] = {}
     for j in range(1, job_count + 1):
         if by_line:
             tokens = Tokens([lines[j]])
         operations = []
         count = tokens.whole(f"the number of operations of job {j}", 1, limits.JOB_OPERATIONS)
+        if (size := size + count) > limits.OPERATIONS:
+            raise tokens.error(f"there are more operations than the limit of {limits.OPERATIONS:,}")
         for i in range(1, count + 1):
             times = tokens.machine_times(f"job {j} operation {i}", 0, machine_count)
-            first_use = dict.fromkeys(times, tokens.line) | first_use
+            for machine in times:
+                first_use.setdefault(machine, tokens.line)
             operations.append({"name": str(i), "machines": times, "after": [str(i - 1)] * (i > 1)})
-        if by_line or j == job_count:
+        if by_line:
             tokens.end(f"the last operation of job {j}")
         jobs.append({"name": str(j), "operations": operations})
+    if rest := [line for line in lines if line[0] > tokens.line]:
+        if _only_words(rest):
+            warn(
+                source,
+                rest[0][0],
+                "text follows the last job, and is not read; delete it, or put # before it",
+            )
+        elif tokens.next_line() != tokens.line:
+            raise InputError(
+                _what_follows(rest, job_count, size, machine_count), f"line {rest[0][0]}"
+            )
+    if not (rest and _only_words(rest) and tokens.next_line() == rest[0][0]):
+        tokens.end(f"the last operation of job {job_count}")
     first = 0 if "0" in first_use else 1
     if first == 0 and str(machine_count) in first_use:
         raise InputError(
@@ -43,6 +59,25 @@ def parse_fjsplib(text: str, name: str) -> Shop:
         )
     machines: dict[str, object] = {str(first + k): {} for k in range(machine_count)}
     return Shop.from_dict({"name": name, "machines": machines, "jobs": jobs})
+
+
+def _only_words(lines: Lines) -> bool:
+    return not any(is_figures(line) for _, line in lines)
+
+
+def _what_follows(lines: Lines, jobs: int, operations: int, machines: int) -> str:
+    """What the figures after the last job are, as far as their count tells."""
+    count = sum(len(line.split()) for _, line in lines if is_figures(line))
+    remedy = "To solve the shop without them, delete these lines"
+    if count in (machines * operations**2, machines * jobs**2) and count != machines**2:
+        return f"setup times follow the jobs, and greenshop does not take setups. {remedy}"
+    if count in (machines**2, (machines + 1) ** 2, (machines + 2) ** 2):
+        return (
+            "a matrix of travel times follows the jobs, and greenshop does not take travel times. "
+            f"{remedy}"
+        )
+    word = lines[0][1].split()[0][:40]
+    return f'"{word}" follows the last operation of job {jobs}; is the number of jobs too low?'
 
 
 def machine_numbers(shop: Shop) -> dict[str, int]:
@@ -60,14 +95,13 @@ def times_text(times: dict[str, float | None], numbers: dict[str, int]) -> str:
 
 
 def _chain(job: Job) -> list[int]:
-    network = job.network
-    if job.choices or any(network.unordered(i) for i in network.order):
+    if job.choices or job.has_parallel_branches():
         raise InputError(
             "FJSPLIB holds only a fixed sequence of operations, and this job has choices or "
             "parallel operations; write .ipps, .json or .xlsx",
             f'job "{job.name}"',
         )
-    return network.order
+    return job.network.order
 
 
 def fjsplib_text(shop: Shop) -> str:

@@ -9,7 +9,7 @@ from greenshop.instances import limits
 from greenshop.instances.errors import InputError
 from greenshop.instances.shop.data import Shop
 
-from .tokens import Tokens, content_lines
+from .tokens import Tokens, content_lines, without_title
 
 Lines = list[tuple[int, str]]
 Context = tuple[tuple[int, int], ...]  # the (choice, branch) pairs that lead to a node
@@ -30,7 +30,7 @@ class _Node:
 
 def parse_ipps(text: str, name: str) -> Shop:
     """Jobs are numbered from 1 in the order of their `start` nodes; operations by their node."""
-    lines = content_lines(text)
+    lines = list(without_title(content_lines(text)))
     header = Tokens(lines[:1])
     job_count = header.whole("the number of jobs", 1, limits.OPERATIONS)
     machine_count = header.whole("the number of machines", 1, limits.MACHINES)

@@ -7,7 +7,9 @@ from typing import Any
 from greenshop.instances.errors import InputError, unknown
 from greenshop.instances.schema import Data
 
-from .table import Grid, Row, Table, key_of
+from .grid import Grid
+from .headers import key_of
+from .table import Row, Table
 
 
 @contextmanager

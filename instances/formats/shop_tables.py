@@ -1,69 +1,45 @@
 """A shop as tables: operations, and optionally machines, choices, tools, distances and settings."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from greenshop.instances.errors import InputError, InputWarning, listing, unknown
 from greenshop.instances.numbers import plain
 from greenshop.instances.shop.data import Machine, Shop, Tool
 
+from .cells import joined
+from .grid import Grid
+from .near_names import refuse_near_names
+from .operation_rows import LISTS, read_operation_rows
+from .operation_times import without_zeros
+from .precedence import implied_sequences, predecessors, warn_of_unordered_jobs
 from .records import agree, build, read_records, read_settings, settings_rows
-from .table import Grid, Row, Rows, Table, joined, rows_of
+from .step_order import Entry, by_job
+from .table import Row, Rows, Table, rows_of
 
 TABLES = ("operations", "machines", "choices", "tools", "distances", "settings")
 _TABLED = ("jobs", "machines", "tools", "distances_m")
-_LISTS = ("after", "tools", "directions")
 
 
 def read_shop(grids: Mapping[str, Grid], name: str) -> Shop:
-    """Without an `after` column, each job's operations run in the order of their rows."""
+    """The shop in some tables, of which only `operations` is needed."""
     data = {"name": name} | read_settings(grids.get("settings"), Shop, _TABLED)
-    table = Table(
-        grids["operations"],
-        ["job", "operation", "machine"],
-        ["time", "cost", "volume_cm3", *_LISTS],
-    )
-    if (unit := table.units.get("time")) and data.setdefault("time_unit", unit) != unit:
-        raise table.error(f"the header says {unit}, and time_unit {data['time_unit']}", table.line)
     machines = read_records(grids.get("machines"), "machine", Machine)
     tools = read_records(grids.get("tools"), "tool", Tool)
-    for key, within in (("job", ""), ("operation", "job"), ("machine", "")):
-        if key != "machine" or "machines" not in grids:
-            table.refuse_near_names(key, within)
-    jobs: dict[str, dict[str, Any]] = {}
-    first_rows: dict[tuple[str, ...], Row] = {}
-    for row in table:
-        job, operation = row.name("job"), row.name("operation")
-        jobs.setdefault(job, {}).setdefault(
-            operation, {"name": operation, "machines": {}, "costs": {}}
-        )
-        first_rows.setdefault((job,), row)
-        first_rows.setdefault((job, operation), row)
-    if not jobs:
-        raise table.error("no row follows the header", table.line)
-    for row in table:
-        operations = jobs[row.name("job")]
-        record, machine = operations[row.name("operation")], row.name("machine")
-        if "machines" in grids and machine not in machines:
-            raise row.error(unknown("machine", machine, machines), "machine")
-        if machine in record["machines"]:
-            raise row.error(f'the operation already has a row for "{machine}"', "machine")
-        machines.setdefault(machine, {})
-        record["machines"][machine] = row.number("time")
-        if (cost := row.number("cost")) is not None:
-            record["costs"][machine] = cost
-        agree(record, "volume_cm3", row.number("volume_cm3"), row)
-        for key, known in zip(_LISTS, (operations, tools, ())):
-            agree(record, key, row.names(key, known), row)
-        if "tools" not in grids:
-            tools |= {tool: {} for tool in record.get("tools", ())}
-    if "after" not in table.columns:
-        for operations in jobs.values():
-            for earlier, record in zip(operations, list(operations.values())[1:]):
-                record["after"] = [earlier]
+    rows = read_operation_rows(grids["operations"], machines, data.get("time_unit"))
+    _check_names(rows.entries, machines if "machines" in grids else None)
+    sequences = implied_sequences(rows.table, rows.entries, by_job(rows.entries))
+    entries = by_job(without_zeros(rows.entries, rows.wide))
+    jobs = {job: _operations(own, sequences.get(job), tools) for job, own in entries.items()}
+    if "machines" not in grids:
+        machines = {machine: {} for machine in rows.machines}
+    if "tools" not in grids:
+        records = (record for operations in jobs.values() for record in operations.values())
+        tools = {tool: {} for record in records for tool in record.get("tools", ())}
     choices = _read_choices(grids.get("choices"), jobs)
     data |= {
+        "time_unit": rows.time_unit,
         "machines": machines,
         "tools": tools,
         "distances_m": _read_distances(grids.get("distances"), machines),
@@ -72,8 +48,54 @@ def read_shop(grids: Mapping[str, Grid], name: str) -> Shop:
         {"name": job, "operations": list(operations.values()), "choices": choices.get(job, [])}
         for job, operations in jobs.items()
     ]
+    first_rows: dict[tuple[str, ...], Row] = {}
+    for entry in reversed(rows.entries):
+        first_rows[entry.job,] = first_rows[entry.job, entry.operation] = entry.row
     shop: Shop = build(Shop, data, first_rows)
+    if not sequences:
+        warn_of_unordered_jobs(shop, entries)
     return shop
+
+
+def _check_names(entries: Sequence[Entry], listed: Mapping[str, Any] | None) -> None:
+    """Refuse a machine that is not `listed`, and names that seem to be slips."""
+    machines: dict[str, Row] = {}
+    operations: dict[str, dict[str, Row]] = {}
+    for entry in entries:
+        machines.setdefault(entry.machine, entry.row)
+        operations.setdefault(entry.job, {}).setdefault(entry.operation, entry.row)
+    refuse_near_names(((job, next(iter(own.values()))) for job, own in operations.items()), "job")
+    for own in operations.values():
+        refuse_near_names(own.items(), "operation")
+    for machine, row in machines.items():
+        if listed is not None and machine not in listed:
+            raise row.error(unknown("machine", machine, listed), "machine")
+    refuse_near_names(machines.items(), "machine", listed is not None)
+
+
+def _operations(
+    entries: Sequence[Entry], sequence: Sequence[str] | None, tools: Mapping[str, Any]
+) -> dict[str, dict[str, Any]]:
+    """A job's operations by name. They follow `sequence`, or else their `after` cells."""
+    names = sequence or [entry.operation for entry in entries]
+    records: dict[str, dict[str, Any]] = {
+        name: {"name": name, "machines": {}, "costs": {}} for name in names
+    }
+    for entry in entries:
+        record, row = records[entry.operation], entry.row
+        if entry.machine in record["machines"]:
+            cause = f'the operation already has a row for "{entry.machine}"'
+            raise row.error(f"{cause}; if it is done twice, name the two apart", "machine")
+        record["machines"][entry.machine] = entry.time
+        if (cost := row.number("cost")) is not None:
+            record["costs"][entry.machine] = cost
+        agree(record, "volume_cm3", row.number("volume_cm3"), row)
+        agree(record, "after", predecessors(row, records), row)
+        agree(record, "tools", row.names("tools", tools), row)
+        agree(record, "directions", row.names("directions"), row)
+    for earlier, later in zip(sequence or (), names[1:]):
+        records[later]["after"] = [earlier]
+    return records
 
 
 def _read_choices(grid: Grid | None, jobs: Mapping[str, Any]) -> dict[str, list[list[list[str]]]]:
@@ -115,7 +137,7 @@ def shop_rows(shop: Shop) -> dict[str, Rows]:
             "cost": op.costs.get(machine),
             "volume_cm3": op.volume_cm3,
         }
-        | {key: joined(getattr(op, key)) for key in _LISTS}
+        | {key: joined(getattr(op, key)) for key in LISTS}
         for job in shop.jobs
         for op in job.operations
         for machine, time in op.machines.items()

@@ -131,6 +131,10 @@ class Job(Data):
         refuse_repeats("operation", names)
         return Network(names, [operation.after for operation in self.operations], self.choices)
 
+    def has_parallel_branches(self) -> bool:
+        """Whether two operations of a route may run in either order."""
+        return any(map(self.network.unordered, self.network.order))
+
     def routes(self) -> list[int]:
         """Every route, as a set of bits: the papers' combinations."""
         try:

@@ -1,5 +1,6 @@
 """Downloads, against a server of our own on loopback."""
 
+import csv
 import hashlib
 import threading
 from functools import partial
@@ -63,7 +64,30 @@ def test_an_unknown_member_of_a_family_is_named():
 
 def test_every_benchmark_loads_from_a_local_folder(data, reference, monkeypatch):
     monkeypatch.setenv("GREENSHOP_DATA", str(data))
-    assert len([gs.load(name) for name in benchmarks()]) == 24 + 5 + 10
+    local = [name for name, it in benchmarks().items() if any(data.glob(f"*/{it.file}"))]
+    assert len([gs.load(name) for name in local]) == 24 + 5 + 10 + 6
     assert [benchmarks()[f"kim:{n}"].best_makespan for n in range(1, 25)] == reference[
         "kim_optimal_makespan"
     ]
+
+
+def test_classic_job_shops_have_their_published_checksums_and_values(data):
+    with open(data / "jsp" / "checksums.csv") as file:
+        published = {
+            it["name"]: (it["sha256"], int(it["best_makespan"])) for it in csv.DictReader(file)
+        }
+    ours = {it.file: (it.sha256, it.best_makespan) for it in benchmarks().values()}
+    assert len(published) == 123 and published.items() <= ours.items()
+
+
+@pytest.mark.parametrize("name", ["lawrence:la01", "Lawrence:1", "lawrence:01", "la01", "LA01"])
+def test_a_benchmark_has_short_names(name):
+    assert public_benchmarks.find_benchmark(name).name == "lawrence:la01"
+
+
+@pytest.mark.parametrize(("name", "optimum"), [("ft06", 55), ("la01", 666)])
+def test_classic_job_shops_are_proven(data, monkeypatch, name, optimum):
+    monkeypatch.setenv("GREENSHOP_DATA", str(data))
+    assert gs.load(name).jobs == gs.load(data / "jsp" / name).jobs
+    result = gs.schedule(name)
+    assert (result.status, result.best.values) == ("optimal", {"makespan": optimum})

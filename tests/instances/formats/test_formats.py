@@ -216,6 +216,10 @@ SAMPLES = {
     "a.fjs": "2 2 1.5\n2 1 1 4 2 1 3 2 5\n1 1 2 6\n",
     "a.json": json.dumps(tiny.carbon_shop(1)),
     "b.json": json.dumps(tiny.batch_shop(1)),
+    "b.txt": "2 3\n1 7 0 31 2 37\n2 29 1 4 0 34\n",
+    "c.txt": "Nb of jobs\n2 2 1 1 9 9\nTimes\n3 4\n5 6\nMachines\n1 2\n2 1\n",
+    "b.csv": "Job,Op,M1,M2\n,,min,min\nJ,10,4,-\n,20,0,2:35\nTotal,,4,\n",
+    "c.csv": 'order,seq,task,resource,duration\nJ,2,a,"M1, M2",1 h\nJ,1,a,M1,0\n',
     "a.csv": "job,operation,machine,time,after\nJ,a,M,1.5,\nJ,b,M,2,a\nK,a,N,3,\n",
 }
 PIECES = st.sampled_from(

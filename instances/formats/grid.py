@@ -1,0 +1,72 @@
+"""The cells of a CSV file or a worksheet, before any of them has a meaning."""
+
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from greenshop.instances import limits
+from greenshop.instances.errors import InputError, InputWarning, printable
+
+Line = tuple[int, list[Any]]  # a line's number in its file, and its cells
+TOO_MANY_ROWS = f"it has more rows than the limit of {limits.TABLE_ROWS:,}"
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What a user says about their files. `columns` maps their headers to ours."""
+
+    encoding: str | None = None
+    format: str | None = None
+    columns: Mapping[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Unreadable:
+    """A cell that holds no usable value, and why."""
+
+    cause: str
+
+
+def filled(cell: Any) -> bool:
+    """Whether a cell holds anything but spaces."""
+    return cell is not None and (not isinstance(cell, str) or bool(cell.strip()))
+
+
+def cell_at(cells: list[Any], column: int) -> Any:
+    """A line's cell; None if it is empty, or the line ends before it."""
+    return cells[column] if column < len(cells) and filled(cells[column]) else None
+
+
+@dataclass
+class Grid:
+    """The lines that hold something.
+
+    `decimal` is the decimal mark that the file's form implies, if any. A `literal` grid is laid
+    out as greenshop writes it, so what looks like a slip in it is named, but read as it stands.
+    """
+
+    source: str
+    lines: list[Line]
+    sheet: str | None = None
+    decimal: str | None = None
+    columns: Mapping[str, str] = field(default_factory=dict)
+    literal: bool = False
+
+    def place(self, line: int, column: int | None = None) -> str:
+        """How messages name a line or a cell."""
+        if self.sheet is None:
+            return f"line {line}"
+        from openpyxl.utils import get_column_letter
+
+        cell = f"row {line}" if column is None else f"cell {get_column_letter(column + 1)}{line}"
+        return f'sheet "{self.sheet}", {cell}'
+
+    def error(self, cause: str, line: int, column: int | None = None) -> InputError:
+        """An error at a line or a cell."""
+        return InputError(cause, self.place(line, column), self.source)
+
+    def warn(self, cause: str, line: int, column: int | None = None) -> None:
+        """Ask the user to confirm how a line or a cell was read."""
+        message = f"{self.source}: {self.place(line, column)}: {cause}"
+        warnings.warn(printable(message), InputWarning, 2)

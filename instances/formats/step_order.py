@@ -1,0 +1,156 @@
+"""The order of a job's operations, or of a part's steps, where a table does not spell it out."""
+
+import re
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import groupby
+
+from greenshop.instances.errors import listing
+
+from .table import Row
+
+_COUNTING_WORDS = re.compile(r"[^m]?|op|oper|operation|step|task|seq|pos|ag|[a-z]{1,2}op?")
+
+
+@dataclass(slots=True)
+class Entry:
+    """One machine that can do one operation of a job, and the row that says so."""
+
+    job: str
+    operation: str
+    machine: str
+    row: Row
+    time: float | None = None
+
+
+def by_job(entries: Iterable[Entry]) -> dict[str, list[Entry]]:
+    """Each job's entries, in the order of their rows."""
+    jobs: dict[str, list[Entry]] = {}
+    for entry in entries:
+        jobs.setdefault(entry.job, []).append(entry)
+    return jobs
+
+
+def numbers_in(job: str, names: Iterable[str]) -> dict[str, tuple[int, ...]] | None:
+    """The numbers of operations such as 10, Op20, O1,2 or "30 drill"; None if they are named."""
+    own = {
+        name: name.removeprefix(job) if name[len(job) :][:1] in "-_./ " else name for name in names
+    }
+    words = {re.sub(r"[\W\d_]", "", text).lower() for text in own.values()}
+    counted = len(words) == 1 and _COUNTING_WORDS.fullmatch(min(words))
+    pattern = r"\d{1,18}" if counted else r"(?i)^(?:op\W?)?(\d{1,18})(?=[a-z]?$|[\s\-_.:)]+\D)"
+    numbers = {name: tuple(map(int, re.findall(pattern, text))) for name, text in own.items()}
+    return numbers if all(numbers.values()) and len({*numbers.values()}) == len(numbers) else None
+
+
+def _together(keys: Iterable[Hashable]) -> bool:
+    """Whether equal keys stand side by side."""
+    runs = [key for key, _ in groupby(keys)]
+    return len(runs) == len({*runs})
+
+
+class RowOrder:
+    """What the order of a table's rows can tell. `key` is its column of operations or steps."""
+
+    def __init__(self, entries: Sequence[Entry], key: str, remedy: str) -> None:
+        self._entries, self._key, self._remedy = entries, key, remedy
+
+    @cached_property
+    def _job_by_job(self) -> bool:
+        return _together(entry.job for entry in self._entries)
+
+    @cached_property
+    def sorted_by_machine(self) -> bool:
+        """Whether the rows go machine by machine, in place of job by job."""
+        return not self._job_by_job and _together(entry.machine for entry in self._entries)
+
+    def comeback(self, own: Sequence[Entry]) -> Entry | None:
+        """The first entry of a job whose name returns after another operation."""
+        seen = set()
+        for name, run in groupby(own, lambda entry: entry.operation):
+            if name in seen:
+                return next(run)
+            seen.add(name)
+        return None
+
+    def sequence(self, own: Sequence[Entry]) -> list[str]:
+        """A job's operations in turn. A name that comes back is a new one, and is renamed."""
+        names = list(dict.fromkeys(entry.operation for entry in own))
+        if len(names) == 1:
+            return names
+        row, job = own[0].row, own[0].job
+        if "sequence" in row.table.columns and len({e.row.cell("sequence") for e in own}) > 1:
+            return self._by_sequence_column(own)
+        numbers = numbers_in(job, names)
+        if numbers and any(entry.operation != entry.machine for entry in own):
+            return self._by_number(own, names, numbers)
+        if returning := self.comeback(own):
+            return self._with_comebacks(own, returning)
+        if self.sorted_by_machine:
+            cause = f'the rows seem sorted by machine, and give "{job}" the order {listing(names)}'
+            row.warn_once("sorted", f"{cause}; if that is wrong, {self._remedy}", self._key)
+        return names
+
+    def _by_number(
+        self, own: Sequence[Entry], names: list[str], numbers: dict[str, tuple[int, ...]]
+    ) -> list[str]:
+        rising = sorted(names, key=numbers.__getitem__)
+        if rising == names:
+            return names
+        row = own[0].row
+        cause = f'the numbers of "{own[0].job}" do not rise in row order ({listing(names)}). '
+        if row.table.grid.literal:
+            cause += "The rows count, since greenshop writes tables like this; if not, sort them"
+            row.warn_once("numbers", cause, self._key)
+            return names
+        cause += "Here and below, the numbers give the order; if the rows should, number them anew"
+        row.warn_once("numbers", cause, self._key)
+        return rising
+
+    def _with_comebacks(self, own: Sequence[Entry], returning: Entry) -> list[str]:
+        cause = f'"{returning.operation}" comes back after another {self._key} of "{returning.job}"'
+        machines = [entry.machine for entry in own]
+        sorted_in_job = machines == sorted(machines) and len({*machines}) < len(machines)
+        if not self._job_by_job or sorted_in_job or self._key != "operation":
+            raise returning.row.error(
+                f"{cause}. If it is done again, give it a name of its own; if this is another "
+                "machine for the same work, keep its rows together, in the order of the work",
+                self._key,
+            )
+        name = returning.operation
+        names = _name_apart([list(run) for _, run in groupby(own, lambda entry: entry.operation)])
+        cause += f', so it is done again, as "{returning.operation}". If this is another machine '
+        cause += f'for the first "{name}", keep its rows together'
+        returning.row.warn_once("comeback", cause, self._key)
+        return names
+
+    def _by_sequence_column(self, own: Sequence[Entry]) -> list[str]:
+        steps: dict[float | None, list[Entry]] = {}
+        for entry in own:
+            peers = steps.setdefault(entry.row.number("sequence", required=True), [])
+            if peers and peers[0].operation != entry.operation:
+                cause = (
+                    f'"{entry.operation}" has the number of "{peers[0].operation}"; number them '
+                )
+                raise entry.row.error(f"{cause}apart, or use an after column", "sequence")
+            peers.append(entry)
+        return _name_apart([steps[number] for number in sorted(steps, key=lambda n: n or 0)])
+
+
+def again(name: str, count: int) -> str:
+    """The name of an operation that a job does for the `count`th time."""
+    return f"{name} ({count})"
+
+
+def _name_apart(steps: Sequence[Sequence[Entry]]) -> list[str]:
+    """Rename the entries of each step whose name an earlier step has."""
+    taken, names = {step[0].operation for step in steps}, dict[str, None]()
+    for step in steps:
+        name, count = step[0].operation, 1
+        while name in names or (count > 1 and name in taken):
+            name = again(step[0].operation, count := count + 1)
+        names[name] = None
+        for entry in step:
+            entry.operation = name
+    return list(names)
