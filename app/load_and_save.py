@@ -148,7 +148,10 @@ def convert(source: Source, out: PathLike, **options: Unpack[LoadOptions]) -> li
     """
     refuse_overwriting(out, source, options.get("machines"))
     if Path(path := label(source)).suffix.lower() == ".json" and os.path.isfile(path):
-        data = files.read_json(path, options.get("encoding"), limits.RESULT_BYTES)
+        text = files.read_text(path, options.get("encoding"), limits.RESULT_BYTES)
+        with files.naming(path):
+            data = files.parse_json(text) if RESULT_FORMAT in text else None
+        del text
         if isinstance(data, dict) and data.get("format") == RESULT_FORMAT:
             load_result(path).save(out)
             return ["the instance and the settings"] * (Path(out).suffix.lower() != ".json")

@@ -10,7 +10,7 @@ from greenshop.instances.errors import InputError
 
 from .decoding import decode, is_wide
 from .files import PathLike, naming, read_bytes
-from .grid import TOO_MANY_ROWS, Grid, Line
+from .grid import TOO_MANY_COLUMNS, TOO_MANY_ROWS, Grid, Line
 from .table import Rows
 
 CSV_SUFFIXES = (".csv", ".tsv", ".tab")
@@ -51,6 +51,10 @@ def _lines(text: str, delimiter: str) -> list[Line]:
     reader = csv.reader(source, delimiter=delimiter, skipinitialspace=True)
     try:
         for cells in reader:
+            if len(cells) > limits.TABLE_COLUMNS:
+                if "".join(cells[limits.TABLE_COLUMNS :]).strip():
+                    raise InputError(TOO_MANY_COLUMNS, f"line {line}")
+                del cells[limits.TABLE_COLUMNS :]
             if unpaired_quote and any("\n" in c.strip() and delimiter in c for c in cells):
                 raise csv.Error("a quote is opened and never closed")
             if has_apostrophe:

@@ -10,6 +10,7 @@ from greenshop.instances.errors import InputError, InputWarning, printable
 
 Line = tuple[int, list[Any]]  # a line's number in its file, and its cells
 TOO_MANY_ROWS = f"it has more rows than the limit of {limits.TABLE_ROWS:,}"
+TOO_MANY_COLUMNS = f"it has more columns than the limit of {limits.TABLE_COLUMNS:,}"
 
 
 @dataclass(frozen=True)

@@ -29,8 +29,10 @@ def with_second_header(
     texts = [cell for cell in below if filled(cell)]
     if not all(isinstance(cell, str) and not looks_numeric(cell) for cell in texts):
         return None
-    if not all(map(_labels_nothing, labels)) or all(map(_labels_nothing, texts)):
+    if not all(map(_labels_nothing, labels)):
         return None
+    if all(map(_labels_nothing, texts)):  # dashes alone are a row of units where a name is missing
+        return header if None in labels and all(map(says_nothing, texts)) else None
     merged = []
     for column in range(max(len(header), len(below))):
         above, unit = cell_at(header, column), cell_at(below, column)
@@ -63,11 +65,14 @@ def without_totals(grid: Grid, lines: Sequence[Line], names: Collection[int]) ->
     """The rows of data. A total lacks a name and says so, or adds up the rows above it."""
     kept: list[Line] = []
     since_total = 0
+    doubtful = {
+        label
+        for label in {cell_at(cells, column) for _, cells in lines for column in names}
+        if label is None or says_nothing(label) or (not grid.literal and _may_say_total(label))
+    }
     for line in lines:
         cells = line[1]
-        labels = [cell_at(cells, column) for column in names]
-        nameless = any(label is None or says_nothing(label) for label in labels)
-        if nameless or not grid.literal and any(map(_may_say_total, labels)):
+        if doubtful and doubtful.intersection(labels := [cell_at(cells, c) for c in names]):
             said = any(_TOTAL.fullmatch(key_of(c)) for c in cells if isinstance(c, str))
             unlabelled = all(label is None for label in labels)
             if (said and None in labels) or (

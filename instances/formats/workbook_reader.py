@@ -12,7 +12,7 @@ from greenshop.instances import limits
 from greenshop.instances.errors import InputError
 
 from .files import PathLike, read_bytes
-from .grid import TOO_MANY_ROWS, Grid, Line, Unreadable, filled
+from .grid import TOO_MANY_COLUMNS, TOO_MANY_ROWS, Grid, Line, Unreadable, filled
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
 _UNPACKED_BYTES = 4 * limits.FILE_BYTES
@@ -103,9 +103,7 @@ def _lines(values: Any, formulas: Any) -> list[Line]:
         raw = next(sources) if sources else row
         cells = [_value(cell, source, values.parent.epoch) for cell, source in zip(row, raw)]
         if any(map(filled, cells[limits.TABLE_COLUMNS :])):
-            raise InputError(
-                f"it has more columns than the limit of {limits.TABLE_COLUMNS:,}", place
-            )
+            raise InputError(TOO_MANY_COLUMNS, place)
         if any(map(filled, cells)):
             lines.append((n, cells[: limits.TABLE_COLUMNS]))
         if len(lines) > limits.TABLE_ROWS or n > _SHEET_ROWS:

@@ -53,8 +53,9 @@ def test_formatted_empty_cells_never_reach_the_workbook_library(opened, tmp_path
         ("a.csv", HEADER + "".join(f"{n},a,M,1\n" for n in range(100_001)), "more operations"),
         ("a.csv", HEADER + f"{'J' * 201},a,M,1\n", "more characters"),
         ("a.txt", "51 2000\n" + ("1 1 " * 2000 + "\n") * 51, "more operations"),
+        ("a.csv", "job,operation" + ",M" * 2100 + "\nJ,a,1\n", "more columns"),
     ],
-    ids=["machines", "a job's operations", "operations", "a name", "a job shop"],
+    ids=["machines", "a job's operations", "operations", "a name", "a job shop", "columns"],
 )
 def test_a_limit_is_named(opened, name, content, message):
     with pytest.raises(gs.InputError, match=f"{message} than the limit of"):
