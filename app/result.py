@@ -27,12 +27,14 @@ class Result(ResultData[ResultRow]):
     """What a solve found, and how sure it is, with its tables, charts and files.
 
     `optimal` means that every point is proven and none is missing, to `resolution`. No solution
-    beats `bounds`. `warm_start` is `accepted`, `rejected`, `unconfirmed` or `unused`.
+    beats `bounds`, and for several objectives, none exists unless one of `bound_front` is at least
+    as good in all of them. `warm_start` is `accepted`, `rejected`, `unconfirmed` or `unused`.
     """
 
     def table(self, name: str = "points", point: int | None = None) -> "DataFrame":
-        """A DataFrame: `points`, or one point's `solution` or `breakdown`; for a schedule also
-        `energy`, `prce`, `pace` and `mtce`; for a batch shop `loads`."""
+        """A DataFrame: `points`, their `gaps`, the `bound_front`, or one point's `solution` or
+        `breakdown`; for a schedule also `energy`, `prce`, `pace` and `mtce`; for a batch shop
+        `loads`."""
         from pandas import DataFrame
 
         from greenshop.views.tables import table
@@ -88,7 +90,9 @@ def result_of(data: Any) -> Result[AnyRow]:
     """The result in a JSON document."""
     found = claims_of_document(data)
     problem, objectives = str(found.problem), data.get("objectives")
-    for key, kind in (PLAIN_FIELDS | {"notes": list, "objectives": list}).items():
+    for key, kind in (
+        PLAIN_FIELDS | dict.fromkeys(("notes", "objectives", "bound_front"), list)
+    ).items():
         if (key in data or key == "objectives") and not isinstance(data.get(key), kind):
             raise InputError(f"should be a {kind.__name__}", key)
     for name in objectives or [None]:
@@ -107,7 +111,8 @@ def result_of(data: Any) -> Result[AnyRow]:
         if not claim.rows or not set(objectives) <= set(claim.values):
             raise InputError("it needs its rows and a value for each objective", f"point {n}")
         proven = raw.get("proven", data["status"] == "optimal") is True
-        points.append(Point(claim.values, claim.rows, proven, _breakdown(raw, f"point {n}")))
+        gaps = _by_objective(raw["gaps"], objectives, f"point {n}, gaps") if "gaps" in raw else {}
+        points.append(Point(claim.values, claim.rows, proven, _breakdown(raw, f"point {n}"), gaps))
     try:
         instance = from_document(data["instance"]) if data.get("instance") else None
     except InputError as error:
@@ -119,8 +124,18 @@ def result_of(data: Any) -> Result[AnyRow]:
         tuple(points),
         notes=tuple(map(str, data.get("notes", ()))),
         instance=instance,
+        bound_front=tuple(
+            _by_objective(bound, objectives, f"bound_front, entry {n}")
+            for n, bound in enumerate(data.get("bound_front", ()), 1)
+        ),
         **{key: data[key] for key in PLAIN_FIELDS if key in data},
     )
+
+
+def _by_objective(values: Any, objectives: list[str], place: str) -> dict[str, float]:
+    if not isinstance(values, dict) or set(values) != set(objectives):
+        raise InputError("should be an object with a number for each objective", place)
+    return {name: finite(values[name], f"{place}, {name}") for name in objectives}
 
 
 def _breakdown(point: dict[str, Any], place: str) -> dict[str, dict[str, float]]:

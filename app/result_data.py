@@ -1,16 +1,17 @@
 """What a result holds, as plain data. The views work on this."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, Generic, TypeVar
 
 from greenshop.instances.errors import InputError
 from greenshop.instances.objective import Objective, minimised
+from greenshop.solvers.fronts.bound_front import point_gaps
 from greenshop.solvers.fronts.topsis import topsis
 
 from .instance_files import to_document
 from .options import refuse_bad_weights
-from .problems import PROBLEMS, AnyRow, Instance, tasks_of
+from .problems import PROBLEMS, AnyRow, Instance, RowKind, tasks_of
 from .solution_files import RESULT_FORMAT
 
 ResultRow = TypeVar("ResultRow", bound=AnyRow, covariant=True)
@@ -20,13 +21,15 @@ ResultRow = TypeVar("ResultRow", bound=AnyRow, covariant=True)
 class Point(Generic[ResultRow]):
     """A checked solution. `proven` means that nothing dominates it; `breakdown` splits its values.
 
-    `solution` holds rows of `ScheduledOperation`, `PlanStep`, `Task` or `SubBatch`.
+    `solution` holds rows of `ScheduledOperation`, `PlanStep`, `Task` or `SubBatch`. In a front,
+    `gaps` holds the share of each value that a solution could gain at most, at no loss elsewhere.
     """
 
     values: dict[str, float]
     solution: tuple[ResultRow, ...] = field(repr=False)
     proven: bool = False
     breakdown: dict[str, dict[str, float]] = field(default_factory=dict, repr=False)
+    gaps: dict[str, float] = field(default_factory=dict, repr=False)
 
 
 @dataclass(frozen=True, repr=False)
@@ -46,6 +49,7 @@ class ResultData(Generic[ResultRow]):
     timings: dict[str, float] = field(default_factory=dict)
     versions: dict[str, str] = field(default_factory=dict)
     instance: Instance | None = None
+    bound_front: tuple[dict[str, float], ...] = ()
 
     def vectors(self) -> list[tuple[float, ...]]:
         """Each point's values, with those that are maximised negated."""
@@ -86,6 +90,7 @@ class ResultData(Generic[ResultRow]):
                 {
                     "values": point.values,
                     "proven": point.proven,
+                    **({"gaps": point.gaps} if point.gaps else {}),
                     "breakdown": point.breakdown,
                     key: listed,
                 }
@@ -101,6 +106,7 @@ class ResultData(Generic[ResultRow]):
             "gap": self.gap,
             "recommended": self.recommend() if self.points else None,
             **{name: getattr(self, name) for name in PLAIN_FIELDS},
+            **({"bound_front": list(self.bound_front)} if self.bound_front else {}),
             "notes": list(self.notes),
             "points": points,
             "instance": self.instance and to_document(self.instance),
@@ -123,3 +129,23 @@ PLAIN_FIELDS = {
 def objectives_of(result: AnyResult) -> list[Objective]:
     """The descriptions of a result's objectives."""
     return [PROBLEMS[result.problem].objectives[name] for name in result.objectives]
+
+
+def with_gaps(
+    problem: str,
+    names: Sequence[str],
+    points: Sequence[Point[RowKind]],
+    bound_front: Sequence[Mapping[str, float]],
+) -> list[Point[RowKind]]:
+    """The points, each with its gaps to a bound front if there is one."""
+    if not bound_front:
+        return list(points)
+    objectives = [PROBLEMS[problem].objectives[name] for name in names]
+    gaps = point_gaps(
+        [minimised(point.values, objectives) for point in points],
+        [minimised(bound, objectives) for bound in bound_front],
+    )
+    return [
+        replace(point, gaps={name: 0.0 if point.proven else gap for name, gap in zip(names, own)})
+        for point, own in zip(points, gaps)
+    ]

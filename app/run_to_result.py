@@ -9,15 +9,17 @@ from contextlib import contextmanager
 from dataclasses import asdict, dataclass, fields
 from functools import cache
 from importlib.metadata import version
+from importlib.util import find_spec
 from typing import Any
 
 from greenshop.heuristics.stopping import Clock
+from greenshop.instances.errors import InputError
 from greenshop.instances.formats import files
 from greenshop.instances.formats.rescue import save_or_rescue
 from greenshop.instances.numbers import tidy
 from greenshop.instances.solution import Checker
 from greenshop.solvers.problem import Answer
-from greenshop.solvers.run import DEFAULT_SECONDS, Options, Run
+from greenshop.solvers.run import CP_SAT, DEFAULT_SECONDS, Options, Run
 from greenshop.solvers.workers import Pool
 
 from .ctrl_c import interruptible
@@ -25,7 +27,7 @@ from .load_and_save import refuse_overwriting
 from .options import LoadOptions, SolveOptions, pick, refuse_bad_values, refuse_unknown
 from .problems import Instance, RowKind
 from .result import Result
-from .result_data import Point
+from .result_data import Point, with_gaps
 from .version import VERSION
 
 RESERVE_SHARE, RESERVE_SECONDS = 0.02, 1.0  # kept back for the check and the output: the lesser
@@ -75,6 +77,8 @@ class SolveFrame:
                 resolution[axis.name] = tidy(max(map(axis.resolution, column)))
             if math.isfinite(bound := best if answer.complete else min(lower, best)):
                 bounds[axis.name] = tidy(axis.sign * bound)
+        bound_front = _bound_front(answer, points, bounds)
+        points = with_gaps(problem, names, points, bound_front)
         if run.clock.cancelled():
             run.note("Interrupted: this is what had been found.")
         elif not answer.complete and run.clock.expired() and run.options.time_limit is None:
@@ -94,8 +98,9 @@ class SolveFrame:
             tuple(run.notes),
             self._settings() | settings,
             {name: round(seconds, 3) for name, seconds in timings.items()},
-            dict(_versions()),
+            _versions() | ({"ortools": version("ortools")} if run.options.solver == CP_SAT else {}),
             instance,
+            bound_front,
         )
         save_or_rescue(self.out, result.save, result, or_as=".json")
         return result
@@ -107,6 +112,21 @@ class SolveFrame:
         if isinstance(start := self.given.get("start"), str | os.PathLike):
             kept["start"] = start
         return {key: _plain(value) for key, value in kept.items() if value is not None}
+
+
+def _bound_front(
+    answer: Answer[RowKind], points: Sequence[Point[RowKind]], bounds: dict[str, float]
+) -> tuple[dict[str, float], ...]:
+    """A complete front is its own bound. Where no more is known, the bounds are the one vector."""
+    axes = answer.problem.axes
+    if len(axes) == 1 or len(bounds) < len(axes):
+        return ()
+    if answer.complete:
+        return tuple({axis.name: point.values[axis.name] for axis in axes} for point in points)
+    return tuple(
+        {axis.name: tidy(axis.sign * value) for axis, value in zip(axes, vector)}
+        for vector in answer.bound_front
+    ) or (dict(bounds),)
 
 
 def _plain(value: Any) -> Any:
@@ -125,9 +145,25 @@ def _versions() -> dict[str, str]:
     return {"greenshop": VERSION, "python": platform.python_version()} | libraries
 
 
+def _require_solver(name: str, takes_cp_sat: bool) -> None:
+    if name == CP_SAT:
+        if not takes_cp_sat:
+            raise InputError("cp-sat is for `schedule` alone; this needs a MILP solver", "solver")
+        if not find_spec("ortools"):
+            raise InputError("cp-sat needs its extra: pip install '.[cp-sat]'", "solver")
+    elif name != "highs":
+        from greenshop.solvers.milp.other_solvers import require
+
+        require(name)
+
+
 @contextmanager
 def solve_frame(
-    source: Any, objectives: Sequence[str], out: files.PathLike | None, options: Mapping[str, Any]
+    source: Any,
+    objectives: Sequence[str],
+    out: files.PathLike | None,
+    options: Mapping[str, Any],
+    takes_cp_sat: bool = False,
 ) -> Iterator[SolveFrame]:
     """Validate the options and the place to write, and start the clock."""
     began = command_started.pop() if command_started else time.monotonic()
@@ -137,10 +173,7 @@ def solve_frame(
     if out is not None:
         refuse_overwriting(out, source, given.get("machines"), given.get("checkpoint"))
         files.require_writable(out)
-    if given.get("solver", "highs") != "highs":
-        from greenshop.solvers.milp.other_solvers import require
-
-        require(given["solver"])
+    _require_solver(given.get("solver", "highs"), takes_cp_sat)
     plain = {
         option.name: _plain(given[option.name])
         for option in fields(Options)

@@ -51,7 +51,8 @@ def schedule(
     from greenshop.solvers.schedule.methods import solve_schedule
 
     names = objective_names(objectives)
-    with solve_frame(instance, names, out, options) as frame, files.naming(label(instance)):
+    frame_of_run = solve_frame(instance, names, out, options, takes_cp_sat=True)
+    with frame_of_run as frame, files.naming(label(instance)):
         shop = load_as(Shop, instance, options)
         checker = ScheduleChecker(shop)
         checker.require(names)

@@ -9,6 +9,7 @@ from greenshop.heuristics.archive import Vector, rounded
 from greenshop.instances.errors import Violation
 from greenshop.instances.solution import Checker, Row, Values
 from greenshop.solvers.fronts.axis import Axis
+from greenshop.solvers.fronts.bound_front import bound_front
 from greenshop.solvers.fronts.ledger import Ledger
 from greenshop.solvers.fronts.sweep import spread_out
 
@@ -54,10 +55,14 @@ class Answer(Generic[Row]):
     points: list[tuple[tuple[Row, ...], bool]]
     lower: Sequence[float]
     complete: bool
+    bound_front: Sequence[Vector] = ()
 
     @classmethod
     def of(
-        cls, problem: Problem[Row], ledger: Ledger[tuple[Row, ...]], points: int | None = None
+        cls,
+        problem: Problem[Row],
+        ledger: Ledger[tuple[Row, ...]],
+        points: int | None = None,
     ) -> "Answer[Row]":
         """All that a ledger holds, or some points spread over it."""
         kept = set(spread_out(ledger.archive.vectors, points or len(ledger.archive)))
@@ -65,4 +70,6 @@ class Answer(Generic[Row]):
             (rows, ledger.is_proven(vector)) for vector, rows in ledger.archive if vector in kept
         ]
         whole = len(kept) == len(ledger.archive) and all(proven for _, proven in found)
-        return cls(problem, found, ledger.lower, whole and not ledger.open_zones())
+        complete = whole and not ledger.open_zones()
+        front = bound_front(ledger) if len(problem.axes) > 1 and not complete else ()
+        return cls(problem, found, ledger.lower, complete, front)

@@ -13,6 +13,7 @@ from greenshop.instances.errors import InputError, unknown
 from .workers import Pool
 
 DEFAULT_SECONDS = 60
+CP_SAT = "cp-sat"  # the one solver that takes no MILP
 
 
 @dataclass(frozen=True)

@@ -71,7 +71,7 @@ FLAGS: dict[str, tuple[Any, Any, Any]] = {
     "solver": (
         str | None,
         None,
-        Option(help="highs (the default), or a Pyomo solver such as cbc or glpk."),
+        Option(help="highs (the default), cp-sat for schedules, or a Pyomo solver such as cbc."),
     ),
     "warm_start": (bool, True, Option(help="Start the solver from the best known solution.")),
     "iterations": (

@@ -21,6 +21,7 @@ from greenshop.instances.schedule.rows import Schedule
 from .draft import Draft, dispatch, measure
 from .goal import Goal
 from .rebuild import Rebuilder
+from .relinking import Relinker, scrambled
 from .search_params import ANNEAL, DEADLINE, FRONT, ROUNDS
 from .tabu import TabuSearch
 
@@ -57,7 +58,7 @@ class _Search:
         self.size = int(sum(shop.least([1] * len(shop.times))))
         self.waits = any(objective.waiting_can_help for objective in objectives)
         self.waits_at_a_price = waiting_is_traded(objectives)
-        self.done = False
+        self.relinker, self.done = Relinker(shop, rng), False
         self.latest: Draft | None = None  # where the work on makespan left off
         self.urgency = [1.0] * len(shop.networks)
         self.rounds, self.restart_at = 0, DEADLINE.first_restart
@@ -152,36 +153,49 @@ class _Search:
             self._anneal(self.archive.best(i)[1], self._end_goal(i), share * steps, heat)
 
     def _shorten(self, i: int, steps: int) -> None:
+        """Work on the makespan, unless it has met its bound."""
+        if self.archive.best(i)[0][i] <= self.lower[i]:
+            return
+        if self.chains and min(self.shop.fastest) > 0:
+            shorter = self._relink(i)
+        else:
+            shorter = self._meet_deadline(i, steps)
+        self.offer(shorter)
+        # An equally good draft takes the best one's place, so that the search keeps moving.
+        for place, vector in enumerate(self.archive.vectors):
+            if vector == self.measure(shorter):
+                self.archive.items[place] = shorter
+
+    def _relink(self, i: int) -> Draft:
+        """A tabu search: at first from the best draft and from fresh ones, then from between."""
+
+        def fresh() -> Draft:
+            start = self.archive.best(i)[1]
+            if self.relinker.members and self.size <= DEADLINE.most_size_from_scratch:
+                start = scrambled(start, self.rng)
+            return self._anneal(
+                start, self._end_goal(i), DEADLINE.fresh_sizes * self.size, ANNEAL.hot
+            )
+
+        return self.relinker.round(fresh, round(self.lower[i] / self.tick), self._go_on)
+
+    def _meet_deadline(self, i: int, steps: int) -> Draft:
         """Rebuild towards a deadline, then shorten the critical path. A job that stays late from
         round to round grows more urgent, so that in the end the others make way for it."""
-        (vector, start), goal = self.archive.best(i), self._end_goal(i)
-        if vector[i] <= self.lower[i]:
-            return
-        if self.chains:
-            steps = min(steps, self.size)
-        else:
-            self.rounds += 1
-            # Near the bound, a run meets it soon or is stuck: start afresh, ever more rarely.
-            if goal.due * self.tick <= self.lower[i] and self.rounds >= self.restart_at:
-                self.rounds, self.restart_at = 0, self.restart_at * DEADLINE.restart_growth
-                self.latest = self.rebuilder.construct(goal, self.budget.clock)
-                self.urgency = [1.0] * len(self.urgency)
-            start, goal.urgency = self.latest or start, self.urgency
+        goal = self._end_goal(i)
+        self.rounds += 1
+        # Near the bound, a run meets it soon or is stuck: start afresh, ever more rarely.
+        if goal.due * self.tick <= self.lower[i] and self.rounds >= self.restart_at:
+            self.rounds, self.restart_at = 0, self.restart_at * DEADLINE.restart_growth
+            self.latest = self.rebuilder.construct(goal, self.budget.clock)
+            self.urgency = [1.0] * len(self.urgency)
+        start, goal.urgency = self.latest or self.archive.best(i)[1], self.urgency
         self.latest = draft = self._anneal(start, goal, steps, ANNEAL.hot)
         self._raise_urgency([end > goal.due for end in draft.job_end])
-        if min(self.shop.fastest) > 0 and not self.done:
-            target = round(self.lower[i] / self.tick)
-            patience = (
-                DEADLINE.tabu_moves_per_step * steps
-                if self.chains
-                else steps // DEADLINE.steps_per_tabu_move
-            )
-            shorter = TabuSearch(draft, self.rng).run(patience, target, self._go_on)
-            self.offer(shorter)
-            # An equally good draft takes the best one's place, so that the search keeps moving.
-            for place, vector in enumerate(self.archive.vectors):
-                if vector == self.measure(shorter):
-                    self.archive.items[place] = shorter
+        if min(self.shop.fastest) == 0 or self.done:
+            return draft
+        target, patience = round(self.lower[i] / self.tick), steps // DEADLINE.steps_per_tabu_move
+        return TabuSearch(draft, self.rng).run(patience, target, self._go_on)
 
     def _raise_urgency(self, is_late: Sequence[bool]) -> None:
         raised = [

@@ -46,8 +46,10 @@ class DeadlineParams:
     urgency_memory: float = 0.9  # the power that draws all urgencies back to 1
     least_urgency: float = 0.4
     most_urgency: float = 8
-    tabu_moves_per_step: int = 25  # without a gain, in plain chains, where tabu search is stronger
-    steps_per_tabu_move: int = 5  # elsewhere
+    steps_per_tabu_move: int = 5  # of the tabu search that follows, without a gain
+    # In plain chains tabu search is stronger, and a short anneal only gives it its first starts.
+    fresh_sizes: float = 0.2
+    most_size_from_scratch: int = 600  # a larger shop's starts all come from its best draft
 
 
 @dataclass(frozen=True)

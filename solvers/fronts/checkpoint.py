@@ -3,7 +3,8 @@
 import hashlib
 import json
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Generic
 
@@ -36,6 +37,7 @@ class Checkpoint(Generic[Row]):
         self.path, self.run, self.problem, self.part = path, run, problem, part
         self.subject = fingerprint([shop.to_dict(), [axis.name for axis in problem.axes]])
         self.sweeps: dict[str, Any] = {}
+        self.trees: dict[str, Any] = {}  # the open nodes of branch and price, by objective
         files.require_writable(path)
         if Path(path).exists():
             with files.naming(path):
@@ -60,7 +62,7 @@ class Checkpoint(Generic[Row]):
         `span` is the instance's largest figure over its least. Where it is wide, claims are taken
         only from a sweep with `ranges_checked`: without that check, they may be false.
         """
-        try:
+        with self.reading():
             if (saved := self.sweeps.get(self.part)) is None:
                 return []
             solutions = [tuple(row(*fields) for fields in rows) for rows in saved["solutions"]]
@@ -69,14 +71,21 @@ class Checkpoint(Generic[Row]):
             if saved.get("ranges_checked") or span <= WIDE_SPAN:
                 corners = [tuple(map(float, corner)) for corner in saved["corners"]]
                 ledger.restore(corners, [float(bound) for bound in saved["lower"]])
+                self.trees = dict(saved.get("trees", {}))
             else:
                 self.run.note(
                     "The checkpoint's solutions were kept, but not its proofs: they were made "
                     "before the range of the numbers was checked, and this range is wide."
                 )
-        except (AttributeError, KeyError, TypeError, ValueError) as error:
-            raise InputError(f"this checkpoint is damaged: {error}", source=self.path) from None
         return solutions
+
+    @contextmanager
+    def reading(self) -> Iterator[None]:
+        """Report whatever goes wrong with the saved data as damage."""
+        try:
+            yield
+        except (AttributeError, LookupError, TypeError, ValueError) as error:
+            raise InputError(f"this checkpoint is damaged: {error}", source=self.path) from None
 
     def save(self, ledger: Ledger[tuple[Row, ...]]) -> None:
         """Write the ledger, atomically. If that fails, the sweep goes on, and so does the saving
@@ -90,7 +99,7 @@ class Checkpoint(Generic[Row]):
             "lower": listed(ledger.lower),
             "solutions": ledger.archive.items,
             "ranges_checked": True,
-        }
+        } | ({"trees": self.trees} if self.trees else {})
         body = {"format": FORMAT, "version": 1, "subject": self.subject, "sweeps": self.sweeps}
         text = json.dumps(body)
         try:

@@ -7,7 +7,7 @@ from greenshop.heuristics.stopping import Clock
 from greenshop.instances.solution import Row
 from greenshop.solvers.fronts.checkpoint import Checkpoint
 from greenshop.solvers.fronts.ledger import Ledger
-from greenshop.solvers.fronts.sweep import Sweep
+from greenshop.solvers.fronts.sweep import CellSolver, Sweep
 from greenshop.solvers.problem import Problem
 from greenshop.solvers.run import Run
 
@@ -62,13 +62,15 @@ def sweep_model(
 
 
 def sweep_compiled(
-    solver: "MilpCellSolver[Row]",
+    solver: CellSolver[tuple[Row, ...]],
     ledger: Ledger[tuple[Row, ...]],
     run: Run,
     clock: Clock,
     checkpoint: Checkpoint[Row] | None = None,
+    width: int | None = None,
 ) -> None:
-    """Sweep a compiled model, with progress and a checkpoint after each solve."""
+    """Sweep a compiled model, with progress and a checkpoint after each solve. `width` cells are
+    solved at once, by default one for each worker."""
 
     def after_solve() -> None:
         run.progress(f"solver: {len(run.solves)} solves, {ledger}")
@@ -77,6 +79,6 @@ def sweep_compiled(
 
     with run.stage("solver"):
         after_solve()
-        Sweep(solver, ledger, clock, run.options.points, run.pool.width, after_solve).run()
+        Sweep(solver, ledger, clock, run.options.points, width or run.pool.width, after_solve).run()
     if ledger.contradicted:
         run.note("A checked solution contradicted a solver's bound, which was discarded.")

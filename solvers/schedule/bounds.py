@@ -1,11 +1,30 @@
 """Lower bounds on a schedule's objectives that need no solver."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from itertools import accumulate
+
+import numpy as np
 
 from greenshop.instances.schedule.indexed_shop import IndexedShop
 from greenshop.instances.schedule.objectives import ScheduleObjective, Shape
 from greenshop.instances.shop.network import members
+
+
+@dataclass(frozen=True)
+class LoadParams:
+    """How much work goes into the bounds from machines that share work."""
+
+    most_groups: int = 200  # those that most operations have as their set of machines
+    most_rounds: int = 300  # of raising the weights of the busiest machines
+    most_option_rounds: int = 5_000_000
+    first_pace: float = 0.3  # the most that a weight's logarithm rises in a round
+    whole_weight: int = 2**20  # the heaviest weight, as a whole number
+
+
+LOADS = LoadParams()
+Margins = tuple[list[int], list[int]]  # the least work before each operation, and after it
 
 
 def lower_bound(shop: IndexedShop, objective: ScheduleObjective) -> float:
@@ -14,29 +33,34 @@ def lower_bound(shop: IndexedShop, objective: ScheduleObjective) -> float:
         case Shape.RANGE_OF_ENDS:
             return 0
         case Shape.LATEST_END:
-            return shop.time(max(*shop.least(shop.fastest), _load(shop), *_forced(shop, True)))
+            longest_job = int(max(shop.least(shop.fastest)))
+            return shop.time(max(longest_job, _busiest(shop, _margins(shop))))
         case Shape.LARGEST_LOAD:
-            return shop.time(max(_load(shop), *_forced(shop, False)))
+            return shop.time(_busiest(shop, ([0] * len(shop.times), [0] * len(shop.times))))
         case Shape.SUM:
             return sum(shop.least(shop.least_costs(shop.rates(objective))))
 
 
-def _load(shop: IndexedShop) -> int:
-    """The least work shared evenly, or the longest operation that must be done."""
-    longest = max((shop.fastest[o] for o in _mandatory(shop)), default=0)
-    return max(longest, -(-int(sum(shop.least(shop.fastest))) // len(shop.machines)))
-
-
-def _mandatory(shop: IndexedShop) -> list[int]:
-    return [
+def _busiest(shop: IndexedShop, margins: Margins) -> int:
+    """What some machine needs for its work, with the least work before and after that."""
+    mandatory = [
         o for j, network in enumerate(shop.networks) for o in shop.spread_out(j, network.root.own)
     ]
+    bound = max(
+        -(-int(sum(shop.least(shop.fastest))) // len(shop.machines)),
+        *(shop.fastest[o] for o in mandatory),
+        *(
+            _of_group(shop, operations, machines, margins)
+            for machines, operations in _groups(shop, mandatory)
+        ),
+        0,
+    )
+    return max(bound, _weighted(shop, mandatory, margins, bound))
 
 
-def _forced(shop: IndexedShop, with_margins: bool) -> list[int]:
-    """For each machine, the work that only it can do, with the least work before and after it."""
+def _margins(shop: IndexedShop) -> Margins:
     heads, tails = [0] * len(shop.times), [0] * len(shop.times)
-    for first, network in zip(shop.first, shop.networks if with_margins else ()):
+    for first, network in zip(shop.first, shop.networks):
         own = [
             shop.fastest[first + i] * (network.root.own >> i & 1) for i in range(len(network.names))
         ]
@@ -48,15 +72,67 @@ def _forced(shop: IndexedShop, with_margins: bool) -> list[int]:
                 margins[first + i] = max(
                     (margins[first + q] + own[q] for q in members(direct[i])), default=0
                 )
-    forced = defaultdict(list)
-    for o in _mandatory(shop):
-        if len(shop.times[o]) == 1:
-            forced[next(iter(shop.times[o]))].append(o)
-    bounds = [0]
-    for operations in forced.values():
-        for one, other in ((heads, tails), (tails, heads)):
-            operations.sort(key=one.__getitem__, reverse=True)
-            work = accumulate(shop.fastest[o] for o in operations)
-            margin = accumulate((other[o] for o in operations), min)
-            bounds += [one[o] + w + m for o, w, m in zip(operations, work, margin)]
-    return bounds
+    return heads, tails
+
+
+def _groups(shop: IndexedShop, operations: Sequence[int]) -> Iterator[tuple[int, list[int]]]:
+    """Sets of machines, each as its size and the operations that no other machine can do: every
+    single machine, the commonest sets of an operation, and the sets that those link together."""
+    by_set = defaultdict(list)
+    for o in operations:
+        by_set[sum(1 << k for k in shop.times[o])].append(o)
+    linked: list[int] = []
+    for own in by_set:
+        joined = own | sum(group for group in linked if group & own)
+        linked = [group for group in linked if not group & own] + [joined]
+    sizes = Counter({own: len(served) for own, served in by_set.items() if own.bit_count() > 1})
+    for group in {*linked, *dict(sizes.most_common(LOADS.most_groups))}:
+        yield group.bit_count(), [o for own in by_set if not own & ~group for o in by_set[own]]
+    yield from ((1, served) for own, served in by_set.items() if own.bit_count() == 1)
+
+
+def _of_group(shop: IndexedShop, operations: list[int], machines: int, margins: Margins) -> int:
+    """For each head, the work that starts no sooner, shared evenly, and its least tail; and the
+    same from the other end."""
+    bound = 0
+    for one, other in (margins, margins[::-1]):
+        operations = sorted(operations, key=one.__getitem__, reverse=True)
+        work = accumulate(shop.fastest[o] for o in operations)
+        margin = accumulate((other[o] for o in operations), min)
+        lengths = (one[o] - -w // machines + m for o, w, m in zip(operations, work, margin))
+        bound = max(bound, *lengths)
+    return bound
+
+
+def _weighted(shop: IndexedShop, operations: list[int], margins: Margins, known: int) -> int:
+    """No mean of the machines' lengths exceeds the largest, whatever their weights; and in that
+    mean each operation counts at least as on its lightest machine. Weights rise where work piles
+    up, and the best are evaluated again in whole numbers."""
+    pairs = [(o, k, time) for o in operations for k, time in shop.times[o].items()]
+    if len(pairs) == len(operations) or not known:
+        return 0
+    # A machine that stays unused has no margins, so they count only up to a bound that is known.
+    head, tail = [known] * len(shop.machines), [known] * len(shop.machines)
+    for o, k, _ in pairs:
+        head[k], tail[k] = min(head[k], margins[0][o]), min(tail[k], margins[1][o])
+    margin = [min(known, before + after) for before, after in zip(head, tail)]
+    machine = np.array([k for _, k, _ in pairs])
+    time = np.array([time for _, _, time in pairs], dtype=float)
+    counts = np.array([len(shop.times[o]) for o in operations])
+    first, around = np.cumsum(counts) - counts, np.array(margin, dtype=float)
+    weights = np.ones(len(shop.machines))
+    best, best_weights = 0.0, weights
+    for done in range(min(LOADS.most_rounds, LOADS.most_option_rounds // len(pairs))):
+        cost = weights[machine] * time
+        lightest = cost == np.minimum.reduceat(cost, first).repeat(counts)
+        share = lightest / np.add.reduceat(lightest, first, dtype=int).repeat(counts)
+        lengths = around + np.bincount(machine, share * time, len(weights))
+        if (mean := weights @ lengths / weights.sum()) > best:
+            best, best_weights = mean, weights
+        if not (spread := np.abs(lengths - mean).max()):
+            break
+        weights = weights * np.exp(LOADS.first_pace / (1 + done) ** 0.5 * (lengths - mean) / spread)
+        weights /= weights.max()
+    whole = [round(weight * LOADS.whole_weight) for weight in best_weights.tolist()]
+    work = shop.least([min(whole[k] * p for k, p in times.items()) for times in shop.times])
+    return -(-(int(sum(work)) + sum(w * m for w, m in zip(whole, margin))) // sum(whole))

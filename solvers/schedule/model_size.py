@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from greenshop.instances.schedule.indexed_shop import IndexedShop
 from greenshop.instances.schedule.objectives import ScheduleObjective
 
+CP_SAT_ROWS_PER_OPTION = 10
+
 
 def schedule_rows(
     shop: IndexedShop, objectives: Sequence[ScheduleObjective], formulation: str
@@ -33,4 +35,14 @@ def schedule_rows(
         if formulation != "relaxed":
             rows += 2 * sum(count * on_machine[k] for k, count in own.items())
         on_machine += own
+    return rows
+
+
+def cp_sat_rows(shop: IndexedShop, objectives: Sequence[ScheduleObjective]) -> int:
+    """CP-SAT's model, as the rows of a MILP that takes about as much time and memory."""
+    rows = CP_SAT_ROWS_PER_OPTION * sum(map(len, shop.times))
+    if shop.shop.distances_m and any(objective.counts_moves for objective in objectives):
+        for j, network in enumerate(shop.networks):
+            for i, o in enumerate(shop.of_job(j)):
+                rows += 2 * (network.unordered(i).bit_count() + 2) * len(shop.times[o]) ** 2
     return rows

@@ -22,17 +22,25 @@ class StageParams:
     # One objective, where a proof is likely.
     small_search_share: float = 0.1
     small_patience: int = 40
-    small_lagrangian_rows: int = 1_000  # below this, the model alone is quicker
-    small_lagrangian_share: float = 0.03
+    cp_sat_search_share: float = 0.2
+    cp_sat_advice_operations: int = 500  # the most at which an open proof points to CP-SAT
 
     # One objective, where it is not: a search, a bound, and the search again.
     first_search_share: float = 0.2
-    first_search_share_with_idle: float = 0.08  # its bound only needs a schedule to steer by
-    lagrangian_share: float = 0.2
     relaxation_share: float = 0.15
     relaxation_most_rows: int = 60_000
     relaxation_rows_per_second: int = 2_000
     second_search_share: float = 0.7  # if the model is to follow
+
+    # Branch and price: a search, the trees, the model if it is small, the search, and the trees.
+    least_tree_rows: int = 1_000  # below this, the model alone is quicker
+    tree_search_share: float = 0.12
+    tree_front_search_share: float = 0.35
+    first_tree_share: float = 0.3
+    model_trial_share: float = 0.08
+    growing_tree_nodes: int = 20  # trees that solve fewer in their first turn leave more to search
+    between_trees_share: float = 0.15
+    beside_slow_trees_share: float = 0.7
 
 
 STAGES = StageParams()

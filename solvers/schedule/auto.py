@@ -1,0 +1,93 @@
+"""The default method for schedules: which stages run, and for how long."""
+
+from greenshop.instances.schedule.objectives import Shape, has_shape
+
+from .stage_params import STAGES
+from .stages import Stages
+
+
+def auto(stages: Stages) -> None:
+    """Search, then bounds, then a proof by whatever is likeliest to give one."""
+    rows, single = stages.rows(), len(stages.objectives) == 1
+    easy = single and not stages.objectives[0].counts_idle
+    most_rows = STAGES.possible_proof_rows if easy else STAGES.likely_proof_rows
+    model_follows = stages.model_fits() if stages.uses_cp_sat else rows <= most_rows
+    stages.use_bounds()
+    priced = _priced_objectives(stages, rows, model_follows)
+    if priced:
+        model_follows = _with_trees(stages, priced, model_follows)
+    elif single:
+        _for_one_objective(stages, rows, model_follows)
+    elif not model_follows:
+        stages.search(stages.run.clock)
+    elif not stages.resumed:
+        share = stages.run.clock.share(STAGES.front_search_share)
+        stages.search(share, False, STAGES.front_patience)
+    if model_follows and stages.is_open() and stages.model_fits():
+        if stages.sweep() and stages.is_open():
+            stages.search(stages.run.clock, last=False)
+    elif not (model_follows or stages.trees or stages.uses_cp_sat) and stages.ledger.open_zones():
+        stages.run.note(f"The model was not built: about {rows:,} rows are too many for a proof.")
+    small = len(stages.shop.times) <= STAGES.cp_sat_advice_operations
+    if easy and small and not stages.uses_cp_sat and stages.ledger.open_zones():
+        stages.run.note("CP-SAT often proves more of this kind: see --solver cp-sat.")
+
+
+def _priced_objectives(stages: Stages, rows: int, model_follows: bool) -> list[int]:
+    """The places of the objectives for which branch and price pays: those that count idle time,
+    and other sums where they trade against the makespan and no model follows."""
+    if rows <= STAGES.least_tree_rows:
+        return []
+    objectives = stages.objectives
+    traded = has_shape(objectives, Shape.LATEST_END) and not model_follows
+    return [
+        p
+        for p, objective in enumerate(objectives)
+        if objective.counts_idle or (traded and objective.shape is Shape.SUM)
+    ]
+
+
+def _for_one_objective(stages: Stages, rows: int, model_follows: bool) -> None:
+    clock = stages.run.clock
+    if rows <= STAGES.likely_proof_rows or (stages.uses_cp_sat and model_follows):
+        share = STAGES.cp_sat_search_share if stages.uses_cp_sat else STAGES.small_search_share
+        patience = STAGES.patience if stages.uses_cp_sat else STAGES.small_patience
+        stages.search(clock.share(share), False, patience)
+        return
+    stages.search(clock.share(STAGES.first_search_share), last=False)
+    _relax_and_search(stages, model_follows)
+
+
+def _relax_and_search(stages: Stages, model_follows: bool) -> None:
+    if stages.is_open() and len(stages.objectives) == 1 and not stages.uses_cp_sat:
+        stages.relax()
+    if stages.is_open():
+        share = STAGES.second_search_share if model_follows else 1
+        stages.search(stages.run.clock.share(share), last=not model_follows)
+
+
+def _with_trees(stages: Stages, priced: list[int], model_follows: bool) -> bool:
+    """Searches and trees take turns. Returns whether the model is to have the time that is left."""
+    clock, single = stages.run.clock, len(stages.objectives) == 1
+    if not stages.resumed:
+        share = STAGES.tree_search_share if single else STAGES.tree_front_search_share
+        patience = STAGES.small_patience if model_follows else STAGES.patience
+        stages.search(clock.share(share), False, patience)
+    if not (trees := stages.plant(priced)):
+        _relax_and_search(stages, model_follows)
+        return model_follows
+    stages.branch_and_price(clock.share(STAGES.first_tree_share))
+    # Only an exact tree over all the objectives can finish the proof by itself.
+    can_prove = len(trees) == 1 and trees[0].can_prove() and not stages.uses_cp_sat
+    if model_follows and not can_prove:
+        return True
+    if model_follows and stages.is_open() and stages.model_fits():
+        stages.sweep(clock.share(STAGES.model_trial_share))
+    growing = all(tree.solved() >= STAGES.growing_tree_nodes for tree in trees)
+    if stages.is_open():
+        share = STAGES.between_trees_share if growing else STAGES.beside_slow_trees_share
+        stages.search(clock.share(share), last=not growing)
+    stages.branch_and_price(clock)
+    if stages.is_open() and not model_follows:
+        stages.search(clock)
+    return model_follows

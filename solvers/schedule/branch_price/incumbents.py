@@ -1,0 +1,114 @@
+"""The schedules to beat, and new ones made from relaxed solutions."""
+
+from bisect import bisect_right
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from random import Random
+
+from greenshop.heuristics.annealing import anneal
+from greenshop.heuristics.schedule.draft import Draft
+from greenshop.heuristics.schedule.goal import Goal
+from greenshop.heuristics.schedule.rebuild import Rebuilder
+from greenshop.heuristics.stopping import Clock
+from greenshop.instances.schedule.indexed_shop import IndexedShop
+from greenshop.instances.schedule.objectives import ScheduleObjective, Shape
+from greenshop.instances.schedule.rows import Schedule
+from greenshop.solvers.fronts.axis import Axis
+
+Timed = tuple[int, int, int, int]  # start, end, operation, machine
+
+
+@dataclass(frozen=True)
+class RepairParams:
+    """A repaired schedule is polished by a short, cool anneal."""
+
+    steps_per_operation: int = 4
+    temperatures: tuple[float, float] = (0.12, 0.03)
+    strictness: float = 10
+
+
+REPAIR = RepairParams()
+
+
+class Cutoffs:
+    """For each makespan in ticks, the value above which a schedule is no better than a known one.
+
+    Where the makespan is no objective, every schedule counts as having a makespan of 0. No
+    schedule that is shorter than all the known ones can cost more than `ceiling`.
+    """
+
+    def __init__(self, axis: Axis, known: Iterable[tuple[float, float]], ceiling: float) -> None:
+        self.axis, self.ceiling = axis, ceiling
+        self.makespans: list[float] = []
+        self.values: list[float] = []
+        for makespan, value in sorted(known):
+            self.add(makespan, value)
+
+    def at(self, makespan: float) -> float:
+        """The cutoff of schedules of this makespan; for longer ones it is no higher."""
+        known = bisect_right(self.makespans, makespan)
+        if not known:
+            return self.ceiling
+        return self.values[known - 1] - self.axis.resolution(self.values[known - 1]) / 2
+
+    def add(self, makespan: float, value: float) -> bool:
+        """Take in a schedule's values; returns whether they are a gain."""
+        if value > self.at(makespan):
+            return False
+        kept = [
+            own for own in zip(self.makespans, self.values) if own < (makespan,) or own[1] < value
+        ]
+        self.makespans, self.values = map(list, zip(*sorted([*kept, (makespan, value)])))
+        return True
+
+
+class Repairer:
+    """Makes schedules, lowers the cutoffs by them, and keeps those that did."""
+
+    def __init__(
+        self,
+        shop: IndexedShop,
+        objective: ScheduleObjective,
+        cutoffs: Cutoffs,
+        counts_makespan: bool,
+        rng: Random,
+    ) -> None:
+        self.shop, self.objective, self.cutoffs, self.rng = shop, objective, cutoffs, rng
+        self.rates, self.counts_makespan = shop.rates(objective), counts_makespan
+        self.found: list[Draft] = []
+
+    def schedules(self) -> list[Schedule]:
+        """Those that are still among the best."""
+        best = {*zip(self.cutoffs.makespans, self.cutoffs.values)}
+        return [draft.schedule() for draft in self.found if self._values(draft) in best]
+
+    def repair(self, timed: Sequence[Timed]) -> Draft:
+        """Keep the routes, machines and order of a relaxed solution, and start everything early.
+
+        Each job's operations must come in their order.
+        """
+        draft = Draft(self.shop)
+        for _, _, o, k in sorted(timed, key=lambda row: row[:2]):
+            draft.append(o, k)
+        return self._offer(draft.settle())
+
+    def polish(self, drafts: Sequence[Draft], makespan: float, clock: Clock) -> None:
+        """Anneal the best of some drafts under a cap on the makespan."""
+        caps = {Shape.LATEST_END: makespan}
+        goal = Goal(self.shop, {self.objective: 1}, caps, REPAIR.strictness)
+        rebuilder, start = Rebuilder(self.shop, self.rng), min(drafts, key=goal.cost)
+
+        def move(draft: Draft) -> tuple[float, Draft]:
+            new = self._offer(rebuilder.neighbour(draft, goal))
+            return goal.cost(new), new
+
+        first, steps = (goal.cost(start), start), REPAIR.steps_per_operation * len(start.order)
+        anneal(first, move, steps, REPAIR.temperatures, lambda: not clock.expired(), self.rng)
+
+    def _values(self, draft: Draft) -> tuple[float, float]:
+        return max(draft.job_end) * self.counts_makespan, draft.total(self.rates)
+
+    def _offer(self, draft: Draft) -> Draft:
+        if self.cutoffs.add(*self._values(draft)):
+            self.found.append(draft)
+        return draft

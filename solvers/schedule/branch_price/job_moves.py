@@ -1,0 +1,85 @@
+"""The states of all jobs as one graph, whose moves each perform one option."""
+
+import numpy as np
+
+from greenshop.heuristics.stopping import Clock
+from greenshop.instances.schedule.indexed_shop import IndexedShop
+from greenshop.solvers.job_states import StateGraph, TooLarge
+
+from .cost_table import CostTable
+
+FINISH = -1  # the option of a move that ends a job by skipping all that is left
+MOST_STATES = 2**17  # of all jobs; a state's number shares 63 bits with a cost
+
+
+class JobMoves:
+    """Moves are sorted by `source`, and lead to states of lower numbers. State 0 ends every job.
+
+    Where a job's way between machines has a cost, a state also holds the job's last machine.
+    """
+
+    def __init__(
+        self, shop: IndexedShop, table: CostTable, most_states: int, most_moves: int, clock: Clock
+    ) -> None:
+        self.job_of, self.first_operation = np.array(shop.job_of), shop.first
+        self._mandatory = [network.root.own for network in shop.networks]
+        self.operation_of = np.r_[table.options.operation, -1]
+        self.length = np.r_[table.options.length, 0]
+        self.in_play: list[int] = [0]  # for each state, the operations of its job that are left
+        moves: list[tuple[int, int, int, float]] = []
+        entries = []
+        for j, network in enumerate(shop.networks):
+            entries.append(len(self.in_play))
+            self._add_job(j, StateGraph(network, most_states, clock), table, moves, most_moves)
+        source, target, option, extra = (np.array(column) for column in zip(*moves))
+        height = np.zeros(len(self.in_play), dtype=int)
+        sizes = np.array([left.bit_count() for left in self.in_play])[source]
+        for size in np.unique(sizes):
+            np.maximum.at(height, source[sizes == size], height[target[sizes == size]] + 1)
+        order = np.argsort(height, kind="stable")
+        number = np.argsort(order)
+        by_source = np.argsort(number[source], kind="stable")
+        self.source, self.target = number[source][by_source], number[target][by_source]
+        self.option, self.extra = option[by_source], extra[by_source].astype(np.int64)
+        self.job = (np.searchsorted(entries, source, "right") - 1)[by_source]
+        self.in_play = [self.in_play[state] for state in order]
+        self.height, self.entries = height[order], number[entries]
+
+    def _add_job(
+        self,
+        j: int,
+        graph: StateGraph,
+        table: CostTable,
+        moves: list[tuple[int, int, int, float]],
+        most_moves: int,
+    ) -> None:
+        first, machine = table.options.first.tolist(), table.options.machine.tolist()
+        operations, targets = graph.operations.tolist(), graph.targets.tolist()
+        todo, numbers = [(0, -1)], {(0, -1): len(self.in_play)}
+        self.in_play.append(graph.states[0][0])
+        for state, at in todo:
+            source = numbers[state, at]
+            if graph.final[state]:
+                moves.append((source, 0, FINISH, 0))
+            for move in range(graph.first_move[state], graph.first_move[state + 1]):
+                o, left = self.first_operation[j] + operations[move], graph.states[targets[move]][0]
+                for n in range(first[o], first[o + 1]):
+                    key = targets[move], -1 if table.move is None else machine[n]
+                    if left and key not in numbers:
+                        numbers[key] = len(self.in_play)
+                        self.in_play.append(left)
+                        todo.append(key)
+                    extra = 0 if table.move is None or at < 0 else table.move[at, machine[n]]
+                    moves.append((source, numbers[key] if left else 0, n, extra))
+            if len(moves) > most_moves or len(self.in_play) > MOST_STATES:
+                raise TooLarge("the jobs have too many states")
+
+    def skipping(self, o: int, among: np.ndarray) -> np.ndarray:
+        """Whether each of some moves gives up operation `o`, by taking another branch."""
+        j = self.job_of[o]
+        i = int(o) - self.first_operation[j]
+        if self._mandatory[j] >> i & 1:
+            return np.zeros(len(among), dtype=bool)
+        has = np.array([left >> i & 1 for left in self.in_play], dtype=bool)
+        gone = (self.job[among] == j) & has[self.source[among]] & ~has[self.target[among]]
+        return gone & (self.operation_of[self.option[among]] != o)

@@ -1,0 +1,101 @@
+"""A part of all schedules, and the decisions that split one in two."""
+
+import math
+from dataclasses import dataclass, replace
+from enum import Enum, auto
+from typing import NamedTuple
+
+import numpy as np
+
+from .cost_table import CostTable
+from .job_moves import FINISH, JobMoves
+from .links import Prices
+from .windows import Windows
+
+
+class Kind(Enum):
+    """What a split decides. Its two sides are 0 and 1."""
+
+    SWITCH_OFF = auto()  # a machine's work ends by the moment, or after it
+    OPTION = auto()  # an option is not used, or it is
+    START = auto()  # an operation starts by the moment or not at all, or after it
+
+
+class Split(NamedTuple):
+    """`subject` is a machine, an option or an operation. `shifts` says how far each side moves the
+    relaxed solution, in about the units of the objective."""
+
+    kind: Kind
+    subject: int
+    moment: int
+    shifts: tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Node:
+    """The schedules within some windows, in which machine k's work ends between `soonest[k]` and
+    `latest[k]`, and whose makespan lies in a range of ticks. None is cheaper than `bound`.
+
+    A node that waits to be solved shares its parent's arrays, and has its `side` of a `split`.
+    """
+
+    bound: float
+    windows: Windows
+    soonest: np.ndarray
+    latest: np.ndarray
+    makespans: tuple[float, float] = (0, math.inf)
+    required: tuple[int, ...] = ()  # operations that no route may skip
+    prices: Prices | None = None
+    split: Split | None = None
+    side: int = 0
+    depth: int = 0
+
+    @classmethod
+    def root(cls, table: CostTable, moves: JobMoves, makespans: tuple[float, float]) -> "Node":
+        """All schedules."""
+        machines, timeline = len(table.switch_off), table.timeline
+        ends = np.zeros(machines, dtype=int), np.full(machines, timeline.last)
+        return cls(-math.inf, Windows.widest(moves, timeline), *ends, makespans)
+
+    def bytes(self) -> int:
+        """About the memory that it holds."""
+        return sum(array.nbytes for array in (*self.windows, *(self.prices or ())))
+
+    def narrowed(self, table: CostTable, moves: JobMoves) -> "Node | None":
+        """This node with its split and its makespans in its windows; None if nothing is left."""
+        timeline, options, required = table.timeline, table.options, self.required
+        move, first, last = self.windows.widened()
+        option = moves.option[move]
+        operation, soonest = moves.operation_of[option], self.soonest.copy()
+        latest = np.minimum(self.latest, int(min(self.makespans[1], 2**62) // timeline.grain))
+        match self.split, self.side:
+            case Split(Kind.SWITCH_OFF, k, moment), 0:
+                latest[k] = min(latest[k], moment)
+            case Split(Kind.SWITCH_OFF, k, moment), 1:
+                soonest[k] = max(soonest[k], moment + 1)
+            case Split(Kind.OPTION, n), 0:
+                last[option == n] = -1
+            case Split(Kind.OPTION, n), 1:
+                required += (o := int(options.operation[n]),)
+                last[((operation == o) & (option != n)) | moves.skipping(o, move)] = -1
+            case Split(Kind.START, o, moment), 0:
+                last[operation == o] = np.minimum(last[operation == o], moment)
+            case Split(Kind.START, o, moment), 1:
+                required += (o,)
+                first[operation == o] = np.maximum(first[operation == o], moment + 1)
+                last[moves.skipping(o, move)] = -1
+        off = latest[options.machine[option]]
+        closed = (option != FINISH) & (off < timeline.last)
+        last = np.where(closed, np.minimum(last, off - moves.length[option]), last)
+        windows = Windows.of(move, first, last).tightened(moves, timeline)
+        # A machine's work ends with one of its options.
+        last_start, busy_until = windows.by_option(moves, timeline)[1], np.zeros_like(latest)
+        np.maximum.at(
+            busy_until, options.machine, (last_start + options.length) * (last_start >= 0)
+        )
+        latest = np.minimum(latest, busy_until)
+        if windows.strands_a_job(moves) or (soonest > latest).any():
+            return None
+        return replace(
+            self, windows=windows, soonest=soonest, latest=latest, required=required, split=None
+        )

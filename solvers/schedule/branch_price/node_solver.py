@@ -1,0 +1,172 @@
+"""The work on one node: its bound, the starts that this rules out, a schedule, and the splits."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from random import Random
+from typing import NamedTuple
+
+import numpy as np
+
+from greenshop.heuristics.schedule.draft import Draft
+from greenshop.heuristics.stopping import Clock
+from greenshop.instances.schedule.indexed_shop import IndexedShop
+from greenshop.instances.schedule.objectives import ScheduleObjective
+from greenshop.instances.schedule.rows import Schedule
+
+from .cost_table import MOST_UNITS, CostTable
+from .dense_ways import DenseWays
+from .incumbents import Cutoffs, Repairer
+from .job_moves import JobMoves
+from .links import Links, Prices, Relaxed
+from .node import Node, Split
+from .splits import suggested, that_narrow
+from .timed_graph import TimedGraph
+from .volume import ascend
+
+
+@dataclass(frozen=True)
+class NodeParams:
+    """Sizes are in arcs: moves times their starts."""
+
+    steps: int = 60  # the least of an ascent from the parent's prices
+    first_steps: int = 200  # and from none
+    most_sparse_arcs: int = 300_000  # a larger node ascends on whole rows
+    most_sifted_arcs: int = 1_500_000  # a larger one keeps all its arcs
+    repairs: int = 4  # of an ascent's last relaxed solutions
+
+
+NODES = NodeParams()
+
+
+@dataclass(frozen=True)
+class Pricing:
+    """All that a worker needs to know of the problem."""
+
+    shop: IndexedShop
+    objective: ScheduleObjective
+    table: CostTable
+    moves: JobMoves
+    counts_makespan: bool
+
+    def is_exact(self) -> bool:
+        """Whether no time is rounded, and no cost left out."""
+        has_all_costs = self.table.move is not None or not self.shop.rates(self.objective).move
+        return self.table.timeline.grain == 1 and has_all_costs
+
+
+class Solved(NamedTuple):
+    """A node with its new bound, or None if it holds nothing better than what is known."""
+
+    node: Node | None
+    splits: Sequence[Split] = ()
+    work: int = 0  # about the number of array entries gone through
+
+
+class Batch(NamedTuple):
+    """Nodes for a worker, and whether to polish the best schedule that they give."""
+
+    pricing: Pricing
+    nodes: list[Node]
+    cutoffs: Cutoffs
+    polish: bool
+    seed: int
+
+
+def solve_batch(batch: Batch, clock: Clock) -> tuple[list[Solved], list[Schedule]]:
+    """Solve the nodes in turn, as far as the time allows."""
+    pricing, solved = batch.pricing, list[Solved]()
+    repairer = Repairer(
+        pricing.shop, pricing.objective, batch.cutoffs, pricing.counts_makespan, Random(batch.seed)
+    )
+    solver = _NodeSolver(pricing, repairer, clock)
+    while len(solved) < len(batch.nodes) and not clock.expired():
+        solved.append(solver.solve(batch.nodes[len(solved)]))
+    if batch.polish and solver.drafts:
+        repairer.polish(solver.drafts, batch.nodes[0].makespans[1], clock)
+    return solved, repairer.schedules()
+
+
+class _NodeSolver:
+    def __init__(self, pricing: Pricing, repairer: Repairer, clock: Clock) -> None:
+        self.table, self.moves, self.timeline = pricing.table, pricing.moves, pricing.table.timeline
+        self.repairer, self.clock = repairer, clock
+        self.drafts: list[Draft] = []
+
+    def solve(self, waiting: Node) -> Solved:
+        if waiting.bound / self.table.unit > self._cutoff(waiting):
+            return Solved(None)
+        if (node := waiting.narrowed(self.table, self.moves)) is None:
+            return Solved(None)
+        graph = None
+        if node.windows.arcs() <= NODES.most_sparse_arcs:
+            graph = TimedGraph.of(self.moves, self.timeline, node.windows)
+            if node.prices:
+                if (sifted := self._sift(node, graph, node.prices)) is None:
+                    return Solved(None)
+                node, graph = sifted
+        ways = graph or DenseWays(self.moves, self.timeline, node.windows)
+        links = Links(self.table, ways, node.soonest, node.latest)
+        start = links.taken_over(node.prices) if node.prices else (links.idle_prices(), None)
+        steps = NODES.steps if node.prices else NODES.first_steps
+        ascent = ascend(links, start, self._cutoff(node), steps, self.clock)
+        arcs = graph.size if graph else node.windows.arcs() // 5
+        work = len(ascent.solutions) * (arcs + 2 * links.size + 20_000)
+        if ascent.bound <= self._cutoff(node):
+            self._repair(links, ascent.solutions[-NODES.repairs :])
+        # Prices only come near 0, which is where a schedule that ties with the best is ruled out.
+        bound = max(ascent.bound, links.evaluate(0 * ascent.prices).bound)
+        if bound > self._cutoff(node):
+            return Solved(None, work=work)
+        prices = links.kept(ascent.prices, ascent.direction)
+        node = replace(node, bound=max(node.bound, bound * self.table.unit), prices=prices)
+        if node.windows.arcs() <= NODES.most_sifted_arcs and not self.clock.expired():
+            graph = graph or TimedGraph.of(self.moves, self.timeline, node.windows)
+            if (sifted := self._sift(node, graph, prices)) is None:
+                return Solved(None, work=work)
+            node = replace(sifted[0], windows=sifted[1].windows())
+        splits = suggested(self.table, node, ways, ascent)
+        if not (splits := that_narrow(splits, self.table, self.moves, node)):
+            self._repair_the_last_way(node)
+        return Solved(node, splits, work)
+
+    def _cutoff(self, node: Node) -> float:
+        """In the table's units."""
+        return self.repairer.cutoffs.at(node.makespans[0]) / self.table.unit
+
+    def _sift(
+        self, node: Node, graph: TimedGraph, prices: Prices
+    ) -> tuple[Node, TimedGraph] | None:
+        """Without the switch-offs and the arcs that alone would lift the bound over the cutoff."""
+        links = Links(self.table, graph, node.soonest, node.latest)
+        gap = self._cutoff(node) - links.evaluate(links.taken_over(prices)[0]).bound
+        if gap < 0:
+            return None
+        if gap > MOST_UNITS // 4:  # costs this high are not told apart
+            return node, graph
+        room = math.floor(gap) - (links.margins - links.margins.min(axis=1, keepdims=True))
+        soonest = node.soonest + (room >= 0).argmax(axis=1)
+        latest = node.soonest + room.shape[1] - 1 - (room[:, ::-1] >= 0).argmax(axis=1)
+        # An arc keeps its machine on until it has ended.
+        room = np.maximum.accumulate(room[:, ::-1], axis=1)[:, ::-1]
+        beyond = np.maximum(links.pair_end - node.soonest[links.pair_machine], 0)
+        room = np.append(room[links.pair_machine, beyond], math.floor(gap))
+        graph = graph.only(graph.detours() <= room.take(graph.pair))
+        if graph.strands_a_job():
+            return None
+        return replace(node, soonest=soonest, latest=latest), graph
+
+    def _repair_the_last_way(self, node: Node) -> None:
+        """A node with nothing to decide holds one timed schedule, which no ascent need have met."""
+        graph = TimedGraph.of(self.moves, self.timeline, node.windows)
+        links = Links(self.table, graph, node.soonest, node.latest)
+        self._repair(links, [links.evaluate(np.zeros(links.size))])
+
+    def _repair(self, links: Links, solutions: Sequence[Relaxed]) -> None:
+        options, ways = self.table.options, links.ways
+        for relaxed in solutions:
+            if relaxed.whole:
+                option, end = ways.pair_option[relaxed.pairs], links.pair_end[relaxed.pairs]
+                timed = ways.pair_start[relaxed.pairs], end, options.operation[option]
+                rows = np.array([*timed, options.machine[option]]).T.tolist()
+                self.drafts.append(self.repairer.repair(rows))

@@ -1,0 +1,184 @@
+"""Branch and price as a stage of a run: from the ledger's schedules, to claims in the ledger."""
+
+import math
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from greenshop.heuristics.stopping import Clock
+from greenshop.instances.schedule.indexed_shop import IndexedShop
+from greenshop.instances.schedule.objectives import ScheduleObjective, Shape
+from greenshop.instances.schedule.rows import Schedule, ScheduledOperation
+from greenshop.solvers.fronts.checkpoint import Checkpoint
+from greenshop.solvers.fronts.ledger import Ledger
+from greenshop.solvers.job_states import TooLarge
+from greenshop.solvers.problem import Problem
+from greenshop.solvers.run import Run
+
+from .cost_table import MOST_MOMENTS, CostTable, Timeline
+from .incumbents import Cutoffs
+from .job_moves import JobMoves
+from .node import Node
+from .node_solver import Pricing
+from .saved_nodes import restored, saved
+from .tree import Tree
+
+
+@dataclass(frozen=True)
+class SizeParams:
+    """The limits of the time-indexed view. A cell is a move at a moment."""
+
+    margin: float = 1.2  # the timeline's length, over that of the longest known schedule
+    most_moments: int = 1_500  # beyond this, a moment holds several ticks
+    most_states: int = 20_000  # of one job
+    most_options: int = 3_000
+    cells_per_second: int = 4_000_000  # that leave time for enough steps
+    most_cells: int = 200_000_000
+    ceiling_room: float = 0.01  # above the cost of all operations at their dearest
+    report_seconds: float = 0.5
+    save_seconds: float = 10
+    save_share: float = 0.05  # of the time, that saving may take
+
+
+SIZES = SizeParams()
+
+
+class BranchAndPrice:
+    """For the objective at place `p`, and every cap on the makespan if that is an objective too."""
+
+    def __init__(
+        self,
+        shop: IndexedShop,
+        objectives: Sequence[ScheduleObjective],
+        p: int,
+        record: tuple[Problem[ScheduledOperation], Ledger[Schedule]],
+        run: Run,
+        checkpoint: Checkpoint[ScheduledOperation] | None = None,
+    ) -> None:
+        self.shop, self.objective, self.p = shop, objectives[p], p
+        (self.problem, self.ledger), self.run, self.checkpoint = record, run, checkpoint
+        shapes = [objective.shape for objective in objectives]
+        self.makespan = shapes.index(Shape.LATEST_END) if Shape.LATEST_END in shapes else None
+        self.tree: Tree | None = None
+        self._report_at = self._save_at = 0.0
+
+    def plant(self, clock: Clock) -> bool:
+        """Set the tree up, from the checkpoint if that has one. False if the shop is too large."""
+        try:
+            self.tree = self.tree or self._resumed(clock) or self._new(self._longest(), clock)
+        except TooLarge:
+            return False
+        return True
+
+    def is_open(self) -> bool:
+        """Whether more time could add anything."""
+        return bool(self.tree and self.tree.open and not self.tree.stuck)
+
+    def can_prove(self) -> bool:
+        """Whether the tree alone could complete the answer, given the time."""
+        others = len(self.ledger.axes) - 1 - (self.makespan is not None)
+        return bool(self.tree and self.tree.pricing.is_exact() and not others)
+
+    def solved(self) -> int:
+        """The number of nodes solved."""
+        return self.tree.solved if self.tree else 0
+
+    def grow(self, clock: Clock) -> None:
+        """Work on the tree. If it gets stuck at the timeline's end, begin again on a longer one."""
+        self._save_at = time.monotonic() + SIZES.save_seconds
+        with self.run.stage("branch and price"):
+            while self.tree and not clock.expired():
+                self.tree.grow(clock, self._after_batch)
+                self._claim()
+                last, grain = self.tree.pricing.table.timeline
+                if not self.tree.stuck or grain > 1 or last > self.shop.horizon:
+                    break
+                try:
+                    self.tree = self._new(2 * last, clock)
+                except TooLarge:
+                    break
+            self._save()
+
+    def _longest(self) -> int:
+        ends = (row.end for schedule in self.ledger.archive.items for row in schedule)
+        return math.ceil(SIZES.margin * max(ends) / self.shop.tick)
+
+    def _new(self, ticks: int, clock: Clock) -> Tree:
+        ticks = min(ticks, self.shop.horizon)
+        grain = ticks // SIZES.most_moments + 1
+        pricing = self._pricing(Timeline(ticks // grain + 1, grain), clock)
+        # No schedule gains by being longer than the horizon.
+        makespans = 0.0, float(self.shop.horizon)
+        if self.makespan is not None:
+            makespans = round(self.ledger.lower[self.makespan] / self.shop.tick), makespans[1]
+        root = Node.root(pricing.table, pricing.moves, makespans)
+        return Tree(pricing, [root], self._record, self.run)
+
+    def _resumed(self, clock: Clock) -> Tree | None:
+        if not self.checkpoint or (data := self.checkpoint.trees.get(self.objective.name)) is None:
+            return None
+        with self.checkpoint.reading():
+            timeline = Timeline(*map(int, data["timeline"]))
+            if not (0 < timeline.last < MOST_MOMENTS and timeline.grain > 0):
+                raise ValueError("its timeline is out of range")
+            nodes = restored(pricing := self._pricing(timeline, clock), data)
+        return None if nodes is None else Tree(pricing, nodes, self._record, self.run)
+
+    def _pricing(self, timeline: Timeline, clock: Clock) -> Pricing:
+        """Where the moves between machines make too many states, they are left out."""
+        shop, rates = self.shop, self.shop.rates(self.objective)
+        if sum(map(len, shop.times)) > SIZES.most_options:
+            raise TooLarge
+        cells = min(SIZES.most_cells, SIZES.cells_per_second * clock.left())
+        typical = max(abs(vector[self.p]) for vector in self.ledger.archive.vectors)
+        for counted in (rates, replace(rates, move=None)) if rates.move else (rates,):
+            table = CostTable.of_rates(shop, counted, timeline, typical)
+            try:
+                moves = JobMoves(shop, table, SIZES.most_states, int(cells / timeline.last), clock)
+            except TooLarge:
+                continue
+            return Pricing(shop, self.objective, table, moves, self.makespan is not None)
+        raise TooLarge
+
+    def _record(self, schedules: list[Schedule]) -> Cutoffs:
+        self.problem.admit(self.ledger, schedules)
+        vectors, shop = self.ledger.archive.vectors, self.shop
+        ticks = [
+            0 if self.makespan is None else round(v[self.makespan] / shop.tick) for v in vectors
+        ]
+        values, rates = [vector[self.p] for vector in vectors], shop.rates(self.objective)
+        dearest_move = max((max(row) for row in rates.move or ()), default=0)
+        most = sum(max(0, *costs.values()) + dearest_move for costs in rates.option)
+        ceiling = (1 + SIZES.ceiling_room) * max(most + sum(rates.last_end) * min(ticks), *values)
+        return Cutoffs(self.ledger.axes[self.p], zip(ticks, values), ceiling)
+
+    def _claim(self) -> None:
+        assert self.tree
+        for ticks, bound in self.tree.bounds():
+            caps = list(self.ledger.free)
+            if self.makespan is not None and math.isfinite(ticks):
+                caps[self.makespan] = self.shop.time(int(ticks))
+            if bound == math.inf and self.makespan is not None:
+                true = self.ledger.rule_out(self.makespan, self.shop.time(int(ticks) + 1))
+            else:
+                true = bound == -math.inf or self.ledger.rule_out(self.p, bound, tuple(caps))
+            if not true:
+                self.run.doubt("A checked schedule contradicted a bound, which was discarded.")
+
+    def _after_batch(self) -> None:
+        if self.tree and (now := time.monotonic()) >= self._report_at:
+            self._claim()
+            self._report_at = now + SIZES.report_seconds
+            counts = f"{self.tree.solved:,} nodes, {len(self.tree.open):,} open"
+            self.run.progress(f"branch and price: {counts}, {self.ledger}")
+            if now >= self._save_at:
+                self._save()
+                pause = max(SIZES.save_seconds, (time.monotonic() - now) / SIZES.save_share)
+                self._save_at = now + pause
+
+    def _save(self) -> None:
+        if self.checkpoint and self.tree:
+            data: dict[str, Any] = saved(self.tree.pricing, self.tree.nodes())
+            self.checkpoint.trees[self.objective.name] = data
+            self.checkpoint.save(self.ledger)

@@ -1,0 +1,1 @@
+"""CP-SAT as a second solver for schedules. It is optional, so only these files import it."""

@@ -1,0 +1,114 @@
+"""A shop's rules for CP-SAT: routes, intervals, precedence, and one thing at a time."""
+
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from ortools.sat.python import cp_model
+
+from greenshop.instances.schedule.indexed_shop import IndexedShop
+from greenshop.instances.schedule.rows import Schedule
+
+Placed = Mapping[int, tuple[int, int]]  # each performed operation's machine, and its end in ticks
+Hints = list[tuple[Any, int]]
+
+
+class Variables:
+    """Times are in ticks. A skipped operation takes no time, so that precedence runs through it."""
+
+    def __init__(self, shop: IndexedShop, horizon: int) -> None:
+        self.shop, self.horizon, self.model = shop, horizon, cp_model.CpModel()
+        self.branches: list[list[list[Any]]] = []  # by job, choice and branch
+        self.performed: list[Any] = []
+        self.start: list[Any] = []
+        self.size: list[Any] = []
+        self.end: list[Any] = []
+        self.uses: list[dict[int, Any]] = []
+        self.start_on: list[dict[int, Any]] = []
+        self._intervals: dict[int, list[Any]] = defaultdict(list)
+        self._always = self.model.new_constant(1)
+        for j in range(len(shop.networks)):
+            self._add_job(j)
+        for intervals in self._intervals.values():
+            self.model.add_no_overlap(intervals)
+
+    def moment(self) -> Any:
+        """A new variable for a time."""
+        return self.model.new_int_var(0, self.horizon, "")
+
+    def load(self, k: int) -> Any:
+        """A machine's work."""
+        own = [(uses[k], times[k]) for uses, times in zip(self.uses, self.shop.times) if k in times]
+        return sum(chosen * time for chosen, time in own)
+
+    def _add_job(self, j: int) -> None:
+        model, shop, network = self.model, self.shop, self.shop.networks[j]
+        taken = [[model.new_bool_var("") for _ in choice.branches] for choice in network.choices]
+        self.branches.append(taken)
+        for choice, own in zip(network.choices, taken):
+            applies = sum(taken[c][b] for c, b in choice.parents) if choice.parents else 1
+            model.add(sum(own) == applies)
+        intervals = []
+        for o, homes in zip(shop.of_job(j), network.homes):
+            performed = model.new_bool_var("") if homes else self._always
+            if homes:
+                model.add(performed == sum(taken[c][b] for c, b in homes))
+            intervals.append(self._add_operation(o, performed, bool(homes)))
+        for i, o in enumerate(shop.of_job(j)):
+            for earlier in shop.spread_out(j, network.direct[i]):
+                model.add(self.start[o] >= self.end[earlier])
+        if any(map(network.unordered, network.order)):
+            model.add_no_overlap(intervals)
+
+    def _add_operation(self, o: int, performed: Any, optional: bool) -> Any:
+        model, times = self.model, self.shop.times[o]
+        sizes = cp_model.Domain.from_values([*times.values(), *[0] * optional])
+        start, size, end = self.moment(), model.new_int_var_from_domain(sizes, ""), self.moment()
+        model.add(end == start + size)
+        interval = model.new_optional_interval_var(start, size, end, performed, "")
+        uses, start_on = dict.fromkeys(times, performed), dict.fromkeys(times, start)
+        for k, time in times.items():
+            if len(times) > 1:
+                # A start of its own: where the machines' intervals share one variable, CP-SAT 9.15
+                # proves wrong optima.
+                uses[k], start_on[k] = model.new_bool_var(""), self.moment()
+                model.add(start_on[k] == start).only_enforce_if(uses[k])
+            own = model.new_optional_fixed_size_interval_var(start_on[k], time, uses[k], "")
+            self._intervals[k].append(own)
+        if len(times) > 1:
+            model.add_exactly_one([*uses.values(), ~performed])
+        model.add(size == sum(time * uses[k] for k, time in times.items()))
+        self.performed.append(performed)
+        self.start.append(start)
+        self.size.append(size)
+        self.end.append(end)
+        self.uses.append(uses)
+        self.start_on.append(start_on)
+        return interval
+
+    def hints(self, placed: Placed) -> Hints:
+        """A schedule's value for every variable."""
+        shop, hints, ends = self.shop, Hints(), dict[int, int]()
+        for j, (first, network) in enumerate(zip(shop.first, shop.networks)):
+            picks = network.picks(sum(1 << o - first for o in shop.of_job(j) if o in placed)) or {}
+            for c, own in enumerate(self.branches[j]):
+                hints += [(taken, picks.get(c) == b) for b, taken in enumerate(own)]
+            for i in network.order:
+                o, past = first + i, (ends[p] for p in shop.spread_out(j, network.direct[i]))
+                machine, ends[o] = placed.get(o) or (-1, max(past, default=0))
+                size = shop.times[o].get(machine, 0)
+                hints += [(self.performed[o], o in placed), (self.size[o], size)]
+                hints += [(self.start[o], ends[o] - size), (self.end[o], ends[o])]
+                for k in shop.times[o]:
+                    hints.append((self.uses[o][k], k == machine))
+                    hints.append((self.start_on[o][k], ends[o] - size))
+        return hints
+
+    def schedule(self, value: Callable[[Any], int]) -> Schedule:
+        """The schedule in a solver's values."""
+        return self.shop.schedule(
+            (o, k, value(self.end[o]))
+            for o, uses in enumerate(self.uses)
+            for k, chosen in uses.items()
+            if value(chosen)
+        )

@@ -1,0 +1,165 @@
+"""The stages that the methods for schedules are made of."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from random import Random
+from typing import Any
+
+from greenshop.heuristics.schedule.search import search_schedules
+from greenshop.heuristics.stopping import Clock
+from greenshop.instances.numbers import span
+from greenshop.instances.schedule.checker import ScheduleChecker
+from greenshop.instances.schedule.indexed_shop import IndexedShop
+from greenshop.instances.schedule.objectives import ScheduleObjective, Shape, has_shape
+from greenshop.instances.schedule.rows import Schedule, ScheduledOperation
+from greenshop.instances.schedule.usable_options import usable_shop
+from greenshop.solvers.fronts.checkpoint import Checkpoint
+from greenshop.solvers.milp.build_and_sweep import compile_in_time, fits, sweep_model
+from greenshop.solvers.parallel_search import evolve, search_together
+from greenshop.solvers.problem import Problem
+from greenshop.solvers.run import CP_SAT, Run
+
+from .axes import schedule_axes
+from .bounds import lower_bound
+from .branch_price.stage import BranchAndPrice
+from .model_size import cp_sat_rows, schedule_rows
+from .stage_params import STAGES
+
+
+class Stages:
+    """The state of one solve. Each stage adds schedules or claims to the ledger."""
+
+    def __init__(
+        self,
+        checker: ScheduleChecker,
+        objectives: Sequence[ScheduleObjective],
+        run: Run,
+        starts: Sequence[Schedule],
+    ) -> None:
+        self.whole_shop, self.objectives, self.run = IndexedShop(checker.shop), objectives, run
+        self.shop, self.witnesses = usable_shop(self.whole_shop, objectives)
+        self.problem = Problem.of(checker, schedule_axes(self.shop, objectives))
+        self.ledger = self.problem.new_ledger()
+        self.bounds = [lower_bound(self.shop, objective) for objective in objectives]
+        for i in range(len(objectives)):
+            self.ledger.rule_out(i, 0)
+        self.checkpoint, saved = Checkpoint.of(run, checker.shop, self.problem), []
+        if self.checkpoint:
+            widest = span(time for times in self.whole_shop.times for time in times.values())
+            saved = self.checkpoint.restore(ScheduledOperation, self.ledger, widest)
+        self.resumed, self.uses_cp_sat = bool(saved), run.options.solver == CP_SAT
+        self.trees: dict[int, BranchAndPrice] = {}
+        if starts or saved:
+            self.adopt([*starts, *saved])
+
+    def adopt(self, schedules: Sequence[Schedule]) -> None:
+        """Record schedules from outside. One with a useless option gives way to a witness, and
+        the others move onto the grid, where the proofs are made."""
+        best = self.problem.new_ledger()
+        self.problem.admit(best, [*schedules, *self.witnesses])
+        for keep_spread in (
+            (False, True) if has_shape(self.objectives, Shape.RANGE_OF_ENDS) else (False,)
+        ):
+            moved = (self.shop.on_grid(schedule, keep_spread) for schedule in best.archive.items)
+            self.problem.admit(self.ledger, moved)
+
+    def is_open(self) -> bool:
+        """Whether there is time left, and something to prove."""
+        return not self.run.clock.expired() and bool(self.ledger.open_zones())
+
+    def rows(self, formulation: str | None = None) -> int:
+        """About the size of the MILP."""
+        return schedule_rows(
+            self.shop, self.objectives, formulation or self.run.options.formulation
+        )
+
+    def use_bounds(self) -> None:
+        """Record the bounds that need no solver."""
+        for i, bound in enumerate(self.bounds):
+            self.ledger.rule_out(i, bound)
+
+    def search(self, clock: Clock, last: bool = True, patience: int | None = None) -> None:
+        """`patience` is in iterations for each operation and objective."""
+        lower = [max(a, b) for a, b in zip(self.bounds, self.ledger.lower)]
+        search = partial(search_schedules, self.shop, self.objectives, lower)
+        size = len(lower) * (STAGES.extra_operations + len(self.shop.times))
+        budget = self.run.budget(clock, (patience or STAGES.patience) * size, last)
+        search_together(search, self.problem, self.ledger, self.run, budget)
+
+    def genetic(self, method: str) -> None:
+        """One of the papers' algorithms."""
+        from greenshop.heuristics.schedule.genetic import PlainOperators
+        from greenshop.heuristics.schedule.hybrid import HybridOperators
+        from greenshop.heuristics.schedule.memetic import MemeticOperators
+
+        kinds = {
+            "nsga2": PlainOperators,
+            "memetic": MemeticOperators,
+            "hybrid-nsga2": HybridOperators,
+        }
+        operators = kinds[method](self.whole_shop, self.objectives, Random(self.run.options.seed))
+        self.problem.admit(self.ledger, evolve(operators, self.run, self.run.clock))
+
+    def plant(self, places: Sequence[int]) -> list[BranchAndPrice]:
+        """Trees for the objectives at some places, as far as the shop is small enough."""
+        record, clock = (self.problem, self.ledger), self.run.clock.share(1 / max(1, len(places)))
+        for p in places:
+            tree = BranchAndPrice(self.shop, self.objectives, p, record, self.run, self.checkpoint)
+            if self.is_open() and tree.plant(clock):
+                self.trees[p] = tree
+        return list(self.trees.values())
+
+    def branch_and_price(self, clock: Clock) -> None:
+        """Share some time among the trees that are open."""
+        trees = [tree for tree in self.trees.values() if tree.is_open()]
+        for done, tree in enumerate(trees):
+            if self.is_open():
+                tree.grow(clock.share(1 / (len(trees) - done)))
+
+    def _horizon(self) -> int:
+        """In ticks. For the makespan alone, nothing longer than a known schedule is of use."""
+        shapes, horizon = [objective.shape for objective in self.objectives], self.shop.horizon
+        if shapes == [Shape.LATEST_END] and self.run.options.warm_start:
+            ends = (max(row.end for row in schedule) for schedule in self.ledger.archive.items)
+            return min([horizon, *(round(end / self.shop.tick) for end in ends)])
+        return horizon
+
+    def _builder(self, formulation: str) -> Callable[[], Any]:
+        from greenshop.models.schedule.builder import build_schedule_model
+
+        horizon = self.shop.time(self._horizon())
+        in_ticks = horizon / self.shop.tick <= STAGES.most_ticks
+        return partial(
+            build_schedule_model, self.shop, self.objectives, formulation, horizon, in_ticks
+        )
+
+    def relax(self) -> None:
+        """The bound of the model without the order on machines, if that is small enough."""
+        in_time = (
+            STAGES.relaxation_rows_per_second * STAGES.relaxation_share * self.run.clock.left()
+        )
+        too_large = self.rows("relaxed") > min(STAGES.relaxation_most_rows, in_time)
+        if too_large or self.objectives[0].waiting_can_help:
+            return
+        build = self._builder("relaxed")  # before the share is taken, since it imports Pyomo
+        clock = self.run.clock.share(STAGES.relaxation_share)
+        if solver := compile_in_time(build, self.problem, self.run, clock):
+            with self.run.stage("bounds"):
+                solver.bound(0, self.ledger, clock)
+
+    def model_fits(self) -> bool:
+        """Whether the solver's model can be built in time. If not, a note says so."""
+        rows = cp_sat_rows(self.shop, self.objectives) if self.uses_cp_sat else self.rows()
+        return fits(rows, self.run, self.run.clock)
+
+    def sweep(self, clock: Clock | None = None) -> bool:
+        """Solve the open cells. Returns whether the solver failed."""
+        run, clock = self.run, clock or self.run.clock
+        if self.uses_cp_sat:
+            from .cp_sat.stage import sweep_with_cp_sat
+
+            record = self.problem, self.ledger
+            model = self.shop, self.objectives, self._horizon()
+            return sweep_with_cp_sat(model, record, run, clock, self.checkpoint)
+        build = self._builder(run.options.formulation)
+        return sweep_model(build, self.problem, self.ledger, run, clock, self.checkpoint)
