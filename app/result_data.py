@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Generic, TypeVar
 
+from greenshop.heuristics.archive import Vector
 from greenshop.instances.errors import InputError
 from greenshop.instances.objective import Objective, minimised
 from greenshop.solvers.fronts.bound_front import point_gaps
@@ -129,6 +130,16 @@ PLAIN_FIELDS = {
 def objectives_of(result: AnyResult) -> list[Objective]:
     """The descriptions of a result's objectives."""
     return [PROBLEMS[result.problem].objectives[name] for name in result.objectives]
+
+
+def bound_vectors(result: AnyResult) -> list[Vector]:
+    """The bound front, as minimised. A result without one has its complete front, or its bounds."""
+    objectives, bounds = objectives_of(result), result.bound_front
+    if not bounds and result.status == "optimal":
+        return result.vectors()
+    if not bounds and set(result.objectives) <= set(result.bounds):
+        bounds = (result.bounds,)
+    return [minimised(bound, objectives) for bound in bounds]
 
 
 def with_gaps(

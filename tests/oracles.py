@@ -22,6 +22,21 @@ def assert_front(result, expected):
     assert_points(result.vectors(), expected)
 
 
+def assert_bound_front(result, true):
+    """No true point is cut off, and none beats a point of the result by more than its gaps."""
+    names = result.objectives
+    bounds = [[bound[name] for name in names] for bound in result.bound_front]
+
+    def no_worse(one, other):
+        return all(a <= b + 1e-9 * abs(b) for a, b in zip(one, other))
+
+    for vector in true:
+        assert any(no_worse(bound, vector) for bound in bounds), (vector, bounds)
+        for point, own in zip(result.points, result.vectors()):
+            least = [value * (1 - point.gaps[name]) for name, value in zip(names, own)]
+            assert not no_worse(vector, own) or no_worse(least, vector), (vector, point)
+
+
 def assert_points(found, expected, rel=1e-7):
     found, expected = (
         front(found) if len(front(found)) == len(found) else found,

@@ -1,5 +1,6 @@
 """Setting a user's heuristic beside the exact answer."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -48,6 +49,8 @@ _COLUMNS = (
     "igd_plus",
     "epsilon",
     "missed",
+    "certified_hypervolume",
+    "largest_point_gap",
 )
 
 
@@ -71,9 +74,10 @@ class Comparison:
             proven = sum(point.proven for point in reference.points)
             lines = [
                 f"The reference is NOT proven: it has {count}, {proven} of them proven. "
-                "Gaps are to its bounds, so they may overstate; the other figures are against "
-                "what was found."
+                "Gaps and certified figures are against its bounds, so the truth may be better; "
+                "the other figures are against what was found."
             ]
+            lines += [_certificate(own) for own in self.scores if own.point_gaps]
         for candidate in self.scores:
             lines += [f"FLAG {candidate.name}: {flag}" for flag in candidate.flags]
             if bare := candidate.solutions - candidate.checked - candidate.infeasible:
@@ -123,6 +127,19 @@ class Comparison:
 
     def _repr_html_(self) -> str:
         return table_html("Comparison", self._lines(), self._rows())
+
+
+def _certificate(own: Score) -> str:
+    """A candidate's guarantees in words, rounded to the safe side."""
+    share = math.floor(1000 * (own.certified_hypervolume or 0)) / 1000
+    largest = {name: max(gaps[name] for gaps in own.point_gaps) for name in own.point_gaps[0]}
+    gains = " or ".join(
+        f"{math.ceil(1000 * gap) / 1000:.1%} in {of}" for of, gap in largest.items()
+    )
+    return (
+        f"{own.name} has at least {share:.1%} of the best possible hypervolume. At no loss "
+        f"elsewhere, none of its points can be beaten by more than {gains}."
+    )
 
 
 def compare(

@@ -1,17 +1,19 @@
 """The score of one candidate against a reference."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 from greenshop.claims import Claims
+from greenshop.heuristics.archive import Vector
 from greenshop.instances.batch.data import BatchShop
 from greenshop.instances.batch.rows import SubBatch, Task
 from greenshop.instances.batch.sub_batch_checker import SubBatchChecker
 from greenshop.instances.errors import Violation
 from greenshop.instances.objective import minimised
 from greenshop.problems import AnySolution, Instance, rows_as, tasks_of
-from greenshop.result_data import AnyResult, objectives_of
-from greenshop.solvers.fronts.indicators import quality
+from greenshop.result_data import AnyResult, bound_vectors, objectives_of
+from greenshop.solvers.fronts.bound_front import point_gaps
+from greenshop.solvers.fronts.indicators import hypervolume_share, quality
 
 from .check import Checkers, judge, rounding
 
@@ -23,6 +25,10 @@ class Score:
 
     `gap` is the largest, over the objectives, between its best value and the reference's bound,
     as a share of that bound. `missed` counts the reference points that it does not match.
+
+    For several objectives, the last three hold even where the reference is not proven. The
+    candidate has at least `certified_hypervolume` of the best possible hypervolume. `point_gaps`
+    holds for each point what `Point.gaps` does, and `largest_point_gap` is the largest of them.
     """
 
     name: str
@@ -36,6 +42,9 @@ class Score:
     igd_plus: float | None = None
     epsilon: float | None = None
     missed: int | None = None
+    certified_hypervolume: float | None = None
+    largest_point_gap: float | None = None
+    point_gaps: tuple[dict[str, float], ...] = field(default=(), repr=False)
 
 
 def score(name: str, found: Claims, shop: Instance, reference: AnyResult) -> Score:
@@ -81,7 +90,23 @@ def score(name: str, found: Claims, shop: Instance, reference: AnyResult) -> Sco
         )
         for point in front
     )
-    return Score(*counts, max(0.0, *gaps) if gaps else None, *quality(own_vectors, front), missed)
+    found_score = Score(
+        *counts, max(0.0, *gaps) if gaps else None, *quality(own_vectors, front), missed
+    )
+    return _certified(found_score, own_vectors, reference)
+
+
+def _certified(own: Score, vectors: Sequence[Vector], reference: AnyResult) -> Score:
+    """The score with what the reference's bound front guarantees."""
+    if len(reference.objectives) == 1 or not (bounds := bound_vectors(reference)):
+        return own
+    gaps = point_gaps(vectors, bounds)
+    return replace(
+        own,
+        certified_hypervolume=min(1.0, hypervolume_share(vectors, bounds, reference.vectors())),
+        largest_point_gap=max(map(max, gaps)),
+        point_gaps=tuple(dict(zip(reference.objectives, each)) for each in gaps),
+    )
 
 
 def _outside_scope(rows: AnySolution, shop: Instance, reference: AnyResult) -> Violation | None:
@@ -118,7 +143,9 @@ def _beaten_proof(
         no_worse = all(a <= b + 1e-9 * abs(b) for a, b in zip(given, vector))
         if point.proven and no_worse and any(a + s < b for a, s, b in zip(worst, steps, vector)):
             return f"{shown} dominates a proven point"
-    matched = (all(b <= a + s for a, s, b in zip(worst, steps, vector)) for vector in front)
-    if reference.status == "optimal" and not any(matched):
-        return f"{shown} lies beyond the complete front"
+    bounds = bound_vectors(reference)
+    matched = (all(b <= a + s for a, s, b in zip(worst, steps, bound)) for bound in bounds)
+    if bounds and not any(matched):
+        kind = "complete" if reference.status == "optimal" else "bound"
+        return f"{shown} lies beyond the {kind} front"
     return None

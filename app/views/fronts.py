@@ -5,15 +5,17 @@ from typing import Any
 
 from greenshop.result_data import AnyResult
 
+from .band import band
 from .figure import Chart, colour, short, tidy_axes
 from .summary import headline, shown, titled
 
 Values = Sequence[Mapping[str, float]]
-GREEN, GREY, GOLD = "#1b7f4b", "#6b7280", "#e8a000"
+GREEN, GREY, GOLD, BAND = "#1b7f4b", "#6b7280", "#e8a000", "#cfe3f5"
 
 
 def front_chart(result: AnyResult, others: Mapping[str, Values] | None = None) -> Chart:
-    """A result's points, proven or not, with its recommended one; and other sets beside them."""
+    """A result's points, proven or not, with its recommended one and the band down to its bound
+    front; and other sets beside them."""
     chart, names = Chart(8.5, 4.8), result.objectives
     axes = chart.subplots()
     size = 6 if len(result.points) < 80 else 3
@@ -46,6 +48,7 @@ def front_chart(result: AnyResult, others: Mapping[str, Values] | None = None) -
             )
         )
     sets = [entry for entry in sets if entry[1]]
+    labels = [entry[0] for entry in sets]
     if len(names) > 2:
         handles = _parallel(axes, result, sets)
     else:
@@ -58,6 +61,9 @@ def front_chart(result: AnyResult, others: Mapping[str, Values] | None = None) -
             )[0]
             for n, (_, values, style) in enumerate(sets)
         ]
+        if outline := band(result):
+            handles += axes.fill(*zip(*outline), color=BAND, lw=0, zorder=1)
+            labels.append("not ruled out")
         axes.set_xlabel(titled(result, names[0]))
         if len(names) > 1:
             axes.set_ylabel(titled(result, names[1]))
@@ -69,7 +75,7 @@ def front_chart(result: AnyResult, others: Mapping[str, Values] | None = None) -
         tidy_axes(axes, "both")
     axes.set_title(short(headline(result), 80), fontsize=11, pad=16)
     if sets:
-        chart.key(handles, [entry[0] for entry in sets])
+        chart.key(handles, labels)
     return chart
 
 

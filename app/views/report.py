@@ -14,6 +14,7 @@ from greenshop.instances.schedule.objectives import CARBON
 from greenshop.problems import checker_for
 from greenshop.result_data import AnyPoint, AnyResult
 
+from .band import band
 from .summary import facts, headline, shown, titled, with_unit
 from .tables import table
 from .timeline import timeline
@@ -38,6 +39,7 @@ def write_report(result: AnyResult, out: PathLike) -> None:
         "facts": lines,
         "axes": [titled(result, name) for name in result.objectives],
         "recommended": kept.index(chosen) if kept else None,
+        "band": band(result),
         "points": [_point(result, n) for n in kept],
     }
     page = (package_files(__package__) / "report.html").read_text("utf-8")
@@ -52,6 +54,7 @@ def _point(result: AnyResult, n: int) -> dict[str, Any]:
         "number": n + 1,
         "values": [point.values[name] for name in result.objectives],
         "proven": point.proven,
+        "gaps": {} if point.proven else point.gaps,
         "parts": _parts(result, point),
         "tables": {},
     }

@@ -1,6 +1,7 @@
 """Results in words and plain tables, for terminals and notebooks."""
 
 from collections.abc import Sequence
+from statistics import fmean
 from typing import Any
 
 from rich.cells import cell_len
@@ -144,7 +145,7 @@ def facts(result: AnyResult) -> list[str]:
                 + ", ".join(f"{name} {shown(value)}" for name, value in values.items())
                 + "."
             )
-    lines += [*_one_machine_at_a_time(result), *result.notes]
+    lines += [*_mean_gaps(result), *_one_machine_at_a_time(result), *result.notes]
     if "total" in result.timings:
         start = f", warm start {result.warm_start}" * (result.warm_start != "unused")
         lines.append(
@@ -153,12 +154,21 @@ def facts(result: AnyResult) -> list[str]:
     return lines
 
 
+def _mean_gaps(result: AnyResult) -> list[str]:
+    if result.status == "optimal" or not (gaps := [p.gaps for p in result.points if p.gaps]):
+        return []
+    means = (f"{name} {fmean(own[name] for own in gaps):.1%}" for name in result.objectives)
+    return [f"Mean gaps to the bound front, each at no loss elsewhere: {', '.join(means)}."]
+
+
 def _front(result: AnyResult) -> Table:
     header, *rows = table(result, "points")
-    return [
-        [titled(result, column) if column in result.objectives else column for column in header],
-        *rows,
-    ]
+    header = [titled(result, name) if name in result.objectives else name for name in header]
+    if _mean_gaps(result):
+        header += [f"{name} gap (%)" for name in result.objectives]
+        for row, point in zip(rows, result.points):
+            row += [round(100 * point.gaps.get(name, 1), 2) for name in result.objectives]
+    return [header, *rows]
 
 
 def result_text(result: AnyResult) -> str:

@@ -51,6 +51,17 @@ def _points(result: AnyResult) -> Table:
     return [["point", *result.objectives, "proven", "recommended"], *rows]
 
 
+def _gaps(result: AnyResult) -> Table:
+    names = result.objectives
+    rows = ([n, *map(point.gaps.get, names)] for n, point in enumerate(result.points, 1))
+    return [["point", *(f"{name}_gap" for name in names)], *rows]
+
+
+def _bound_front(result: AnyResult) -> Table:
+    names = result.objectives
+    return [list(names), *([bound[name] for name in names] for bound in result.bound_front)]
+
+
 def _solution(result: AnyResult, point: AnyPoint) -> Table:
     header = list(PROBLEMS[result.problem].row._fields)
     if result.problem != "plan" or not isinstance(result.instance, Shop):
@@ -137,6 +148,7 @@ def _loads(result: AnyResult, point: AnyPoint) -> Table:
     return [["machine", "unit", "pieces", "hours"], *rows]
 
 
+_OF_FRONT = {"gaps": _gaps, "bound_front": _bound_front}
 _OF_POINT: dict[str, tuple[Callable[[AnyResult, AnyPoint], Table], tuple[str, ...]]] = {
     "solution": (_solution, tuple(PROBLEMS)),
     "breakdown": (_breakdown, tuple(PROBLEMS)),
@@ -152,15 +164,14 @@ def table(result: AnyResult, name: str, position: int | None = None) -> Table:
     """A table by name."""
     known = [
         "points",
+        *(_OF_FRONT if result.bound_front else ()),
         *(key for key, (_, problems) in _OF_POINT.items() if result.problem in problems),
     ]
     if name not in known:
         raise InputError(unknown("table", name, known))
-    return (
-        _points(result)
-        if name == "points"
-        else _OF_POINT[name][0](result, point_of(result, position))
-    )
+    if name in _OF_POINT:
+        return _OF_POINT[name][0](result, point_of(result, position))
+    return _OF_FRONT.get(name, _points)(result)
 
 
 def write_tables(result: AnyResult, path: files.PathLike) -> None:
@@ -183,7 +194,8 @@ def write_tables(result: AnyResult, path: files.PathLike) -> None:
             *(["note", note] for note in result.notes),
         ]
         tables = {"points": _points(result), **tables, "about": [["key", "value"], *about]}
-        for name in list(_OF_POINT)[1:] if result.points else ():
+        open_front = _OF_FRONT if result.status != "optimal" else ()
+        for name in [*list(_OF_POINT)[1:], *open_front] if result.points else ():
             try:
                 tables[name] = table(result, name)
             except InputError:

@@ -17,15 +17,31 @@ class Quality(NamedTuple):
     epsilon: float
 
 
-def quality(points: Sequence[Sequence[float]], reference: Sequence[Sequence[float]]) -> Quality:
+Points = Sequence[Sequence[float]]
+
+
+def quality(points: Points, reference: Points) -> Quality:
+    """The three indicators of some points."""
+    own, front = _scaled(points, reference), _scaled(reference, reference)
+    return Quality(
+        hypervolume_share(points, reference, reference),
+        float(moocore.igd_plus(own, front)),
+        float(moocore.epsilon_additive(own, front)),
+    )
+
+
+def hypervolume_share(points: Points, whole: Points, reference: Points) -> float:
+    """The hypervolume of some points over that of others, on the scale of a reference front."""
+    corner = np.full(len(reference[0]), MARGIN)
+    own, all_of_it = (
+        moocore.hypervolume(_scaled(each, reference), ref=corner) for each in (points, whole)
+    )
+    return float(own / all_of_it)
+
+
+def _scaled(points: Points, reference: Points) -> np.ndarray:
     """An objective in which the reference does not vary is scaled by its value instead."""
     front = np.array(reference, dtype=float)
     low, span = front.min(axis=0), np.ptp(front, axis=0)
     span = np.where(span > 0, span, np.where(low != 0, np.abs(low), 1))
-    own, front = (np.array(points, dtype=float) - low) / span, (front - low) / span
-    corner = np.full(front.shape[1], MARGIN)
-    return Quality(
-        float(moocore.hypervolume(own, ref=corner) / moocore.hypervolume(front, ref=corner)),
-        float(moocore.igd_plus(own, front)),
-        float(moocore.epsilon_additive(own, front)),
-    )
+    return np.asarray((np.array(points, dtype=float) - low) / span)

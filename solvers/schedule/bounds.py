@@ -113,8 +113,9 @@ def _weighted(shop: IndexedShop, operations: list[int], margins: Margins, known:
         return 0
     # A machine that stays unused has no margins, so they count only up to a bound that is known.
     head, tail = [known] * len(shop.machines), [known] * len(shop.machines)
-    for o, k, _ in pairs:
-        head[k], tail[k] = min(head[k], margins[0][o]), min(tail[k], margins[1][o])
+    for times, before, after in zip(shop.times, *margins):
+        for k in times:
+            head[k], tail[k] = min(head[k], before), min(tail[k], after)
     margin = [min(known, before + after) for before, after in zip(head, tail)]
     machine = np.array([k for _, k, _ in pairs])
     time = np.array([time for _, _, time in pairs], dtype=float)

@@ -159,7 +159,7 @@ class Stages:
             from .cp_sat.stage import sweep_with_cp_sat
 
             record = self.problem, self.ledger
-            model = self.shop, self.objectives, self._horizon()
+            model = self.shop, self.objectives, self._horizon(), self.bounds
             return sweep_with_cp_sat(model, record, run, clock, self.checkpoint)
         build = self._builder(run.options.formulation)
         return sweep_model(build, self.problem, self.ledger, run, clock, self.checkpoint)

@@ -17,18 +17,18 @@ from .objectives import TooWide
 
 
 def sweep_with_cp_sat(
-    subject: tuple[IndexedShop, Sequence[ScheduleObjective], int],
+    subject: tuple[IndexedShop, Sequence[ScheduleObjective], int, Sequence[float]],
     record: tuple[Problem[ScheduledOperation], Ledger[Schedule]],
     run: Run,
     clock: Clock,
     checkpoint: Checkpoint[ScheduledOperation] | None,
 ) -> bool:
-    """For a shop, its objectives and a horizon in ticks. Returns whether the solver failed."""
+    """For a shop, its objectives, a horizon in ticks and a bound on each objective. Returns
+    whether the solver failed."""
     problem, ledger = record
-    least = [low for low, _ in ledger.ranges()] or ledger.lower
     try:
         with run.stage("model"):
-            solver = CpSatCellSolver(*subject, least, problem, run)
+            solver = CpSatCellSolver(*subject, problem, run)
     except TooWide:
         run.note(
             "CP-SAT was not used: it counts in whole numbers, and this shop's times or costs have "
