@@ -2,6 +2,7 @@
 
 from greenshop.instances.schedule.objectives import Shape, has_shape
 
+from .branch_price.stage import is_too_large
 from .stage_params import STAGES
 from .stages import Stages
 
@@ -36,7 +37,7 @@ def auto(stages: Stages) -> None:
 def _priced_objectives(stages: Stages, rows: int, model_follows: bool) -> list[int]:
     """The places of the objectives for which branch and price pays: those that count idle time,
     and other sums where they trade against the makespan and no model follows."""
-    if rows <= STAGES.least_tree_rows:
+    if rows <= STAGES.quick_proof_rows or is_too_large(stages.shop):
         return []
     objectives = stages.objectives
     traded = has_shape(objectives, Shape.LATEST_END) and not model_follows
@@ -49,21 +50,37 @@ def _priced_objectives(stages: Stages, rows: int, model_follows: bool) -> list[i
 
 def _for_one_objective(stages: Stages, rows: int, model_follows: bool) -> None:
     clock = stages.run.clock
-    if rows <= STAGES.likely_proof_rows or (stages.uses_cp_sat and model_follows):
-        share = STAGES.cp_sat_search_share if stages.uses_cp_sat else STAGES.small_search_share
-        patience = STAGES.patience if stages.uses_cp_sat else STAGES.small_patience
-        stages.search(clock.share(share), False, patience)
-        return
-    stages.search(clock.share(STAGES.first_search_share), last=False)
-    _relax_and_search(stages, model_follows)
+    if stages.uses_cp_sat and model_follows:
+        stages.search(clock.share(STAGES.cp_sat_search_share), last=False)
+    elif rows > STAGES.likely_proof_rows:
+        if model_follows or stages.can_relax():
+            stages.search(clock.share(STAGES.first_search_share), last=False)
+        _relax_and_search(stages, model_follows)
+    else:
+        stages.search(clock.share(STAGES.small_search_share), False, STAGES.small_patience)
+        if rows > STAGES.quick_proof_rows and stages.is_open() and _model_is_hopeless(stages):
+            stages.search(clock.share(STAGES.wide_search_share))
+
+
+def _model_is_hopeless(stages: Stages) -> bool:
+    """Whether a wide gap stays nearly as wide in a short trial of the model."""
+    if (before := stages.gap()) <= STAGES.wide_gap:
+        return False
+    bound = stages.ledger.lower[0]
+    stages.sweep(STAGES.model_trial_share)
+    closed = (stages.ledger.lower[0] - bound) / stages.ledger.archive.vectors[0][0]
+    return stages.is_open() and closed < STAGES.hopeful_share * before
 
 
 def _relax_and_search(stages: Stages, model_follows: bool) -> None:
-    if stages.is_open() and len(stages.objectives) == 1 and not stages.uses_cp_sat:
+    if stages.is_open() and stages.can_relax():
         stages.relax()
-    if stages.is_open():
-        share = STAGES.second_search_share if model_follows else 1
-        stages.search(stages.run.clock.share(share), last=not model_follows)
+    if stages.is_open() and not model_follows:
+        stages.search(stages.run.clock)
+    elif stages.is_open():
+        wide = stages.gap() > STAGES.wide_gap
+        share = STAGES.wide_search_share if wide else STAGES.second_search_share
+        stages.search(stages.run.clock.share(share), last=wide)
 
 
 def _with_trees(stages: Stages, priced: list[int], model_follows: bool) -> bool:
@@ -82,7 +99,7 @@ def _with_trees(stages: Stages, priced: list[int], model_follows: bool) -> bool:
     if model_follows and not can_prove:
         return True
     if model_follows and stages.is_open() and stages.model_fits():
-        stages.sweep(clock.share(STAGES.model_trial_share))
+        stages.sweep(STAGES.model_trial_share)
     growing = all(tree.solved() >= STAGES.growing_tree_nodes for tree in trees)
     if stages.is_open():
         share = STAGES.between_trees_share if growing else STAGES.beside_slow_trees_share

@@ -8,6 +8,7 @@ class StageParams:
     """A share is of the time that is left. Patience is in iterations without a gain, for each
     operation and objective. Sizes of models are in rows."""
 
+    quick_proof_rows: int = 1_000  # below this, nothing is quicker than the model
     likely_proof_rows: int = 4_000
     possible_proof_rows: int = 15_000  # for one objective that counts no idle time
     most_ticks: int = 1_000_000  # in the horizon, for objectives to be counted in whole ticks
@@ -32,12 +33,16 @@ class StageParams:
     relaxation_rows_per_second: int = 2_000
     second_search_share: float = 0.7  # if the model is to follow
 
+    # Where the gap is wide, and a trial of the model closes little of it, the search goes on.
+    wide_gap: float = 0.04
+    model_trial_share: float = 0.1
+    hopeful_share: float = 0.25  # of the gap
+    wide_search_share: float = 0.9
+
     # Branch and price: a search, the trees, the model if it is small, the search, and the trees.
-    least_tree_rows: int = 1_000  # below this, the model alone is quicker
     tree_search_share: float = 0.12
     tree_front_search_share: float = 0.35
     first_tree_share: float = 0.3
-    model_trial_share: float = 0.08
     growing_tree_nodes: int = 20  # trees that solve fewer in their first turn leave more to search
     between_trees_share: float = 0.15
     beside_slow_trees_share: float = 0.7

@@ -1,5 +1,6 @@
 """The stages that the methods for schedules are made of."""
 
+import math
 from collections.abc import Callable, Sequence
 from functools import partial
 from random import Random
@@ -133,14 +134,22 @@ class Stages:
             build_schedule_model, self.shop, self.objectives, formulation, horizon, in_ticks
         )
 
+    def gap(self) -> float:
+        """Of the first objective, as a share of its best value."""
+        best = self.ledger.archive.vectors[0][0] if self.ledger.archive else math.inf
+        return 1 - self.ledger.lower[0] / best if best else 0
+
+    def can_relax(self) -> bool:
+        """Whether `relax` has anything to choose, and is small enough."""
+        left, shop = STAGES.relaxation_share * self.run.clock.left(), self.shop
+        most_rows = min(STAGES.relaxation_most_rows, STAGES.relaxation_rows_per_second * left)
+        has_routes = any(network.choices for network in shop.networks)
+        has_choice = has_routes or any(len(times) > 1 for times in shop.times)
+        suits = len(self.objectives) == 1 and not self.objectives[0].waiting_can_help
+        return suits and has_choice and not self.uses_cp_sat and self.rows("relaxed") <= most_rows
+
     def relax(self) -> None:
-        """The bound of the model without the order on machines, if that is small enough."""
-        in_time = (
-            STAGES.relaxation_rows_per_second * STAGES.relaxation_share * self.run.clock.left()
-        )
-        too_large = self.rows("relaxed") > min(STAGES.relaxation_most_rows, in_time)
-        if too_large or self.objectives[0].waiting_can_help:
-            return
+        """The bound of the model without the order on machines."""
         build = self._builder("relaxed")  # before the share is taken, since it imports Pyomo
         clock = self.run.clock.share(STAGES.relaxation_share)
         if solver := compile_in_time(build, self.problem, self.run, clock):
@@ -152,14 +161,15 @@ class Stages:
         rows = cp_sat_rows(self.shop, self.objectives) if self.uses_cp_sat else self.rows()
         return fits(rows, self.run, self.run.clock)
 
-    def sweep(self, clock: Clock | None = None) -> bool:
-        """Solve the open cells. Returns whether the solver failed."""
-        run, clock = self.run, clock or self.run.clock
+    def sweep(self, share: float = 1) -> bool:
+        """Solve the open cells, in a share of the time. Returns whether the solver failed."""
+        run = self.run
         if self.uses_cp_sat:
             from .cp_sat.stage import sweep_with_cp_sat
 
             record = self.problem, self.ledger
             model = self.shop, self.objectives, self._horizon(), self.bounds
-            return sweep_with_cp_sat(model, record, run, clock, self.checkpoint)
-        build = self._builder(run.options.formulation)
+            return sweep_with_cp_sat(model, record, run, run.clock.share(share), self.checkpoint)
+        build = self._builder(run.options.formulation)  # before the share, as it imports Pyomo
+        clock = run.clock.share(share)
         return sweep_model(build, self.problem, self.ledger, run, clock, self.checkpoint)

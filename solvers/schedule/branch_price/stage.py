@@ -44,6 +44,11 @@ class SizeParams:
 SIZES = SizeParams()
 
 
+def is_too_large(shop: IndexedShop) -> bool:
+    """Whether no amount of time would make a tree worth it."""
+    return sum(map(len, shop.times)) > SIZES.most_options
+
+
 class BranchAndPrice:
     """For the objective at place `p`, and every cap on the makespan if that is an objective too."""
 
@@ -128,8 +133,6 @@ class BranchAndPrice:
     def _pricing(self, timeline: Timeline, clock: Clock) -> Pricing:
         """Where the moves between machines make too many states, they are left out."""
         shop, rates = self.shop, self.shop.rates(self.objective)
-        if sum(map(len, shop.times)) > SIZES.most_options:
-            raise TooLarge
         cells = min(SIZES.most_cells, SIZES.cells_per_second * clock.left())
         typical = max(abs(vector[self.p]) for vector in self.ledger.archive.vectors)
         for counted in (rates, replace(rates, move=None)) if rates.move else (rates,):

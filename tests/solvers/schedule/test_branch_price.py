@@ -189,7 +189,7 @@ def test_a_job_finds_its_cheapest_way_under_any_costs_of_starts(ways, seed):
 @pytest.mark.parametrize("names", ["energy", "makespan,carbon", "makespan,total-workload"])
 @pytest.mark.parametrize("model_rows", [0, 4000])
 def test_auto_uses_the_tree(monkeypatch, names, model_rows, seed):
-    sizes = StageParams(least_tree_rows=0, likely_proof_rows=model_rows)
+    sizes = StageParams(quick_proof_rows=0, likely_proof_rows=model_rows)
     monkeypatch.setattr("greenshop.solvers.schedule.auto.STAGES", sizes)
     data = tiny.shop(seed, jobs=3, shapes=tiny.SHAPES[:4])
     assert_front(gs.schedule(data, names), schedule_front(data, names.split(",")))
