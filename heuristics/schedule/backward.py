@@ -41,13 +41,6 @@ class BackwardDispatcher:
             for earlier in network.direct
         ]
 
-    def routes(self, worth: list[float]) -> list[int]:
-        """Each job's cheapest."""
-        return [
-            network.cheapest(worth[first : first + len(network.names)])[1]
-            for first, network in zip(self.shop.first, self.shop.networks)
-        ]
-
     def draft(self, policy: Policy) -> Draft:
         """One pass."""
         draft = Draft(self.shop)
@@ -64,7 +57,7 @@ class _Pass:
             min([cost + surcharge[k] * times[k] for k, cost in costs.items()])
             for costs, times in zip(dispatcher.running, shop.times)
         ]
-        self.left = dispatcher.routes(self.worth)
+        self.left = shop.cheapest_routes(self.worth)
         self.work = [
             sum([shop.fastest[o] for o in shop.spread_out(j, route)])
             for j, route in enumerate(self.left)

@@ -1,7 +1,9 @@
 """What a search minimises for now: linear objectives, plus a price on each tick over a cap."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from copy import copy
+from dataclasses import replace
 from statistics import fmean
 
 from greenshop.instances.schedule.indexed_shop import IndexedShop, Rates
@@ -36,14 +38,27 @@ class Goal:
         self.urgency = [1.0] * len(shop.networks)
         self.load = caps.get(Shape.LARGEST_LOAD, math.inf)
         self.spread = caps.get(Shape.RANGE_OF_ENDS, math.inf)
-        self.least = shop.least_costs(self.rates)
+        self._rank_options(shop, self.rates)
+
+    def _rank_options(self, shop: IndexedShop, rates: Rates) -> None:
+        self.least = shop.least_costs(rates)
         self.options: list[list[Option]] = [  # of each operation, the cheapest first
             sorted(
                 ((k, p, costs[k] - min(costs.values()), p - fastest) for k, p in times.items()),
                 key=lambda option: option[2],
             )
-            for times, costs, fastest in zip(shop.times, self.rates.option, shop.fastest)
+            for times, costs, fastest in zip(shop.times, rates.option, shop.fastest)
         ]
+
+    def surcharged(self, shop: IndexedShop, prices: Sequence[float]) -> "Goal":
+        """The same goal, whose insertions see a price on each machine's ticks."""
+        twin = copy(self)
+        option = [
+            {k: cost + prices[k] * times[k] for k, cost in costs.items()}
+            for costs, times in zip(self.rates.option, shop.times)
+        ]
+        twin._rank_options(shop, replace(self.rates, option=option))
+        return twin
 
     def cost(self, draft: Draft) -> float:
         """Every late job and every overloaded machine counts, which gives the search a slope."""

@@ -19,6 +19,7 @@ from .goal import Goal
 from .makespan import Shortener
 from .policy_search import search_policies
 from .search_params import ANNEAL, FRONT, ROUNDS
+from .squeezing import cheapen_the_shortest, squeeze
 from .workbench import Workbench
 
 
@@ -53,7 +54,7 @@ class _Search(Workbench):
         steps, stalled_rounds = ROUNDS.first_steps if fresh else short, [0] * count
         growth = ROUNDS.growth_alone if count == 1 else ROUNDS.growth_in_front
         most_sizes = ROUNDS.most_sizes_alone if count == 1 else ROUNDS.most_sizes_in_front
-        while not self.done and not self.budget.spent():
+        while not self.is_over():
             for i in range(count):
                 odds = 1 + stalled_rounds[i] ** 2
                 if count > 1 and self.rng.random() * odds > ROUNDS.stalled_turns:
@@ -66,7 +67,8 @@ class _Search(Workbench):
                     self._improve(i, steps, room)
                 stalled_rounds[i] = (stalled_rounds[i] + 1) * (self.archive.best(i)[0][i] == before)
             for i in shorteners:
-                self._cheapen_the_shortest(i, min(steps, FRONT.most_end_sizes * self.size))
+                squeeze(self, i, steps)
+                cheapen_the_shortest(self, i, steps)
             for _ in range(FRONT.turns * (count - 1) ** 2):
                 self._fill_in(min(steps // FRONT.step_divisor, short) + ROUNDS.fewest_steps)
             steps = min(steps * growth, most_sizes * self.size)
@@ -84,19 +86,9 @@ class _Search(Workbench):
         for share, heat in ((ANNEAL.long_share, ANNEAL.hot), (ANNEAL.short_share, ANNEAL.cold)):
             self.anneal(self.archive.best(i)[1], self.end_goal(i), share * steps, heat)
 
-    def _cheapen_the_shortest(self, i: int, steps: int) -> None:
-        """Lower the sums at the least makespan. A cap with no room must be far stricter than those
-        between the ends, or the anneal just settles a little above it."""
-        sums = (objective for objective in self.objectives if objective.shape is Shape.SUM)
-        if (weights := dict.fromkeys(sums, 1.0)) and not self.done and not self.budget.spent():
-            start = self.archive.best(i)[1]
-            caps = {Shape.LATEST_END: max(start.job_end)}
-            goal = Goal(self.shop, weights, caps, self.rng.choice(FRONT.end_strictness))
-            self.anneal(start, goal, steps, ANNEAL.hot)
-
     def _fill_in(self, steps: int) -> None:
         """Anneal towards caps somewhere on the front, from the draft that suits them best."""
-        if self.done or self.budget.spent():
+        if self.is_over():
             return
         rng, vectors = self.rng, self.archive.vectors
         i = rng.randrange(len(self.objectives))

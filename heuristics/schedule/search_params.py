@@ -62,8 +62,6 @@ class FrontParams:
     nearest_starts: int = 20
     most_undercut: float = 0.06  # as a share of the point's value
     strictness: tuple[float, ...] = (2, 5, 10)
-    end_strictness: tuple[float, ...] = (30, 100)  # at the least makespan
-    most_end_sizes: int = 6
     # Packing machines under a cap on their load needs soft caps, and much more heat.
     packing_strictness: tuple[float, ...] = (0.4, 1, 2, 4)
     packing_heat: tuple[float, ...] = (1, 2, 3)  # where the strictness is 1 or more

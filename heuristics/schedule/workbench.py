@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import cycle
 from random import Random
 
 from greenshop.heuristics.annealing import anneal
@@ -13,6 +14,7 @@ from greenshop.instances.schedule.objectives import ScheduleObjective, Shape, wa
 from .draft import Draft, measure
 from .goal import Goal
 from .rebuild import Rebuilder
+from .scarcity import Scarcity
 from .search_params import ANNEAL, DEADLINE, ROUNDS
 
 
@@ -34,7 +36,7 @@ class Workbench:
         self.size = int(sum(shop.least([1] * len(shop.times))))
         self.waits = any(objective.waiting_can_help for objective in objectives)
         self.waits_at_a_price = waiting_is_traded(objectives)
-        self.done = False
+        self.scarcity, self.done = Scarcity(shop), False
         # Where jobs are plain chains, tabu search is the stronger tool; elsewhere rebuilding is.
         self.chains = not any(
             network.choices or any(map(network.unordered, network.order))
@@ -61,6 +63,10 @@ class Workbench:
             self.budget.gained(str(self.archive))
             self.done = self.archive.meets(self.lower)
 
+    def is_over(self) -> bool:
+        """Whether the work is done, or the budget spent."""
+        return self.done or self.budget.spent()
+
     def go_on(self) -> bool:
         """Take a step from the budget, if there is one and it is needed."""
         return not self.done and self.budget.step()
@@ -69,9 +75,10 @@ class Workbench:
         self, start: Draft, goal: Goal, steps: float, heat: float, cold: float = ANNEAL.cold
     ) -> Draft:
         """The best draft for a goal, by ruin and recreate. Every draft on the way is offered."""
+        guides = cycle(self.scarcity.guides(goal, self.budget.clock))
 
         def move(draft: Draft) -> tuple[float, Draft]:
-            new = self.offer(self.rebuilder.neighbour(draft, goal))
+            new = self.offer(self.rebuilder.neighbour(draft, next(guides)))
             return goal.cost(new), new
 
         heat *= min(1, math.sqrt(steps / (ANNEAL.full_heat_sizes * self.size)))

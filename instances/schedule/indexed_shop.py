@@ -67,6 +67,13 @@ class IndexedShop:
             for network, first in zip(self.networks, self.first)
         ]
 
+    def cheapest_routes(self, weights: Sequence[float]) -> list[int]:
+        """For each job, the route of least total weight."""
+        return [
+            network.cheapest(weights[first : first + len(network.names)])[1]
+            for network, first in zip(self.networks, self.first)
+        ]
+
     @cached_property
     def horizon(self) -> int:
         """All jobs in turn at their slowest. No objective gains from a longer schedule."""

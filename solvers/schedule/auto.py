@@ -59,7 +59,7 @@ def _for_one_objective(stages: Stages, rows: int, model_follows: bool) -> None:
     else:
         stages.search(clock.share(STAGES.small_search_share), False, STAGES.small_patience)
         if rows > STAGES.quick_proof_rows and stages.is_open() and _model_is_hopeless(stages):
-            stages.search(clock.share(STAGES.wide_search_share))
+            _search_across_a_wide_gap(stages)
 
 
 def _model_is_hopeless(stages: Stages) -> bool:
@@ -77,10 +77,17 @@ def _relax_and_search(stages: Stages, model_follows: bool) -> None:
         stages.relax()
     if stages.is_open() and not model_follows:
         stages.search(stages.run.clock)
+    elif stages.is_open() and stages.gap() > STAGES.wide_gap:
+        _search_across_a_wide_gap(stages)
     elif stages.is_open():
-        wide = stages.gap() > STAGES.wide_gap
-        share = STAGES.wide_search_share if wide else STAGES.second_search_share
-        stages.search(stages.run.clock.share(share), last=wide)
+        stages.search(stages.run.clock.share(STAGES.second_search_share), last=False)
+
+
+def _search_across_a_wide_gap(stages: Stages) -> None:
+    """The model is left only what the search cannot use, or a last share if that is of some use."""
+    clock = stages.run.clock
+    leaves_enough = (1 - STAGES.wide_search_share) * clock.left() > STAGES.least_model_seconds
+    stages.search(clock.share(STAGES.wide_search_share) if leaves_enough else clock)
 
 
 def _with_trees(stages: Stages, priced: list[int], model_follows: bool) -> bool:

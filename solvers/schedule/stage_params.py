@@ -37,7 +37,8 @@ class StageParams:
     wide_gap: float = 0.04
     model_trial_share: float = 0.1
     hopeful_share: float = 0.25  # of the gap
-    wide_search_share: float = 0.9
+    wide_search_share: float = 0.85
+    least_model_seconds: float = 5
 
     # Branch and price: a search, the trees, the model if it is small, the search, and the trees.
     tree_search_share: float = 0.12

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from random import Random
 from typing import Any
@@ -172,4 +173,6 @@ class Stages:
             return sweep_with_cp_sat(model, record, run, run.clock.share(share), self.checkpoint)
         build = self._builder(run.options.formulation)  # before the share, as it imports Pyomo
         clock = run.clock.share(share)
+        if share < 1:  # what a trial cannot do is no news
+            run = replace(run, notes=[])
         return sweep_model(build, self.problem, self.ledger, run, clock, self.checkpoint)

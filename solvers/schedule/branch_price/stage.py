@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Any
 
 from greenshop.heuristics.stopping import Clock
@@ -113,12 +114,20 @@ class BranchAndPrice:
         ticks = min(ticks, self.shop.horizon)
         grain = ticks // SIZES.most_moments + 1
         pricing = self._pricing(Timeline(ticks // grain + 1, grain), clock)
-        # No schedule gains by being longer than the horizon.
-        makespans = 0.0, float(self.shop.horizon)
-        if self.makespan is not None:
-            makespans = round(self.ledger.lower[self.makespan] / self.shop.tick), makespans[1]
-        root = Node.root(pricing.table, pricing.moves, makespans)
-        return Tree(pricing, [root], self._record, self.run)
+        roots = [Node.root(pricing.table, pricing.moves, own) for own in self._first_makespans()]
+        return Tree(pricing, roots, self._record, self.run)
+
+    def _first_makespans(self) -> list[tuple[float, float]]:
+        """A range for each worker to begin with. No schedule gains by outlasting the horizon."""
+        if self.makespan is None:
+            return [(0, self.shop.horizon)]
+        least = round(self.ledger.lower[self.makespan] / self.shop.tick)
+        known, width = self._record([]).makespans, self.run.pool.width
+        inside = {known[n * len(known) // width] for n in range(1, width)}
+        edges = sorted(
+            {least, *(n for n in inside if n <= self.shop.horizon), self.shop.horizon + 1}
+        )
+        return [(first, following - 1) for first, following in pairwise(edges)]
 
     def _resumed(self, clock: Clock) -> Tree | None:
         if not self.checkpoint or (data := self.checkpoint.trees.get(self.objective.name)) is None:

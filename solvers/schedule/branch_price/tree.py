@@ -28,10 +28,11 @@ class TreeParams:
 
     most_bytes: int = 800_000_000  # of the open nodes, counting what two share twice
     work_alone: float = 3e7  # before any other process is started
+    work_per_cell: float = 20  # of a first node, for each move at each moment
     batch_work: float = 4e7
     batch_share: float = 0.25  # the most that all batches take of the open nodes
     polish_work: float = 2e6  # between two polishes, for each operation of the shop
-    front_share: float = 0.3  # a node is split by makespan if its cutoffs span this of its gap
+    front_share: float = 0.12  # a node is split by makespan if its cutoffs span this of its gap
     poll: float = 0.05
 
 
@@ -75,8 +76,10 @@ class Tree:
         pool, self.cutoffs = self.run.pool, self.record([])
         # A run that counts iterations must repeat exactly, which workers in any order would not.
         alone = (pool.width == 1 and not pool.remote) or bool(self.run.options.iterations)
+        cells = len(self.pricing.moves.option) * self.pricing.table.timeline.last
         while (self.open or self.away) and not self.stuck and not clock.expired():
-            if alone or (not self.away and (self.work < TREE.work_alone or len(self.open) == 1)):
+            light = self.work + TREE.work_per_cell * cells < TREE.work_alone
+            if alone or (not self.away and (light or len(self.open) == 1)):
                 batch = self._batch(1)
                 self._take(batch.nodes, solve_batch(batch, clock))
             else:
