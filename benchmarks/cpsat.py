@@ -89,8 +89,11 @@ def own_model(source: Shop, objective: str, seconds: float, workers: int) -> Out
             model.add(present == (sum(branch[c][b] for c, b in homes) if homes else 1))
             for k, time in shop.times[o].items():
                 uses[o, k] = chosen = model.new_bool_var("")
+                # Where the machines' intervals share one start, CP-SAT 9.15 proves wrong optima.
+                own_start = model.new_int_var(0, horizon, "")
+                model.add(own_start == start).only_enforce_if(chosen)
                 on_machine[k].append(
-                    model.new_optional_fixed_size_interval_var(start, time, chosen, "")
+                    model.new_optional_fixed_size_interval_var(own_start, time, chosen, "")
                 )
                 load[k].append(time * chosen)
                 if objective == "energy":

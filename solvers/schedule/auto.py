@@ -25,13 +25,21 @@ def auto(stages: Stages) -> None:
         share = stages.run.clock.share(STAGES.front_search_share)
         stages.search(share, False, STAGES.front_patience)
     if model_follows and stages.is_open() and stages.model_fits():
-        if stages.sweep() and stages.is_open():
-            stages.search(stages.run.clock, last=False)
+        _model_then_search(stages, easy)
     elif not (model_follows or stages.trees or stages.uses_cp_sat) and stages.ledger.open_zones():
         stages.run.note(f"The model was not built: about {rows:,} rows are too many for a proof.")
     small = len(stages.shop.times) <= STAGES.cp_sat_advice_operations
     if easy and small and not stages.uses_cp_sat and stages.ledger.open_zones():
         stages.run.note("CP-SAT often proves more of this kind: see --solver cp-sat.")
+
+
+def _model_then_search(stages: Stages, easy: bool) -> None:
+    """Where CP-SAT finds no proof, the search is the likelier of the two to find a better value."""
+    share = STAGES.cp_sat_share if stages.uses_cp_sat and easy else 1
+    if (stages.sweep(share) or share < 1) and stages.is_open():
+        stages.search(stages.run.clock, last=share < 1)
+    if share < 1 and stages.is_open():
+        stages.sweep()
 
 
 def _priced_objectives(stages: Stages, rows: int, model_follows: bool) -> list[int]:

@@ -9,7 +9,7 @@ from ortools.sat.python import cp_model
 
 from greenshop.heuristics.stopping import Clock
 from greenshop.instances.schedule.indexed_shop import IndexedShop
-from greenshop.instances.schedule.objectives import ScheduleObjective
+from greenshop.instances.schedule.objectives import ScheduleObjective, Shape
 from greenshop.instances.schedule.rows import Schedule, ScheduledOperation
 from greenshop.solvers.fronts.ledger import Ledger
 from greenshop.solvers.fronts.sweep import Cell
@@ -22,7 +22,8 @@ from .variables import Variables
 MOST_TICKS = 2**36  # in the horizon, and in any time
 POLL = 0.02  # seconds between looks at the clock
 # CP-SAT's own choice for a few threads spends most of them on finding solutions, which we bring.
-PROVERS = ("default_lp", "no_lp", "max_lp", "quick_restart_no_lp")
+SUM_PROVERS = ("default_lp", "max_lp", "no_lp", "quick_restart")
+TIME_PROVERS = ("default_lp", "objective_lb_search_no_lp", "no_lp", "max_lp")
 
 
 class CpSatCellSolver:
@@ -40,6 +41,9 @@ class CpSatCellSolver:
         if max(horizon, *(max(times.values()) for times in shop.times)) > MOST_TICKS:
             raise TooWide
         self.shop, self.problem, self.run, self.failed = shop, problem, run, False
+        self.provers = [
+            SUM_PROVERS if own.shape is Shape.SUM else TIME_PROVERS for own in objectives
+        ]
         self.variables = Variables(shop, horizon)
         self.objectives = Objectives(self.variables)
         self.terms = [self.objectives.term(*each) for each in zip(objectives, problem.axes, least)]
@@ -58,7 +62,7 @@ class CpSatCellSolver:
             hints = {variable.index: (variable, n) for variable, n in self.objectives.hints(placed)}
             for variable, value in hints.values():
                 model.add_hint(variable, int(value))
-        status = self._run(solver, model, clock)
+        status = self._run(solver, model, self.provers[p], clock)
         found = status in (cp_model.OPTIMAL, cp_model.FEASIBLE)
         self.run.solves.append(Solve(started, True if found and started else None))
         if status == cp_model.MODEL_INVALID:
@@ -88,7 +92,7 @@ class CpSatCellSolver:
         model.minimize(term.expression)
         return model
 
-    def _run(self, solver: Any, model: Any, clock: Clock) -> Any:
+    def _run(self, solver: Any, model: Any, provers: Sequence[str], clock: Clock) -> Any:
         """Solve in a thread, so that Ctrl-C reaches us and stops it."""
         parameters, workers = solver.parameters, self.run.pool.width
         parameters.max_time_in_seconds = clock.left()
@@ -96,9 +100,9 @@ class CpSatCellSolver:
         parameters.catch_sigint_signal = False
         parameters.absolute_gap_limit = 0
         parameters.num_workers = workers
-        if 1 < workers <= len(PROVERS):
+        if 1 < workers <= len(provers):
             parameters.num_full_subsolvers = workers
-            parameters.subsolvers.extend(PROVERS[:workers])
+            parameters.subsolvers.extend(provers[:workers])
         with ThreadPoolExecutor(1) as thread:
             solving = thread.submit(solver.solve, model)
             try:
