@@ -71,5 +71,5 @@ class Answer(Generic[Row]):
         ]
         whole = len(kept) == len(ledger.archive) and all(proven for _, proven in found)
         complete = whole and not ledger.open_zones()
-        front = bound_front(ledger) if len(problem.axes) > 1 and not complete else ()
+        front = bound_front(ledger) if len(ledger.axes) > 1 and not complete else ()
         return cls(problem, found, ledger.lower, complete, front)

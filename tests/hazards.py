@@ -52,11 +52,16 @@ def assert_true(result, front):
 
     found = result.vectors()
     assert result.status != "infeasible" or not front, front
-    for i, name in enumerate(result.objectives):
+    signs = [-1 if name in ("ece", "pce", "profit") else 1 for name in result.objectives]
+    for i, (sign, name) in enumerate(zip(signs, result.objectives)):
         if name in result.bounds and front:
             least = min(point[i] for point in front)
-            sign = -1 if name in ("ece", "pce", "profit") else 1
             assert sign * result.bounds[name] <= least + slack(name, least), (result.bounds, front)
+    bounds = [
+        [s * own[name] for s, name in zip(signs, result.objectives)] for own in result.bound_front
+    ]
+    for true in front if bounds else ():
+        assert any(matches(bound, true) for bound in bounds), (true, bounds)
     for point, vector in zip(result.points, found):
         assert any(matches(true, vector) for true in front), (vector, front)
         if point.proven:

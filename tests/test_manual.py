@@ -51,9 +51,24 @@ def test_command_examples_run(path, cli):
 def test_file_examples_load(tmp_path):
     page = ROOT / "docs" / "formats.md"
     shop, batches, result = map(json.loads, blocks(page, "json"))
-    (tmp_path / "shop.csv").write_text(*blocks(page, "csv"))
-    assert gs.check(shop, result).passed and gs.check(tmp_path / "shop.csv", result).passed
+    assert gs.check(shop, result).passed
+    for text in blocks(page, "csv"):
+        (tmp_path / "shop.csv").write_text(text)
+        assert gs.check(tmp_path / "shop.csv", result).passed
     assert gs.batch(batches).status == "optimal"
+
+
+def test_the_table_of_kims_problems_has_the_energies_of_the_stored_schedules(data, monkeypatch):
+    monkeypatch.setenv("GREENSHOP_DATA", str(data))
+    page = (ROOT / "docs" / "benchmarks.md").read_text("utf-8")
+    rows = re.findall(
+        r"^\| \[(\d+)\]\(\.\./(benchmarks/kim/.*?)\) \| (\S+) \| (\S+) \|", page, re.M
+    )
+    assert len(rows) == 24
+    for number, path, energy, bound in rows:
+        verdict = gs.check(gs.load(f"kim:{number}", profile="kim"), ROOT / path)
+        assert verdict.passed and float(bound) <= float(energy)
+        assert verdict.values[0]["energy"] == pytest.approx(float(energy), abs=1e-4)
 
 
 @named([*PAGES, ROOT / "notebooks" / "README.md"])

@@ -1,7 +1,7 @@
 """A part of all schedules, and the decisions that split one in two."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from enum import Enum, auto
 from typing import NamedTuple
 
@@ -11,6 +11,8 @@ from .cost_table import CostTable
 from .job_moves import FINISH, JobMoves
 from .links import Prices
 from .windows import Windows
+
+ARRAY_BYTES = 200  # that an array takes beside its entries
 
 
 class Kind(Enum):
@@ -48,7 +50,7 @@ class Node:
     prices: Prices | None = None
     split: Split | None = None
     side: int = 0
-    depth: int = 0
+    starts: tuple[np.ndarray, np.ndarray] | None = None  # by option, where `windows` are wider
 
     @classmethod
     def root(cls, table: CostTable, moves: JobMoves, makespans: tuple[float, float]) -> "Node":
@@ -59,7 +61,8 @@ class Node:
 
     def bytes(self) -> int:
         """About the memory that it holds."""
-        return sum(array.nbytes for array in (*self.windows, *(self.prices or ())))
+        arrays = *(self.starts or self.windows), *(self.prices or ()), self.soonest, self.latest
+        return sum(array.nbytes + ARRAY_BYTES for array in arrays)
 
     def narrowed(self, table: CostTable, moves: JobMoves) -> "Node | None":
         """This node with its split and its makespans in its windows; None if nothing is left."""
@@ -68,6 +71,11 @@ class Node:
         option = moves.option[move]
         operation, soonest = moves.operation_of[option], self.soonest.copy()
         latest = np.minimum(self.latest, int(min(self.makespans[1], 2**62) // timeline.grain))
+        if self.starts:
+            first = np.where(option == FINISH, first, np.maximum(first, self.starts[0][option]))
+            last = np.where(option == FINISH, last, np.minimum(last, self.starts[1][option]))
+            for o in required:
+                last[moves.skipping(o, move)] = -1
         match self.split, self.side:
             case Split(Kind.SWITCH_OFF, k, moment), 0:
                 latest[k] = min(latest[k], moment)
@@ -96,6 +104,4 @@ class Node:
         latest = np.minimum(latest, busy_until)
         if windows.strands_a_job(moves) or (soonest > latest).any():
             return None
-        return replace(
-            self, windows=windows, soonest=soonest, latest=latest, required=required, split=None
-        )
+        return Node(self.bound, windows, soonest, latest, self.makespans, required, self.prices)

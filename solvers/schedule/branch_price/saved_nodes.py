@@ -11,10 +11,8 @@ import numpy as np
 
 from greenshop.solvers.fronts.checkpoint import fingerprint
 
-from .job_moves import FINISH
-from .node import Node
+from .node import Kind, Node, Split
 from .node_solver import Pricing
-from .windows import Windows
 
 _SHORT = np.dtype("<i2")
 
@@ -29,12 +27,17 @@ def _subject(pricing: Pricing) -> str:
 def saved(pricing: Pricing, nodes: Iterable[Node]) -> dict[str, Any]:
     """The nodes as plain data."""
     timeline, heads, rows = pricing.table.timeline, [], []
-    for waiting in nodes:
-        if node := waiting.narrowed(pricing.table, pricing.moves):
-            numbers = [str(number) for number in (node.bound, *node.makespans)]
-            heads.append([*numbers, sorted({*node.required})])
-            starts = node.windows.by_option(pricing.moves, timeline)
-            rows.append(np.concatenate([*starts, node.soonest, node.latest]).astype(_SHORT))
+    for node in nodes:
+        split = node.split and [
+            node.split.kind.name,
+            node.split.subject,
+            node.split.moment,
+            node.side,
+        ]
+        numbers = [str(number) for number in (node.bound, *node.makespans)]
+        heads.append([*numbers, sorted({*node.required}), split])
+        starts = node.starts or node.windows.by_option(pricing.moves, timeline)
+        rows.append(np.concatenate([*starts, node.soonest, node.latest]).astype(_SHORT))
     packed = base64.b64encode(zlib.compress(b"".join(row.tobytes() for row in rows))).decode()
     lengths = [timeline.last, timeline.grain]
     return {"subject": _subject(pricing), "timeline": lengths, "nodes": heads, "windows": packed}
@@ -50,18 +53,22 @@ def restored(pricing: Pricing, data: Mapping[str, Any]) -> list[Node] | None:
         numbers = np.frombuffer(zlib.decompress(base64.b64decode(data["windows"])), _SHORT)
     except zlib.error as error:
         raise ValueError(error) from None
-    rows = numbers.astype(int).reshape(len(data["nodes"]), 2 * (options + len(root.latest)))
-    move, widest_first, widest_last = root.windows.widened()
-    finishes = moves.option == FINISH
-    for (bound, least, most, required), row in zip(data["nodes"], rows):
-        first, last, soonest, latest = np.split(
-            row, np.cumsum([options, options, len(root.latest)])
-        )
-        first = np.where(finishes, widest_first, first[moves.option])
-        last = np.where(finishes, widest_last, last[moves.option])
-        for o in required:
-            last[moves.skipping(o, move)] = -1
-        windows, makespans = Windows.of(move, first, last), (float(least), float(most))
-        node = Node(float(bound), windows, soonest, latest, makespans, tuple(required))
-        nodes.append(replace(node, windows=windows.tightened(moves, table.timeline)))
+    machines, operations = len(root.latest), len(pricing.shop.times)
+    subjects = {Kind.SWITCH_OFF: machines, Kind.OPTION: options, Kind.START: operations}
+    rows = numbers.reshape(len(data["nodes"]), 2 * (options + machines))
+    if rows.size and not -1 <= rows.min() <= rows.max() <= table.timeline.last + 1:
+        raise ValueError("a moment is out of range")
+    for (bound, least, most, required, split), row in zip(data["nodes"], rows):
+        ends = row[2 * options :].astype(int).reshape(2, machines).clip(0, table.timeline.last)
+        makespans = float(least), float(most)
+        node = Node(float(bound), root.windows, ends[0], ends[1], makespans, tuple(required))
+        node = replace(node, starts=(row[:options], row[options : 2 * options]))
+        if split:
+            kind, subject, moment, side = Kind[split[0]], *map(int, split[1:])
+            if not (0 <= subject < subjects[kind] and side in (0, 1)):
+                raise ValueError("a split is out of range")
+            node = replace(node, split=Split(kind, subject, moment, (0, 0)), side=side)
+        if not all(type(o) is int and 0 <= o < operations for o in required):
+            raise ValueError("an operation is out of range")
+        nodes.append(node)
     return nodes

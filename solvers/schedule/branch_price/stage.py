@@ -5,7 +5,6 @@ import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import Any
 
 from greenshop.heuristics.stopping import Clock
 from greenshop.instances.schedule.indexed_shop import IndexedShop
@@ -32,10 +31,11 @@ class SizeParams:
 
     margin: float = 1.2  # the timeline's length, over that of the longest known schedule
     most_moments: int = 1_500  # beyond this, a moment holds several ticks
+    most_pairs: int = 1_500_000  # and so it does beyond this many options times moments
     most_states: int = 20_000  # of one job
     most_options: int = 3_000
     cells_per_second: int = 4_000_000  # that leave time for enough steps
-    most_cells: int = 200_000_000
+    most_cells: int = 150_000_000
     ceiling_room: float = 0.01  # above the cost of all operations at their dearest
     report_seconds: float = 0.5
     save_seconds: float = 10
@@ -67,7 +67,8 @@ class BranchAndPrice:
         shapes = [objective.shape for objective in objectives]
         self.makespan = shapes.index(Shape.LATEST_END) if Shape.LATEST_END in shapes else None
         self.tree: Tree | None = None
-        self._report_at = self._save_at = 0.0
+        self._report_at = self._save_at = self._seconds_per_node = 0.0
+        self._open_nodes = 0
 
     def plant(self, clock: Clock) -> bool:
         """Set the tree up, from the checkpoint if that has one. False if the shop is too large."""
@@ -93,6 +94,8 @@ class BranchAndPrice:
     def grow(self, clock: Clock) -> None:
         """Work on the tree. If it gets stuck at the timeline's end, begin again on a longer one."""
         self._save_at = time.monotonic() + SIZES.save_seconds
+        whole_clock = self.run.clock
+        clock = clock.or_when(lambda: whole_clock.left() < self._seconds_to_save())
         with self.run.stage("branch and price"):
             while self.tree and not clock.expired():
                 self.tree.grow(clock, self._after_batch)
@@ -112,7 +115,8 @@ class BranchAndPrice:
 
     def _new(self, ticks: int, clock: Clock) -> Tree:
         ticks = min(ticks, self.shop.horizon)
-        grain = ticks // SIZES.most_moments + 1
+        options = sum(map(len, self.shop.times))
+        grain = ticks // min(SIZES.most_moments, SIZES.most_pairs // options) + 1
         pricing = self._pricing(Timeline(ticks // grain + 1, grain), clock)
         roots = [Node.root(pricing.table, pricing.moves, own) for own in self._first_makespans()]
         return Tree(pricing, roots, self._record, self.run)
@@ -182,15 +186,20 @@ class BranchAndPrice:
         if self.tree and (now := time.monotonic()) >= self._report_at:
             self._claim()
             self._report_at = now + SIZES.report_seconds
-            counts = f"{self.tree.solved:,} nodes, {len(self.tree.open):,} open"
+            self._open_nodes = len(self.tree.open)
+            counts = f"{self.tree.solved:,} nodes, {self._open_nodes:,} open"
             self.run.progress(f"branch and price: {counts}, {self.ledger}")
             if now >= self._save_at:
                 self._save()
-                pause = max(SIZES.save_seconds, (time.monotonic() - now) / SIZES.save_share)
+                pause = max(SIZES.save_seconds, self._seconds_to_save() / SIZES.save_share)
                 self._save_at = now + pause
+
+    def _seconds_to_save(self) -> float:
+        return self._seconds_per_node * self._open_nodes
 
     def _save(self) -> None:
         if self.checkpoint and self.tree:
-            data: dict[str, Any] = saved(self.tree.pricing, self.tree.nodes())
+            began, data = time.monotonic(), saved(self.tree.pricing, self.tree.nodes())
             self.checkpoint.trees[self.objective.name] = data
             self.checkpoint.save(self.ledger)
+            self._seconds_per_node = (time.monotonic() - began) / max(1, len(data["nodes"]))

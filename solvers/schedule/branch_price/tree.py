@@ -26,7 +26,7 @@ Reply = tuple[list[Solved], list[Schedule]]
 class TreeParams:
     """Work is in array entries gone through, of which a core does about 10⁸ a second."""
 
-    most_bytes: int = 800_000_000  # of the open nodes, counting what two share twice
+    most_bytes: int = 700_000_000  # of the open nodes, counting what two share twice
     work_alone: float = 3e7  # before any other process is started
     work_per_cell: float = 20  # of a first node, for each move at each moment
     batch_work: float = 4e7
@@ -127,9 +127,8 @@ class Tree:
 
     def _branch(self, waiting: Node, outcome: Solved) -> None:
         node, cutoff = outcome.node, self.cutoffs.at(waiting.makespans[0])
-        if waiting.split and math.isfinite(
-            gain := (node.bound if node else cutoff) - waiting.bound
-        ):
+        gain = (node.bound if node else cutoff) - waiting.bound
+        if waiting.split and any(waiting.split.shifts) and math.isfinite(gain):
             self.pseudo_costs.record(waiting.split, waiting.side, gain)
         if node is None or node.bound > cutoff:
             return
@@ -141,7 +140,7 @@ class Tree:
         elif outcome.splits:
             split = self.pseudo_costs.best(outcome.splits)
             for side in (0, 1):
-                self.open.push(replace(node, split=split, side=side, depth=node.depth + 1))
+                self.open.push(replace(node, split=split, side=side))
         elif not self._is_one_schedule(node):
             self.stuck.append(node)
 
