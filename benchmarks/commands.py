@@ -30,8 +30,8 @@ def rows(folder: Path) -> Iterator[list[Any]]:
     commands = [
         "schedule kim24-x10.json --time-limit 2",
         "schedule kim24-x10.json --time-limit 20",
+        "schedule kim24-x10.json --objectives energy --time-limit 60 --workers 2",
         f"schedule kim24-x10.json {front} --time-limit 20",
-        f"schedule kim:24 --profile kim {front} --time-limit 60",
         "schedule kim:24 --profile kim --method milp --time-limit 15",
         *(f"schedule {path} {front} --method milp" for path in local_files("small/*.json")),
         "plan kim:24 --profile kim --objectives cost,carbon",

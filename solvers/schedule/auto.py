@@ -103,16 +103,18 @@ def _with_trees(stages: Stages, priced: list[int], model_follows: bool) -> bool:
     clock, single = stages.run.clock, len(stages.objectives) == 1
     if not stages.resumed:
         share = STAGES.tree_search_share if single else STAGES.tree_front_search_share
-        patience = STAGES.small_patience if model_follows else STAGES.patience
-        stages.search(clock.share(share), False, patience)
+        little = STAGES.small_patience if single else STAGES.front_patience
+        stages.search(clock.share(share), False, little if model_follows else STAGES.patience)
     if not (trees := stages.plant(priced)):
         _relax_and_search(stages, model_follows)
         return model_follows
-    stages.branch_and_price(clock.share(STAGES.first_tree_share))
     # Only an exact tree over all the objectives can finish the proof by itself.
-    can_prove = len(trees) == 1 and trees[0].can_prove() and not stages.uses_cp_sat
-    if model_follows and not can_prove:
+    can_prove = len(trees) == 1 and trees[0].can_prove()
+    beats_model = can_prove and stages.rows() > STAGES.even_rows and not stages.uses_cp_sat
+    if model_follows and not beats_model:
+        stages.branch_and_price(clock.share(STAGES.before_model_share))
         return True
+    stages.branch_and_price(clock.share(STAGES.first_tree_share))
     if model_follows and stages.is_open() and stages.model_fits():
         stages.sweep(STAGES.model_trial_share)
     growing = all(tree.solved() >= STAGES.growing_tree_nodes for tree in trees)

@@ -44,6 +44,8 @@ class StageParams:
     # Branch and price: a search, the trees, the model if it is small, the search, and the trees.
     tree_search_share: float = 0.12
     tree_front_search_share: float = 0.35
+    even_rows: int = 1_500  # up to this, the model is as likely to finish a proof
+    before_model_share: float = 0.15  # all that the trees get, if the model is to have the rest
     first_tree_share: float = 0.3
     growing_tree_nodes: int = 20  # trees that solve fewer in their first turn leave more to search
     between_trees_share: float = 0.15
