@@ -115,7 +115,7 @@ def _with_trees(stages: Stages, priced: list[int], model_follows: bool) -> bool:
         stages.branch_and_price(clock.share(STAGES.before_model_share))
         return True
     stages.branch_and_price(clock.share(STAGES.first_tree_share))
-    if model_follows and stages.is_open() and stages.model_fits():
+    if stages.rows() <= STAGES.model_trial_rows and model_follows and stages.is_open():
         stages.sweep(STAGES.model_trial_share)
     growing = all(tree.solved() >= STAGES.growing_tree_nodes for tree in trees)
     if stages.is_open():

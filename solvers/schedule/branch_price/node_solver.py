@@ -31,8 +31,7 @@ class NodeParams:
 
     steps: int = 60  # the least of an ascent from the parent's prices
     first_steps: int = 200  # and from none
-    most_sparse_arcs: int = 300_000  # a larger node ascends on whole rows
-    most_sifted_arcs: int = 1_500_000  # a larger one keeps all its arcs
+    most_sparse_arcs: int = 400_000  # a larger node ascends on whole rows
     repairs: int = 4  # of an ascent's last relaxed solutions
 
 
@@ -98,19 +97,16 @@ class _NodeSolver:
             return Solved(None)
         if (node := waiting.narrowed(self.table, self.moves)) is None:
             return Solved(None)
-        graph = None
-        if node.windows.arcs() <= NODES.most_sparse_arcs:
-            graph = TimedGraph.of(self.moves, self.timeline, node.windows)
-            if node.prices:
-                if (sifted := self._sift(node, graph, node.prices)) is None:
-                    return Solved(None)
-                node, graph = sifted
-        ways = graph or DenseWays(self.moves, self.timeline, node.windows)
+        ways = self._ways(node)
+        if node.prices:
+            if (sifted := self._sift(node, ways, node.prices)) is None:
+                return Solved(None)
+            node, ways = sifted[0], sifted[1] or self._ways(sifted[0])
         links = Links(self.table, ways, node.soonest, node.latest)
         start = links.taken_over(node.prices) if node.prices else (links.idle_prices(), None)
         steps = NODES.steps if node.prices else NODES.first_steps
         ascent = ascend(links, start, self._cutoff(node), steps, self.clock)
-        arcs = graph.size if graph else node.windows.arcs() // 5
+        arcs = ways.size if isinstance(ways, TimedGraph) else node.windows.arcs() // 5
         work = len(ascent.solutions) * (arcs + 2 * links.size + 20_000)
         if ascent.bound <= self._cutoff(node):
             self._repair(links, ascent.solutions[-NODES.repairs :])
@@ -120,11 +116,10 @@ class _NodeSolver:
             return Solved(None, work=work)
         prices = links.kept(ascent.prices, ascent.direction)
         node = replace(node, bound=max(node.bound, bound * self.table.unit), prices=prices)
-        if node.windows.arcs() <= NODES.most_sifted_arcs and not self.clock.expired():
-            graph = graph or TimedGraph.of(self.moves, self.timeline, node.windows)
-            if (sifted := self._sift(node, graph, prices)) is None:
+        if not self.clock.expired():
+            if (sifted := self._sift(node, ways, prices)) is None:
                 return Solved(None, work=work)
-            node = replace(sifted[0], windows=sifted[1].windows())
+            node = replace(sifted[0], windows=sifted[1].windows()) if sifted[1] else sifted[0]
         splits = suggested(self.table, node, ways, ascent)
         if not (splits := that_narrow(splits, self.table, self.moves, node)):
             self._repair_the_last_way(node)
@@ -134,16 +129,21 @@ class _NodeSolver:
         """In the table's units."""
         return self.repairer.cutoffs.at(node.makespans[0]) / self.table.unit
 
+    def _ways(self, node: Node) -> TimedGraph | DenseWays:
+        kind = TimedGraph.of if node.windows.arcs() <= NODES.most_sparse_arcs else DenseWays
+        return kind(self.moves, self.timeline, node.windows)
+
     def _sift(
-        self, node: Node, graph: TimedGraph, prices: Prices
-    ) -> tuple[Node, TimedGraph] | None:
-        """Without the switch-offs and the arcs that alone would lift the bound over the cutoff."""
-        links = Links(self.table, graph, node.soonest, node.latest)
+        self, node: Node, ways: TimedGraph | DenseWays, prices: Prices
+    ) -> tuple[Node, TimedGraph | None] | None:
+        """Without the switch-offs and the arcs that alone would lift the bound over the cutoff.
+        The arcs that are left are those of the graph if one is returned, else the node's."""
+        links = Links(self.table, ways, node.soonest, node.latest)
         gap = self._cutoff(node) - links.evaluate(links.taken_over(prices)[0]).bound
         if gap < 0:
             return None
         if gap > MOST_UNITS // 4:  # costs this high are not told apart
-            return node, graph
+            return node, None
         room = math.floor(gap) - (links.margins - links.margins.min(axis=1, keepdims=True))
         soonest = node.soonest + (room >= 0).argmax(axis=1)
         latest = node.soonest + room.shape[1] - 1 - (room[:, ::-1] >= 0).argmax(axis=1)
@@ -151,10 +151,12 @@ class _NodeSolver:
         room = np.maximum.accumulate(room[:, ::-1], axis=1)[:, ::-1]
         beyond = np.maximum(links.pair_end - node.soonest[links.pair_machine], 0)
         room = np.append(room[links.pair_machine, beyond], math.floor(gap))
-        graph = graph.only(graph.detours() <= room.take(graph.pair))
-        if graph.strands_a_job():
-            return None
-        return replace(node, soonest=soonest, latest=latest), graph
+        node = replace(node, soonest=soonest, latest=latest)
+        if isinstance(ways, TimedGraph):
+            graph = ways.only(ways.detours() <= room.take(ways.pair))
+            return None if graph.strands_a_job() else (node, graph)
+        windows = ways.within(room).tightened(self.moves, self.timeline)
+        return None if windows.strands_a_job(self.moves) else (replace(node, windows=windows), None)
 
     def _repair_the_last_way(self, node: Node) -> None:
         """A node with nothing to decide holds one timed schedule, which no ascent need have met."""

@@ -81,12 +81,12 @@ def test_the_front_is_that_of_brute_force(by_tree, seed):
     "tuning",
     [
         (node_solver, "NODES", {"most_sparse_arcs": 0}),
-        (node_solver, "NODES", {"most_sparse_arcs": 0, "most_sifted_arcs": 0}),
+        (node_solver, "NODES", {"most_sparse_arcs": 0, "steps": 2, "first_steps": 2}),
         (node_solver, "NODES", {"steps": 1, "first_steps": 1}),
         (tree, "TREE", {"most_bytes": 0}),
         (stage, "SIZES", {"margin": 0.1}),
     ],
-    ids=["whole rows", "no sifting", "poor prices", "no memory", "short timeline"],
+    ids=["whole rows", "whole rows, poor prices", "poor prices", "no memory", "short timeline"],
 )
 def test_no_tuning_changes_the_answer(by_tree, monkeypatch, tuning, seed):
     tune(monkeypatch, *tuning[:2], **tuning[2])
