@@ -100,27 +100,32 @@ def _search_across_a_wide_gap(stages: Stages) -> None:
 
 def _with_trees(stages: Stages, priced: list[int], model_follows: bool) -> bool:
     """Searches and trees take turns. Returns whether the model is to have the time that is left."""
-    clock, single = stages.run.clock, len(stages.objectives) == 1
+    clock, rows, single = stages.run.clock, stages.rows(), len(stages.objectives) == 1
+    size = sum(stages.shop.least([1] * len(stages.shop.times)))
+    within_reach = single and size <= STAGES.tree_proof_size
     if not stages.resumed:
         share = STAGES.tree_search_share if single else STAGES.tree_front_search_share
         little = STAGES.small_patience if single else STAGES.front_patience
+        share = STAGES.search_share_within_reach if within_reach else share
         stages.search(clock.share(share), False, little if model_follows else STAGES.patience)
     if not (trees := stages.plant(priced)):
         _relax_and_search(stages, model_follows)
         return model_follows
     # Only an exact tree over all the objectives can finish the proof by itself.
     can_prove = len(trees) == 1 and trees[0].can_prove()
-    beats_model = can_prove and stages.rows() > STAGES.even_rows and not stages.uses_cp_sat
-    if model_follows and not beats_model:
+    if model_follows and (stages.uses_cp_sat or not can_prove or rows <= STAGES.even_rows):
         stages.branch_and_price(clock.share(STAGES.before_model_share))
         return True
     stages.branch_and_price(clock.share(STAGES.first_tree_share))
-    if stages.rows() <= STAGES.model_trial_rows and model_follows and stages.is_open():
+    if model_follows and rows <= STAGES.model_trial_rows and stages.is_open():
         stages.sweep(STAGES.model_trial_share)
-    growing = all(tree.solved() >= STAGES.growing_tree_nodes for tree in trees)
     if stages.is_open():
-        share = STAGES.between_trees_share if growing else STAGES.beside_slow_trees_share
-        stages.search(clock.share(share), last=not growing)
+        if within_reach and can_prove:
+            stages.search(clock.share(STAGES.search_share_within_reach), last=False)
+        elif all(tree.solved() >= STAGES.growing_tree_nodes for tree in trees):
+            stages.search(clock.share(STAGES.between_trees_share), last=False)
+        else:
+            stages.search(clock.share(STAGES.beside_slow_trees_share))
     stages.branch_and_price(clock)
     if stages.is_open() and not model_follows:
         stages.search(clock)

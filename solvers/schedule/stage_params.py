@@ -44,13 +44,15 @@ class StageParams:
     # Branch and price: a search, the trees, the model if it is small, the search, and the trees.
     tree_search_share: float = 0.12
     tree_front_search_share: float = 0.35
+    tree_proof_size: int = 55  # operations performed, up to which a proof is within reach
+    search_share_within_reach: float = 0.05
     even_rows: int = 1_500  # up to this, the model is as likely to finish a proof
     model_trial_rows: int = 2_500  # and up to this, it still gets a trial
     before_model_share: float = 0.15  # all that the trees get, if the model is to have the rest
     first_tree_share: float = 0.3
     growing_tree_nodes: int = 20  # trees that solve fewer in their first turn leave more to search
     between_trees_share: float = 0.15
-    beside_slow_trees_share: float = 0.7
+    beside_slow_trees_share: float = 0.6
 
 
 STAGES = StageParams()
