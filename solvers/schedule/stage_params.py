@@ -24,7 +24,7 @@ class StageParams:
     small_search_share: float = 0.1
     small_patience: int = 40
     cp_sat_search_share: float = 0.15
-    cp_sat_share: float = 0.6
+    cp_sat_share: float = 0.7
     cp_sat_advice_operations: int = 500  # the most at which an open proof points to CP-SAT
 
     # One objective, where it is not: a search, a bound, and the search again.

@@ -23,7 +23,7 @@ MOST_TICKS = 2**36  # in the horizon, and in any time
 POLL = 0.02  # seconds between looks at the clock
 # CP-SAT's own choice for a few threads spends most of them on finding solutions, which we bring.
 SUM_PROVERS = ("default_lp", "max_lp", "no_lp", "quick_restart")
-TIME_PROVERS = ("default_lp", "objective_lb_search_no_lp", "no_lp", "max_lp")
+TIME_PROVERS = ("default_lp", "no_lp", "objective_lb_search_no_lp", "max_lp")
 
 
 class CpSatCellSolver:
