@@ -1,14 +1,12 @@
-"""Makespan on Kim's and Brandimarte's problems, beside CP-SAT."""
+"""Makespan on Kim's problems, beside CP-SAT."""
 
 from collections.abc import Iterator
-from statistics import fmean
 from typing import Any
 
 import cpsat
 from common import CORES, kim, table, timed, value
 
 import greenshop as gs
-from greenshop.instances import benchmarks
 
 SECONDS = 30
 
@@ -25,24 +23,6 @@ def kim_rows() -> Iterator[list[Any]]:
         yield row
 
 
-def brandimarte_rows() -> Iterator[list[Any]]:
-    """The best known makespan, ours with its bound, and CP-SAT's."""
-    for name in (f"brandimarte:mk{n:02}" for n in range(1, 11)):
-        shop = gs.load(name)
-        ours, peer = (
-            gs.schedule(shop, time_limit=SECONDS, workers=CORES),
-            cpsat.pyjobshop(shop, SECONDS, CORES),
-        )
-        yield [
-            name,
-            benchmarks()[name].best_makespan,
-            value(ours),
-            ours.bounds["makespan"],
-            peer.value,
-            peer.bound,
-        ]
-
-
 if __name__ == "__main__":
     rows = table(
         "Kim", ["problem", "greenshop", "s", "PyJobShop", "s", "own CP-SAT", "s"], kim_rows()
@@ -51,7 +31,3 @@ if __name__ == "__main__":
         total, ours = (sum(row[it] for row in rows) for it in (column + 1, 2))
         proven = sum("*" not in row[column] for row in rows)
         print(f"{name}: {proven} proven in {total:.1f} s; greenshop / this = {ours / total:.2f}")
-    header = ["instance", "best known", "greenshop", "its bound", "PyJobShop", "its bound"]
-    rows = table("Brandimarte", header, brandimarte_rows())
-    for name, column in (("greenshop", 2), ("PyJobShop", 4)):
-        print(f"{name}: mean gap {fmean(row[column] / row[1] - 1 for row in rows):.2%}")
