@@ -103,7 +103,8 @@ def test_on_a_full_disk_the_whole_result_is_printed(tmp_path, name, shop):
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ["m.lp", "m.mps"])
 def test_on_a_full_disk_export_says_so(tmp_path, name):
-    assert not on_a_full_disk(tmp_path, "export", "workshop", "--out", name)
+    printed = on_a_full_disk(tmp_path, "export", "workshop", "--out", name)
+    assert printed == "Read workshop: 3 jobs, 11 operations, 4 machines, times in min.\n"
 
 
 @pytest.mark.slow

@@ -100,8 +100,11 @@ def test_rounded_times_give_true_bounds(by_tree, monkeypatch, seed):
     data, names = tiny.shop(seed, times=(1001, 2503, 4007)), ["makespan", "energy"]
     true = schedule_front(data, names)
     assert_bound_front(by_tree(data, names, looks=3000), true)
-    least = true[-1][1]
-    assert least / 3 < by_tree(data, "energy", looks=3000).bounds["energy"] <= least * (1 + 1e-9)
+    # Rounding can hide how long a machine is on, but never what it draws beyond its idle power.
+    cold = data | {"energy": {"alpha": 0, "beta": data["energy"]["beta"]}}
+    sure = (1 - data["energy"]["alpha"]) * schedule_front(cold, ["energy"])[0][0]
+    bound = by_tree(data, "energy", looks=3000).bounds["energy"]
+    assert sure * (1 - 1e-6) <= bound <= true[-1][1] * (1 + 1e-9)
 
 
 @tiny.seeds(3, 40)
