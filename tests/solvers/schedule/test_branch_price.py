@@ -28,7 +28,7 @@ def in_turn(data):
     """One operation at a time, each on its first machine."""
     rows, now = [], 0
     for job in data["jobs"]:
-        for operation in next(sequences(job)):
+        for operation in min(sequences(job), key=lambda order: [own["name"] for own in order]):
             machine, time = next(iter(operation["machines"].items()))
             rows.append((job["name"], operation["name"], machine, now, now := now + time))
     return rows
