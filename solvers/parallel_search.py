@@ -1,6 +1,5 @@
 """Running searches: ours on every worker, each with a seed of its own, and the papers' here."""
 
-import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -13,8 +12,7 @@ from greenshop.solvers.fronts.ledger import Ledger
 
 from .problem import Problem
 from .run import Run
-from .stop_signal import StopSignal
-from .workers import worker_died
+from .workers import Deadline, worker_died
 
 Search = Callable[[Sequence[Solution], Budget, int], list[Solution]]  # starts, budget, seed
 
@@ -32,10 +30,9 @@ TEAM = TeamParams()
 
 
 class _Allowance(NamedTuple):
-    """A budget that can travel. `until` is on the wall clock, for a worker that shares ours."""
+    """A budget that can travel."""
 
-    seconds: float
-    until: float | None
+    deadline: Deadline
     iterations: float
     patience: float
 
@@ -63,11 +60,9 @@ def search_together(
             if clock.expired() or not alone.clock.expired():
                 return
         for n in range(1, pool.width):
-            # A local worker shares our wall clock, so its start-up counts against its time.
-            until = None if pool.remote else time.time() + clock.left()
-            allowance = _Allowance(clock.left(), until, budget.iterations, budget.patience)
+            allowance = _Allowance(pool.deadline(clock), budget.iterations, budget.patience)
             starts, own_seed = ledger.archive.items, seed + TEAM.worker_stride * n
-            helpers.append(pool.submit(_help, search, starts, allowance, own_seed, pool.stop))
+            helpers.append(pool.submit(_help, search, starts, allowance, own_seed))
         if not run.options.iterations:
             budget.clock = clock.or_when(
                 lambda: any(helper.done() and not worker_died(helper) for helper in helpers)
@@ -89,11 +84,9 @@ def _help(
     starts: Sequence[Solution],
     allowance: _Allowance,
     seed: int,
-    stop: StopSignal,
 ) -> list[Solution]:
-    seconds, until, iterations, patience = allowance
-    clock = Clock.of(seconds if until is None else until - time.time()).or_when(stop)
-    return search(starts, Budget(clock, iterations, patience), seed)
+    deadline, iterations, patience = allowance
+    return search(starts, Budget(deadline.clock(), iterations, patience), seed)
 
 
 def evolve(operators: Operators[Genome, Solution], run: Run, clock: Clock) -> list[Solution]:

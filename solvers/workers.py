@@ -3,11 +3,12 @@
 import os
 import signal
 import threading
+import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, Future, wait
 from contextlib import contextmanager, suppress
 from functools import cached_property
-from typing import Any, Self, TypeVar
+from typing import Any, NamedTuple, Self, TypeVar
 
 from greenshop.heuristics.stopping import Clock
 from greenshop.instances.errors import InputError
@@ -18,6 +19,19 @@ Work = TypeVar("Work")
 Value = TypeVar("Value")
 GRACE = 1.0  # seconds past the deadline in which a worker's answer still counts
 GRACE_AFTER_CTRL_C = 3.0  # the workers learn of it late, and their solvers later still
+
+
+class Deadline(NamedTuple):
+    """A clock that can travel. `until` is on the wall clock, for a worker that shares ours."""
+
+    seconds: float
+    until: float | None
+    stop: StopSignal
+
+    def clock(self) -> Clock:
+        """The clock of the worker that has received it."""
+        left = self.seconds if self.until is None else self.until - time.time()
+        return Clock.of(left).or_when(self.stop)
 
 
 class Pool:
@@ -38,6 +52,11 @@ class Pool:
     def stop(self) -> StopSignal:
         """What a task polls, to learn of Ctrl-C."""
         return StopSignal()
+
+    def deadline(self, clock: Clock) -> Deadline:
+        """A local worker shares our wall clock, so its start-up counts against its time."""
+        left = clock.left()
+        return Deadline(left, None if self.remote else time.time() + left, self.stop)
 
     def submit(self, function: Callable[..., Value], *arguments: Any) -> Future[Value]:
         """Start a task. Local processes are replaced if one of them has died."""

@@ -159,8 +159,7 @@ def dispatch(shop: IndexedShop, rates: Rates, patience: float, rng: Random) -> D
     draft, queue = Draft(shop), []
     costs, least = shop.running_costs(rates), shop.least_costs(rates)
     tick = sum(least) / (sum(shop.fastest) or 1) / patience or 1
-    for j, network in enumerate(shop.networks):
-        route = network.cheapest([least[o] for o in shop.of_job(j)])[1]
+    for j, (network, route) in enumerate(zip(shop.networks, shop.cheapest_routes(least))):
         left, tie = 0, rng.random()
         for rank, i in reversed(list(enumerate(network.order))):
             if route >> i & 1:

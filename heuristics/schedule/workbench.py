@@ -33,7 +33,7 @@ class Workbench:
         self.budget, self.rng, self.tick = budget, rng, float(shop.tick)
         self.archive: Archive[Draft] = Archive()
         self.measure, self.rebuilder = measure(shop, objectives), Rebuilder(shop, rng)
-        self.size = int(sum(shop.least([1] * len(shop.times))))
+        self.size = shop.fewest_operations
         self.waits = any(objective.waiting_can_help for objective in objectives)
         self.waits_at_a_price = waiting_is_traded(objectives)
         self.scarcity, self.done = Scarcity(shop), False

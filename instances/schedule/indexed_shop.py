@@ -75,6 +75,16 @@ class IndexedShop:
         ]
 
     @cached_property
+    def fewest_operations(self) -> int:
+        """The number of operations on the shortest routes."""
+        return int(sum(self.least([1] * len(self.times))))
+
+    @cached_property
+    def option_count(self) -> int:
+        """The number of pairs of an operation and one of its machines."""
+        return sum(map(len, self.times))
+
+    @cached_property
     def horizon(self) -> int:
         """All jobs in turn at their slowest. No objective gains from a longer schedule."""
         return self.in_turn([max(times.values()) for times in self.times])

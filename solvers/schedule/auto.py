@@ -16,7 +16,7 @@ def auto(stages: Stages) -> None:
     stages.use_bounds()
     priced = _priced_objectives(stages, rows, model_follows)
     if priced:
-        model_follows = _with_trees(stages, priced, model_follows)
+        model_follows = _with_trees(stages, priced, rows, model_follows)
     elif single:
         _for_one_objective(stages, rows, model_follows)
     elif not model_follows:
@@ -98,11 +98,10 @@ def _search_across_a_wide_gap(stages: Stages) -> None:
     stages.search(clock.share(STAGES.wide_search_share) if leaves_enough else clock)
 
 
-def _with_trees(stages: Stages, priced: list[int], model_follows: bool) -> bool:
+def _with_trees(stages: Stages, priced: list[int], rows: int, model_follows: bool) -> bool:
     """Searches and trees take turns. Returns whether the model is to have the time that is left."""
-    clock, rows, single = stages.run.clock, stages.rows(), len(stages.objectives) == 1
-    size = sum(stages.shop.least([1] * len(stages.shop.times)))
-    within_reach = single and size <= STAGES.tree_proof_size
+    clock, single = stages.run.clock, len(stages.objectives) == 1
+    within_reach = single and stages.shop.fewest_operations <= STAGES.tree_proof_size
     if not stages.resumed:
         share = STAGES.tree_search_share if single else STAGES.tree_front_search_share
         little = STAGES.small_patience if single else STAGES.front_patience

@@ -40,7 +40,7 @@ def schedule_rows(
 
 def cp_sat_rows(shop: IndexedShop, objectives: Sequence[ScheduleObjective]) -> int:
     """CP-SAT's model, as the rows of a MILP that takes about as much time and memory."""
-    rows = CP_SAT_ROWS_PER_OPTION * sum(map(len, shop.times))
+    rows = CP_SAT_ROWS_PER_OPTION * shop.option_count
     if shop.shop.distances_m and any(objective.counts_moves for objective in objectives):
         for j, network in enumerate(shop.networks):
             for i, o in enumerate(shop.of_job(j)):

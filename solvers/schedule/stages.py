@@ -50,7 +50,7 @@ class Stages:
             widest = span(time for times in self.whole_shop.times for time in times.values())
             saved = self.checkpoint.restore(ScheduledOperation, self.ledger, widest)
         self.resumed, self.uses_cp_sat = bool(saved), run.options.solver == CP_SAT
-        self.trees: dict[int, BranchAndPrice] = {}
+        self.trees: list[BranchAndPrice] = []
         if starts or saved:
             self.adopt([*starts, *saved])
 
@@ -108,12 +108,12 @@ class Stages:
         for p in places:
             tree = BranchAndPrice(self.shop, self.objectives, p, record, self.run, self.checkpoint)
             if self.is_open() and tree.plant(clock):
-                self.trees[p] = tree
-        return list(self.trees.values())
+                self.trees.append(tree)
+        return self.trees
 
     def branch_and_price(self, clock: Clock) -> None:
         """Share some time among the trees that are open."""
-        trees = [tree for tree in self.trees.values() if tree.is_open()]
+        trees = [tree for tree in self.trees if tree.is_open()]
         for done, tree in enumerate(trees):
             if self.is_open():
                 tree.grow(clock.share(1 / (len(trees) - done)))

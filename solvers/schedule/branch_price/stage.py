@@ -47,7 +47,7 @@ SIZES = SizeParams()
 
 def is_too_large(shop: IndexedShop) -> bool:
     """Whether no amount of time would make a tree worth it."""
-    return sum(map(len, shop.times)) > SIZES.most_options
+    return shop.option_count > SIZES.most_options
 
 
 class BranchAndPrice:
@@ -73,7 +73,7 @@ class BranchAndPrice:
     def plant(self, clock: Clock) -> bool:
         """Set the tree up, from the checkpoint if that has one. False if the shop is too large."""
         try:
-            self.tree = self.tree or self._resumed(clock) or self._new(self._longest(), clock)
+            self.tree = self._resumed(clock) or self._new(self._longest(), clock)
         except TooLarge:
             return False
         return True
@@ -115,8 +115,7 @@ class BranchAndPrice:
 
     def _new(self, ticks: int, clock: Clock) -> Tree:
         ticks = min(ticks, self.shop.horizon)
-        options = sum(map(len, self.shop.times))
-        grain = ticks // min(SIZES.most_moments, SIZES.most_pairs // options) + 1
+        grain = ticks // min(SIZES.most_moments, SIZES.most_pairs // self.shop.option_count) + 1
         pricing = self._pricing(Timeline(ticks // grain + 1, grain), clock)
         roots = [Node.root(pricing.table, pricing.moves, own) for own in self._first_makespans()]
         return Tree(pricing, roots, self._record, self.run)

@@ -1,7 +1,6 @@
 """Branch and price: one tree for an optimum, or for its whole front against the makespan."""
 
 import math
-import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from copy import deepcopy
@@ -11,7 +10,7 @@ from random import Random
 from greenshop.heuristics.stopping import Clock
 from greenshop.instances.schedule.rows import Schedule
 from greenshop.solvers.run import Run
-from greenshop.solvers.stop_signal import StopSignal
+from greenshop.solvers.workers import Deadline
 
 from .incumbents import Cutoffs
 from .node import Node
@@ -105,8 +104,7 @@ class Tree:
                 TREE.batch_work / self.node_work, TREE.batch_share * len(self.open) / pool.width
             )
             batch = self._batch(max(1, int(size)))
-            until = None if pool.remote else time.time() + clock.left()
-            self.away[pool.submit(_help, batch, clock.left(), until, pool.stop)] = batch.nodes
+            self.away[pool.submit(_help, batch, pool.deadline(clock))] = batch.nodes
 
     def _collect(self, futures: list[Future[Reply]], clock: Clock) -> None:
         """The nodes of a worker that is late or has died are open again."""
@@ -162,7 +160,5 @@ class Tree:
         return self.pricing.is_exact() and bool(inside)
 
 
-def _help(batch: Batch, seconds: float, until: float | None, stop: StopSignal) -> Reply:
-    """`until` is on the wall clock, for a worker that shares ours."""
-    clock = Clock.of(seconds if until is None else until - time.time())
-    return solve_batch(batch, clock.or_when(stop))
+def _help(batch: Batch, deadline: Deadline) -> Reply:
+    return solve_batch(batch, deadline.clock())
