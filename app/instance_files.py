@@ -1,7 +1,6 @@
 """Instances to and from files, the format chosen by the name and the content."""
 
 import re
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -13,10 +12,12 @@ from greenshop.instances.formats import files, foreign, shop_tables
 from greenshop.instances.formats.benchmark_text import PARSERS, parse_benchmark
 from greenshop.instances.formats.csv_files import csv_text
 from greenshop.instances.formats.fjsplib import fjsplib_text, machine_numbers
-from greenshop.instances.formats.grid import Reading
+from greenshop.instances.formats.grid import Reading, with_calendar
 from greenshop.instances.formats.ipps import parse_ipps
 from greenshop.instances.formats.ipps_writer import ipps_text
+from greenshop.instances.formats.job_rows import JOB_KEYS
 from greenshop.instances.formats.sheets import holds_table, is_workbook, read_grids
+from greenshop.instances.formats.shop_rows import operation_rows, shop_rows
 from greenshop.instances.formats.table import Rows
 from greenshop.instances.formats.workbook_writer import write_workbook
 from greenshop.instances.shop.data import Shop
@@ -29,16 +30,20 @@ FORMATS: dict[type, str] = {Shop: "greenshop-shop", BatchShop: "greenshop-batch-
 FJSPLIB_SUFFIXES = (".fjs", ".fjsp", ".txt")
 
 
-def from_document(data: Any) -> Instance:
+def from_document(data: Any, reading: Reading | None = None) -> Instance:
     """The instance in a JSON document."""
-    batch = isinstance(data, dict) and data.get("format") == FORMATS[BatchShop]
-    kind: type[Instance] = BatchShop if batch else Shop
-    return kind.from_dict(files.body_of(data, FORMATS[kind]))
+    if isinstance(data, dict) and data.get("format") == FORMATS[BatchShop]:
+        return BatchShop.from_dict(files.body_of(data, FORMATS[BatchShop]))
+    shop = Shop.from_dict(with_calendar(files.body_of(data, FORMATS[Shop], newest=2), reading))
+    if data["version"] == 1 and (keys := set(shop.timed_keys) - {"calendar"}.difference(data)):
+        raise InputError(f"should be 2, since version 1 has no {listing(sorted(keys))}", "version")
+    return shop
 
 
 def to_document(instance: Instance) -> dict[str, Any]:
-    """An instance as a JSON document."""
-    return {"format": FORMATS[type(instance)], "version": 1} | instance.to_dict()
+    """An instance as a JSON document, in the oldest version that holds it."""
+    version = 2 if isinstance(instance, Shop) and instance.timed_keys else 1
+    return {"format": FORMATS[type(instance)], "version": version} | instance.to_dict()
 
 
 def read_instance(path: files.PathLike, reading: Reading, member: str | None = None) -> Instance:
@@ -49,10 +54,10 @@ def read_instance(path: files.PathLike, reading: Reading, member: str | None = N
         if member and reader not in (None, *PARSERS):
             raise InputError(f'it holds one instance, and none named "{member}"')
         if reader == "tables":
-            return from_grids(read_grids(path, reading), name)
+            return from_grids(read_grids(path, reading), name, reading)
         text = files.read_text(path, reading.encoding)
         if reader == "json" or (not reader and text.lstrip().startswith("{")):
-            return _from_json(text)
+            return _from_json(text, reading)
         if reader == "ipps" or (not reader and re.search(r"(?im)^\s*out\s*$", text[:20_000])):
             return parse_ipps(text, name)
         return parse_benchmark(text, name, str(path), reader, member)
@@ -67,38 +72,45 @@ def _reader_by_beginning(path: files.PathLike, reading: Reading) -> str | None:
     return "tables" if holds_table(path, reading) else None
 
 
-def _from_json(text: str) -> Instance:
+def _from_json(text: str, reading: Reading) -> Instance:
     if '"greenshop-shop"' in text[:1000] and text.count('"machines":') > limits.OPERATIONS + 1:
         raise InputError(f"there are more operations than the limit of {limits.OPERATIONS:,}")
     data = files.parse_json(text)
     if not isinstance(data, dict) or "format" not in data:
         ours = " or ".join(f'"{name}"' for name in FORMATS.values())
-        raise InputError(f'{foreign.UNKNOWN}. Our JSON has "version": 1, and as "format" {ours}')
-    return from_document(data)
+        raise InputError(f'{foreign.UNKNOWN}. Our JSON has a "version", and as "format" {ours}')
+    return from_document(data, reading)
 
 
-def tables_of(instance: Instance) -> dict[str, Rows]:
+def tables_of(instance: Instance, every_table: bool = False) -> dict[str, Rows]:
     """An instance's tables."""
     if isinstance(instance, Shop):
-        return shop_tables.shop_rows(instance)
+        return shop_rows(instance, every_table)
     return batch_shop_rows(instance)
 
 
 def write_instance(
-    instance: Instance, path: files.PathLike, extra_sheets: Mapping[str, Rows] | None = None
+    instance: Instance, path: files.PathLike, help_sheet: Rows | None = None
 ) -> list[str]:
     """Write in the format of the path's extension, or as CSV tables in a folder if it has none.
 
-    Returns what the format could not hold. Raises if it would change the routes.
+    Returns what the format could not hold. Raises if it would change the routes. A template,
+    which has a `help_sheet`, gets every table.
     """
     suffix = Path(path).suffix.lower()
     with files.naming(path):
         if suffix == ".json":
             files.write_file(path, files.json_text(to_document(instance), 4) + "\n")
         elif suffix == ".xlsx":
-            write_workbook(path, tables_of(instance) | dict(extra_sheets or {}))
+            write_workbook(
+                path,
+                tables_of(instance, bool(help_sheet))
+                | ({"help": help_sheet} if help_sheet else {}),
+            )
         elif not suffix or Path(path).is_dir():
-            for name, rows in tables_of(instance).items():
+            # An earlier shop's tables must not stay in force.
+            has_stale = any(Path(path, f"{name}.csv").exists() for name in shop_tables.TIMED_TABLES)
+            for name, rows in tables_of(instance, has_stale or bool(help_sheet)).items():
                 files.write_file(files.make_folder(path) / f"{name}.csv", csv_text(rows))
         elif suffix not in (".csv", ".ipps", *FJSPLIB_SUFFIXES):
             raise InputError("write .json, .xlsx, .csv, .ipps, .fjs, or a folder of CSV tables")
@@ -107,7 +119,7 @@ def write_instance(
         elif suffix == ".csv":
             if any(job.choices for job in instance.jobs):
                 raise InputError("one CSV file cannot hold choices; write a folder, .xlsx or .json")
-            rows = [list(row) for row in tables_of(instance)["operations"]]
+            rows = operation_rows(instance, with_jobs=True)
             rows[0][rows[0].index("time")] = f"time_{instance.time_unit}"
             files.write_file(path, csv_text(rows))
             return _beyond_operations(instance)
@@ -136,6 +148,7 @@ def _beyond_times(shop: Shop) -> list[str]:
     used = {key for job in shop.jobs for op in job.operations for key in op.to_dict()}
     lost = _beyond_operations(shop)
     lost += [f"the operations' {key}" for key in sorted(used - {"name", "machines", "after"})]
+    lost += [f"the jobs' {key}" for key in JOB_KEYS if key in shop.timed_keys]
     lost += [f"the time unit {shop.time_unit}"] * (shop.time_unit != "min")
     renamed = any(str(n) != name for name, n in machine_numbers(shop).items())
     return [

@@ -39,6 +39,7 @@ def model_of_instance(
 ) -> Any:
     """The model for one objective, if it is not too large."""
     from greenshop.models.batch.sub_batches import sub_batch_model, sub_batch_rows
+    from greenshop.models.schedule.coverage import require_formulation
 
     from .models import assignment_model, plan_model, schedule_model
 
@@ -71,9 +72,9 @@ def model_of_instance(
             narrow = _usable_resources(PlanChecker(shop), names)
             return _noted(plan_model(narrow, names, formulation=formulation), shop)
         ScheduleChecker(shop).require(names)
-        refuse_size(
-            schedule_rows(IndexedShop(shop), described(names, SCHEDULE_OBJECTIVES), formulation)
-        )
+        require_formulation(shop, formulation)
+        goals = described(names, SCHEDULE_OBJECTIVES)
+        refuse_size(schedule_rows(IndexedShop(shop, objectives=goals), goals, formulation))
         return schedule_model(shop, names, formulation=formulation)
 
 
@@ -93,7 +94,7 @@ def _usable_resources(checker: PlanChecker, objectives: Sequence[str]) -> Shop:
     wanted = described(objectives, PLAN_OBJECTIVES)
     priced = (PricedJob(checker, job, wanted) for job in checker.shop.jobs)
     jobs = [usable_job(job).shop if job.figure_span() > WIDE_SPAN else job.job for job in priced]
-    return checker.shop.replace(jobs=jobs)
+    return checker.shop.with_jobs(jobs)
 
 
 def _noted(model: Any, given: Shop | BatchShop) -> Any:

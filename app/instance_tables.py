@@ -6,7 +6,7 @@ import warnings
 from greenshop.instances.batch.tables import BATCH_TABLES, read_batch_shop
 from greenshop.instances.errors import InputError, InputWarning, listing
 from greenshop.instances.formats import shop_tables
-from greenshop.instances.formats.grid import Grid
+from greenshop.instances.formats.grid import Grid, Reading
 from greenshop.instances.formats.headers import has_header
 
 from .problems import Instance
@@ -14,14 +14,22 @@ from .problems import Instance
 _OUR_HEADER = re.compile(
     r"job,operation,machine,time(_s|_min|_h)?,after(,|$)|part,step,machine,profit,carbon_kg,time_s"
 )
+_OTHER_TITLES = {
+    **dict.fromkeys(("setup", "setup_times", "changeovers"), "setups"),
+    "travel_times": "travel",
+    "down": "downtime",
+}
 
 
-def from_grids(grids: dict[str, Grid], name: str) -> Instance:
+def from_grids(grids: dict[str, Grid], name: str, reading: Reading) -> Instance:
     """The shop or the batch shop. The main table is known by its name, or else by its header."""
     if not {"operations", "steps"} & set(grids):
         _name_main_table(grids)
     if "operations" not in grids and "parts" not in grids and _holds_operations(grids["steps"]):
         grids["operations"] = grids.pop("steps")
+    for theirs, ours in _OTHER_TITLES.items() if "operations" in grids else ():
+        if theirs in grids and ours not in grids:
+            grids[ours] = grids.pop(theirs)
     known = shop_tables.TABLES if "operations" in grids else BATCH_TABLES
     literal = _in_our_layout(grids, grids[known[0]])
     for key, grid in grids.items():
@@ -31,7 +39,11 @@ def from_grids(grids: dict[str, Grid], name: str) -> Instance:
             warnings.warn(f"{grid.source}: {message}", InputWarning, 2)
     grids = {key: grid for key, grid in grids.items() if grid.lines or key == known[0]}
     if "operations" in grids:
-        return shop_tables.read_shop(grids, name)
+        empty = [
+            key for key in shop_tables.TIMED_TABLES if key in grids and len(grids[key].lines) < 2
+        ]
+        grids = {key: grid for key, grid in grids.items() if key not in empty}
+        return shop_tables.read_shop(grids, name, reading)
     return read_batch_shop(grids, name)
 
 
@@ -47,13 +59,15 @@ def _holds_operations(grid: Grid) -> bool:
 
 def _name_main_table(grids: dict[str, Grid]) -> None:
     free = {title: grid for title, grid in grids.items() if title not in shop_tables.TABLES}
-    for key, fits in (
-        ("steps", _holds_steps),
-        ("operations", lambda grid: has_header(grid, "job", "operation", "machine")),
-        ("operations", _holds_operations),
-        ("operations", lambda grid: bool(grid.lines)),
+    by_header = free | {title: grids[title] for title in grids.keys() & shop_tables.TIMED_TABLES}
+    for key, fits, candidates in (
+        ("steps", _holds_steps, by_header),
+        ("operations", lambda grid: has_header(grid, "job", "operation", "machine"), by_header),
+        ("operations", _holds_operations, free),
+        ("operations", _holds_operations, by_header),
+        ("operations", lambda grid: bool(grid.lines), free),
     ):
-        fitting = [title for title, grid in (free or grids).items() if fits(grid)]
+        fitting = [title for title, grid in (candidates or grids).items() if fits(grid)]
         if len(fitting) == 1:
             grids[key] = grids.pop(fitting[0])
             return

@@ -11,10 +11,11 @@ from greenshop.instances.batch.paper_case import machine_tool_parts
 from greenshop.instances.catalogue.examples import EXAMPLE_SHOPS
 from greenshop.instances.catalogue.generator import generate_shop
 from greenshop.instances.catalogue.public_benchmarks import fetch, find_benchmark
+from greenshop.instances.catalogue.week import generate_week
 from greenshop.instances.errors import InputError, listing, unknown
 from greenshop.instances.formats import files
 from greenshop.instances.formats.files import PathLike
-from greenshop.instances.formats.grid import Reading
+from greenshop.instances.formats.grid import Reading, with_calendar
 from greenshop.instances.formats.sheets import read_grids
 from greenshop.instances.formats.shop_tables import with_machine_table
 from greenshop.instances.shop import profiles
@@ -34,6 +35,11 @@ EXAMPLES: dict[str, Callable[[], Instance]] = {
 }
 # The command line listens here, to say what it has read.
 read_listeners: list[Callable[[Instance], None]] = []
+_GENERATORS: dict[str, Callable[..., Instance]] = {
+    "shop": generate_shop,
+    "week": generate_week,
+    "batch": generate_batch_shop,
+}
 _BATCH_SETTINGS = ("deadline_s", "min_sub_batch", "carry_scrap")
 _HELP = [
     ["help"],
@@ -43,6 +49,14 @@ _HELP = [
     ["after, tools, directions, operations: several names in one cell, with | between them."],
     ["choices: one row for each branch. Exactly one branch of a choice is performed."],
     ["time: a number, or a duration such as 2:35. A dash means that the machine cannot do it."],
+    ["Dates and shifts need calendar.begins in settings, such as 2027-03-01 06:00."],
+    ["jobs: release, due and deadline are dates, or times from 0. A day alone is due at its end."],
+    ["setups: from a family to a family. Machine * is all others; an empty from is the start."],
+    ["A family is the job's name, unless operations or jobs has a family column."],
+    ["setups, travel: a list as shown, or a matrix with from down the side and to along the top."],
+    ["shifts: such as Mon-Fri 06:00-22:00, one to a row. A machine without any always works."],
+    ["downtime: when a machine does not work. Machine * is all of them."],
+    ["operations may also have unbroken (yes or no), setup, quantity and time_per_piece."],
     ["A column named note is yours, and is not read."],
 ]
 
@@ -78,6 +92,10 @@ def _changed(
             for key in settings.keys() - _BATCH_SETTINGS:
                 raise InputError(unknown("setting", key, _BATCH_SETTINGS))
             return instance.replace(**settings) if settings else instance
+        if reading.calendar:  # first, since a table of machines may bring shifts
+            instance = profiles.with_settings(
+                instance, {f"calendar.{key}": value for key, value in reading.calendar.items()}
+            )
         if "profile" in given:
             instance = profiles.with_profile(instance, given["profile"])
         if "machines" in given:
@@ -97,8 +115,10 @@ def _read(source: Source, reading: Reading) -> Instance:
         return source
     if isinstance(source, Mapping):
         if "format" in source or "version" in source:
-            return from_document(dict(source))
-        return (BatchShop if "parts" in source else Shop).from_dict(dict(source))
+            return from_document(dict(source), reading)
+        if "parts" in source:
+            return BatchShop.from_dict(dict(source))
+        return Shop.from_dict(with_calendar(dict(source), reading))
     if isinstance(source, str) and not os.path.isfile(source):
         if source in EXAMPLES and not (Path(source).is_dir() and any(Path(source).glob("*.csv"))):
             return EXAMPLES[source]()
@@ -169,15 +189,15 @@ def template(out: PathLike, *, batch: bool = False) -> None:
     """Write a small instance to edit: a workbook, a folder of CSV tables, or JSON."""
     if os.path.isfile(out) or (os.path.isdir(out) and os.listdir(out)):
         raise InputError("it exists already, and a template would replace it", source=str(out))
-    write_instance(EXAMPLES["machine-tool-parts" if batch else "workshop"](), out, {"help": _HELP})
+    write_instance(EXAMPLES["machine-tool-parts" if batch else "workshop"](), out, _HELP)
 
 
 def generate(kind: str = "shop", *, out: PathLike | None = None, **sizes: Any) -> Instance:
-    """A synthetic `shop` or `batch` shop, with the arguments of `greenshop.instances.generate_shop`
-    or `generate_batch_shop`."""
-    if kind not in ("shop", "batch"):
-        raise InputError(unknown("kind", kind, ("shop", "batch")))
-    instance = generate_shop(**sizes) if kind == "shop" else generate_batch_shop(**sizes)
+    """A synthetic `shop`, `week` or `batch` shop, with the arguments of `generate_shop`,
+    `generate_week` or `generate_batch_shop` in `greenshop.instances`."""
+    if kind not in _GENERATORS:
+        raise InputError(unknown("kind", kind, _GENERATORS))
+    instance = _GENERATORS[kind](**sizes)
     if out is not None:
         save(instance, out)
     return instance

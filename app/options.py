@@ -8,9 +8,13 @@ from typing import Any, TypedDict
 
 from greenshop.instances.batch.data import BatchMachine, Limit, RunData
 from greenshop.instances.errors import InputError, listing, unknown
+from greenshop.instances.formats.dates import DATE_ORDERS
 from greenshop.instances.formats.files import PathLike
 from greenshop.instances.formats.grid import Reading
 from greenshop.instances.formats.headers import key_of, split_unit
+from greenshop.instances.formats.job_rows import JOB_KEYS
+from greenshop.instances.formats.lot_times import LOT_COLUMNS
+from greenshop.instances.shop.calendar import Calendar
 from greenshop.instances.shop.data import Machine, Tool
 
 from .instance_files import READERS
@@ -26,7 +30,7 @@ _FORMAT_NAMES = {
 _COLUMNS = {
     *("time", "after", "sequence", "tools", "directions", "volume_cm3", "quantity", "point"),
     *("choice", "branch", "operations", "from", "to", "distance_m", "setting", "value"),
-    *("note", "ignore"),
+    *("note", "ignore", "days", "shift", "family", "unbroken", *JOB_KEYS, *LOT_COLUMNS),
     *(key for kind in (Machine, Tool, BatchMachine, Limit, RunData) for key in kind.model_fields),
     *(key_of(key) for kind in PROBLEMS.values() for key in (*kind.row._fields, *kind.objectives)),
 }
@@ -44,6 +48,7 @@ class LoadOptions(TypedDict, total=False):
     encoding: str | None
     format: str | None
     columns: Mapping[str, str] | None
+    date_order: str | None
 
 
 class RunOptions(TypedDict, total=False):
@@ -98,7 +103,15 @@ def reading_of(options: Mapping[str, Any]) -> Reading:
             raise InputError(
                 f"{cause}; your header comes first, and ours second", f'column "{theirs}"'
             )
-    return Reading(options.get("encoding"), forced, columns)
+    if (order := options.get("date_order")) not in (None, *DATE_ORDERS):
+        raise InputError(unknown("date order", order, DATE_ORDERS))
+    settings = options.get("settings") or {}
+    calendar = {
+        key: settings[f"calendar.{key}"]
+        for key in Calendar.model_fields
+        if f"calendar.{key}" in settings
+    }
+    return Reading(options.get("encoding"), forced, columns, order, calendar)
 
 
 def refuse_bad_values(options: Mapping[str, Any], objectives: Sequence[str]) -> None:

@@ -33,8 +33,8 @@ class Result(ResultData[ResultRow]):
 
     def table(self, name: str = "points", point: int | None = None) -> "DataFrame":
         """A DataFrame: `points`, their `gaps`, the `bound_front`, or one point's `solution` or
-        `breakdown`; for a schedule also `energy`, `prce`, `pace` and `mtce`; for a batch shop
-        `loads`."""
+        `breakdown`; for a schedule also `jobs`, `dispatch`, `energy`, `prce`, `pace` and `mtce`;
+        for a batch shop `loads`."""
         from pandas import DataFrame
 
         from greenshop.views.tables import table

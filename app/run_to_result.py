@@ -7,6 +7,7 @@ import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, fields
+from datetime import date
 from functools import cache
 from importlib.metadata import version
 from importlib.util import find_spec
@@ -134,6 +135,8 @@ def _plain(value: Any) -> Any:
         return {key: _plain(item) for key, item in value.items()}
     if isinstance(value, os.PathLike) or (isinstance(value, float) and math.isinf(value)):
         return str(value)
+    if isinstance(value, date):
+        return value.isoformat()
     if isinstance(value, str | int | float | None):
         return value
     return value.tolist() if hasattr(value, "tolist") else [_plain(item) for item in value]

@@ -5,8 +5,10 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from greenshop.instances.errors import InputError, listing
-from greenshop.instances.formats.grid import Grid, Reading
+from greenshop.instances.formats.dates import looks_like_date
+from greenshop.instances.formats.grid import DateCell, Grid, Reading, cell_at
 from greenshop.instances.formats.headers import has_header, key_of, match_header
+from greenshop.instances.formats.moments import Moments
 from greenshop.instances.formats.other_columns import note_others
 from greenshop.instances.formats.sheets import plain_columns
 from greenshop.instances.formats.step_order import again
@@ -21,7 +23,15 @@ from .problems import PROBLEMS, AnyRow, AnySolution, Instance, rows_as
 
 _OBJECTIVES = {key_of(name): name for kind in PROBLEMS.values() for name in kind.objectives}
 _GROUPING = ("point", "solution", "seed", "run")
-_WRITTEN_BY_US = ("proven", "recommended", "status", "position", "changes")
+_WRITTEN_BY_US = (
+    "proven",
+    "recommended",
+    "status",
+    "position",
+    "changes",
+    "start_date",
+    "end_date",
+)
 
 
 def claims_of_grids(grids: Sequence[Grid], shop: Instance | None) -> Claims:
@@ -82,7 +92,12 @@ def _solutions(grid: Grid, shop: Instance | None) -> Claims:
         raise table.error(f"its times are in {other.pop()}, and the shop's in {unit}", table.line)
     claimed: dict[tuple[str, ...], dict[str, float]] = {}
     listed: dict[tuple[str, ...], list[AnyRow]] = {}
+    dated = (
+        Moments(table, ("start", "end"), shop.calendar, unit) if isinstance(shop, Shop) else None
+    )
     for row in table:
+        if dated and isinstance(shop, Shop):
+            _dates_to_times(row, dated, shop)
         group = tuple(row.text(key) for key in _GROUPING)
         fields: list[Any] = [
             _field(row, key, unit, key in kind._field_defaults) for key in kind._fields
@@ -94,6 +109,14 @@ def _solutions(grid: Grid, shop: Instance | None) -> Claims:
     if problem == "schedule" and isinstance(shop, Shop):
         solutions = {group: _repeats_named(rows, shop) for group, rows in solutions.items()}
     return Claims(problem, [Claim(rows, claimed[group]) for group, rows in solutions.items()])
+
+
+def _dates_to_times(row: Row, moments: Moments, shop: Shop) -> None:
+    """Put times from 0 in the place of a row's dates."""
+    for key in ("start", "end"):
+        column = row.table.columns.get(key, len(row.cells))
+        if isinstance(cell := cell_at(row.cells, column), DateCell) or looks_like_date(cell):
+            row.cells[column] = plain(float(shop.timetable.time_of(moments.of(row, key) or 0)))
 
 
 def _field(row: Row, key: str, unit: str, optional: bool) -> Any:

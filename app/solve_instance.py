@@ -13,7 +13,7 @@ from greenshop.instances.batch.objectives import (
 )
 from greenshop.instances.batch.rows import Assignment, SubBatch, Task, merged
 from greenshop.instances.batch.sub_batch_checker import SubBatchChecker
-from greenshop.instances.errors import InputError
+from greenshop.instances.errors import InputError, listing
 from greenshop.instances.formats import files
 from greenshop.instances.formats.files import PathLike
 from greenshop.instances.formats.grid import Reading
@@ -24,7 +24,8 @@ from greenshop.instances.plan.rows import PlanStep
 from greenshop.instances.schedule.checker import ScheduleChecker
 from greenshop.instances.schedule.objectives import SCHEDULE_OBJECTIVES
 from greenshop.instances.schedule.rows import ScheduledOperation
-from greenshop.instances.shop.data import Shop
+from greenshop.instances.shop.data import Shop, families_of
+from greenshop.instances.shop.setups import unlisted_families
 
 from .given_solutions import claims_of, starts_of
 from .load_and_save import Source, label, load_as
@@ -45,8 +46,9 @@ def schedule(
 ) -> Result[ScheduledOperation]:
     """Choose routes and machines, and time every operation.
 
-    Objectives: makespan, energy, carbon, total-workload, max-workload, spread. One gives an
-    optimum, and several a front. Methods: auto, milp, heuristic, nsga2, memetic, hybrid-nsga2.
+    Objectives: makespan, energy, carbon, total-workload, max-workload, spread, tardiness,
+    late-jobs, flow-time. One gives an optimum, and several a front. Methods: auto, milp, heuristic,
+    nsga2, memetic, hybrid-nsga2.
     """
     from greenshop.solvers.schedule.methods import solve_schedule
 
@@ -62,6 +64,8 @@ def schedule(
             filter(None, (objective.needs(checker.meter) for objective in wanted))
         ):
             frame.run.note(remark)
+        if shop.setups and (unlisted := unlisted_families(shop.setups, families_of(shop.jobs))):
+            frame.run.note(unlisted)
         answer = solve_schedule(checker, wanted, frame.run, starts)
         return frame.finish("schedule", shop, checker, answer)
 
@@ -94,6 +98,10 @@ def plan(
             checker.charges().values()
         ):
             frame.run.note("The shop has no change costs, so the order of operations is free.")
+        if shop.timed_keys:
+            frame.run.note(
+                f"A plan has no times, so it does not use {listing(shop.timed_keys, 20)}."
+            )
         answer = solve_plan(checker, wanted, frame.run, starts, max_states)
         return frame.finish("plan", shop, checker, answer, max_states=max_states)
 

@@ -5,8 +5,10 @@ from greenshop.instances.batch.generator import generate_batch_shop
 from greenshop.instances.batch.rows import SubBatch, Task
 from greenshop.instances.catalogue.generator import generate_shop
 from greenshop.instances.catalogue.public_benchmarks import Benchmark, benchmarks
+from greenshop.instances.catalogue.week import generate_week
 from greenshop.instances.plan.rows import PlanStep
 from greenshop.instances.schedule.rows import ScheduledOperation
+from greenshop.instances.shop.calendar import Calendar
 from greenshop.instances.shop.data import Job, Machine, Operation, Shop, Tool
 
 from .errors import Violation
@@ -15,6 +17,7 @@ __all__ = [
     "BatchMachine",
     "BatchShop",
     "Benchmark",
+    "Calendar",
     "Job",
     "Limit",
     "Machine",
@@ -32,4 +35,5 @@ __all__ = [
     "benchmarks",
     "generate_batch_shop",
     "generate_shop",
+    "generate_week",
 ]

@@ -14,3 +14,7 @@ LISTED_ROUTES = 2_000
 PIECES = 1_000_000
 NUMBER = 1e12
 NAME_LENGTH = 200
+SETUPS = 1_000_000
+SHIFTS = 100  # of one machine
+DOWNTIMES = 10_000  # of one machine
+SHIFT_DAYS = 3_650  # with shifts, every operation ends within so many days

@@ -3,6 +3,7 @@
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Mapping
+from functools import lru_cache
 from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, PlainSerializer, ValidationError
@@ -19,6 +20,7 @@ def _printable(text: str, allowed: str = "") -> str:
     return text
 
 
+@lru_cache(4096)
 def _name(text: str) -> str:
     name = unicodedata.normalize("NFC", _printable(text.strip()))
     if not name:
@@ -27,6 +29,11 @@ def _name(text: str) -> str:
 
 
 Name = Annotated[str, Field(strict=True, max_length=limits.NAME_LENGTH), AfterValidator(_name)]
+NameOrEmpty = Annotated[
+    str,
+    Field(strict=True, max_length=limits.NAME_LENGTH),
+    AfterValidator(lambda text: text and _name(text)),
+]
 Text = Annotated[
     str, Field(strict=True, max_length=2000), AfterValidator(lambda text: _printable(text, "\n\t"))
 ]

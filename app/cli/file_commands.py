@@ -87,12 +87,17 @@ def template(
 
 def generate(
     out: Annotated[str, Option(help=_TARGET)],
-    kind: Annotated[str, Option(help="shop or batch.")] = "shop",
-    jobs: Annotated[int, Option("--jobs", "--parts", help="The number of jobs or parts.")] = 6,
-    machines: Annotated[int, Option(help="The number of machines.")] = 5,
+    kind: Annotated[
+        str, Option(help="shop, batch, or week: a shop with dates, setups, travel and shifts.")
+    ] = "shop",
+    jobs: Annotated[
+        int | None, Option("--jobs", "--parts", help="The number of jobs or parts (6; week 200).")
+    ] = None,
+    machines: Annotated[int | None, Option(help="The number of machines (5; week 25).")] = None,
     operations: Annotated[
-        int, Option("--operations", "--steps", help="Operations or steps in each.")
-    ] = 6,
+        int | None,
+        Option("--operations", "--steps", help="Operations or steps in each (6; week 8)."),
+    ] = None,
     choices: Annotated[bool, Option(help="Give jobs choices and parallel operations.")] = True,
     tools: Annotated[
         int, Option(help="The number of tools; operations then get directions too.")
@@ -104,18 +109,18 @@ def generate(
     seed: Annotated[int, Option(help="The same seed gives the same instance.")] = 0,
 ) -> None:
     """Write a synthetic instance."""
-    sizes: dict[str, Any] = {"parts": jobs, "steps": operations, "quantity": quantity}
-    if kind != "batch":
-        sizes = {
-            "jobs": jobs,
-            "operations": operations,
-            "choices": choices,
-            "tools": tools,
-            "footprint": footprint,
-        }
-    _say_written(
-        out, greenshop.save(greenshop.generate(kind, machines=machines, seed=seed, **sizes), out)
-    )
+    given = {"jobs": jobs, "machines": machines, "operations": operations}
+    sizes: dict[str, Any] = {key: count for key, count in given.items() if count is not None}
+    if kind == "week" and (tools or footprint):
+        raise greenshop.InputError("a week takes neither --tools nor --footprint")
+    if kind != "week":
+        sizes = {"jobs": 6, "machines": 5, "operations": 6} | sizes
+    if kind == "batch":
+        sizes["parts"], sizes["steps"] = sizes.pop("jobs"), sizes.pop("operations")
+        sizes["quantity"] = quantity
+    elif kind != "week":
+        sizes |= {"choices": choices, "tools": tools, "footprint": footprint}
+    _say_written(out, greenshop.save(greenshop.generate(kind, seed=seed, **sizes), out))
 
 
 def instances() -> None:

@@ -40,7 +40,9 @@ FLAGS: dict[str, tuple[Any, Any, Any]] = {
         list[str] | None,
         None,
         Option(
-            "--set", metavar="KEY=VALUE", help="Set a figure, such as carbon.grid_kg_per_kwh=0.4."
+            "--set",
+            metavar="KEY=VALUE",
+            help="A setting, such as energy.alpha=0.2 or calendar.begins=2027-03-01T06:00.",
         ),
     ),
     "encoding": (
@@ -61,6 +63,11 @@ FLAGS: dict[str, tuple[Any, Any, Any]] = {
             metavar="HEADER=OURS",
             help="Read a table's column as one of ours, such as Auftrag=job, or Due=ignore.",
         ),
+    ),
+    "date_order": (
+        str | None,
+        None,
+        Option(help="dmy or mdy: whether the day or the month comes first in 3/4/2027."),
     ),
     "time_limit": (
         float | None,
@@ -101,7 +108,7 @@ FLAGS: dict[str, tuple[Any, Any, Any]] = {
     ),
 }
 LOAD_BATCH = ("settings", "encoding", "format", "columns")
-LOAD = ("profile", "machines", "jobs", "alpha", "beta", *LOAD_BATCH)
+LOAD = ("profile", "machines", "jobs", "alpha", "beta", *LOAD_BATCH, "date_order")
 RUN = (
     "time_limit",
     "formulation",
@@ -176,5 +183,7 @@ def _setting(text: str) -> tuple[str, Any]:
     try:
         return key, words[value.lower()] if value.lower() in words else float(value)
     except ValueError:
+        if key.startswith("calendar.") and value:
+            return key, value
         cause = f'expected KEY=VALUE with a number, yes, no or none, but got "{text}"'
         raise greenshop.InputError(cause, "--set") from None

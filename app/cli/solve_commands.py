@@ -54,7 +54,7 @@ def schedule(
         str,
         Option(
             help="Any of makespan, energy, carbon, total-workload, max-workload, spread, "
-            "with commas between."
+            "tardiness, late-jobs, flow-time, with commas between."
         ),
     ] = "makespan",
     method: Annotated[

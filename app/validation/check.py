@@ -1,6 +1,7 @@
 """Checking solutions from anywhere against an instance."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, Unpack, cast
 
@@ -11,6 +12,7 @@ from greenshop.instances.batch.sub_batch_checker import SubBatchChecker
 from greenshop.instances.errors import InputError, Violation, printable, unknown
 from greenshop.instances.formats import files
 from greenshop.instances.numbers import exact
+from greenshop.instances.shop.data import Shop
 from greenshop.instances.solution import Checker
 from greenshop.load_and_save import Source, label, load
 from greenshop.options import LoadOptions, pick, reading_of, refuse_unknown
@@ -99,7 +101,7 @@ def check(instance: Source, solution: Any, **options: Unpack[LoadOptions]) -> Ch
     """
     refuse_unknown(options, LoadOptions)
     given = pick(options, LoadOptions)
-    shop = load(instance, **given)
+    shop = _first_reading(instance, solution, given)
     found = claims_of(solution, shop, reading=reading_of(given))
     if recorded := _recorded(found.settings, given, label(instance)):
         with files.naming(label(solution)):
@@ -119,6 +121,20 @@ def check(instance: Source, solution: Any, **options: Unpack[LoadOptions]) -> Ch
     )
 
 
+def _first_reading(instance: Source, solution: Any, given: Any) -> Instance:
+    """A file with dates may be unreadable without the calendar that a result records."""
+    try:
+        return load(instance, **given)
+    except InputError:
+        recorded = {}
+        with suppress(InputError):
+            settings = claims_of(solution, None, reading=reading_of(given)).settings
+            recorded = _recorded(settings, given, label(instance))
+        if not recorded:
+            raise
+    return load(instance, **recorded | given)
+
+
 def _recorded(settings: Mapping[str, Any], given: Mapping[str, Any], source: str) -> Any:
     """The options that a result records, for an instance that is read afresh."""
     kinds: dict[str, Any] = {
@@ -127,6 +143,7 @@ def _recorded(settings: Mapping[str, Any], given: Mapping[str, Any], source: str
         "alpha": int | float,
         "beta": int | float,
         "settings": dict,
+        "date_order": str,
     }
     return {
         key: settings[key]
@@ -139,7 +156,11 @@ def _available(problem: str, instance: Instance) -> tuple[str, ...]:
     """The objectives for which the instance has the data."""
     names = []
     checker = checker_for(problem, instance)
+    keys = instance.timed_keys if isinstance(instance, Shop) else []
     for name in PROBLEMS[problem].objectives if problem in ("schedule", "plan") else ():
+        form = getattr(PROBLEMS[problem].objectives[name], "end_form", None)
+        if form and not ("due" in keys if form.from_due else keys):
+            continue
         try:
             checker.require([name])
         except InputError:

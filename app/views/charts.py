@@ -14,9 +14,10 @@ from greenshop.instances.shop.route_check import Placed
 from greenshop.problems import rows_as, tasks_of
 from greenshop.result_data import AnyPoint, AnyResult
 
-from .bars import add_key, bar_chart, draw_bars, gantt_chart
+from .bars import add_key, bar_chart, draw_bars
 from .figure import Chart, short
 from .fronts import front_chart
+from .gantt import gantt_chart
 from .summary import shown, unit_of
 from .tables import point_of, shop_of, table
 

@@ -42,8 +42,12 @@ def write_report(result: AnyResult, out: PathLike) -> None:
         "band": band(result),
         "points": [_point(result, n) for n in kept],
     }
-    page = (package_files(__package__) / "report.html").read_text("utf-8")
+    page, gantt = (
+        (package_files(__package__) / name).read_text("utf-8")
+        for name in ("report.html", "gantt.js")
+    )
     start, middle, end = page.split("@@")
+    end = end.replace("// gantt.js\n", gantt)
     embedded = json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
     files.write_file(out, start + escape(headline(result)) + middle + embedded + end)
 
@@ -59,19 +63,23 @@ def _point(result: AnyResult, n: int) -> dict[str, Any]:
         "tables": {},
     }
     if result.problem in ("schedule", "batch"):
-        data["gantt"] = dict(zip(("lanes", "groups", "bars", "unit"), timeline(result, point)))
+        data["gantt"] = (view := timeline(result, point))._asdict()
+        if view.jobs:
+            data["tables"]["Jobs, the latest first"] = _as_text(table(result, "jobs", n))
     wanted = {
         "schedule": {"Machines (MTCE), worst first": "mtce", "Jobs (PACE), worst first": "pace"},
         "plan": {"Route sheets": "solution"},
     }
     for title, name in wanted.get(result.problem, {"Machines": "loads"}).items():
         try:
-            data["tables"][title] = [
-                [shown(cell) for cell in row] for row in table(result, name, n)
-            ]
+            data["tables"][title] = _as_text(table(result, name, n))
         except InputError:
             continue  # the shop lacks the data
     return data
+
+
+def _as_text(rows: list[list[Any]]) -> list[list[str]]:
+    return [[shown(cell) for cell in row] for row in rows]
 
 
 def _parts(result: AnyResult, point: AnyPoint) -> dict[str, dict[str, float]]:

@@ -1,19 +1,21 @@
 """Results in words and plain tables, for terminals and notebooks."""
 
 from collections.abc import Sequence
+from datetime import datetime
 from statistics import fmean
 from typing import Any
 
 from rich.cells import cell_len
 
-from greenshop.instances.errors import printable
+from greenshop.instances.errors import listing, printable
 from greenshop.instances.formats.html import html_card, html_table
 from greenshop.instances.schedule.objectives import CARBON
 from greenshop.instances.shop.data import Shop
 from greenshop.problems import PROBLEMS, Instance
 from greenshop.result_data import AnyResult, objectives_of
 
-from .tables import Table, table
+from .floor import local_date
+from .tables import Table, floor_of, table
 
 
 def unit_of(result: AnyResult, name: str) -> str:
@@ -39,6 +41,8 @@ def shown(value: Any) -> str:
     """A cell as text."""
     if isinstance(value, bool):
         return "yes" if value else ""
+    if isinstance(value, datetime):
+        return f"{value:%a %Y-%m-%d %H:%M}" + f":{value:%S}" * bool(value.second)
     if isinstance(value, float):
         return (
             f"{value:.0f}"
@@ -116,7 +120,26 @@ def what_was_read(instance: Instance) -> str:
         )
     else:
         work, unit = (_count(len(instance.parts), "part"), _count(len(instance.steps), "step")), "s"
-    return printable(f"Read {instance.name}: {', '.join(work)}, {machines}, times in {unit}.")
+    line = f"Read {instance.name}: {', '.join(work)}, {machines}, times in {unit}"
+    return printable(f"{line}{_rules_read(instance) if isinstance(instance, Shop) else ''}.")
+
+
+def _rules_read(shop: Shop) -> str:
+    begins, keys = local_date(shop, 0), [key for key in shop.timed_keys if key != "calendar"]
+    since = f" from {shown(begins)} {shop.calendar.zone or ''}".rstrip() if begins else ""
+    return since + f"; with {', '.join(keys)}" * bool(keys)
+
+
+def _late_jobs(result: AnyResult) -> list[str]:
+    shop = result.instance
+    if result.problem != "schedule" or not isinstance(shop, Shop) or "due" not in shop.timed_keys:
+        return []
+    jobs = floor_of(result, result.best).jobs
+    late = sorted(
+        (name for name in jobs if jobs[name].is_late), key=lambda n: -(jobs[n].lateness or 0)
+    )
+    named = listing(f"{name} by {shown(jobs[name].lateness)} {shop.time_unit}" for name in late)
+    return [f"Late: {len(late)} of {_count(len(jobs), 'job')}{': ' * bool(late)}{named}."]
 
 
 def _one_machine_at_a_time(result: AnyResult) -> list[str]:
@@ -190,7 +213,7 @@ def result_text(result: AnyResult) -> str:
         )
         return "\n\n".join(blocks)
     blocks.append(table_text(table(result, "solution"), 100 if result.problem == "plan" else 40))
-    lines = [
+    lines = _late_jobs(result) + [
         f"{titled(result, name)}: "
         + ", ".join(f"{part} {shown(value)}" for part, value in parts.items())
         for name, parts in result.best.breakdown.items()

@@ -23,6 +23,8 @@ from greenshop.instances.shop.data import Shop
 from greenshop.problems import PROBLEMS, ShopKind, rows_as, tasks_of
 from greenshop.result_data import AnyPoint, AnyResult
 
+from .floor import Floor, local_date
+
 Table = list[list[Any]]
 
 
@@ -62,10 +64,28 @@ def _bound_front(result: AnyResult) -> Table:
     return [list(names), *([bound[name] for name in names] for bound in result.bound_front)]
 
 
+def _dates_of(result: AnyResult) -> Callable[[Any], list[Any]]:
+    """A function from a row to its further cells, and from None to their headers."""
+    shop = result.instance
+    if result.problem != "schedule" or not isinstance(shop, Shop) or not shop.calendar.begins:
+        return lambda _: []
+    return lambda row: (
+        [local_date(shop, row.start), local_date(shop, row.end)]
+        if row
+        else ["start_date", "end_date"]
+    )
+
+
+def floor_of(result: AnyResult, point: AnyPoint) -> Floor:
+    """A schedule, for the shop floor."""
+    return Floor(shop_of(result, Shop), rows_as(ScheduledOperation, point.solution))
+
+
 def _solution(result: AnyResult, point: AnyPoint) -> Table:
     header = list(PROBLEMS[result.problem].row._fields)
     if result.problem != "plan" or not isinstance(result.instance, Shop):
-        return [header, *map(list, point.solution)]
+        dates = _dates_of(result)
+        return [[*header, *dates(None)], *([*row, *dates(row)] for row in point.solution)]
     checker, rows = PlanChecker(result.instance), []
     for steps in checker.by_job(
         rows_as(PlanStep, point.solution)
@@ -152,6 +172,8 @@ _OF_FRONT = {"gaps": _gaps, "bound_front": _bound_front}
 _OF_POINT: dict[str, tuple[Callable[[AnyResult, AnyPoint], Table], tuple[str, ...]]] = {
     "solution": (_solution, tuple(PROBLEMS)),
     "breakdown": (_breakdown, tuple(PROBLEMS)),
+    "jobs": (lambda *of: floor_of(*of).jobs_table(), ("schedule",)),
+    "dispatch": (lambda *of: floor_of(*of).dispatch_table(), ("schedule",)),
     ENERGY.name: (_energy, ("schedule",)),
     "prce": (_efficiency("prce", "job", "operation", "machine"), ("schedule",)),
     "pace": (_efficiency("pace", "job"), ("schedule",)),
@@ -176,9 +198,10 @@ def table(result: AnyResult, name: str, position: int | None = None) -> Table:
 
 def write_tables(result: AnyResult, path: files.PathLike) -> None:
     """Every point's rows as .csv; as .xlsx also the points, and the recommended one's tables."""
-    header = ["point", *PROBLEMS[result.problem].row._fields, *result.objectives]
+    dates = _dates_of(result)
+    header = ["point", *PROBLEMS[result.problem].row._fields, *dates(None), *result.objectives]
     rows = (
-        [n, *row, *(point.values[name] for name in result.objectives)]
+        [n, *row, *dates(row), *(point.values[name] for name in result.objectives)]
         for n, point in enumerate(result.points, 1)
         for row in point.solution
     )
@@ -197,7 +220,10 @@ def write_tables(result: AnyResult, path: files.PathLike) -> None:
         open_front = _OF_FRONT if result.status != "optimal" else ()
         for name in [*list(_OF_POINT)[1:], *open_front] if result.points else ():
             try:
-                tables[name] = table(result, name)
+                if name == "dispatch" and result.problem == "schedule":
+                    tables |= floor_of(result, result.best).dispatch_sheets()
+                else:
+                    tables[name] = table(result, name)
             except InputError:
                 continue  # not a table of this problem, or the shop lacks its data
     write_table(tables, path)

@@ -1,13 +1,20 @@
 """A schedule as bars in lanes, for the Gantt chart and the report."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from greenshop.instances.batch.data import BatchShop
 from greenshop.instances.batch.rows import SubBatch
+from greenshop.instances.schedule.downtime import Span
 from greenshop.instances.schedule.rows import ScheduledOperation
 from greenshop.instances.shop.data import Shop
 from greenshop.problems import rows_as
 from greenshop.result_data import AnyPoint, AnyResult
+
+from .floor import Floor, JobSpan
+from .wall_clock import WallClock, wall_clock
+
+DUE_REACH = 1.5  # times the makespan, up to which a due date widens the chart
 
 
 class Bar(NamedTuple):
@@ -20,8 +27,23 @@ class Bar(NamedTuple):
     label: str
 
 
-def timeline(result: AnyResult, point: AnyPoint) -> tuple[list[str], list[str], list[Bar], str]:
-    """The machines, the jobs or parts, the bars, and the unit of their times."""
+class Timeline(NamedTuple):
+    """`lanes` are machines, and `groups` are jobs or parts. `jobs` holds each group's span if any
+    is due, and `downtime` holds each lane's pauses up to `until`, where the chart ends."""
+
+    lanes: list[str]
+    groups: list[str]
+    bars: list[Bar]
+    unit: str
+    until: float
+    setups: Sequence[Bar] = ()
+    downtime: Sequence[Sequence[Span]] = ()
+    jobs: Sequence[JobSpan] = ()
+    clock: WallClock | None = None
+
+
+def timeline(result: AnyResult, point: AnyPoint) -> Timeline:
+    """A point's timeline."""
     shop = result.instance
     if result.problem == "batch":
         batches = rows_as(SubBatch, point.solution)
@@ -48,4 +70,25 @@ def timeline(result: AnyResult, point: AnyPoint) -> tuple[list[str], list[str], 
         Bar(lanes[machine], groups[owner], start / per_unit, end / per_unit, label)
         for (machine, start, end), owner, label in zip(spans, owners, labels)
     ]
-    return list(lanes), list(groups), bars, unit
+    plain = Timeline(list(lanes), list(groups), bars, unit, max(bar.end for bar in bars) or 1)
+    if isinstance(shop, Shop) and shop.timed_keys:
+        return _with_rules(plain, Floor(shop, rows_as(ScheduledOperation, point.solution)))
+    return plain
+
+
+def _with_rules(plain: Timeline, floor: Floor) -> Timeline:
+    lanes, groups = ({name: n for n, name in enumerate(names)} for names in plain[:2])
+    jobs = list(floor.jobs.values()) if "due" in floor.shop.timed_keys else []
+    dues = (job.due for job in jobs if job.due is not None and job.due <= DUE_REACH * plain.until)
+    until = max([plain.until, *dues])
+    return plain._replace(
+        until=until,
+        setups=[
+            Bar(lanes[row.machine], groups[row.job], *span, row.operation)
+            for row, _, span, _ in floor.work
+            if span
+        ],
+        downtime=[floor.meter.hours.pauses(name, 0, until) for name in lanes],
+        jobs=jobs,
+        clock=wall_clock(floor.shop, until),
+    )

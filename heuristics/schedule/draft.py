@@ -1,6 +1,6 @@
 """A schedule as the searches hold it: an order of operations, and a machine for each."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from operator import getitem, mul
 from random import Random
 
@@ -13,7 +13,8 @@ from greenshop.instances.schedule.rows import Schedule
 class Draft:
     """Each operation of `order` starts as early as those before it allow. Times are in ticks.
 
-    No job ends before `floor`, which is how a draft delays jobs to lower the spread.
+    No job ends before `floor`, which is how a draft delays jobs to lower the spread. A machine's
+    `last_end` counts only its working time. A draft obeys every rule but deadlines.
     """
 
     __slots__ = (
@@ -63,6 +64,8 @@ class Draft:
 
     def settle(self) -> "Draft":
         """Work out the earliest end of every operation, job and machine."""
+        if self.shop.has_rules:
+            return self._settle_by_the_rules({})
         job_of, machine, time = self.shop.job_of, self.machine, self.time
         self.end = end = [0] * len(time)
         self.job_end = job_end = [0] * len(self.routes)
@@ -75,11 +78,27 @@ class Draft:
             end[o] = job_end[j] = last_end[k] = (a if a > b else b) + time[o]
         return self
 
+    def _settle_by_the_rules(self, held_until: Mapping[int, int]) -> "Draft":
+        rules = self.shop.rules
+        self.end, self.job_end, ends = rules.earliest_ends(self.order, self.machine, held_until)
+        self.last_end = [rules.worked_by(k, end) for k, end in enumerate(ends)]
+        return self
+
+    def overrun(self) -> int:
+        """By how many ticks the jobs together miss their deadlines."""
+        if not self.shop.has_rules:
+            return 0
+        ends = zip(self.job_end, self.shop.rules.deadline)
+        return sum([end - deadline for end, deadline in ends if end > deadline])
+
     def delayed(self, floor: int) -> "Draft":
         """This draft with each job's last operation held back to end at `floor` or later."""
         twin, job_of = self.copy(), self.shop.job_of
         last = set({job_of[o]: o for o in self.order}.values())
         twin.floor, twin.end = floor, self.end[:]
+        if self.shop.has_rules:
+            start = self.shop.rules.start_to_end_at
+            return twin._settle_by_the_rules({o: start(o, self.machine[o], floor) for o in last})
         twin.job_end = job_end = [0] * len(self.job_end)
         twin.last_end = last_end = [0] * len(self.last_end)
         for o in self.order:
@@ -148,6 +167,9 @@ def measure(
                 return lambda draft: (max(draft.job_end) - min(draft.job_end)) * tick
             case Shape.LATEST_END:
                 return lambda draft: max(draft.job_end) * tick
+            case Shape.JOB_ENDS:
+                costs = shop.end_costs(objective)
+                return lambda draft: costs.total(draft.job_end)
 
     measures = [of(objective) for objective in objectives]
     return lambda draft: tuple([value_of(draft) for value_of in measures])

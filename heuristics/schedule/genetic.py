@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from random import Random
 from typing import NamedTuple
 
+from greenshop.heuristics.archive import Vector
 from greenshop.heuristics.nsga2 import Individual, Nsga2Params, Operators
 from greenshop.heuristics.orders import random_order, random_route
 from greenshop.instances.schedule.indexed_shop import IndexedShop
@@ -13,8 +14,10 @@ from greenshop.instances.schedule.objectives import ScheduleObjective
 from greenshop.instances.schedule.rows import Schedule
 
 from .draft import Draft, measure
+from .timed.graph import SequenceGraph
 
 JobString = tuple[tuple[int, int], ...]  # (operation, machine), in the job's order
+MISSED_DEADLINE = 1e60  # for each tick: above any value
 
 
 class Strings(NamedTuple):
@@ -36,8 +39,14 @@ class PlainOperators(Operators[Strings, Schedule]):
         self, shop: IndexedShop, objectives: Sequence[ScheduleObjective], rng: Random
     ) -> None:
         super().__init__(rng)
-        self.shop, self.objectives, self.measure = shop, objectives, measure(shop, objectives)
+        self.shop, self.objectives, self._values = shop, objectives, measure(shop, objectives)
         self.machines = [list(times) for times in shop.times]
+
+    def measure(self, draft: Draft) -> Vector:
+        """A draft's values. One that misses a deadline is worse than any that misses by less."""
+        if overrun := draft.overrun():
+            return (MISSED_DEADLINE * overrun,) * len(self.objectives)
+        return self._values(draft)
 
     def job_string(self, j: int) -> JobString:
         """A random route, order and choice of machines."""
@@ -54,6 +63,11 @@ class PlainOperators(Operators[Strings, Schedule]):
     def decode(self, genome: Strings) -> Draft:
         """Active decoding: each operation takes the first idle interval that holds it."""
         draft, times = Draft(self.shop), self.shop.times
+        if self.shop.has_rules:  # they decide what an interval holds, so the string's order stays
+            strings = [iter(string) for string in genome.jobs]
+            for j in genome.schedule:
+                draft.append(*next(strings[j]))
+            return draft.settle()
         starts: list[list[int]] = [[] for _ in self.shop.machines]
         ends: list[list[int]] = [[] for _ in self.shop.machines]
         pending, ready = [iter(string) for string in genome.jobs], draft.job_end
@@ -131,6 +145,9 @@ def interleave(donor: Sequence[int], chosen: set[int], base: Sequence[int]) -> t
 def critical_path(draft: Draft) -> list[int]:
     """One chain of operations, each starting as the one before ends, that ends at the makespan."""
     job_of, end = draft.shop.job_of, draft.end
+    if draft.shop.has_rules:
+        graph = SequenceGraph(draft)
+        return graph.critical_path(max(graph.job_last, key=end.__getitem__))[::-1]
     path: list[int] = []
     start = max(draft.job_end)
     for o in reversed(draft.order):

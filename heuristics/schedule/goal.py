@@ -30,7 +30,12 @@ class Goal:
         caps: Mapping[Shape, float],
         strictness: float,
     ) -> None:
-        self.rates = _mix(shop, weights or {TOTAL_WORKLOAD: 1})
+        weights = weights or {TOTAL_WORKLOAD: 1}
+        shares = {
+            own: weight / sum(weights.values()) / (fmean(shop.least_costs(shop.rates(own))) or 1)
+            for own, weight in weights.items()
+        }
+        self.rates = mixed_rates(shop, shares)
         self.typical_time = fmean(shop.fastest) or 1
         self.excess = strictness / self.typical_time
         self.idle = fmean(self.rates.last_end)
@@ -72,15 +77,10 @@ class Goal:
         return draft.total(self.rates) + self.excess * over
 
 
-def _mix(shop: IndexedShop, weights: Mapping[ScheduleObjective, float]) -> Rates:
+def mixed_rates(shop: IndexedShop, weights: Mapping[ScheduleObjective, float]) -> Rates:
+    """A weighted sum of objectives that are sums."""
     machines = range(len(shop.machines))
-    parts = [
-        (
-            weight / sum(weights.values()) / (fmean(shop.least_costs(shop.rates(objective))) or 1),
-            shop.rates(objective),
-        )
-        for objective, weight in weights.items()
-    ]
+    parts = [(weight, shop.rates(objective)) for objective, weight in weights.items()]
     moving = [(w, rates.move) for w, rates in parts if rates.move]
     return Rates(
         [

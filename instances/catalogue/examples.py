@@ -5,6 +5,7 @@ from collections.abc import Callable
 from greenshop.instances.shop.data import Job, Machine, Operation, Shop
 
 from .generator import generate_shop
+from .week import generate_week
 
 
 def _op(name: str, *after: str, **times: float) -> Operation:
@@ -60,5 +61,9 @@ EXAMPLE_SHOPS: dict[str, Callable[[], Shop]] = {
     "carbon-shop": lambda: generate_shop(6, 5, 3, seed=2, choices=False, footprint=True).replace(
         name="carbon-shop",
         description="Synthetic: six jobs on five machines, with all five sources of carbon.",
+    ),
+    "week": lambda: generate_week().replace(
+        name="week",
+        description="Synthetic: 200 jobs on 25 machines, with dates, setups, travel and shifts.",
     ),
 }

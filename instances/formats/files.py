@@ -84,13 +84,14 @@ def parse_json(text: str) -> Any:
         raise InputError("the JSON nests too deeply or holds a huge number") from None
 
 
-def body_of(data: Any, format_name: str) -> dict[str, Any]:
+def body_of(data: Any, format_name: str, newest: int = 1) -> dict[str, Any]:
     """A document without its `format` and `version`, which must be ones that we can read."""
     found = data.get("format") if isinstance(data, dict) else None
     if found != format_name:
         raise InputError(f'should be "{format_name}", but is {found!r}', "format")
-    if data.get("version") != 1 or data["version"] is True:
-        raise InputError(f"this release reads version 1, not {data.get('version')!r}", "version")
+    if (version := data.get("version")) not in range(1, newest + 1) or version is True:
+        readable = "version 1" if newest == 1 else f"versions 1 to {newest}"
+        raise InputError(f"this release reads {readable}, not {version!r}", "version")
     return {key: value for key, value in data.items() if key not in ("format", "version")}
 
 

@@ -1,4 +1,7 @@
-"""The FJSPLIB format of flexible job shops."""
+"""The FJSPLIB format of flexible job shops, with or without setups."""
+
+from itertools import product
+from typing import Any
 
 from greenshop.instances import limits
 from greenshop.instances.errors import InputError
@@ -6,6 +9,8 @@ from greenshop.instances.numbers import plain
 from greenshop.instances.shop.data import Job, Shop
 
 from .tokens import Lines, Tokens, is_figures, warn, without_title
+
+FILLED_CELLS = 5  # of setup matrices, for each setup that the limit allows
 
 
 def parse_fjsplib(lines: Lines, name: str, source: str) -> Shop:
@@ -20,7 +25,7 @@ def parse_fjsplib(lines: Lines, name: str, source: str) -> Shop:
     # With a line for each job, a wrong count cannot spill into the next job unnoticed.
     by_line = sum(line[0].isdigit() for _, line in lines[1:]) == job_count
     tokens = Tokens(lines[1:] or [(header.line, "")], whole_file=True)
-    jobs, size = [], 0
+    jobs, size = list[dict[str, Any]](), 0
     first_use: dict[str, int] = {}
     for j in range(1, job_count + 1):
         if by_line:
@@ -37,6 +42,7 @@ def parse_fjsplib(lines: Lines, name: str, source: str) -> Shop:
         if by_line:
             tokens.end(f"the last operation of job {j}")
         jobs.append({"name": str(j), "operations": operations})
+    setups: dict[str, Any] = {}
     if rest := [line for line in lines if line[0] > tokens.line]:
         if _only_words(rest):
             warn(
@@ -45,9 +51,8 @@ def parse_fjsplib(lines: Lines, name: str, source: str) -> Shop:
                 "text follows the last job, and is not read; delete it, or put # before it",
             )
         elif tokens.next_line() != tokens.line:
-            raise InputError(
-                _what_follows(rest, job_count, size, machine_count), f"line {rest[0][0]}"
-            )
+            setups = _read_setups(rest, jobs, machine_count, 0 if "0" in first_use else 1)
+            tokens = Tokens([])
     if not (rest and _only_words(rest) and tokens.next_line() == rest[0][0]):
         tokens.end(f"the last operation of job {job_count}")
     first = 0 if "0" in first_use else 1
@@ -58,23 +63,67 @@ def parse_fjsplib(lines: Lines, name: str, source: str) -> Shop:
             f"line {first_use[str(machine_count)]}",
         )
     machines: dict[str, object] = {str(first + k): {} for k in range(machine_count)}
-    return Shop.from_dict({"name": name, "machines": machines, "jobs": jobs})
+    return Shop.from_dict({"name": name, "machines": machines, "setups": setups, "jobs": jobs})
 
 
 def _only_words(lines: Lines) -> bool:
     return not any(is_figures(line) for _, line in lines)
 
 
-def _what_follows(lines: Lines, jobs: int, operations: int, machines: int) -> str:
-    """What the figures after the last job are, as far as their count tells."""
+def _read_setups(
+    lines: Lines, jobs: list[dict[str, Any]], machines: int, first: int
+) -> dict[str, Any]:
+    """A square matrix for each machine, over the jobs or over all operations. For the latter, each
+    operation gets a family of its own; the cells of those that cannot use the machine only fill."""
+    operations = [(job["name"], operation) for job in jobs for operation in job["operations"]]
     count = sum(len(line.split()) for _, line in lines if is_figures(line))
-    remedy = "To solve the shop without them, delete these lines"
-    if count in (machines * operations**2, machines * jobs**2) and count != machines**2:
-        return f"setup times follow the jobs, and greenshop does not take setups. {remedy}"
+    if (
+        count not in (machines * len(operations) ** 2, machines * len(jobs) ** 2)
+        or count == machines**2 > 1
+    ):
+        raise InputError(
+            _what_follows(lines, count, len(jobs), len(operations), machines), f"line {lines[0][0]}"
+        )
+    if count > FILLED_CELLS * limits.SETUPS:
+        cause = (
+            f"the setup matrices have more cells than the limit of {FILLED_CELLS * limits.SETUPS:,}"
+        )
+        raise InputError(cause, f"line {lines[0][0]}")
+    by_job, able = count == machines * len(jobs) ** 2, dict[str, set[str]]()
+    for job, operation in operations:
+        if not by_job:
+            operation["family"] = f"{job}.{operation['name']}"
+        able.setdefault(operation.get("family", job), set()).update(operation["machines"])
+    tokens = Tokens([line for line in lines if is_figures(line[1])], whole_file=True)
+    setups: dict[str, Any] = {}
+    for machine in map(str, range(first, first + machines)):
+        for before, after in product(able, repeat=2):
+            time = tokens.number(f"the setup from {before} to {after} on machine {machine}")
+            if (
+                time
+                and machine in able[before]
+                and machine in able[after]
+                and (by_job or before != after)
+            ):
+                setups.setdefault(machine, {}).setdefault(before, {})[after] = time
+    return setups
+
+
+def _what_follows(lines: Lines, count: int, jobs: int, operations: int, machines: int) -> str:
+    """What the figures after the last job are, as far as their count tells."""
     if count in (machines**2, (machines + 1) ** 2, (machines + 2) ** 2):
         return (
-            "a matrix of travel times follows the jobs, and greenshop does not take travel times. "
-            f"{remedy}"
+            "a matrix of travel times follows the jobs, which this format does not take. Delete "
+            "these lines, convert the file to .xlsx, and put them in a table named travel"
+        )
+    if (
+        len(lines) > 1
+        and (width := len(lines[0][1].split())) in (jobs, operations)
+        and len(lines[1][1].split()) == width
+    ):
+        return (
+            f"setup matrices seem to follow the jobs, but they have {count:,} figures, not "
+            f"{machines} times {width} times {width}; is the file cut off?"
         )
     word = lines[0][1].split()[0][:40]
     return f'"{word}" follows the last operation of job {jobs}; is the number of jobs too low?'

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from datetime import datetime
 from typing import Any
 
 from greenshop.instances import limits
@@ -15,11 +16,21 @@ TOO_MANY_COLUMNS = f"it has more columns than the limit of {limits.TABLE_COLUMNS
 
 @dataclass(frozen=True)
 class Reading:
-    """What a user says about their files. `columns` maps their headers to ours."""
+    """What a user says about their files. `columns` maps their headers to ours. `calendar` holds
+    the keys that they set, without which a file's dates might not be readable."""
 
     encoding: str | None = None
     format: str | None = None
     columns: Mapping[str, str] = field(default_factory=dict)
+    date_order: str | None = None
+    calendar: Mapping[str, Any] = field(default_factory=dict)
+
+
+def with_calendar(shop: dict[str, Any], reading: Reading | None) -> dict[str, Any]:
+    """A shop's plain data, with what a user has set of its calendar."""
+    if not (reading and reading.calendar and isinstance(shop.get("calendar", {}), Mapping)):
+        return shop
+    return shop | {"calendar": {**shop.get("calendar", {}), **reading.calendar}}
 
 
 @dataclass(frozen=True)
@@ -27,6 +38,17 @@ class Unreadable:
     """A cell that holds no usable value, and why."""
 
     cause: str
+
+
+@dataclass(frozen=True)
+class DateCell(Unreadable):
+    """A worksheet's date, which is of use only where a date is wanted."""
+
+    value: datetime
+    shows_time: bool
+
+    def __str__(self) -> str:
+        return str(self.value if self.shows_time else self.value.date())
 
 
 def filled(cell: Any) -> bool:
@@ -53,6 +75,7 @@ class Grid:
     decimal: str | None = None
     columns: Mapping[str, str] = field(default_factory=dict)
     literal: bool = False
+    date_order: str | None = None
 
     def place(self, line: int, column: int | None = None) -> str:
         """How messages name a line or a cell."""

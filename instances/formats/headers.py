@@ -13,7 +13,7 @@ from .grid import Grid
 HEADER_LINES = 50  # titles may stand above a header, but not more than this
 NEAR_MISS = 0.75  # how alike a header and a column of ours are, if one is a slip for the other
 REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks", "ignore")
-TIMES = ("time", "start", "end")
+TIMES = ("time", "start", "end", "setup", "time_per_piece", "release", "due", "deadline")
 
 # Each column's other names, without spaces. Where a table has several, the earliest one counts.
 _NAMED = {
@@ -25,16 +25,31 @@ _NAMED = {
     "step": "step",
     "tool": "tool",
 }
+# Many a column that is not ours begins like one of these, as "Weight (kg)" does.
+_COMMON_WORDS = {*TIMES[3:], "weight", "family", "unbroken", "shifts"}
 _NUMBERED = ("id", "no", "nr", "num", "number", "index", "idx")
 _PLAIN = {
     "time": "time processingtime processtime proctime duration operationtime optime machiningtime "
     "processingduration taskduration runtime processing pt",
-    "start": "start starttime starts begin begintime",
-    "end": "end endtime ends finish finishtime completion completiontime",
+    "start": "start starttime starts begin begintime startdate",
+    "end": "end endtime ends finish finishtime completion completiontime enddate finishdate",
     "after": "after predecessors predecessor pred preds dependson",
     "tools": "tools tool",
     "directions": "directions direction",
-    "quantity": "quantity qty",
+    "quantity": "quantity qty orderquantity orderqty lotsize batchsize pieces pcs",
+    "setup": "setup setuptime changeover changeovertime",
+    "time_per_piece": "timeperpiece piecetime unittime cycletime cycle",
+    "release": "release releasedate releasetime ready readydate readytime arrival arrivaldate "
+    "arrivaltime earlieststart earlieststartdate availablefrom",
+    "due": "due duedate duetime dueby needby needbydate needdate requireddate deliverydate",
+    "deadline": "deadline deadlinedate latestend latestfinish",
+    "weight": "weight jobweight tardinessweight",
+    "family": "family setupfamily setupgroup productfamily partfamily",
+    "unbroken": "unbroken nopause uninterrupted",
+    "from": "from fromfamily frommachine previous previousfamily origin",
+    "to": "to tofamily tomachine next nextfamily destination until",
+    "shifts": "shifts shift workinghours",
+    "days": "days day weekdays weekday",
 }
 _COUNTING = "sequence seq opseq position pos step operation op task order"
 _OTHER_NAMES = {
@@ -53,6 +68,13 @@ _CLOCKS = {
 }
 _UNIT = re.compile(rf"(?:(.*?)_)??(?:in_)?({'|'.join([*_CLOCKS, *TIME_UNITS])})")
 
+_PIECE = "(?:pcs?|pce|pieces?|units?|parts?|items?|ea|each)"
+_WORK = "(?:std|standard|run|runtime|time|processing|process|machining|operation|op|cycle|duration)"
+_TIME = "|".join(TIME_UNITS)
+_PER_PIECE = re.compile(
+    rf"(?=.+_{_PIECE})(?:{_WORK}_)*(?:(?:in_)?({_TIME})_)?(?:per_)?{_PIECE}(?:_(?:in_)?({_TIME}))?"
+)
+_PIECES_PER_TIME = re.compile(rf"{_PIECE} ?(/|per) ?({_TIME})\b", re.IGNORECASE)
 _DESCRIPTIVE = re.compile(
     r"\b(descr?|description|text|notes?|comments?|remarks?|customer|client|operator|worker|item"
     r"|material|part|product|drawing|status|type|group|colou?r|location|department|cent(re|er)"
@@ -104,6 +126,8 @@ def match_header(cells: Sequence[Any], keys: Sequence[str], mapped: Mapping[str,
     for column, name in enumerate(names):
         if name in mapped:
             names[column] = _with_unit_of(name, mapped[name])
+        elif "time_per_piece" in keys:
+            names[column] = _per_piece(cells[column]) or name
     chosen = {column for column, cell in enumerate(cells) if key_of(cell) in mapped}
     for exact in (True, False):
         for key in (key for key in keys if key not in header.columns):
@@ -121,8 +145,18 @@ def match_header(cells: Sequence[Any], keys: Sequence[str], mapped: Mapping[str,
     return header
 
 
+def _per_piece(header: Any) -> str | None:
+    """Our name for a header such as "Run (min/pc)". Pieces per hour are no such thing."""
+    found = _PER_PIECE.fullmatch(key_of(header))
+    if not found or _PIECES_PER_TIME.search(str(header)):
+        return None
+    return "_".join(filter(None, ("time_per_piece", found[1] or found[2])))
+
+
 def _with_unit_of(theirs: str, ours: str) -> str:
     """Our name with their unit: "Dauer (h)", mapped to `time`, is `time_h`."""
+    if ours == "time_per_piece" and (unit := re.search(rf"_({_TIME})_(per_)?[^_]+$", theirs)):
+        return f"{ours}_{unit[1]}"
     found = _UNIT.fullmatch(theirs)
     return f"{ours}_{found[2]}" if found and ours in TIMES else ours
 
@@ -166,6 +200,7 @@ def near_miss(name: str, keys: Collection[str]) -> str | None:
     """The column of ours that a header seems meant for: misspelt, or with another unit."""
     if is_descriptive(name) or any(_rank(name, key) for key in keys if key in _NAMED):
         return None
+    keys = [key for key in keys if key not in _COMMON_WORDS]
     close = get_close_matches(name, keys, 1, NEAR_MISS)
     begun = (key for key in keys if key not in _NAMED and key.split("_")[0] == name.split("_")[0])
     return close[0] if close else next(begun, None)

@@ -1,7 +1,7 @@
 """An operations table in either layout: a row for each machine, or a column for each."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 from greenshop.instances import limits
@@ -10,14 +10,16 @@ from greenshop.instances.errors import listing
 from .cells import looks_numeric, says_nothing
 from .grid import Grid, cell_at
 from .headers import REMARKS, fact_of, has_header, is_descriptive, split_unit
+from .lot_times import LOT_COLUMNS, PER_PIECE, LotTimes, lot_unit
 from .machine_cells import machine_lists
-from .operation_times import INSTANT, cannot_run, time_unit, times_in
+from .operation_times import INSTANT, cannot_run, time_unit
 from .other_columns import account_for_others
 from .step_order import Entry
 from .table import Table
 
 LISTS = ("after", "tools", "directions")
-_OPTIONAL = ("cost", "volume_cm3", *LISTS, "sequence")
+JOB_DATES = ("release", "due", "deadline")
+_OPTIONAL = ("cost", "volume_cm3", *LISTS, "sequence", *LOT_COLUMNS, *JOB_DATES, "unbroken")
 
 
 @dataclass
@@ -31,12 +33,20 @@ class OperationRows:
     wide: bool
 
 
-def read_operation_rows(grid: Grid, listed: Collection[str], unit: str | None) -> OperationRows:
-    """`listed` are the names in the machines table, and `unit` is the one in the settings."""
-    table = None if has_header(grid, "job", "operation", "machine") else _wide_table(grid)
-    table = table or _wide_under_machines(grid)
+def read_operation_rows(
+    grid: Grid,
+    listed: Collection[str],
+    unit: str | None,
+    quantities: Mapping[str, float],
+    further: Sequence[str],
+) -> OperationRows:
+    """`listed` are the names in the machines table, `unit` is the one in the settings, and
+    `quantities` are those in the jobs table. The caller reads some `further` columns."""
+    optional = ["time", *_OPTIONAL, *further]
+    table = None if has_header(grid, "job", "operation", "machine") else _wide_table(grid, optional)
+    table = table or _wide_under_machines(grid, optional)
     wide = table is not None
-    table = table or Table(grid, ["job", "operation", "machine"], ["time", *_OPTIONAL], True)
+    table = table or Table(grid, ["job", "operation", "machine"], optional, True)
     if not table.rows:
         raise table.error("no row follows the header", table.line)
     _drop_useless_sequence(table)
@@ -46,29 +56,32 @@ def read_operation_rows(grid: Grid, listed: Collection[str], unit: str | None) -
     _refuse_too_many(table)
     if wide:
         unit = time_unit(table, machines, unit)
-        entries = _wide_entries(table, machines, unit)
+        entries = _wide_entries(table, machines, LotTimes(table, unit, quantities))
     else:
-        unit = time_unit(table, ["time"] * ("time" in table.columns), unit)
-        machines, entries = _long_entries(table, listed, unit)
+        unit = (
+            time_unit(table, ["time"], unit) if "time" in table.columns else lot_unit(table, unit)
+        )
+        machines, entries = _long_entries(table, listed, LotTimes(table, unit, quantities))
     return OperationRows(table, entries, machines, unit, wide)
 
 
-def _wide_table(grid: Grid) -> Table | None:
+def _wide_table(grid: Grid, optional: Sequence[str]) -> Table | None:
     """The table, if it has figures under other headers in place of `machine` and `time`."""
     if not has_header(grid, "job", "operation"):
         return None
-    table = Table(grid, ["job", "operation"], ["time", *_OPTIONAL], uses_others=True)
-    return table if "time" not in table.columns and _machine_columns(table, ()) else None
+    table = Table(grid, ["job", "operation"], optional, uses_others=True)
+    has_times = "time" in table.columns or PER_PIECE in table.columns
+    return table if not has_times and _machine_columns(table, ()) else None
 
 
-def _wide_under_machines(grid: Grid) -> Table | None:
+def _wide_under_machines(grid: Grid, optional: Sequence[str]) -> Table | None:
     """The table, if its header "Machines" only spans the machines' names in the next row."""
     head = Grid(grid.source, grid.lines[:60], grid.sheet, grid.decimal, grid.columns)
     for (_, cells), (_, below) in zip(head.lines, head.lines[1:]):
         if cell_at(cells, 0) is not None and cell_at(below, 0) is None is cell_at(below, 1):
-            table = _wide_table(head)
+            table = _wide_table(head, optional)
             if table and not any(re.match("machines?$", name) for name in table.names):
-                return _wide_table(grid) if len(table.others) > 1 else None
+                return _wide_table(grid, optional) if len(table.others) > 1 else None
         if has_header(Grid("", [(0, cells)], columns=grid.columns), "job", "operation"):
             break
     return None
@@ -151,29 +164,29 @@ def _refuse_too_many(table: Table) -> None:
             raise row.error(f"there are more operations than the limit of {limits.OPERATIONS:,}")
 
 
-def _wide_entries(table: Table, machines: list[str], unit: str) -> list[Entry]:
+def _wide_entries(table: Table, machines: list[str], lots: LotTimes) -> list[Entry]:
     entries = []
     for row in table:
         job, operation = row.name("job"), row.name("operation")
         able = [m for m in machines if row.cell(m) is not None and not cannot_run(row, m)]
         if not able:
             raise row.error(f'no machine can do "{operation}"; give it a time, or delete the row')
-        entries += [Entry(job, operation, m, row, times_in(row, m, unit)[0]) for m in able]
+        entries += [Entry(job, operation, m, row, lots.of(row, m)[0]) for m in able]
     return entries
 
 
 def _long_entries(
-    table: Table, listed: Collection[str], unit: str
+    table: Table, listed: Collection[str], lots: LotTimes
 ) -> tuple[list[str], list[Entry]]:
     lists = machine_lists(table, listed)
     entries, barred = [], []
     for row in table:
         job, operation = row.name("job"), row.name("operation")
         machines = lists[row.name("machine")]
-        if cannot_run(row, "time"):
+        if cannot_run(row, PER_PIECE if lots.by_piece and row.cell("time") is None else "time"):
             barred.append((job, operation, row))
             continue
-        times = times_in(row, "time", unit, len(machines))
+        times = lots.of(row, "time", len(machines))
         entries += [Entry(job, operation, m, row, time) for m, time in zip(machines, times)]
     possible = {(entry.job, entry.operation) for entry in entries} if barred else set()
     for job, operation, row in barred:

@@ -3,9 +3,11 @@
 import re
 from collections.abc import Sequence
 from datetime import timedelta
+from fractions import Fraction
 from itertools import groupby
 from typing import Any
 
+from greenshop.instances.numbers import exact, tidy
 from greenshop.instances.schema import SECONDS
 
 from .cells import looks_numeric, measures, says_nothing, typed
@@ -74,6 +76,22 @@ def times_in(row: Row, key: str, unit: str, count: int = 1) -> list[float | None
     if len(parts) != count:
         parts = [cell] * count
     return [0 if _is_instant(part) else row.as_time(part, key, unit) for part in parts]
+
+
+def in_unit(time: float, row: Row, key: str, unit: str) -> Fraction:
+    """A time that was read in its column's unit, in another."""
+    return exact(time) * SECONDS[column_unit(row.table, key, unit)] / SECONDS[unit]
+
+
+def column_unit(table: Table, key: str, default: str) -> str:
+    """The unit that a column's header states, if any."""
+    return stated if (stated := table.units.get(key, "")) in SECONDS else default
+
+
+def time_of(row: Row, key: str, unit: str, required: bool = False) -> float | None:
+    """A cell's time in `unit`, whichever unit its header or the cell itself states."""
+    time = row.time(key, own := column_unit(row.table, key, unit), required)
+    return time if time is None or own == unit else tidy(float(in_unit(time, row, key, unit)))
 
 
 def _is_instant(cell: Any) -> bool:

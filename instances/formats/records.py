@@ -1,13 +1,15 @@
 """What the tables of shops and of batch shops share: named records, settings, and error places."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+import re
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
 from greenshop.instances.errors import InputError, unknown
 from greenshop.instances.schema import Data
 
-from .grid import Grid
+from .cells import says_nothing
+from .grid import Grid, cell_at
 from .headers import key_of
 from .table import Row, Table
 
@@ -20,7 +22,8 @@ def at_row(row: Row) -> Iterator[None]:
     except InputError as error:
         if error.source:
             raise
-        key = error.place if error.place in row.table.columns else None
+        key = error.place.partition(", item")[0]
+        key = key if key in row.table.columns else ""
         raise row.error(error.cause if key else str(error), key) from None
 
 
@@ -39,33 +42,50 @@ def read_records(
 ) -> dict[str, Any]:
     """A table with one row for each name, and one column for each field of a data class."""
     records: dict[str, Any] = {}
-    figures = [name for name in kind.model_fields if name not in texts]
-    for row in Table(grid, [key, *texts], figures) if grid else ():
+    figures = [name for name in kind.model_fields if name not in (*texts, "shifts", "down")]
+    optional = [*figures, *kind.model_fields.keys() & {"shifts"}]
+    for row in Table(grid, [key, *texts], optional) if grid else ():
         if (name := row.name(key)) in records:
             raise row.error(f'"{name}" is listed twice', key)
         with at_row(row):
             records[name] = kind.from_dict(
-                row.numbers(figures) | {column: row.name(column) for column in texts}
+                row.numbers(figures)
+                | {column: row.name(column) for column in texts}
+                | ({"shifts": shifts_in(row)} if row.text("shifts") else {})
             )
     return records
+
+
+def shifts_in(row: Row) -> list[str]:
+    """The shifts in a cell. A comma parts two only after a time, since days have commas too."""
+    shifts = re.split(r"(?<=[\dmM.]) *[|;,\n]\s*(?=.*\d)", row.text("shifts"), flags=re.DOTALL)
+    return [] if says_nothing(row.text("shifts")) else shifts
 
 
 def setting_keys(kind: type[Data], tabled: Collection[str]) -> dict[str, Any]:
     """The default of each field that no table holds, by dotted key."""
     keys: dict[str, Any] = {}
     for name, field in kind.model_fields.items():
+        if name in tabled:
+            continue
         if isinstance(field.default, Data):
             keys |= {
                 f"{name}.{key}": getattr(field.default, key)
                 for key in type(field.default).model_fields
             }
-        elif name not in tabled:
+        else:
             keys[name] = field.default
     return keys
 
 
-def read_settings(grid: Grid | None, kind: type[Data], tabled: Collection[str]) -> dict[str, Any]:
-    """The `settings` table as nested data."""
+def read_settings(
+    grid: Grid | None,
+    kind: type[Data],
+    tabled: Collection[str],
+    readers: Mapping[str, Callable[[Row], Any]] = {},
+    newest: int = 1,
+) -> dict[str, Any]:
+    """The `settings` table as nested data. Some keys have `readers` of their own."""
     defaults = setting_keys(kind, tabled) | {"version": 1}
     dotted, seen = {key_of(key): key for key in defaults}, set()
     data: dict[str, Any] = {}
@@ -75,26 +95,28 @@ def read_settings(grid: Grid | None, kind: type[Data], tabled: Collection[str]) 
         if key in seen:
             raise row.error(f'"{key}" is listed twice')
         seen.add(key)
-        if row.cell("value") is None:
+        if cell_at(row.cells, row.table.columns["value"]) is None:
             continue
         read: Any = {str: row.text, bool: row.flag}.get(type(defaults[key]), row.number)
         section, _, field = key.rpartition(".")
         with at_row(row):
+            value = readers[key](row) if key in readers else read("value")
             if section:
                 given = data.setdefault(section, {})
-                given[field] = read("value")
+                given[field] = value
                 kind.model_fields[section].default.from_dict(given)
             else:
-                data[key] = read("value")
-        if data.pop("version", 1) != 1:
-            raise row.error("this release reads version 1 of the tables", "value")
+                data[key] = value
+        if data.pop("version", 1) not in range(1, newest + 1):
+            versions = "version 1" if newest == 1 else f"versions 1 to {newest}"
+            raise row.error(f"this release reads {versions} of the tables", "value")
     return data
 
 
-def settings_rows(instance: Data, tabled: Collection[str]) -> list[list[Any]]:
+def settings_rows(instance: Data, tabled: Collection[str], version: int = 1) -> list[list[Any]]:
     """The `settings` table, with every key, so that it shows what can be set."""
     data = instance.model_dump(mode="json", exclude=set(tabled))
-    rows: list[list[Any]] = [["setting", "value"], ["version", 1]]
+    rows: list[list[Any]] = [["setting", "value"], ["version", version]]
     for key in setting_keys(type(instance), tabled):
         section, _, field = key.rpartition(".")
         value = (data[section] if section else data)[field]

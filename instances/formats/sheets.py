@@ -72,7 +72,7 @@ def read_grids(path: PathLike, reading: Reading) -> dict[str, Grid]:
         ]
     grids: dict[str, Grid] = {}
     for name, grid in named:
-        grid.columns = plain_columns(reading)
+        grid.columns, grid.date_order = plain_columns(reading), reading.date_order
         if grids.setdefault(key_of(name), grid) is not grid:
             raise InputError(f'two tables are named "{key_of(name)}"', source=str(path))
     return grids

@@ -1,39 +1,62 @@
-"""A shop as tables: operations, and optionally machines, choices, tools, distances and settings."""
+"""Reading a shop from tables. Only that of operations is needed."""
 
 import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from greenshop.instances.errors import InputError, InputWarning, listing, unknown
-from greenshop.instances.numbers import plain
+from greenshop.instances.shop.calendar import Calendar
 from greenshop.instances.shop.data import Machine, Shop, Tool
 
-from .cells import joined
-from .grid import Grid
+from .dates import iso_text
+from .grid import Grid, Reading, with_calendar
+from .headers import has_header
+from .job_rows import JOB_KEYS, JobRows
+from .moments import Dates
 from .near_names import refuse_near_names
-from .operation_rows import LISTS, read_operation_rows
+from .operation_rows import read_operation_rows
 from .operation_times import without_zeros
+from .pair_tables import read_setups, read_travel
 from .precedence import implied_sequences, predecessors, warn_of_unordered_jobs
-from .records import agree, build, read_records, read_settings, settings_rows
+from .records import agree, build, read_records, read_settings
 from .step_order import Entry, by_job
-from .table import Row, Rows, Table, rows_of
+from .table import Row, Table
+from .working_time_tables import add_downtime, add_shifts
 
-TABLES = ("operations", "machines", "choices", "tools", "distances", "settings")
-_TABLED = ("jobs", "machines", "tools", "distances_m")
+TIMED_TABLES = ("jobs", "setups", "travel", "shifts", "downtime")  # version 1 has none of them
+TABLES = ("operations", "machines", "choices", "tools", "distances", "settings", *TIMED_TABLES)
+TABLED = ("jobs", "machines", "tools", "distances_m", "setups", "travel")
 
 
-def read_shop(grids: Mapping[str, Grid], name: str) -> Shop:
+def _date_or_time(row: Row) -> Any:
+    found = Dates(row.table, ["value"]).date(row, "value")
+    return row.number("value") if found is None else iso_text(found)
+
+
+_CALENDAR = {
+    "calendar.begins": _date_or_time,
+    "calendar.horizon": _date_or_time,
+    "calendar.zone": lambda row: row.text("value"),
+}
+
+
+def read_shop(grids: Mapping[str, Grid], name: str, reading: Reading | None = None) -> Shop:
     """The shop in some tables, of which only `operations` is needed."""
-    data = {"name": name} | read_settings(grids.get("settings"), Shop, _TABLED)
+    settings = read_settings(grids.get("settings"), Shop, TABLED, _CALENDAR, newest=2)
+    data = with_calendar({"name": name} | settings, reading)
     machines = read_records(grids.get("machines"), "machine", Machine)
     tools = read_records(grids.get("tools"), "tool", Tool)
-    rows = read_operation_rows(grids["operations"], machines, data.get("time_unit"))
+    job_rows, main = JobRows(grids.get("jobs")), grids["operations"]
+    further = _further_columns(grids)
+    rows = read_operation_rows(
+        main, machines, data.get("time_unit"), job_rows.quantities(), further
+    )
     _check_names(rows.entries, machines if "machines" in grids else None)
     sequences = implied_sequences(rows.table, rows.entries, by_job(rows.entries))
     entries = by_job(without_zeros(rows.entries, rows.wide))
     jobs = {job: _operations(own, sequences.get(job), tools) for job, own in entries.items()}
     if "machines" not in grids:
-        machines = {machine: {} for machine in rows.machines}
+        machines = {machine: Machine() for machine in rows.machines}
     if "tools" not in grids:
         records = (record for operations in jobs.values() for record in operations.values())
         tools = {tool: {} for record in records for tool in record.get("tools", ())}
@@ -51,10 +74,39 @@ def read_shop(grids: Mapping[str, Grid], name: str) -> Shop:
     first_rows: dict[tuple[str, ...], Row] = {}
     for entry in reversed(rows.entries):
         first_rows[entry.job,] = first_rows[entry.job, entry.operation] = entry.row
+    if rows.table.columns.keys() & JOB_KEYS or grids.keys() & TIMED_TABLES:
+        first_rows |= _add_rules(data, grids, job_rows, rows.table)
     shop: Shop = build(Shop, data, first_rows)
     if not sequences:
         warn_of_unordered_jobs(shop, entries)
     return shop
+
+
+def _further_columns(grids: Mapping[str, Grid]) -> list[str]:
+    """A weight may be a part's, and a family a product line, unless they have something to do."""
+    main = grids["operations"]
+    is_due = has_header(main, "job", "due") or "jobs" in grids
+    named = {*main.columns.values()}
+    wanted = {"weight": is_due, "family": "setups" in grids}
+    return [key for key, has_use in wanted.items() if has_use or main.literal or key in named]
+
+
+def _add_rules(
+    data: dict[str, Any], grids: Mapping[str, Grid], job_rows: JobRows, operations: Table
+) -> dict[tuple[str, ...], Row]:
+    """Add dates, setups, travel, shifts and downtime. Returns the first row of each family."""
+    try:
+        calendar = Calendar.from_dict(data.get("calendar", {}))
+    except InputError as error:
+        raise error.within(place="calendar") from None
+    machines, unit, jobs = data["machines"], data["time_unit"], data["jobs"]
+    job_rows.add_to({job["name"]: job for job in jobs}, operations, calendar, unit)
+    families = {own.get("family", job["name"]) for job in jobs for own in job["operations"]}
+    data["setups"], first_rows = read_setups(grids.get("setups"), machines, families, unit)
+    data["travel"] = read_travel(grids.get("travel"), machines, unit)
+    add_shifts(grids.get("shifts"), machines, calendar)
+    add_downtime(grids.get("downtime"), machines, calendar, unit)
+    return {("", family): row for family, row in first_rows.items()}
 
 
 def _check_names(entries: Sequence[Entry], listed: Mapping[str, Any] | None) -> None:
@@ -93,6 +145,8 @@ def _operations(
         agree(record, "after", predecessors(row, records), row)
         agree(record, "tools", row.names("tools", tools), row)
         agree(record, "directions", row.names("directions"), row)
+        agree(record, "family", row.text("family") or None, row)
+        agree(record, "unbroken", row.flag("unbroken") if row.text("unbroken") else None, row)
     for earlier, later in zip(sequence or (), names[1:]):
         records[later]["after"] = [earlier]
     return records
@@ -124,43 +178,6 @@ def _read_distances(grid: Grid | None, machines: Mapping[str, Any]) -> dict[str,
             raise row.error("this pair is listed twice")
         onward[row.name("to")] = row.number("distance_m", required=True)
     return distances
-
-
-def shop_rows(shop: Shop) -> dict[str, Rows]:
-    """Every table of a shop, the empty ones too."""
-    operations = [
-        {
-            "job": job.name,
-            "operation": op.name,
-            "machine": machine,
-            "time": None if time is None else plain(time),
-            "cost": op.costs.get(machine),
-            "volume_cm3": op.volume_cm3,
-        }
-        | {key: joined(getattr(op, key)) for key in LISTS}
-        for job in shop.jobs
-        for op in job.operations
-        for machine, time in op.machines.items()
-    ]
-    choices = [
-        [job.name, c, b, joined(branch)]
-        for job in shop.jobs
-        for c, choice in enumerate(job.choices, 1)
-        for b, branch in enumerate(choice, 1)
-    ]
-    distances = [
-        [a, b, plain(metres)] for a, row in shop.distances_m.items() for b, metres in row.items()
-    ]
-    machines = [{"machine": name} | machine.to_dict() for name, machine in shop.machines.items()]
-    tools = [{"tool": name} | tool.to_dict() for name, tool in shop.tools.items()]
-    return {
-        "operations": rows_of(operations, ["job", "operation", "machine", "time", "after"]),
-        "machines": rows_of(machines, ["machine", "power_kw", "cost", "cost_per_time"]),
-        "choices": [["job", "choice", "branch", "operations"], *choices],
-        "tools": rows_of(tools, ["tool", "cost"]),
-        "distances": [["from", "to", "distance_m"], *distances],
-        "settings": settings_rows(shop, _TABLED),
-    }
 
 
 def with_machine_table(shop: Shop, grid: Grid) -> Shop:

@@ -12,7 +12,7 @@ from greenshop.instances import limits
 from greenshop.instances.errors import InputError
 
 from .files import PathLike, read_bytes
-from .grid import TOO_MANY_COLUMNS, TOO_MANY_ROWS, Grid, Line, Unreadable, filled
+from .grid import TOO_MANY_COLUMNS, TOO_MANY_ROWS, DateCell, Grid, Line, Unreadable, filled
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
 _UNPACKED_BYTES = 4 * limits.FILE_BYTES
@@ -130,4 +130,6 @@ def _value(cell: Any, source: Any, epoch: datetime.datetime) -> Any:
         if (length := datetime.timedelta(days=to_excel(value, epoch))) < _LONGEST_CLOCK:
             return length  # 24 hours or more, in a cell that shows only the hours and minutes
     cause = f"the cell holds the date or time {value}; type it again as text, a number, or a "
-    return Unreadable(f"{cause}duration such as 2:35")
+    if not isinstance(value, datetime.datetime):
+        value = datetime.datetime.combine(value, datetime.time())
+    return DateCell(f"{cause}duration such as 2:35", value, "h" in shown_as.lower())

@@ -3,6 +3,7 @@
 import io
 from collections.abc import Mapping
 from contextlib import suppress
+from datetime import datetime
 from typing import Any
 
 from greenshop.instances.errors import InputError
@@ -51,7 +52,7 @@ def _fill(book: Any, tables: Mapping[str, Rows]) -> None:
         sheet.freeze_panes = "A2"
         for i, column in enumerate(zip(*rows[:50]), 1):
             width = max(len(str(cell)) for cell in column if cell is not None)
-            sheet.column_dimensions[get_column_letter(i)].width = min(width + 3, 100)
+            sheet.column_dimensions[get_column_letter(i)].width = min(width + 4, 100)
         for n, row in enumerate(rows):
             cells = list(row)
             for i, text in enumerate(row):
@@ -62,4 +63,7 @@ def _fill(book: Any, tables: Mapping[str, Rows]) -> None:
                     cell.data_type = "s"
                     if n == 0:
                         cell.font = Font(bold=True)
+                elif isinstance(text, datetime):
+                    cells[i] = cell = WriteOnlyCell(sheet, text)
+                    cell.number_format = "ddd yyyy-mm-dd hh:mm" + ":ss" * bool(text.second)
             sheet.append(cells)

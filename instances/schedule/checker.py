@@ -1,6 +1,6 @@
 """The one checker of schedules. It uses no model or heuristic code."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from greenshop.instances.errors import Violation
 from greenshop.instances.numbers import tidy
@@ -10,7 +10,10 @@ from greenshop.instances.shop.network import members
 from greenshop.instances.shop.route_check import check_route, row_label
 from greenshop.instances.solution import Breakdown, Values, grouped, overlaps
 
+from .dates import check_dates
+from .downtime import check_downtime
 from .meter import Meter
+from .neighbours import with_neighbours
 from .objectives import SCHEDULE_OBJECTIVES
 from .rows import ScheduledOperation
 
@@ -47,7 +50,25 @@ class ScheduleChecker:
                     )
                     for a, b in overlaps(rows, tolerance)
                 ]
+        if self.shop.timed_keys:
+            found += self._dates_and_neighbours(by_job, schedule, tolerance)
         return found
+
+    def _dates_and_neighbours(
+        self,
+        by_job: Mapping[str, Sequence[ScheduledOperation]],
+        schedule: Sequence[ScheduledOperation],
+        tolerance: float,
+    ) -> Iterator[Violation]:
+        shop, jobs = self.shop, self.shop.job_named
+        for name, rows in by_job.items():
+            yield from check_dates(name, rows, shop.timetable, tolerance) if rows else ()
+        if shop.setups or shop.travel:
+            known = [
+                r for r in schedule if r.job in jobs and r.operation in jobs[r.job].network.index
+            ]
+            for linked in with_neighbours(self.meter.sequence(known)):
+                yield from self.meter.neighbours.violations(*linked, tolerance)
 
     def _timing(
         self, job: Job, rows: Sequence[ScheduledOperation], tolerance: float
@@ -71,7 +92,9 @@ class ScheduleChecker:
             if not row.start >= -tolerance:
                 yield Violation("start", f"{row_label(row)} starts at {row.start:g}, before time 0")
             time = job.operations[i].machines.get(row.machine)
-            if time is not None and not abs(row.end - row.start - time) <= tolerance:
+            if time is not None and self.shop.timetable.pauses_at_all(row.machine):
+                yield from check_downtime(row, job.operations[i], self.meter.hours, tolerance)
+            elif time is not None and not abs(row.end - row.start - time) <= tolerance:
                 yield Violation(
                     "duration",
                     f'{row_label(row)} takes {time:g} on "{row.machine}", '

@@ -1,18 +1,21 @@
 """A shop in numbers, for models, bounds and searches: flat operations, and times in whole ticks."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from typing import Any, NamedTuple
 
 from greenshop.instances.numbers import common_step, exact, plain
 from greenshop.instances.shop.data import Shop
 from greenshop.instances.shop.network import members
 
+from .machine_clock import NEVER
 from .meter import Meter
 from .objectives import LinearForm, ScheduleObjective
 from .rows import Schedule, ScheduledOperation
+from .rules import Rules, rule_times
 
 TICK_NOISE = 1e-4  # a time this near to a whole tick is on it
 
@@ -26,14 +29,35 @@ class Rates:
     move: list[list[float]] | None = None
 
 
+class EndCosts(NamedTuple):
+    """An objective as a sum over jobs: one that ends `after` a moment adds `once`, and `per_tick`
+    for each tick from then on."""
+
+    after: list[int]
+    once: list[float]
+    per_tick: list[float]
+
+    def of_job(self, j: int, end: int) -> float:
+        """What a job adds."""
+        return self.once[j] + self.per_tick[j] * (end - self.after[j]) if end > self.after[j] else 0
+
+    def total(self, ends: Iterable[int]) -> float:
+        """What all jobs add."""
+        return sum([a + b * (end - after) for after, a, b, end in zip(*self, ends) if end > after])
+
+
 class IndexedShop:
     """Operation `o` is number `o - first[job_of[o]]` of its job's network.
 
-    A `tick` must divide every time; by default it is the longest that does.
+    A `tick` must divide every time and moment; by default it is the longest that does. Where
+    waiting can help one of the `objectives`, starts lie on multiples of the calendar's step.
     """
 
-    def __init__(self, shop: Shop, tick: Fraction | None = None) -> None:
+    def __init__(
+        self, shop: Shop, tick: Fraction | None = None, objectives: Sequence[ScheduleObjective] = ()
+    ) -> None:
         self.shop = shop
+        self.waits = any(objective.waiting_can_help for objective in objectives)
         self.machines = shop.used_machines
         self.machine_index = {name: k for k, name in enumerate(self.machines)}
         self.networks = [job.network for job in shop.jobs]
@@ -43,14 +67,27 @@ class IndexedShop:
         self.keys = [(shop.jobs[j].name, op.name) for j, op in zip(self.job_of, self.operations)]
         self.index = {key: o for o, key in enumerate(self.keys)}
         distinct = {time or 0 for op in self.operations for time in op.machines.values()}
-        self.tick = tick or common_step(distinct)
+        step = (shop.calendar.step or 0) * self.waits
+        self.tick = tick or common_step([*distinct, step, *rule_times(shop)])
+        self.step = int(exact(step) / self.tick) or 1
         ticks = {time: int(exact(time) / self.tick) for time in distinct}
         self.times = [
-            {self.machine_index[m]: ticks[time or 0] for m, time in op.machines.items()}
+            {
+                self.machine_index[m]: ticks[time or 0]
+                for m, time in op.machines.items()
+                if not op.unbroken or shop.fits_a_shift(op, m)
+            }
             for op in self.operations
         ]
+        binding = {"release", "deadline", "setups", "travel", "shifts", "down"} & {*shop.timed_keys}
+        self.has_rules = bool(binding) or self.step > 1 or shop.calendar.horizon is not None
         self.fastest = [min(times.values()) for times in self.times]
         self._rates: dict[str, Rates] = {}
+
+    @cached_property
+    def rules(self) -> Rules:
+        """What decides times beyond the order of operations. Without `has_rules`, nothing does."""
+        return Rules(self.shop, self.machines, self.times, self.tick, self.step)
 
     def of_job(self, j: int) -> range:
         """The operations of job `j`."""
@@ -87,7 +124,25 @@ class IndexedShop:
     @cached_property
     def horizon(self) -> int:
         """All jobs in turn at their slowest. No objective gains from a longer schedule."""
-        return self.in_turn([max(times.values()) for times in self.times])
+        return self.long_enough([max(times.values()) for times in self.times])
+
+    def long_enough(self, slowest: Sequence[int]) -> int:
+        """A horizon that loses no optimum, if no operation takes longer than some times."""
+        if not self.has_rules:
+            return self.in_turn(slowest)
+        rules, timetable = self.rules, self.shop.timetable
+        horizon = max(0, *rules.deadline)
+        if not timetable.shifts:
+            setups, ways = rules.longest_gaps()
+            gaps = [max(max(setups[k], ways[k]) for k in times) for times in self.times]
+            down = (math.ceil(own[-1][1] / self.tick) for own in timetable.down.values() if own)
+            padded = [time + gap + self.step - 1 for time, gap in zip(slowest, gaps)]
+            horizon = min(
+                horizon, max([*rules.release, *down]) + self.in_turn(padded) + self.step - 1
+            )
+        if any(rules.pauses) and not self.waits:
+            horizon = min(horizon, rules.latest_end(self.in_turn([1] * len(self.times))))
+        return horizon
 
     def in_turn(self, ticks: Sequence[int]) -> int:
         """The length of all jobs one after another, each on its longest route."""
@@ -101,8 +156,21 @@ class IndexedShop:
         """The linear form of an objective that is a sum."""
         if objective.name not in self._rates:
             assert objective.linear_form
-            self._rates[objective.name] = self._in_numbers(objective.linear_form(Meter(self.shop)))
+            self._rates[objective.name] = self._in_numbers(objective.linear_form(self._meter))
         return self._rates[objective.name]
+
+    def end_costs(self, objective: ScheduleObjective) -> EndCosts:
+        """The end form of an objective that is a sum over jobs' ends."""
+        form, timetable = objective.end_form, self.shop.timetable
+        assert form
+        dates = (timetable.dates_of(job.name) for job in self.shop.jobs)
+        moments = (own.due if form.from_due else own.release for own in dates)
+        weights = [job.weight for job in self.shop.jobs]
+        return EndCosts(
+            [NEVER if moment is None else int(moment / self.tick) for moment in moments],
+            [weight * form.once for weight in weights],
+            [0.0 if form.once else weight * float(self.tick) for weight in weights],
+        )
 
     def running_costs(self, rates: Rates) -> list[dict[int, float]]:
         """What each operation adds on each of its machines, if that machine never waits."""
@@ -128,26 +196,66 @@ class IndexedShop:
 
     def schedule(self, placed: Iterable[tuple[int, int, float | Fraction]]) -> Schedule:
         """The schedule of (operation, machine, end in ticks), by start."""
+        start_of: Any = self.rules.start_of if self.has_rules else self._start_of
         rows = [
             ScheduledOperation(
-                *self.keys[o], self.machines[k], self.time(end - self.times[o][k]), self.time(end)
+                *self.keys[o], self.machines[k], self.time(start_of(o, k, end)), self.time(end)
             )
             for o, k, end in placed
         ]
         return tuple(sorted(rows, key=lambda row: (row.start, row.end)))
 
+    def _start_of(self, o: int, k: int, end: float | Fraction) -> float | Fraction:
+        return end - self.times[o][k]
+
+    def in_sequence(
+        self, order: Sequence[tuple[int, int]], held_until: Mapping[int, Any] = {}
+    ) -> Schedule:
+        """The schedule of (operation, machine) in this order, each as early as the rules allow,
+        unless it is held back. It may miss deadlines."""
+        machine = [0] * len(self.times)
+        for o, k in order:
+            machine[o] = k
+        end = self.rules.earliest_ends((o for o, _ in order), machine, held_until)[0]
+        return self.schedule((o, k, end[o]) for o, k in order)
+
     def on_grid(self, schedule: Schedule, keep_spread: bool = False) -> Schedule:
         """A schedule with each start moved back to a whole tick, which breaks no rule. With
         `keep_spread` it is first shifted so that the earliest job end is on one."""
         placed, shift = self.placed(schedule), 0.0
+        if self.has_rules:
+            return self._on_steps(schedule, placed)
         if keep_spread:
             earliest = min({self.job_of[o]: end for o, _, end in placed}.values())
             shift = -earliest % 1
         return self.schedule((o, k, math.floor(end + shift + TICK_NOISE)) for o, k, end in placed)
 
+    def _on_steps(self, schedule: Schedule, placed: Sequence[tuple[int, int, float]]) -> Schedule:
+        """Where a step is longer than a tick, some starts move on, and may miss a deadline."""
+        length = float(self.tick * self.step)
+        held_until = {
+            self.index[row.job, row.operation]: self.step
+            * math.floor(row.start / length + TICK_NOISE)
+            for row in schedule
+        }
+        return self.in_sequence([(o, k) for o, k, _ in placed], held_until)
+
+    @cached_property
+    def _meter(self) -> Meter:
+        return Meter(self.shop)
+
     def placed(self, schedule: Sequence[ScheduledOperation]) -> list[tuple[int, int, float]]:
         """A schedule as (operation, machine, end in ticks), in an order that precedence allows."""
         tick = float(self.tick)
+        if self.has_rules:
+            return [
+                (
+                    self.index[row.job, row.operation],
+                    self.machine_index[row.machine],
+                    row.end / tick,
+                )
+                for row in self._meter.sequence(schedule)
+            ]
         return self.in_order(
             (self.index[row.job, row.operation], self.machine_index[row.machine], row.end / tick)
             for row in schedule

@@ -1,17 +1,21 @@
 """The work, energy and carbon of schedules. It uses no model or heuristic code."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
-from itertools import pairwise
+from itertools import chain, pairwise
 from math import fsum
 
 from greenshop.instances.errors import InputError
+from greenshop.instances.numbers import difference
 from greenshop.instances.shop.data import Operation, Shop
 from greenshop.instances.shop.footprint import HOW_TO_SUPPLY, Electricity, Footprint
 from greenshop.instances.shop.route_check import Placed
 from greenshop.instances.solution import grouped
 
+from .downtime import WorkingHours
+from .neighbours import Neighbours, with_neighbours
 from .rows import ScheduledOperation
+from .sequence import in_sequence
 from .transport import Visit, visiting_order
 
 
@@ -22,7 +26,11 @@ class Meter:
         shop.require_times("scheduling")
         self.shop = shop
         times = (t for job in shop.jobs for op in job.operations for t in op.machines.values())
-        self._slack = 1e-6 * min(1, min(filter(None, times), default=1))
+        tables = [shop.travel, *shop.setups.values()]
+        gaps = (time for table in tables for row in table.values() for time in row.values())
+        self._slack = 1e-6 * min(1, min(filter(None, chain(times, gaps)), default=1))
+        self.hours = WorkingHours(shop.timetable)
+        self.neighbours = Neighbours(shop, self.hours)
 
     @cached_property
     def electricity(self) -> Electricity:
@@ -53,12 +61,37 @@ class Meter:
         """When each job ends."""
         return [max(row.end for row in rows) for rows in grouped(schedule, "job").values()]
 
+    def overruns(
+        self, schedule: Sequence[ScheduledOperation], of_due: bool
+    ) -> dict[str, tuple[float, float]]:
+        """Each job's weight, and by how much it ends after it is due, or after its release."""
+        tolerance, overruns = self.tolerance(schedule), {}
+        for job, rows in grouped(schedule, "job").items():
+            release, due, _ = self.shop.timetable.dates_of(job)
+            since, end = due if of_due else release, max(row.end for row in rows)
+            over = 0 if since is None or end <= since + tolerance else difference(end, float(since))
+            overruns[job] = self.shop.job_named[job].weight, over
+        return overruns
+
+    def sequence(self, schedule: Sequence[ScheduledOperation]) -> list[ScheduledOperation]:
+        """The rows in the order that says which are neighbours."""
+        return in_sequence(schedule, self.neighbours, self.tolerance(schedule), self._move)
+
+    @cached_property
+    def _move(self) -> Callable[[str, str], float] | None:
+        try:
+            return self.footprint.of_move if self.shop.distances_m else None
+        except InputError:  # the shop has no carbon to count
+            return None
+
     def loads(self, schedule: Sequence[ScheduledOperation]) -> dict[str, tuple[float, float]]:
-        """Each used machine's time at work, and its time idle before its last operation ends."""
+        """Each used machine's time at work, and the rest of its working time before its last
+        operation ends, in which it idles or is set up."""
         loads = {}
         for machine, rows in grouped(schedule, "machine").items():
             busy = fsum(self.operation(row).machines[machine] or 0 for row in rows)
-            loads[machine] = busy, max(0, max(row.end for row in rows) - busy)
+            on = self.hours.worked(machine, max(row.end for row in rows))
+            loads[machine] = busy, max(0, on - busy)
         return loads
 
     def energy(self, schedule: Sequence[ScheduledOperation]) -> dict[str, dict[str, float]]:
@@ -82,18 +115,28 @@ class Meter:
             row: footprint.of_operation(self.operation(row), row.machine) | {"transport": 0.0}
             for row in schedule
         }
+        for origin, row in self._moves(schedule) if self.shop.distances_m else ():
+            operations[row]["transport"] = footprint.of_move(origin, row.machine)
+        loads = self.loads(schedule)
+        return operations, {m: footprint.of_standby(m, idle) for m, (_, idle) in loads.items()}
+
+    def _moves(
+        self, schedule: Sequence[ScheduledOperation]
+    ) -> Iterator[tuple[str, ScheduledOperation]]:
+        """Each row but a job's first, after the machine that its job comes from."""
+        if self.shop.setups or self.shop.travel:
+            linked = with_neighbours(self.sequence(schedule))
+            yield from ((before.machine, row) for _, before, row in linked if before)
+            return
         tolerance = self.tolerance(schedule)
-        for job, rows in grouped(schedule, "job").items() if self.shop.distances_m else ():
+        for job, rows in grouped(schedule, "job").items():
             network = self.shop.job_named[job].network
             row_of = {
                 Visit((row.start + row.end) / 2, network.index[row.operation], row.machine): row
                 for row in rows
             }
-            visits = visiting_order(network, list(row_of), 2 * tolerance, footprint.of_move)
-            for a, b in pairwise(visits):
-                operations[row_of[b]]["transport"] = footprint.of_move(a.machine, b.machine)
-        loads = self.loads(schedule)
-        return operations, {m: footprint.of_standby(m, idle) for m, (_, idle) in loads.items()}
+            visits = visiting_order(network, list(row_of), 2 * tolerance, self.footprint.of_move)
+            yield from ((a.machine, row_of[b]) for a, b in pairwise(visits))
 
     def carbon_by_source(self, schedule: Sequence[ScheduledOperation]) -> dict[str, float]:
         """The carbon of each source that is counted."""

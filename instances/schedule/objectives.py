@@ -6,6 +6,7 @@ from enum import Enum, auto
 from math import fsum
 from typing import NamedTuple
 
+from greenshop.instances.errors import InputError
 from greenshop.instances.numbers import difference
 from greenshop.instances.objective import CARBON_UNIT, SHOP_TIME, Objective, by_name
 from greenshop.instances.shop.data import Operation
@@ -23,6 +24,7 @@ class Shape(Enum):
     LATEST_END = auto()  # of all jobs
     LARGEST_LOAD = auto()  # of all machines
     RANGE_OF_ENDS = auto()  # from the first job's end to the last one's
+    JOB_ENDS = auto()  # a sum of what each job's end adds, by its end form
 
 
 class LinearForm(NamedTuple):
@@ -32,6 +34,14 @@ class LinearForm(NamedTuple):
     running: Callable[[Operation, str, float], float]
     idle: Callable[[str, float], float] | None = None
     move: Callable[[str, str], float] | None = None
+
+
+class EndForm(NamedTuple):
+    """A job that ends after it is due, or else after its release, adds its weight: once, or for
+    each unit of time."""
+
+    from_due: bool
+    once: bool = False
 
 
 def _times_alone(_: Meter) -> None:
@@ -46,6 +56,7 @@ class ScheduleObjective(Objective):
     shape: Shape
     value: Callable[[Meter, Rows], float]
     linear_form: Callable[[Meter], LinearForm] | None = None
+    end_form: EndForm | None = None
     # Raises unless the shop has the data; may return a remark on what the data covers.
     needs: Callable[[Meter], str | None] = _times_alone
     parts: Callable[[Meter, Rows], Mapping[str, float]] | None = None
@@ -61,6 +72,28 @@ def _makespan(meter: Meter, schedule: Rows) -> float:
 def _spread(meter: Meter, schedule: Rows) -> float:
     ends = meter.job_ends(schedule) or [0]
     return difference(max(ends), min(ends))
+
+
+def _spread_needs(meter: Meter) -> None:
+    if meter.shop.timetable.shifts and meter.shop.timetable.horizon is None:
+        cause = "with shifts, any later week might have a lower spread, so it needs a horizon"
+        raise InputError(f"{cause}: set calendar.horizon", "objectives")
+
+
+def _tardiness(meter: Meter, schedule: Rows) -> float:
+    return fsum(weight * over for weight, over in meter.overruns(schedule, True).values())
+
+
+def _late_jobs(meter: Meter, schedule: Rows) -> float:
+    return fsum(weight for weight, over in meter.overruns(schedule, True).values() if over)
+
+
+def _flow_time(meter: Meter, schedule: Rows) -> float:
+    return fsum(weight * over for weight, over in meter.overruns(schedule, False).values())
+
+
+def _due_needs(meter: Meter) -> str | None:
+    return None if "due" in meter.shop.timed_keys else "No job has a due date, so none is late."
 
 
 def _max_workload(meter: Meter, schedule: Rows) -> float:
@@ -150,9 +183,38 @@ MAX_WORKLOAD = ScheduleObjective(
     name="max-workload", unit=SHOP_TIME, shape=Shape.LARGEST_LOAD, value=_max_workload
 )
 SPREAD = ScheduleObjective(
-    name="spread", unit=SHOP_TIME, shape=Shape.RANGE_OF_ENDS, value=_spread, waiting_can_help=True
+    name="spread",
+    unit=SHOP_TIME,
+    shape=Shape.RANGE_OF_ENDS,
+    value=_spread,
+    needs=_spread_needs,
+    waiting_can_help=True,
 )
-SCHEDULE_OBJECTIVES = by_name(MAKESPAN, ENERGY, CARBON, TOTAL_WORKLOAD, MAX_WORKLOAD, SPREAD)
+TARDINESS = ScheduleObjective(
+    name="tardiness",
+    unit=SHOP_TIME,
+    shape=Shape.JOB_ENDS,
+    value=_tardiness,
+    end_form=EndForm(from_due=True),
+    needs=_due_needs,
+)
+LATE_JOBS = ScheduleObjective(
+    name="late-jobs",
+    shape=Shape.JOB_ENDS,
+    value=_late_jobs,
+    end_form=EndForm(from_due=True, once=True),
+    needs=_due_needs,
+)
+FLOW_TIME = ScheduleObjective(
+    name="flow-time",
+    unit=SHOP_TIME,
+    shape=Shape.JOB_ENDS,
+    value=_flow_time,
+    end_form=EndForm(from_due=False),
+)
+SCHEDULE_OBJECTIVES = by_name(
+    MAKESPAN, ENERGY, CARBON, TOTAL_WORKLOAD, MAX_WORKLOAD, SPREAD, TARDINESS, LATE_JOBS, FLOW_TIME
+)
 
 
 def guides(objectives: Sequence[ScheduleObjective]) -> list[ScheduleObjective]:
@@ -173,5 +235,5 @@ def has_shape(objectives: Iterable[ScheduleObjective], shape: Shape) -> bool:
 def waiting_is_traded(objectives: Sequence[ScheduleObjective]) -> bool:
     """Whether a wait can help one objective and harm another, so that the two trade off."""
     return any(objective.waiting_can_help for objective in objectives) and any(
-        objective.counts_idle for objective in objectives
+        objective.counts_idle or objective.end_form for objective in objectives
     )

@@ -8,7 +8,7 @@ from greenshop.instances.shop.data import Operation
 from greenshop.instances.shop.narrowing import least_beside, narrowed_job, with_resources
 
 from .checker import ScheduleChecker
-from .indexed_shop import IndexedShop
+from .indexed_shop import EndCosts, IndexedShop
 from .objectives import TOTAL_WORKLOAD, ScheduleObjective, Shape, has_shape, waiting_is_traded
 from .rows import Schedule
 
@@ -28,9 +28,11 @@ def usable_shop(
     }
     end_together = has_shape(objectives, Shape.RANGE_OF_ENDS)
     witnesses = [_in_turn(shop, guide, end_together) for guide in costs.values()]
+    if shop.has_rules:
+        witnesses = [witness for witness in witnesses if not checker.violations(witness)]
     values = [list(checker.values(witness, names).values()) for witness in witnesses]
     best_cases = [
-        _best_cases(shop, objective.shape, costs.get(objective, costs[TOTAL_WORKLOAD]))
+        _best_cases(shop, objective, costs.get(objective, costs[TOTAL_WORKLOAD]))
         for objective in objectives
     ]
     worst = [max(max(options.values()) for options in case) for case in best_cases]
@@ -48,16 +50,18 @@ def usable_shop(
         narrowed_job(job, changed[j]) if j in changed else job
         for j, job in enumerate(shop.shop.jobs)
     ]
-    # Where waiting is traded, a front is listed on the grid of the whole shop's times.
-    tick = shop.tick if waiting_is_traded(objectives) else None
-    return Narrowed(IndexedShop(shop.shop.replace(jobs=jobs), tick), witnesses)
+    # Where waiting is traded or meets a rule, the grid of the whole shop's times stays.
+    tick = shop.tick if waiting_is_traded(objectives) or (shop.waits and shop.has_rules) else None
+    return Narrowed(IndexedShop(shop.shop.with_jobs(jobs), tick, objectives), witnesses)
 
 
-def _best_cases(shop: IndexedShop, shape: Shape, costs: Costs) -> Costs:
+def _best_cases(shop: IndexedShop, objective: ScheduleObjective, costs: Costs) -> Costs:
     """For each option, a value of the objective that no schedule with that option beats.
 
     `costs` are what each option adds to a sum, or else its time.
     """
+    if (shape := objective.shape) is Shape.JOB_ENDS:
+        return _best_end_cases(shop, shop.end_costs(objective))
     if shape is Shape.RANGE_OF_ENDS:
         return [dict.fromkeys(options, 0.0) for options in costs]
     if shape is Shape.LARGEST_LOAD:
@@ -75,6 +79,23 @@ def _best_cases(shop: IndexedShop, shape: Shape, costs: Costs) -> Costs:
     return cases
 
 
+def _best_end_cases(shop: IndexedShop, costs: EndCosts) -> Costs:
+    release = shop.rules.release
+    ends = [begin + int(length) for begin, length in zip(release, shop.least(shop.fastest))]
+    total, cases = costs.total(ends), []
+    for j, network in enumerate(shop.networks):
+        others = total - costs.of_job(j, ends[j])
+        beside = least_beside(network, [shop.fastest[o] for o in shop.of_job(j)])
+        cases += [
+            {
+                k: others + costs.of_job(j, max(ends[j], release[j] + int(rest) + time))
+                for k, time in shop.times[o].items()
+            }
+            for o, rest in zip(shop.of_job(j), beside)
+        ]
+    return cases
+
+
 def _in_turn(shop: IndexedShop, costs: Costs, end_together: bool) -> Schedule:
     """The cheapest routes and machines, one operation after another. With `end_together`, the
     jobs' last operations end at one moment, if each can have a machine of its own."""
@@ -84,6 +105,10 @@ def _in_turn(shop: IndexedShop, costs: Costs, end_together: bool) -> Schedule:
         route = network.cheapest([min(options.values()) for options in own])[1]
         performed = (i for i in network.order if route >> i & 1)
         routes.append([(first + i, min(own[i], key=own[i].__getitem__)) for i in performed])
+    if shop.has_rules:
+        urgency = list(zip(shop.rules.deadline, shop.rules.release))
+        by_urgency = sorted(range(len(routes)), key=urgency.__getitem__)
+        return shop.in_sequence([option for j in by_urgency for option in routes[j]])
     closing = _closing_apart(shop, costs, routes) if end_together else []
     held_back, placed, clock = {o for o, _ in closing}, [], 0
     for o, k in (option for route in routes for option in route if option[0] not in held_back):

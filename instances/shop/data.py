@@ -1,17 +1,58 @@
 """A shop: machines, tools and jobs with AND/OR routes. Scheduling and planning share it."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, field_serializer, field_validator, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    field_serializer,
+    field_validator,
+    model_validator,
+)
 
 from greenshop.instances import limits
 from greenshop.instances.errors import InputError, unknown
 from greenshop.instances.formats.html import html_card, html_table
-from greenshop.instances.numbers import plain
-from greenshop.instances.schema import Amount, Data, Name, Positive, Share, Text, refuse_repeats
+from greenshop.instances.numbers import exact, plain
+from greenshop.instances.schema import (
+    Amount,
+    Data,
+    Name,
+    NameOrEmpty,
+    Positive,
+    Share,
+    Text,
+    refuse_repeats,
+)
 
+from .calendar import Calendar, Moment
 from .network import Network
+from .setups import check_setups, only_between, slips
+from .shifts import parse_shift
+from .timetable import Timetable
+
+
+def _shift(text: str) -> str:
+    parse_shift(text)
+    return text
+
+
+def _pair(value: Any) -> Any:
+    if not isinstance(value, list | tuple) or len(value) != 2:
+        raise ValueError(f"should be a pair of moments, as [240, 300] is, but is {value!r:.60}")
+    return value
+
+
+Shifts = Annotated[
+    tuple[Annotated[Name, AfterValidator(_shift)], ...], Field(max_length=limits.SHIFTS)
+]
+Downtimes = Annotated[
+    tuple[Annotated[tuple[Moment, Moment], BeforeValidator(_pair)], ...],
+    Field(max_length=limits.DOWNTIMES),
+]
 
 
 class Machine(Data):
@@ -28,6 +69,8 @@ class Machine(Data):
     coolant_interval_h: Positive | None = None
     lubricant_l: Amount | None = None
     lubricant_interval_h: Positive | None = None
+    shifts: Shifts = ()
+    down: Downtimes = ()
 
 
 class Tool(Data):
@@ -93,6 +136,8 @@ class Operation(Data):
     directions: tuple[Name, ...] = ()
     costs: dict[Name, Amount] = {}
     volume_cm3: Amount | None = None
+    family: Name | None = None
+    unbroken: Annotated[bool, Field(strict=True)] = False
 
     @field_validator("machines", mode="before")
     @classmethod
@@ -123,6 +168,10 @@ class Job(Data):
     choices: Annotated[
         tuple[tuple[tuple[Name, ...], ...], ...], Field(max_length=limits.JOB_CHOICES)
     ] = ()
+    release: Moment = 0
+    due: Moment | None = None
+    deadline: Moment | None = None
+    weight: Amount = 1
 
     @cached_property
     def network(self) -> Network:
@@ -130,6 +179,10 @@ class Job(Data):
         names = [operation.name for operation in self.operations]
         refuse_repeats("operation", names)
         return Network(names, [operation.after for operation in self.operations], self.choices)
+
+    def family_of(self, operation: Operation) -> str:
+        """The family of one of its operations, for setups."""
+        return operation.family or self.name
 
     def has_parallel_branches(self) -> bool:
         """Whether two operations of a route may run in either order."""
@@ -162,6 +215,9 @@ class Shop(Data):
     carbon: Carbon = Carbon()
     planning: Planning = Planning()
     distances_m: dict[Name, dict[Name, Amount]] = {}
+    calendar: Calendar = Calendar()
+    setups: dict[Name, dict[NameOrEmpty, dict[Name, Amount]]] = {}
+    travel: dict[Name, dict[Name, Amount]] = {}
     jobs: Annotated[tuple[Job, ...], Field(min_length=1, max_length=limits.OPERATIONS)]
 
     @model_validator(mode="after")
@@ -179,13 +235,73 @@ class Shop(Data):
                     for name in used:
                         if name not in known:
                             raise fault(job, operation, unknown(what, name, known))
-        for origin, row in self.distances_m.items():
-            for name in (origin, *row):
-                if name not in self.machines:
-                    raise InputError(unknown("machine", name, self.machines), "distances_m")
-            if row.get(origin):
-                raise InputError(f'"{origin}" must be 0 m from itself', "distances_m")
+        for key, nothing in (("distances_m", "0 m"), ("travel", f"0 {self.time_unit}")):
+            for origin, row in getattr(self, key).items():
+                for name in (origin, *row):
+                    if name not in self.machines:
+                        raise InputError(unknown("machine", name, self.machines), key)
+                if row.get(origin):
+                    raise InputError(f'"{origin}" must be {nothing} from itself', key)
         return self
+
+    @model_validator(mode="after")
+    def _rules_make_sense(self) -> Self:
+        misspelt = {}
+        if self.setups:
+            check_setups(self.setups, self.machines, families := families_of(self.jobs))
+            misspelt = slips(self.setups, families)
+        for job in self.jobs if self.timetable.shifts or misspelt else ():
+            for operation in job.operations:
+                if operation.family in misspelt:
+                    raise fault(job, operation, misspelt[operation.family])
+                if not any(self.fits_a_shift(operation, name) for name in operation.machines):
+                    name, time = next(iter(operation.machines.items()))
+                    longest = plain(float(self.timetable.longest_shift(name)))
+                    cause = (
+                        f"it is unbroken and longer than any shift: it takes {time:g} "
+                        f'{self.time_unit} on "{name}", whose longest shift has {longest:g}'
+                    )
+                    raise fault(job, operation, cause)
+        return self
+
+    @cached_property
+    def timetable(self) -> Timetable:
+        """The dates, shifts and downtime, as times from 0."""
+        return Timetable(self.calendar, self.time_unit, self.jobs, self.machines)
+
+    def fits_a_shift(self, operation: Operation, machine: str) -> bool:
+        """Whether an operation may pause, or else is short enough for one of a machine's shifts."""
+        if not operation.unbroken:
+            return True
+        return exact(operation.machines[machine] or 0) <= self.timetable.longest_shift(machine)
+
+    def travel_time(self, origin: str, target: str) -> float:
+        """One direction stands for both, unless both are given."""
+        back = self.travel.get(target, {}).get(origin, 0)
+        return self.travel.get(origin, {}).get(target, back)
+
+    @cached_property
+    def timed_keys(self) -> list[str]:
+        """The keys in use that only schedules obey. Version 1 of the format has none of them."""
+        operations = [operation for job in self.jobs for operation in job.operations]
+        holders: list[tuple[type[Data], Sequence[Data], tuple[str, ...]]] = [
+            (Job, self.jobs, ("release", "due", "deadline", "weight")),
+            (Operation, operations, ("family", "unbroken")),
+            (Machine, list(self.machines.values()), ("shifts", "down")),
+            (Shop, [self], ("setups", "travel", "calendar")),
+        ]
+        return [
+            key
+            for kind, records, keys in holders
+            for key in keys
+            for default in [kind.model_fields[key].default]
+            if any(getattr(record, key) != default for record in records)
+        ]
+
+    def with_jobs(self, jobs: Sequence[Job]) -> Self:
+        """The shop with fewer jobs or operations, and without the setups that those had alone."""
+        setups = only_between(self.setups, families_of(jobs)) if self.setups else {}
+        return self.replace(jobs=jobs, setups=setups)
 
     @property
     def size(self) -> int:
@@ -240,6 +356,11 @@ class Shop(Data):
         header = ("job", "operation", "after", "only in", f"machines ({self.time_unit})")
         tables = html_table(["machine", *keys], machines), html_table(header, operations)
         return html_card(repr(self)[1:-1], [self.description], *tables)
+
+
+def families_of(jobs: Sequence[Job]) -> dict[str, None]:
+    """The families of some jobs' operations, in order."""
+    return dict.fromkeys(job.family_of(operation) for job in jobs for operation in job.operations)
 
 
 def fault(job: Job, operation: Operation, cause: str) -> InputError:

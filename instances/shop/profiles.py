@@ -9,7 +9,7 @@ from greenshop.instances.schema import Data
 from .data import Shop
 
 KIM_POWER_KW = (25, 12, 17, 18, 12, 19, 7, 5, 23, 16, 7, 21, 9, 13, 28)
-SECTIONS = ("change_costs", "energy", "carbon", "planning")
+SECTIONS = ("change_costs", "energy", "carbon", "planning", "calendar")
 
 
 def with_profile(shop: Shop, profile: str) -> Shop:
@@ -38,7 +38,7 @@ def with_jobs(shop: Shop, jobs: Sequence[str]) -> Shop:
         if (job := shop.job_named.get(name, by_position.get(name))) is None:
             raise InputError(unknown("job", name, shop.job_named), "jobs")
         kept.add(job.name)
-    return shop.replace(jobs=[job for job in shop.jobs if job.name in kept])
+    return shop.with_jobs([job for job in shop.jobs if job.name in kept])
 
 
 def with_settings(shop: Shop, settings: Mapping[str, Any]) -> Shop:
@@ -49,5 +49,9 @@ def with_settings(shop: Shop, settings: Mapping[str, Any]) -> Shop:
         if dotted not in known:
             raise InputError(unknown("setting", dotted, known))
         section, key = dotted.split(".")
-        sections[section] = sections.get(section, getattr(shop, section)).replace(**{key: value})
+        try:
+            own = sections.get(section, getattr(shop, section)).replace(**{key: value})
+        except InputError as error:
+            raise InputError(error.cause, dotted) from None
+        sections[section] = own
     return shop.replace(**sections)

@@ -16,8 +16,11 @@ from greenshop.instances.schedule.usable_options import usable_shop
 from greenshop.instances.shop.data import Shop
 from greenshop.models.contract import Contract, Times, offer, refuse_formulation
 
+from .coverage import require_formulation
+from .dates import add_dates, add_steps
 from .objectives import ObjectiveTerms
 from .paper import PaperFormulation
+from .sequence import add_sequence
 from .tight import RelaxedFormulation, TightFormulation
 
 _FORMULATIONS = {
@@ -45,7 +48,7 @@ def schedule_model(
     refuse_formulation(formulation)
     ScheduleChecker(shop).require(objective_names(objectives))
     wanted = described(objectives, SCHEDULE_OBJECTIVES)
-    indexed, remarks, default = IndexedShop(shop), [], None
+    indexed, remarks, default = IndexedShop(shop, objectives=wanted), [], None
     if horizon is None:
         horizon = default = _default_horizon(indexed, wanted)
         if horizon < indexed.time(indexed.horizon):
@@ -55,7 +58,7 @@ def schedule_model(
             )
     elif not (isinstance(horizon, Real) and 0 <= horizon < math.inf):
         raise InputError(f"should be a time from 0, but is {horizon!r}", "horizon")
-    model = build_schedule_model(indexed, wanted, formulation, horizon, in_ticks=False)
+    model = build_schedule_model(indexed, wanted, formulation, horizon, False, is_offered=True)
     model.contract.times.default_horizon = default
     return offer(model, remarks)
 
@@ -67,7 +70,7 @@ def _default_horizon(shop: IndexedShop, objectives: Sequence[ScheduleObjective])
     shortest = min((p for times in shop.times for p in times.values() if p), default=0)
     longest = FORBIDDING * max(usable.time(usable.horizon) / shop.tick, shortest)
     slowest = [max((p for p in times.values() if p <= longest), default=0) for times in shop.times]
-    return shop.time(shop.in_turn(slowest))
+    return shop.time(min(shop.horizon, shop.long_enough(slowest)))
 
 
 def build_schedule_model(
@@ -76,15 +79,23 @@ def build_schedule_model(
     formulation: str,
     horizon: float,
     in_ticks: bool,
+    is_offered: bool = False,
 ) -> pyo.ConcreteModel:
     """The model of a shop that has the data for its objectives."""
-    core = _FORMULATIONS[formulation](shop, objectives, horizon)
+    require_formulation(shop.shop, formulation)
+    core = _FORMULATIONS[formulation](shop, objectives, horizon, is_offered)
     core.build()
     model = core.model
     model.start = pyo.Expression(
-        model.OPERATIONS, rule=lambda m, *key: m.end[key] - core.scale * core.work([key])
+        model.OPERATIONS, rule=lambda _, *key: core.scale * core.start(key)
     )
+    if shop.has_rules:
+        add_dates(core)
+    if shop.has_rules and shop.waits:
+        add_steps(core)
     terms = ObjectiveTerms(core, in_ticks)
+    if (shop.rules.has_travel or any(shop.rules.has_setups)) and not min(shop.fastest):
+        add_sequence(core)
     times = Times(ComponentMap([*core.moments(), *terms.moments()]), core.scale, core.decode)
     model.contract = Contract("schedule", shop.shop, terms.encode, core.decode, times)
     return model

@@ -1,7 +1,7 @@
 """What both scheduling formulations share: names, times, and reading a schedule back."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -19,19 +19,27 @@ class Formulation:
     """A model under construction. Its variables count time in units of `scale`.
 
     A subclass adds `runs_on[job, operation, machine]` and `end[job, operation]`, the latter in
-    the shop's time unit, and `cmax` and `machine_end[machine]` in the model's.
+    the shop's time unit, and `cmax` and `machine_end[machine]` in the model's. The latter counts
+    only the machine's working time. A model that `is_offered` may get a user's constraints.
     """
 
     def __init__(
-        self, shop: IndexedShop, objectives: Sequence[ScheduleObjective], horizon: float
+        self,
+        shop: IndexedShop,
+        objectives: Sequence[ScheduleObjective],
+        horizon: float,
+        is_offered: bool = False,
     ) -> None:
-        self.shop, self.objectives = shop, objectives
+        self.shop, self.objectives, self.is_offered = shop, objectives, is_offered
+        self.horizon_ticks = math.floor(horizon / shop.tick + TICK_NOISE)
+        # For the variables that rules add. They are plain functions, which `clone` can share.
+        self.encoders: list[Callable[[Formulation, Timing], None]] = []
         self.scale = time_scale(horizon)
         self.tick = float(shop.tick) / self.scale
         self.horizon = horizon / self.scale
         self.jobs = shop.shop.jobs
         # An option that does not fit the horizon need not be any longer to be ruled out.
-        too_long = 2 * self.horizon + self.tick
+        self.too_long = too_long = 2 * self.horizon + self.tick
         self.p = {
             key: {shop.machines[k]: min(ticks * self.tick, too_long) for k, ticks in times.items()}
             for key, times in zip(shop.keys, shop.times)
@@ -94,6 +102,31 @@ class Formulation:
         """The time that some operations take on their chosen machines."""
         return sum(p * self.model.runs_on[*key, m] for key in keys for m, p in self.p[key].items())
 
+    def time(self, ticks: int) -> float:
+        """A time or a moment in the model's unit, cut to what is sure to be out of reach."""
+        return min(ticks * self.tick, self.too_long)
+
+    def start(self, key: Key) -> Any:
+        """When an operation starts, in the model's unit."""
+        return self.model.end[key] / self.scale - self.work([key]) - self.paused(key)
+
+    def paused(self, key: Key) -> Any:
+        """For how long an operation pauses."""
+        return self.model.paused[key] if key in getattr(self.model, "paused", ()) else 0
+
+    def release(self, key: Key) -> float:
+        """The release of an operation's job."""
+        return self.time(self.shop.rules.release[self.shop.job_of[self.shop.index[key]]])
+
+    def deadline(self, key: Key) -> float:
+        """The moment by which an operation's job must end."""
+        deadline = self.shop.rules.deadline[self.shop.job_of[self.shop.index[key]]]
+        return min(self.horizon, self.time(deadline))
+
+    def may_be_last(self, key: Key) -> bool:
+        """Whether some route has no operation after this one."""
+        return not any(map(self.mandatory, self.related(key, "after")))
+
     def load(self, m: str) -> Any:
         """A machine's work."""
         return sum(self.p[key][m] * self.model.runs_on[*key, m] for key in self.on_machine[m])
@@ -104,6 +137,8 @@ class Formulation:
         With a `grid`, the starts are the model's own, moved back onto it unless its step is 0.
         """
         shop, model, placed = self.shop, self.model, self._placed()
+        if shop.has_rules:
+            return self._by_the_rules(placed, grid)
         floor = 0
         if self.has(Shape.RANGE_OF_ENDS) and grid is None:
             floor = math.floor(model.earliest_job_end.value / self.tick + 1e-3)
@@ -119,6 +154,17 @@ class Formulation:
             rebuilt.append((o, k, end))
         return shop.schedule(rebuilt)
 
+    def _by_the_rules(
+        self, placed: Sequence[tuple[int, int, float]], grid: Fraction | None
+    ) -> Schedule:
+        shop, model, held_until = self.shop, self.model, dict[int, Any]()
+        for o, _, _ in placed if grid is not None or shop.waits else ():
+            start = model.start[shop.keys[o]]() / float(shop.tick)
+            held_until[o] = (
+                round(start) if shop.waits else self._exact_end(start, grid or Fraction())
+            )
+        return shop.in_sequence([(o, k) for o, k, _ in placed], held_until)
+
     def _placed(self) -> list[tuple[int, int, float]]:
         """(operation, machine, end in ticks), in the model's order."""
         shop, model, tick = self.shop, self.model, float(self.shop.tick)
@@ -127,7 +173,9 @@ class Formulation:
             for j, o, m in model.OPTIONS
             if model.runs_on[j, o, m]() > 0.5
         )
-        # Where operations take no time, the times do not show the order of a job's path.
+        # Where operations take no time, the times do not show the order.
+        if hasattr(model, "place"):
+            return sorted(placed, key=lambda row: model.place[shop.keys[row[0]]].value or 0)
         for j in dict.fromkeys(j for j, _ in getattr(model, "path_place", ())):
             places = [n for n, row in enumerate(placed) if shop.keys[row[0]][0] == j]
             rows = sorted(
@@ -157,11 +205,20 @@ class Timing:
         self.schedule = schedule
         self.machine = {shop.keys[o]: shop.machines[k] for o, k, _ in placed}
         self.end = {shop.keys[o]: end * formulation.tick for o, _, end in placed}
+        tick, start_of = formulation.tick, shop.rules.start_of
+        self.start = {shop.keys[o]: tick * start_of(o, k, _whole(end)) for o, k, end in placed}
         self.rank = {key: rank for rank, key in enumerate(self.end)}
         self.last_of_job = {key[0]: key for key in self.end}
         self.job_end = {j: self.end[key] for j, key in self.last_of_job.items()}
-        self.machine_end = {m: self.end[key] for key, m in self.machine.items()}
+        self.machine_end = {
+            shop.machines[k]: tick * shop.rules.worked_by(k, _whole(end)) for _, k, end in placed
+        }
 
     def precedes(self, a: Key, b: Key) -> bool:
         """Whether both are performed, `a` first."""
         return a in self.rank and b in self.rank and self.rank[a] < self.rank[b]
+
+
+def _whole(ticks: float) -> Any:
+    """A moment without float noise, which could put it on the wrong side of a pause."""
+    return round(ticks) if abs(ticks - round(ticks)) < TICK_NOISE else ticks

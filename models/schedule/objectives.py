@@ -8,9 +8,10 @@ from greenshop.instances.schedule.objectives import ScheduleObjective, Shape
 from greenshop.instances.schedule.rows import Schedule
 from greenshop.models.contract import add_objectives, assign, put
 
+from .dates import JobEnds
 from .formulation import Formulation, Timing
 from .spread import add_spread, encode_spread
-from .transport import add_moves, encode_moves
+from .transport import add_moves
 
 
 class ObjectiveTerms:
@@ -19,20 +20,21 @@ class ObjectiveTerms:
 
     def __init__(self, formulation: Formulation, in_ticks: bool) -> None:
         self.formulation, self.model, self.in_ticks = formulation, formulation.model, in_ticks
-        self.has_moves = False
+        self.job_ends = JobEnds(formulation) if formulation.has(Shape.JOB_ENDS) else None
         self.times: dict[str, Any] = {}  # the objectives that are times, in the model's unit
         expressions = {}
         for objective in formulation.objectives:
-            if objective.is_shop_time:
+            if self.job_ends and objective.end_form:
+                costs = formulation.shop.end_costs(objective)
+                expressions[objective] = self.job_ends.total(costs, objective.end_form.from_due)
+            elif objective.is_shop_time:
                 self.times[objective.name] = self._time(objective)
                 expressions[objective] = formulation.scale * self.times[objective.name]
             else:
                 expressions[objective] = self._sum(objective)
         if in_ticks:
             self._add_ticks()
-            for objective in filter(
-                lambda objective: objective.is_shop_time, formulation.objectives
-            ):
+            for objective in (own for own in formulation.objectives if own.name in self.times):
                 expressions[objective] = (
                     float(formulation.shop.tick) * self.model.ticks[objective.name]
                 )
@@ -47,7 +49,7 @@ class ObjectiveTerms:
                 return self._largest_load()
             case Shape.RANGE_OF_ENDS:
                 return add_spread(formulation)
-            case Shape.SUM:
+            case _:
                 return self._sum(objective) / formulation.scale
 
     def _add_ticks(self) -> None:
@@ -73,9 +75,7 @@ class ObjectiveTerms:
             ends = (model.machine_end[machine] for machine in shop.machines)
             total += sum(rate / formulation.tick * end for rate, end in zip(rates.last_end, ends))
         if rates.move:
-            if not self.has_moves:
-                add_moves(formulation)
-                self.has_moves = True
+            add_moves(formulation)
             total += sum(
                 rates.move[shop.machine_index[origin]][shop.machine_index[target]] * move
                 for (_, _, origin, _, target), move in model.move.items()
@@ -95,13 +95,15 @@ class ObjectiveTerms:
 
     def moments(self) -> list[tuple[Any, str]]:
         """Each variable that holds a moment of the whole schedule, with its name."""
-        held = (self.model.component(name) for name in ("cmax", "machine_end", "earliest_job_end"))
+        held = map(self.model.component, ("cmax", "machine_end", "earliest_job_end", "job_end"))
         return [(end, end.name) for ends in held if ends is not None for end in ends.values()]
 
     def encode(self, schedule: Schedule) -> None:
         """Set the formulation's variables, and then the objectives'."""
         formulation, model = self.formulation, self.model
         formulation.encode(timing := Timing(formulation, schedule))
+        for encode in formulation.encoders:
+            encode(formulation, timing)
         put(model.cmax, max(timing.job_end.values()))
         if formulation.needs_machine_ends:
             assign(model.machine_end, lambda k: timing.machine_end.get(k, 0))
@@ -109,7 +111,7 @@ class ObjectiveTerms:
             put(model.max_load, max(pyo.value(formulation.load(k)) for k in model.MACHINES))
         if formulation.has(Shape.RANGE_OF_ENDS):
             encode_spread(formulation, timing)
-        if self.has_moves:
-            encode_moves(formulation, timing)
+        if self.job_ends:
+            self.job_ends.encode(timing)
         if self.in_ticks:
             assign(model.ticks, lambda name: round(pyo.value(self.times[name]) / formulation.tick))

@@ -12,11 +12,7 @@ from .formulation import Formulation, Timing
 def add_spread(formulation: Formulation) -> Any:
     """Add `earliest_job_end`, and return the spread in the model's time."""
     model = formulation.model
-    closing = [
-        key
-        for key in formulation.p
-        if not any(map(formulation.mandatory, formulation.related(key, "after")))
-    ]
+    closing = list(filter(formulation.may_be_last, formulation.p))
     model.earliest_job_end = pyo.Var(bounds=(0, formulation.horizon))
     model.closes = pyo.Var(closing, domain=pyo.Binary)
 

@@ -1,7 +1,8 @@
 """Cuts that tie a machine's last end to the jobs that use it, without a big-M.
 
 `within[k, job, operation]` is 1 if the operation ends while machine k is still on. A job is on one
-machine at a time, so k stays on for at least the job's work that lies within.
+machine at a time, so k stays on for at least the job's work that lies within. That holds only for a
+machine that never pauses.
 """
 
 from collections.abc import Callable
@@ -18,9 +19,8 @@ def add_switch_off_cuts(formulation: Formulation, leads: Callable[[Key, Key], An
     """Add the cuts to a model that has `machine_end`. `leads` is 1 if the first of two unordered
     operations comes before the second."""
     model = formulation.model
-    visits = list(
-        dict.fromkeys((k, key[0]) for k, keys in formulation.on_machine.items() for key in keys)
-    )
+    steady = [k for k, pauses in zip(model.MACHINES, formulation.shop.rules.pauses) if not pauses]
+    visits = list(dict.fromkeys((k, key[0]) for k in steady for key in formulation.on_machine[k]))
     cells = [(k, *key) for k, j in visits for key in formulation.of_job(j)]
     model.within = pyo.Var(cells, bounds=(0, 1))
     model.work_within = pyo.Var(cells, bounds=(0, formulation.horizon))

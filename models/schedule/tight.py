@@ -13,19 +13,23 @@ import pyomo.environ as pyo
 from greenshop.models.contract import assign
 from greenshop.models.routes import add_branches, encode_branches
 
+from .downtime import add_downtime
 from .formulation import Formulation, Key, Timing
+from .setups import START, Gaps, add_neighbours, setup_gaps
 from .switch_off_cuts import add_switch_off_cuts, encode_switch_off
+from .travel import add_travel
 
 
 class TightFormulation(Formulation):
     """A skipped operation takes no time and ends with its predecessors, so precedence passes
-    through it. `head` and `tail` are the least work that its job does before and after it."""
+    through it. `head` is its job's release and the least work before it, and `tail` the least
+    work after it."""
 
     machines_conflict = True
 
     def build(self) -> None:
         model = self.model
-        self.head = {key: self._least_work(key, "before") for key in self.p}
+        self.head = {key: self.release(key) + self._least_work(key, "before") for key in self.p}
         self.tail = {key: self._least_work(key, "after") for key in self.p}
         add_branches(model, self.jobs)
         model.runs_on = pyo.Var(
@@ -42,8 +46,12 @@ class TightFormulation(Formulation):
             """Eq. 4: an operation on the route takes one machine."""
             return sum(m.runs_on[j, o, k] for k in self.p[j, o]) == m.performed[j, o]
 
+        if any(self.shop.rules.pauses):
+            add_downtime(self)
         self._order_jobs()
         self._order_machines()
+        if self.shop.rules.has_travel:
+            add_travel(self)
         self._bound_makespan()
         if self.needs_machine_ends:
             self._bound_machine_ends()
@@ -58,15 +66,33 @@ class TightFormulation(Formulation):
         return self.shop.shop.job_named[key[0]].network.cheapest(weights)[0]
 
     def _latest(self, key: Key) -> float:
-        return max(0, self.horizon - self.tail[key])
+        return max(0, self.deadline(key) - self.tail[key])
 
-    def _start(self, key: Key) -> Any:
-        return self.model.finish[key] - self.work([key])
+    def start(self, key: Key) -> Any:
+        return self.model.finish[key] - self.work([key]) - self.paused(key)
 
     def _waits(self, a: Key, b: Key, unless: Any) -> Any:
         """`b` starts after `a` ends, unless the expression is 1 or more."""
         big = max(0, self._latest(a) - self.head[b])
-        return self._start(b) >= self.model.finish[a] - big * unless
+        return self.start(b) >= self.model.finish[a] - big * unless
+
+    def _pauses(self, k: str) -> bool:
+        return self.shop.rules.pauses[self.shop.machine_index[k]]
+
+    def _worked_by_end(self, key: Key, k: str) -> Any:
+        """A machine's working time when an operation ends on it; its end, if it runs elsewhere."""
+        return self.model.finish[key] - (
+            self.model.paused_by_end[*key, k] if self._pauses(k) else 0
+        )
+
+    def _set_up(self, a: Key, b: Key, k: str, gap: float, unless: Any) -> Any:
+        """The same as `_waits`, with some of machine k's working time between the two."""
+        if not gap and a != START:
+            return self._waits(a, b, unless)
+        begins = self.start(b) - (self.model.paused_before[*b, k] if self._pauses(k) else 0)
+        free_at, latest = (0, 0) if a == START else (self._worked_by_end(a, k), self._latest(a))
+        big = max(0, latest + gap - (0 if self._pauses(k) else self.head[b]))
+        return begins >= free_at + gap - big * unless
 
     def leads(self, a: Key, b: Key) -> Any:
         """For two unordered operations of a job: 1 if both are performed and `a` comes first."""
@@ -81,7 +107,7 @@ class TightFormulation(Formulation):
         @model.Constraint(arcs)
         def precedence(m: Any, j: str, a: str, b: str) -> Any:
             """Eq. 6: an operation ends before its successor starts."""
-            return self._start((j, b)) >= m.finish[j, a]
+            return self.start((j, b)) >= m.finish[j, a]
 
         @model.Constraint([(j, a, b) for j, a, b in free if a < b])
         def one_comes_first(m: Any, j: str, a: str, b: str) -> Any:
@@ -120,7 +146,8 @@ class TightFormulation(Formulation):
             sooner = sum(
                 self.fastest[a] * self.leads(a, key) for a in self.related(key, "unordered")
             )
-            return m.finish[key] >= self.work([key, *self.related(key, "before")]) + sooner
+            work = self.work([key, *self.related(key, "before")]) + self.paused(key)
+            return m.finish[key] >= self.release(key) + work + sooner
 
     def _order_machines(self) -> None:
         model = self.model
@@ -130,19 +157,51 @@ class TightFormulation(Formulation):
             for a, b in combinations(keys if self.machines_conflict else (), 2)
             if a[0] != b[0]
         ]
+        setups, gaps = {}, {}
+        for k in self.shop.machines if self.machines_conflict else ():
+            setups[k], gaps[k] = setup_gaps(self, k)
+
+        def apart(a: Key, b: Key, k: str, unless: Any) -> Any:
+            return self._set_up(a, b, k, gaps[k].get((a, b), 0), unless)
+
         model.ahead = pyo.Var(list(dict.fromkeys(rival[:4] for rival in rivals)), domain=pyo.Binary)
 
         @model.Constraint(rivals)
         def machine_forward(m: Any, j: str, a: str, i: str, b: str, k: str) -> Any:
             """Eq. 9: on one machine, the second waits for the first if that is ahead."""
             elsewhere = 2 - m.runs_on[j, a, k] - m.runs_on[i, b, k]
-            return self._waits((j, a), (i, b), elsewhere + 1 - m.ahead[j, a, i, b])
+            return apart((j, a), (i, b), k, elsewhere + 1 - m.ahead[j, a, i, b])
 
         @model.Constraint(rivals)
         def machine_backward(m: Any, j: str, a: str, i: str, b: str, k: str) -> Any:
             """Eq. 10: and otherwise the first waits for the second."""
             elsewhere = 2 - m.runs_on[j, a, k] - m.runs_on[i, b, k]
-            return self._waits((i, b), (j, a), elsewhere + m.ahead[j, a, i, b])
+            return apart((i, b), (j, a), k, elsewhere + m.ahead[j, a, i, b])
+
+        if any(setups.values()):
+            self._add_setups(setups, gaps)
+
+    def _add_setups(self, setups: dict[str, Gaps], gaps: dict[str, Gaps]) -> None:
+        model = self.model
+
+        @model.Constraint([(k, *a, *b) for k in gaps for a, b in gaps[k] if a[0] in ("", b[0])])
+        def set_up_in_order(m: Any, k: str, j: str, a: str, i: str, b: str) -> Any:
+            """The least gap holds from the start too, and between two operations of one job."""
+            unless = 1 - m.runs_on[i, b, k]
+            if (j, a) != START:
+                unless += (
+                    1 - m.runs_on[j, a, k] + (1 - m.first[j, a, b] if (j, a, b) in m.first else 0)
+                )
+            return self._set_up((j, a), (i, b), k, gaps[k][(j, a), (i, b)], unless)
+
+        if with_short_cuts := [k for k in setups if setups[k] != gaps[k]]:
+            add_neighbours(self, with_short_cuts)
+
+            @model.Constraint(list(model.next_on))
+            def set_up_after_neighbour(m: Any, k: str, j: str, a: str, i: str, b: str) -> Any:
+                """Neighbours lie their whole setup apart."""
+                setup = setups[k].get(((j, a), (i, b)), 0)
+                return self._set_up((j, a), (i, b), k, setup, 1 - m.next_on[k, j, a, i, b])
 
     def _bound_makespan(self) -> None:
         model = self.model
@@ -159,7 +218,8 @@ class TightFormulation(Formulation):
         @model.Constraint(model.JOBS)
         def job_length(m: Any, j: str) -> Any:
             """Cut: a job is on one machine at a time."""
-            return m.cmax >= self.work(self.of_job(j))
+            own = self.of_job(j)
+            return m.cmax >= self.release(own[0]) + self.work(own)
 
         @model.Constraint(model.MACHINES)
         def machine_load(m: Any, k: str) -> Any:
@@ -177,7 +237,10 @@ class TightFormulation(Formulation):
         def machine_stays_on(m: Any, j: str, o: str, k: str) -> Any:
             """Eq. 12: a machine is on until its last operation ends."""
             elsewhere = 1 - m.runs_on[j, o, k]
-            return m.machine_end[k] >= m.finish[j, o] - self._latest((j, o)) * elsewhere
+            return (
+                m.machine_end[k]
+                >= self._worked_by_end((j, o), k) - self._latest((j, o)) * elsewhere
+            )
 
         @model.Constraint(model.OPTIONS)
         def load_from_head(m: Any, j: str, o: str, k: str) -> Any:
@@ -188,7 +251,8 @@ class TightFormulation(Formulation):
                 for key in self.on_machine[k]
                 if self.head[key] >= head
             )
-            return m.machine_end[k] >= head * m.runs_on[j, o, k] + later
+            on_before = 0 if self._pauses(k) else head
+            return m.machine_end[k] >= on_before * m.runs_on[j, o, k] + later
 
     def encode(self, timing: Timing) -> None:
         model, finish = self.model, dict(timing.end)
@@ -196,7 +260,8 @@ class TightFormulation(Formulation):
         for job in self.jobs:
             for key in ((job.name, job.network.names[i]) for i in job.network.order):
                 if key not in finish:
-                    finish[key] = max((finish[a] for a in self.related(key, "direct")), default=0)
+                    past = (finish[a] for a in self.related(key, "direct"))
+                    finish[key] = max(past, default=self.release(key))
         assign(model.runs_on, lambda j, o, k: timing.machine.get((j, o)) == k)
         assign(model.finish, lambda j, o: finish[j, o])
         assign(model.first, lambda j, a, b: timing.precedes((j, a), (j, b)))

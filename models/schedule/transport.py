@@ -12,8 +12,10 @@ from .formulation import Formulation, Key, Timing
 
 
 def add_moves(formulation: Formulation) -> None:
-    """Add `move[job, operation, machine, next operation, its machine]`."""
-    model = formulation.model
+    """Add `move[job, operation, machine, next operation, its machine]`, unless it is there."""
+    if hasattr(model := formulation.model, "move"):
+        return
+    formulation.encoders.append(_encode_moves)
     pairs = [
         ((job.name, job.network.names[a]), (job.name, job.network.names[b]))
         for job in formulation.jobs
@@ -55,7 +57,7 @@ def add_moves(formulation: Formulation) -> None:
     @model.Constraint(list(model.follows))
     def path_runs_forward(m: Any, j: str, a: str, b: str) -> Any:
         """The path follows the schedule, which also rules out loops."""
-        start = m.end[j, b] / formulation.scale - formulation.work([(j, b)])
+        start = formulation.start((j, b))
         return start >= m.end[j, a] / formulation.scale - formulation.horizon * (
             1 - m.follows[j, a, b]
         )
@@ -81,8 +83,7 @@ def _order_paths(formulation: Formulation, keys: list[Key]) -> None:
         return m.path_place[j, b] >= m.path_place[j, a]
 
 
-def encode_moves(formulation: Formulation, timing: Timing) -> None:
-    """Set the paths' variables."""
+def _encode_moves(formulation: Formulation, timing: Timing) -> None:
     model, machine = formulation.model, timing.machine
     path = set(pairwise(sorted(timing.rank, key=lambda key: (key[0], timing.rank[key]))))
     moves = {(*a, machine[a], b[1], machine[b]) for a, b in path if a[0] == b[0]}

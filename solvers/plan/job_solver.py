@@ -41,9 +41,9 @@ class JobSolver:
         self, checker: PlanChecker, job: PricedJob, run: Run, starts: Sequence[Plan]
     ) -> None:
         self.run, self.whole_shop, self.whole_job = run, checker.shop, job
-        own_checker = PlanChecker(checker.shop.replace(jobs=[job.job]))
+        own_checker = PlanChecker(checker.shop.with_jobs([job.job]))
         usable, self.witnesses = usable_job(job)
-        self.shop = checker.shop.replace(jobs=[usable]) if self.witnesses else own_checker.shop
+        self.shop = checker.shop.with_jobs([usable]) if self.witnesses else own_checker.shop
         self.job = job = PricedJob(checker, usable, job.objectives) if self.witnesses else job
         self.problem = Problem.of(own_checker, plan_axes([job]))
         self.ledger = self.problem.new_ledger()

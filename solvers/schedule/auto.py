@@ -12,6 +12,8 @@ def auto(stages: Stages) -> None:
     rows, single = stages.rows(), len(stages.objectives) == 1
     easy = single and not stages.objectives[0].counts_idle
     most_rows = STAGES.possible_proof_rows if easy else STAGES.likely_proof_rows
+    if stages.lacks_a_schedule:  # only the model can show that there is none
+        most_rows = STAGES.possible_proof_rows
     model_follows = stages.model_fits() if stages.uses_cp_sat else rows <= most_rows
     stages.use_bounds()
     priced = _priced_objectives(stages, rows, model_follows)
@@ -44,8 +46,9 @@ def _model_then_search(stages: Stages, easy: bool) -> None:
 
 def _priced_objectives(stages: Stages, rows: int, model_follows: bool) -> list[int]:
     """The places of the objectives for which branch and price pays: those that count idle time,
-    and other sums where they trade against the makespan and no model follows."""
-    if rows <= STAGES.quick_proof_rows or is_too_large(stages.shop):
+    and other sums where they trade against the makespan and no model follows. Its relaxation
+    knows no dates, setups, travel or downtime."""
+    if rows <= STAGES.quick_proof_rows or is_too_large(stages.shop) or stages.shop.has_rules:
         return []
     objectives = stages.objectives
     traded = has_shape(objectives, Shape.LATEST_END) and not model_follows
@@ -72,11 +75,11 @@ def _for_one_objective(stages: Stages, rows: int, model_follows: bool) -> None:
 
 def _model_is_hopeless(stages: Stages) -> bool:
     """Whether a wide gap stays nearly as wide in a short trial of the model."""
-    if (before := stages.gap()) <= STAGES.wide_gap:
+    if (before := stages.gap()) <= STAGES.wide_gap or not stages.ledger.archive:
         return False
     bound = stages.ledger.lower[0]
     stages.sweep(STAGES.model_trial_share)
-    closed = (stages.ledger.lower[0] - bound) / stages.ledger.archive.vectors[0][0]
+    closed = (stages.ledger.lower[0] - bound) / (stages.ledger.archive.vectors[0][0] or 1)
     return stages.is_open() and closed < STAGES.hopeful_share * before
 
 

@@ -8,6 +8,7 @@ from typing import Any
 from greenshop.instances.numbers import common_step, least_difference, useful_step
 from greenshop.instances.schedule.indexed_shop import IndexedShop
 from greenshop.instances.schedule.objectives import ScheduleObjective, Shape
+from greenshop.instances.schedule.rules import rule_times
 from greenshop.instances.shop.data import Shop
 from greenshop.solvers.fronts.axis import Axis
 from greenshop.solvers.run import Run
@@ -19,7 +20,8 @@ def schedule_axes(
     """The objectives, each with the step between its values. Starts lie on multiples of `grid`,
     by default the tick, or anywhere if it is 0."""
     grid = shop.tick if grid is None else grid
-    least_time = least_difference(times.values() for times in shop.times)
+    of_rules = ([float(time) / float(shop.tick)] for time in rule_times(shop.shop))
+    least_time = least_difference([*(times.values() for times in shop.times), *of_rules])
 
     def of_time(objective: ScheduleObjective) -> Axis:
         step = grid if objective.shape in (Shape.LATEST_END, Shape.RANGE_OF_ENDS) else shop.tick
@@ -38,14 +40,25 @@ def schedule_axes(
         finest = least_difference([*groups, *([amount] for amount in singles)])
         return Axis(objective.name, step, finest=finest)
 
-    return [(of_time if objective.is_shop_time else of_sum)(objective) for objective in objectives]
+    def of_job_ends(objective: ScheduleObjective) -> Axis:
+        _, once, per_tick = shop.end_costs(objective)
+        amounts = once + [rate * float(grid / shop.tick) for rate in per_tick]
+        finest = least_difference([once, [rate * least_time for rate in per_tick if rate]])
+        if not any(once + per_tick):  # every weight is 0
+            return Axis(objective.name, 1)
+        return Axis(objective.name, useful_step(amounts) if any(amounts) else 0, finest=finest)
+
+    return [
+        (of_job_ends if own.end_form else of_time if own.is_shop_time else of_sum)(own)
+        for own in objectives
+    ]
 
 
 def user_model_axes(
     model: Any, shop: Shop, objectives: Sequence[ScheduleObjective], run: Run
 ) -> tuple[list[Axis], Fraction]:
     """The objectives under a user's constraints, and the step between the best starts, if any."""
-    indexed, times = IndexedShop(shop), model.contract.times
+    indexed, times = IndexedShop(shop, objectives=objectives), model.contract.times
     own = model.contract.as_built.grid(model, times.moments, times.scale)
     only_makespan = [objective.shape for objective in objectives] == [Shape.LATEST_END]
     if own != 0 and times.default_horizon is not None and not only_makespan:

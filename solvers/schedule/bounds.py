@@ -1,7 +1,5 @@
 """Lower bounds on a schedule's objectives that need no solver."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import accumulate
 
@@ -9,14 +7,15 @@ import numpy as np
 
 from greenshop.instances.schedule.indexed_shop import IndexedShop
 from greenshop.instances.schedule.objectives import ScheduleObjective, Shape
-from greenshop.instances.shop.network import members
+
+from .earliest import Earliest, least_work_beside, machine_groups, mandatory_operations
+from .timed_bounds import job_ends_bound, latest_end_bound
 
 
 @dataclass(frozen=True)
 class LoadParams:
     """How much work goes into the bounds from machines that share work."""
 
-    most_groups: int = 200  # those that most operations have as their set of machines
     most_rounds: int = 300  # of raising the weights of the busiest machines
     most_option_rounds: int = 5_000_000
     first_pace: float = 0.3  # the most that a weight's logarithm rises in a round
@@ -33,62 +32,36 @@ def lower_bound(shop: IndexedShop, objective: ScheduleObjective) -> float:
         case Shape.RANGE_OF_ENDS:
             return 0
         case Shape.LATEST_END:
-            longest_job = int(max(shop.least(shop.fastest)))
-            return shop.time(max(longest_job, _busiest(shop, _margins(shop))))
+            return shop.time(_latest_end(shop))
+        case Shape.JOB_ENDS:
+            return job_ends_bound(Earliest(shop), shop.end_costs(objective))
         case Shape.LARGEST_LOAD:
             return shop.time(_busiest(shop, ([0] * len(shop.times), [0] * len(shop.times))))
         case Shape.SUM:
             return sum(shop.least(shop.least_costs(shop.rates(objective))))
 
 
+def _latest_end(shop: IndexedShop) -> int:
+    if shop.has_rules:
+        earliest = Earliest(shop)
+        return max(latest_end_bound(earliest), _busiest(shop, (earliest.head, earliest.tail)))
+    margins = least_work_beside(shop, after=False), least_work_beside(shop, after=True)
+    return max(int(max(shop.least(shop.fastest))), _busiest(shop, margins))
+
+
 def _busiest(shop: IndexedShop, margins: Margins) -> int:
     """What some machine needs for its work, with the least work before and after that."""
-    mandatory = [
-        o for j, network in enumerate(shop.networks) for o in shop.spread_out(j, network.root.own)
-    ]
+    mandatory = mandatory_operations(shop)
     bound = max(
         -(-int(sum(shop.least(shop.fastest))) // len(shop.machines)),
         *(shop.fastest[o] for o in mandatory),
         *(
-            _of_group(shop, operations, machines, margins)
-            for machines, operations in _groups(shop, mandatory)
+            _of_group(shop, operations, len(machines), margins)
+            for machines, operations in machine_groups(shop, mandatory)
         ),
         0,
     )
     return max(bound, _weighted(shop, mandatory, margins, bound))
-
-
-def _margins(shop: IndexedShop) -> Margins:
-    heads, tails = [0] * len(shop.times), [0] * len(shop.times)
-    for first, network in zip(shop.first, shop.networks):
-        own = [
-            shop.fastest[first + i] * (network.root.own >> i & 1) for i in range(len(network.names))
-        ]
-        for margins, order, direct in (
-            (heads, network.order, network.direct),
-            (tails, network.order[::-1], network.direct_after),
-        ):
-            for i in order:
-                margins[first + i] = max(
-                    (margins[first + q] + own[q] for q in members(direct[i])), default=0
-                )
-    return heads, tails
-
-
-def _groups(shop: IndexedShop, operations: Sequence[int]) -> Iterator[tuple[int, list[int]]]:
-    """Sets of machines, each as its size and the operations that no other machine can do: every
-    single machine, the commonest sets of an operation, and the sets that those link together."""
-    by_set = defaultdict(list)
-    for o in operations:
-        by_set[sum(1 << k for k in shop.times[o])].append(o)
-    linked: list[int] = []
-    for own in by_set:
-        joined = own | sum(group for group in linked if group & own)
-        linked = [group for group in linked if not group & own] + [joined]
-    sizes = Counter({own: len(served) for own, served in by_set.items() if own.bit_count() > 1})
-    for group in {*linked, *dict(sizes.most_common(LOADS.most_groups))}:
-        yield group.bit_count(), [o for own in by_set if not own & ~group for o in by_set[own]]
-    yield from ((1, served) for own, served in by_set.items() if own.bit_count() == 1)
 
 
 def _of_group(shop: IndexedShop, operations: list[int], machines: int, margins: Margins) -> int:

@@ -7,12 +7,16 @@ from greenshop.instances.schedule.indexed_shop import IndexedShop
 from greenshop.instances.schedule.objectives import ScheduleObjective
 
 CP_SAT_ROWS_PER_OPTION = 10
+ROWS_PER_WINDOW = 2  # an option's variables for one, as the rows that take as long
 
 
 def schedule_rows(
-    shop: IndexedShop, objectives: Sequence[ScheduleObjective], formulation: str
+    shop: IndexedShop,
+    objectives: Sequence[ScheduleObjective],
+    formulation: str,
+    horizon: int | None = None,
 ) -> int:
-    """About how many rows the model will have, without building it."""
+    """About how many rows the model will have, for a horizon in ticks or the shop's own."""
     copies = [1] * len(shop.times)
     if formulation == "paper":
         for j, routes in enumerate(job.routes() for job in shop.shop.jobs):
@@ -30,18 +34,42 @@ def schedule_rows(
             rows += copies[o] * (4 + 3 * free) + len(network.names) * options // 10
             if counts_idle:
                 rows += options * (3 + free) + 3 * len(shop.machines)
-            if counts_moves and shop.shop.distances_m:
+            if shop.shop.travel or (counts_moves and shop.shop.distances_m):
                 rows += (free + 2) * (2 + options * options // 3)
         if formulation != "relaxed":
             rows += 2 * sum(count * on_machine[k] for k, count in own.items())
         on_machine += own
+    if shop.has_rules:
+        rows += ROWS_PER_WINDOW * _option_windows(
+            shop, shop.horizon if horizon is None else horizon
+        )
+        rows += _neighbour_pairs(shop) * (formulation != "relaxed")
     return rows
 
 
-def cp_sat_rows(shop: IndexedShop, objectives: Sequence[ScheduleObjective]) -> int:
+def _neighbour_pairs(shop: IndexedShop) -> int:
+    """The pairs of operations that may follow each other on a machine with setups."""
+    counts = Counter(k for times in shop.times for k in times)
+    return sum(count**2 for k, count in counts.items() if shop.rules.has_setups[k])
+
+
+def _option_windows(shop: IndexedShop, horizon: int) -> int:
+    """The pairs of an option and a stretch of working time on a machine that pauses."""
+    counts, rules = Counter(k for times in shop.times for k in times), shop.rules
+    return sum(
+        count * len(clock.windows(horizon))
+        for k, count in counts.items()
+        if rules.pauses[k] and (clock := rules.clocks[k])
+    )
+
+
+def cp_sat_rows(shop: IndexedShop, objectives: Sequence[ScheduleObjective], horizon: int) -> int:
     """CP-SAT's model, as the rows of a MILP that takes about as much time and memory."""
     rows = CP_SAT_ROWS_PER_OPTION * shop.option_count
-    if shop.shop.distances_m and any(objective.counts_moves for objective in objectives):
+    if shop.has_rules:
+        rows += ROWS_PER_WINDOW * _option_windows(shop, horizon) + 2 * _neighbour_pairs(shop)
+    counts_moves = any(objective.counts_moves for objective in objectives)
+    if shop.shop.travel or (shop.shop.distances_m and counts_moves):
         for j, network in enumerate(shop.networks):
             for i, o in enumerate(shop.of_job(j)):
                 rows += 2 * (network.unordered(i).bit_count() + 2) * len(shop.times[o]) ** 2

@@ -1,16 +1,18 @@
 """The stages that the methods for schedules are made of."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from random import Random
 from typing import Any
 
 from greenshop.heuristics.schedule.search import search_schedules
+from greenshop.heuristics.schedule.timed.search import search_timed
 from greenshop.heuristics.stopping import Clock
 from greenshop.instances.numbers import span
 from greenshop.instances.schedule.checker import ScheduleChecker
+from greenshop.instances.schedule.dates import TOO_LATE
 from greenshop.instances.schedule.indexed_shop import IndexedShop
 from greenshop.instances.schedule.objectives import ScheduleObjective, Shape, has_shape
 from greenshop.instances.schedule.rows import Schedule, ScheduledOperation
@@ -38,7 +40,8 @@ class Stages:
         run: Run,
         starts: Sequence[Schedule],
     ) -> None:
-        self.whole_shop, self.objectives, self.run = IndexedShop(checker.shop), objectives, run
+        self.whole_shop = IndexedShop(checker.shop, objectives=objectives)
+        self.objectives, self.run = objectives, run
         self.shop, self.witnesses = usable_shop(self.whole_shop, objectives)
         self.problem = Problem.of(checker, schedule_axes(self.shop, objectives))
         self.ledger = self.problem.new_ledger()
@@ -51,6 +54,7 @@ class Stages:
             saved = self.checkpoint.restore(ScheduledOperation, self.ledger, widest)
         self.resumed, self.uses_cp_sat = bool(saved), run.options.solver == CP_SAT
         self.trees: list[BranchAndPrice] = []
+        self.lacks_a_schedule = False  # whether a search for one that meets the deadlines failed
         if starts or saved:
             self.adopt([*starts, *saved])
 
@@ -63,7 +67,13 @@ class Stages:
             (False, True) if has_shape(self.objectives, Shape.RANGE_OF_ENDS) else (False,)
         ):
             moved = (self.shop.on_grid(schedule, keep_spread) for schedule in best.archive.items)
-            self.problem.admit(self.ledger, moved)
+            self.problem.admit(self.ledger, self._in_time(moved))
+
+    def _in_time(self, schedules: Iterable[Schedule]) -> Iterator[Schedule]:
+        """Those that meet every deadline. Any other fault is left for `admit` to raise."""
+        for schedule in schedules:
+            if not {fault.kind for fault in self.problem.violations(schedule)} & TOO_LATE:
+                yield schedule
 
     def is_open(self) -> bool:
         """Whether there is time left, and something to prove."""
@@ -72,7 +82,7 @@ class Stages:
     def rows(self, formulation: str | None = None) -> int:
         """About the size of the MILP."""
         return schedule_rows(
-            self.shop, self.objectives, formulation or self.run.options.formulation
+            self.shop, self.objectives, formulation or self.run.options.formulation, self._horizon()
         )
 
     def use_bounds(self) -> None:
@@ -83,7 +93,10 @@ class Stages:
     def search(self, clock: Clock, last: bool = True, patience: int | None = None) -> None:
         """`patience` is in iterations for each operation and objective."""
         lower = [max(a, b) for a, b in zip(self.bounds, self.ledger.lower)]
-        search = partial(search_schedules, self.shop, self.objectives, lower)
+        is_timed = self.shop.has_rules or has_shape(self.objectives, Shape.JOB_ENDS)
+        search = partial(
+            search_timed if is_timed else search_schedules, self.shop, self.objectives, lower
+        )
         size = len(lower) * (STAGES.extra_operations + len(self.shop.times))
         budget = self.run.budget(clock, (patience or STAGES.patience) * size, last)
         search_together(search, self.problem, self.ledger, self.run, budget)
@@ -100,7 +113,7 @@ class Stages:
             "hybrid-nsga2": HybridOperators,
         }
         operators = kinds[method](self.whole_shop, self.objectives, Random(self.run.options.seed))
-        self.problem.admit(self.ledger, evolve(operators, self.run, self.run.clock))
+        self.problem.admit(self.ledger, self._in_time(evolve(operators, self.run, self.run.clock)))
 
     def plant(self, places: Sequence[int]) -> list[BranchAndPrice]:
         """Trees for the objectives at some places, as far as the shop is small enough."""
@@ -119,12 +132,17 @@ class Stages:
                 tree.grow(clock.share(1 / (len(trees) - done)))
 
     def _horizon(self) -> int:
-        """In ticks. For the makespan alone, nothing longer than a known schedule is of use."""
-        shapes, horizon = [objective.shape for objective in self.objectives], self.shop.horizon
-        if shapes == [Shape.LATEST_END] and self.run.options.warm_start:
-            ends = (max(row.end for row in schedule) for schedule in self.ledger.archive.items)
-            return min([horizon, *(round(end / self.shop.tick) for end in ends)])
-        return horizon
+        """In ticks. With one objective, nothing that ends so late as to be worse than a known
+        schedule is of use."""
+        shop, (objective, *others), known = self.shop, self.objectives, self.ledger.archive
+        if others or not known or not self.run.options.warm_start:
+            return shop.horizon
+        if objective.shape is Shape.LATEST_END:
+            return min(shop.horizon, round(max(row.end for row in known.items[0]) / shop.tick))
+        if objective.end_form and all((costs := shop.end_costs(objective)).per_tick):
+            best, pairs = known.vectors[0][0], zip(costs.after, costs.per_tick)
+            return min(shop.horizon, max(after + math.ceil(best / rate) for after, rate in pairs))
+        return shop.horizon
 
     def _builder(self, formulation: str) -> Callable[[], Any]:
         from greenshop.models.schedule.builder import build_schedule_model
@@ -159,7 +177,11 @@ class Stages:
 
     def model_fits(self) -> bool:
         """Whether the solver's model can be built in time. If not, a note says so."""
-        rows = cp_sat_rows(self.shop, self.objectives) if self.uses_cp_sat else self.rows()
+        rows = (
+            cp_sat_rows(self.shop, self.objectives, self._horizon())
+            if self.uses_cp_sat
+            else self.rows()
+        )
         return fits(rows, self.run, self.run.clock)
 
     def sweep(self, share: float = 1) -> bool:

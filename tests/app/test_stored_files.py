@@ -98,7 +98,7 @@ def test_a_comparison_is_written_as_it_was_and_its_reference_opens(tmp_path):
 
 def test_a_shops_digest_stays_when_the_shop_gains_keys():
     class LaterShop(Shop):
-        calendar: dict[str, float] = {}
+        crews: dict[str, float] = {}
 
     class LaterBatchShop(BatchShop):
         horizon: float | None = None

@@ -16,6 +16,8 @@ from greenshop.solvers.fronts.sweep import Cell
 from greenshop.solvers.problem import Problem
 from greenshop.solvers.run import Run, Solve
 
+from .dates import add_dates
+from .neighbours import Neighbours
 from .objectives import MOST_UNITS, Objectives, TooWide
 from .variables import Variables
 
@@ -45,7 +47,9 @@ class CpSatCellSolver:
             SUM_PROVERS if own.shape is Shape.SUM else TIME_PROVERS for own in objectives
         ]
         self.variables = Variables(shop, horizon)
-        self.objectives = Objectives(self.variables)
+        if shop.has_rules:
+            add_dates(self.variables)
+        self.objectives = Objectives(Neighbours(self.variables))
         self.terms = [self.objectives.term(*each) for each in zip(objectives, problem.axes, least)]
 
     def solve(self, cells: Sequence[Cell], ledger: Ledger[Schedule], clock: Clock) -> list[bool]:
@@ -59,7 +63,7 @@ class CpSatCellSolver:
         if started := bool(known and self.run.options.warm_start):
             assert known
             placed = {o: (k, round(end)) for o, k, end in self.shop.placed(known[1])}
-            hints = {variable.index: (variable, n) for variable, n in self.objectives.hints(placed)}
+            hints = {variable.index: (variable, n) for variable, n in self.variables.hints(placed)}
             for variable, value in hints.values():
                 model.add_hint(variable, int(value))
         status = self._run(solver, model, self.provers[p], clock)

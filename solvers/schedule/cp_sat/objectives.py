@@ -3,17 +3,19 @@
 import math
 from collections.abc import Callable
 from functools import cached_property
-from itertools import pairwise
 from typing import Any, NamedTuple
 
-from greenshop.instances.schedule.indexed_shop import Rates
+from greenshop.instances.schedule.indexed_shop import EndCosts, Rates
 from greenshop.instances.schedule.objectives import ScheduleObjective, Shape
 from greenshop.solvers.fronts.axis import Axis
 
-from .variables import Hints, Placed, Variables
+from .neighbours import Neighbours
+from .variables import Hints, Placed
 
 MOST_UNITS = 2**50  # that a sum may reach: CP-SAT reports its bound as a float
 ROUNDING_SHARE = 0.01  # of the resolution, that rounding a sum's weights down may lose
+
+Weighted = tuple[float, Any, int]  # a weight, a variable, and its largest value
 
 
 class TooWide(Exception):
@@ -30,15 +32,9 @@ class Term(NamedTuple):
 class Objectives:
     """Adds the variables that each objective needs, and gives them values for a start."""
 
-    def __init__(self, variables: Variables) -> None:
-        self.variables, self.model, self.shop = variables, variables.model, variables.shop
-        self._hinters: list[Callable[[Placed], Hints]] = []
-
-    def hints(self, placed: Placed) -> Hints:
-        """A schedule's value for every variable. `placed` is in an order that precedence allows."""
-        return [
-            hint for hinter in (self.variables.hints, *self._hinters) for hint in hinter(placed)
-        ]
+    def __init__(self, neighbours: Neighbours) -> None:
+        self.neighbours, self.variables = neighbours, neighbours.variables
+        self.model, self.shop = neighbours.model, neighbours.shop
 
     def term(self, objective: ScheduleObjective, axis: Axis, least: float) -> Term:
         """An objective, for values from about `least` up."""
@@ -52,11 +48,11 @@ class Objectives:
                 return Term(self._makespan - self._earliest_job_end(), tick)
             case Shape.SUM:
                 return self._sum(self.shop.rates(objective), axis, least)
+            case Shape.JOB_ENDS:
+                return self._job_ends(self.shop.end_costs(objective), axis, least)
 
     def _variable(self, value_in: Callable[[Placed], int]) -> Any:
-        variable = self.variables.moment()
-        self._hinters.append(lambda placed: [(variable, value_in(placed))])
-        return variable
+        return self.variables.hinted(self.variables.moment(), value_in)
 
     @cached_property
     def _makespan(self) -> Any:
@@ -107,7 +103,7 @@ class Objectives:
             last = closing(placed)
             return [(own, o in last) for o, own in enumerate(closes)]
 
-        self._hinters.append(hints)
+        variables.hinters.append(hints)
         return earliest
 
     @cached_property
@@ -116,72 +112,60 @@ class Objectives:
         for k in range(len(self.shop.machines)):
 
             def last_end(placed: Placed, k: int = k) -> int:
-                return max((end for machine, end in placed.values() if machine == k), default=0)
+                own = (end for machine, end in placed.values() if machine == k)
+                return self.shop.rules.worked_by(k, max(own, default=0))
 
             ends.append(end := self._variable(last_end))
             self.model.add(end >= variables.load(k))
-        for uses, own_end in zip(variables.uses, variables.end):
+        for o, uses in enumerate(variables.uses):
             for k, chosen in uses.items():
+                by_its_clock = variables.start_on[o][k] + self.shop.times[o][k]
+                own_end = by_its_clock if self.shop.rules.pauses[k] else variables.end[o]
                 self.model.add(ends[k] >= own_end).only_enforce_if(chosen)
         return ends
 
     def _sum(self, rates: Rates, axis: Axis, least: float) -> Term:
-        """On a grid, the unit is its step. Otherwise it is far finer than the resolution, and the
-        weights are rounded down, so that a bound stays true."""
         horizon, uses = self.variables.horizon, self.variables.uses
         terms = [(rates.option[o][k], own[k], 1) for o, own in enumerate(uses) for k in own]
         if any(rates.last_end):
             terms += [(rate, end, horizon) for rate, end in zip(rates.last_end, self._machine_ends)]
         if rates.move:
-            terms += [(rates.move[a][b], moved, 1) for a, b, moved in self._moves]
-        on_grid = not axis.is_real(least)
-        unit = axis.step
-        if not on_grid:
-            unit = ROUNDING_SHARE * axis.resolution(least) / sum(most for _, _, most in terms)
-        if sum(abs(weight) * most for weight, _, most in terms) / unit > MOST_UNITS:
-            raise TooWide
-        whole: Callable[[float], int] = round if on_grid else math.floor
-        return Term(sum(whole(weight / unit) * variable for weight, variable, _ in terms), unit)
+            terms += [(rates.move[a][b], moved, 1) for a, b, moved in self.neighbours.moves]
+        return _in_units(terms, axis, least)
 
-    @cached_property
-    def _moves(self) -> list[tuple[int, int, Any]]:
-        """Each way from one machine to another that a job may take, with its variable."""
-        return [move for j in range(len(self.shop.networks)) for move in self._moves_of(j)]
+    def _job_ends(self, costs: EndCosts, axis: Axis, least: float) -> Term:
+        horizon, terms = self.variables.horizon, list[Weighted]()
+        for j, (after, once, per_tick) in enumerate(zip(*costs)):
+            if after < horizon and (once or per_tick):
+                if (most := horizon - after) > MOST_UNITS:
+                    raise TooWide
+                over = self._overrun(j, after, 1 if once else most)
+                terms.append((once, over, 1) if once else (per_tick, over, most))
+        return _in_units(terms, axis, least)
 
-    def _moves_of(self, j: int) -> list[tuple[int, int, Any]]:
-        """The job's operations form a round trip from a depot, -1, in the order of their times."""
-        variables, model, shop = self.variables, self.model, self.shop
-        own, first, network = shop.of_job(j), shop.first[j], shop.networks[j]
-        pairs = [(a, b) for a in own for b in own if network.may_adjoin(a - first, b - first)]
-        ends = [pair for o in own for pair in ((-1, o), (o, -1))]
-        follows = {pair: model.new_bool_var("") for pair in pairs + ends}
-        node = {o: n for n, o in enumerate((-1, *own))}
-        skips = [(node[o], node[o], ~variables.performed[o]) for o in own]
-        model.add_circuit([(node[a], node[b], arc) for (a, b), arc in follows.items()] + skips)
-        # Operations that take no time can share a moment, where only ranks keep their precedence.
-        rank = {o: model.new_int_var(0, len(own), "") for o in own if not min(shop.fastest)}
-        for b in rank:
-            for a in shop.spread_out(j, network.before[b - first]):
-                both = [variables.performed[a], variables.performed[b]]
-                model.add(rank[a] < rank[b]).only_enforce_if(both)
-        moved = {}
-        for a, b in pairs:
-            model.add(variables.start[b] >= variables.end[a]).only_enforce_if(follows[a, b])
-            if rank:
-                model.add(rank[a] < rank[b]).only_enforce_if(follows[a, b])
-            ways = {(k, m): model.new_bool_var("") for k in shop.times[a] for m in shop.times[b]}
-            model.add(sum(ways.values()) == follows[a, b])
-            for (k, m), way in ways.items():
-                model.add_bool_and(variables.uses[a][k], variables.uses[b][m]).only_enforce_if(way)
-                moved[a, b, k, m] = way
+    def _overrun(self, j: int, after: int, most: int) -> Any:
+        """The ticks by which a job ends after a moment; if `most` is 1, whether it does."""
+        variables, model, own = self.variables, self.model, self.shop.of_job(j)
 
-        def hints(placed: Placed) -> Hints:
-            order = [o for o in placed if shop.job_of[o] == j]
-            arcs = {*pairwise([-1, *order, -1])}
-            taken = {(a, b, placed[a][0], placed[b][0]) for a, b in pairwise(order)}
-            ranks = [(rank[o], order.index(o) if o in placed else 0) for o in rank]
-            chosen = [(arc, pair in arcs) for pair, arc in follows.items()]
-            return ranks + chosen + [(way, key in taken) for key, way in moved.items()]
+        def value_in(placed: Placed) -> int:
+            return min(most, max(0, *(placed[o][1] - after for o in own if o in placed)))
 
-        self._hinters.append(hints)
-        return [(k, m, way) for (_, _, k, m), way in moved.items()]
+        over = model.new_bool_var("") if most == 1 else model.new_int_var(0, most, "")
+        for o, later in zip(own, self.shop.networks[j].after):
+            if not later and most == 1:
+                model.add(variables.end[o] <= after).only_enforce_if(~over)
+            elif not later:
+                model.add(over >= variables.end[o] - after)
+        return variables.hinted(over, value_in)
+
+
+def _in_units(terms: list[Weighted], axis: Axis, least: float) -> Term:
+    """On a grid, the unit is its step. Otherwise it is far finer than the resolution, and the
+    weights are rounded down, so that a bound stays true."""
+    on_grid, unit = not axis.is_real(least), axis.step
+    if not on_grid:
+        unit = ROUNDING_SHARE * axis.resolution(least) / (sum(most for _, _, most in terms) or 1)
+    if sum(abs(weight) * most for weight, _, most in terms) / unit > MOST_UNITS:
+        raise TooWide
+    whole: Callable[[float], int] = round if on_grid else math.floor
+    return Term(sum(whole(weight / unit) * variable for weight, variable, _ in terms), unit)

@@ -14,7 +14,11 @@ Hints = list[tuple[Any, int]]
 
 
 class Variables:
-    """Times are in ticks. A skipped operation takes no time, so that precedence runs through it."""
+    """Times are in ticks. A skipped operation takes no time, so that precedence runs through it.
+
+    `start_on` counts only its machine's working time, in which no operation pauses. `hinters` give
+    a schedule's values to the variables that other files add.
+    """
 
     def __init__(self, shop: IndexedShop, horizon: int) -> None:
         self.shop, self.horizon, self.model = shop, horizon, cp_model.CpModel()
@@ -25,6 +29,8 @@ class Variables:
         self.end: list[Any] = []
         self.uses: list[dict[int, Any]] = []
         self.start_on: list[dict[int, Any]] = []
+        self.hinters: list[Callable[[Placed], Hints]] = []
+        self.rank: list[Any] = []  # in one order of all operations, where times may not show it
         self._intervals: dict[int, list[Any]] = defaultdict(list)
         self._always = self.model.new_constant(1)
         for j in range(len(shop.networks)):
@@ -35,6 +41,20 @@ class Variables:
     def moment(self) -> Any:
         """A new variable for a time."""
         return self.model.new_int_var(0, self.horizon, "")
+
+    def hinted(self, variable: Any, value_in: Callable[[Placed], int]) -> Any:
+        """A variable, which from now on gets its value in a schedule."""
+        self.hinters.append(lambda placed: [(variable, value_in(placed))])
+        return variable
+
+    def wall_start(self, o: int, placed: Placed) -> int:
+        """When a performed operation starts."""
+        return self.shop.rules.start_of(o, *placed[o])
+
+    def own_start(self, o: int, k: int, placed: Placed) -> int:
+        """The value of `start_on`, on a machine that pauses."""
+        is_there = o in placed and placed[o][0] == k
+        return self.shop.rules.worked_by(k, self.wall_start(o, placed)) if is_there else 0
 
     def load(self, k: int) -> Any:
         """A machine's work."""
@@ -62,22 +82,31 @@ class Variables:
 
     def _add_operation(self, o: int, performed: Any, optional: bool) -> Any:
         model, times = self.model, self.shop.times[o]
+        pauses = self.shop.rules.pauses
         sizes = cp_model.Domain.from_values([*times.values(), *[0] * optional])
+        if may_pause := any(pauses[k] for k in times):
+            sizes = cp_model.Domain(sizes.min(), max(sizes.max(), self.horizon))
         start, size, end = self.moment(), model.new_int_var_from_domain(sizes, ""), self.moment()
         model.add(end == start + size)
         interval = model.new_optional_interval_var(start, size, end, performed, "")
         uses, start_on = dict.fromkeys(times, performed), dict.fromkeys(times, start)
         for k, time in times.items():
             if len(times) > 1:
+                uses[k] = model.new_bool_var("")
+            if len(times) > 1 or pauses[k]:
                 # A start of its own: where the machines' intervals share one variable, CP-SAT 9.15
                 # proves wrong optima.
-                uses[k], start_on[k] = model.new_bool_var(""), self.moment()
+                start_on[k] = self.moment()
+            if len(times) > 1 and not pauses[k]:
                 model.add(start_on[k] == start).only_enforce_if(uses[k])
+            if may_pause and not pauses[k]:
+                model.add(size == time).only_enforce_if(uses[k])
             own = model.new_optional_fixed_size_interval_var(start_on[k], time, uses[k], "")
             self._intervals[k].append(own)
         if len(times) > 1:
             model.add_exactly_one([*uses.values(), ~performed])
-        model.add(size == sum(time * uses[k] for k, time in times.items()))
+        work = sum(time * uses[k] for k, time in times.items())
+        model.add(size >= work if may_pause else size == work)
         self.performed.append(performed)
         self.start.append(start)
         self.size.append(size)
@@ -87,7 +116,7 @@ class Variables:
         return interval
 
     def hints(self, placed: Placed) -> Hints:
-        """A schedule's value for every variable."""
+        """A schedule's value for every variable. `placed` is in the schedule's order."""
         shop, hints, ends = self.shop, Hints(), dict[int, int]()
         for j, (first, network) in enumerate(zip(shop.first, shop.networks)):
             picks = network.picks(sum(1 << o - first for o in shop.of_job(j) if o in placed)) or {}
@@ -96,19 +125,21 @@ class Variables:
             for i in network.order:
                 o, past = first + i, (ends[p] for p in shop.spread_out(j, network.direct[i]))
                 machine, ends[o] = placed.get(o) or (-1, max(past, default=0))
-                size = shop.times[o].get(machine, 0)
+                size = ends[o] - self.wall_start(o, placed) if o in placed else 0
                 hints += [(self.performed[o], o in placed), (self.size[o], size)]
                 hints += [(self.start[o], ends[o] - size), (self.end[o], ends[o])]
                 for k in shop.times[o]:
                     hints.append((self.uses[o][k], k == machine))
-                    hints.append((self.start_on[o][k], ends[o] - size))
-        return hints
+                    start = self.own_start(o, k, placed) if shop.rules.pauses[k] else ends[o] - size
+                    hints.append((self.start_on[o][k], start))
+        return hints + [hint for hinter in self.hinters for hint in hinter(placed)]
 
     def schedule(self, value: Callable[[Any], int]) -> Schedule:
         """The schedule in a solver's values."""
+        order = sorted(range(len(self.uses)), key=lambda o: value(self.rank[o]) if self.rank else 0)
         return self.shop.schedule(
             (o, k, value(self.end[o]))
-            for o, uses in enumerate(self.uses)
-            for k, chosen in uses.items()
+            for o in order
+            for k, chosen in self.uses[o].items()
             if value(chosen)
         )

@@ -36,8 +36,8 @@ def test_notebook_views_keep_names_as_text(results):
         assert "<img" not in thing._repr_html_() and "&lt;img" in thing._repr_html_()
 
 
-def rendered(page, click=None):
-    """The page's DOM in headless Chromium, after a click on one point."""
+def rendered(page, click=None, script=""):
+    """The page's DOM in headless Chromium, after a click on one point or some script."""
     browser = (
         os.environ.get("GREENSHOP_BROWSER")
         or shutil.which("chromium")
@@ -48,7 +48,7 @@ def rendered(page, click=None):
     script = (
         f"document.querySelector('[data-point=\"{click}\"]').dispatchEvent(new MouseEvent('click'))"
         if click
-        else ""
+        else script
     )
     (probe := page.with_name("probe.html")).write_text(
         page.read_text().replace("</body>", f"<script>{script}</script></body>")
@@ -100,3 +100,23 @@ def test_the_report_shows_the_point_that_is_clicked(results, kind, tmp_path):
             f"{row.operation} on {html.escape(row.machine)}: {row.start} to {row.end}" in gantt
             for row in point.solution
         )
+
+
+@pytest.mark.slow
+def test_the_report_of_a_week_zooms_and_filters(tmp_path):
+    week = gs.generate("week", jobs=40, machines=6, operations=4)
+    result = gs.schedule(week, "tardiness", method="heuristic", iterations=1, workers=1)
+    gs.report(result, page := tmp_path / "report.html")
+
+    def gantt(script=""):
+        return rendered(page, script=script).split('id="gantt"')[1].split("</svg>")[0]
+
+    whole = gantt()
+    assert whole.count(" on ") == 160 and whole.count('class="due"') == 40
+    assert all(mark in whole for mark in ('class="setup"', 'class="down"', "Mon 1 Mar 06:"))
+    assert 0 < gantt("document.getElementById('zoom-in').click()").count(" on ") < 160
+    one = gantt(
+        "const box = document.getElementById('job-filter'); box.value = 'WO-1007';"
+        "box.dispatchEvent(new Event('input'))"
+    )
+    assert one.count('class="faded"') == 156 and one.count('class="due"') == 1

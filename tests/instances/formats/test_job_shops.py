@@ -107,7 +107,17 @@ def test_the_public_job_shops_load(data):
     assert {name: gs.load(data / "jsp" / name).size for name in sizes} == sizes
 
 
-def test_public_files_with_setups_are_refused_by_name(data):
-    for path in (data / "setups").glob("*.fjs"):
-        with pytest.raises(gs.InputError, match="setup times follow"):
-            gs.load(path)
+def test_setups_follow_the_jobs_as_a_matrix_for_each_machine(tmp_path):
+    (path := tmp_path / "two.fjs").write_text(
+        "2 2\n1 2 1 4 2 9\n1 2 1 3 2 9\n\n0 5\n2 0\n0 7\n8 0\n"
+    )
+    # Both on machine 1, job 2 first: 3 + 2 + 4. Job 1 first would take 12, and machine 2 takes 9.
+    rows = [("2", "1", "1", 0, 3), ("1", "1", "1", 5, 9)]
+    assert gs.check(path, rows).passed
+    other_way = [("1", "1", "1", 0, 4), ("2", "1", "1", 6, 9)]
+    assert [fault.kind for fault in gs.check(path, other_way).violations[0]] == ["setup"]
+
+
+def test_public_files_with_setups_load(data):
+    shops = [gs.load(path) for path in (data / "setups").glob("*.fjs")]
+    assert len(shops) == 11 and all(shop.setups for shop in shops)

@@ -17,11 +17,7 @@ HEADER = "job,operation,machine,time\n"
 LONG = HEADER + "J1,10,M1,4\nJ1,10,M2,9\nJ1,20,M2,6.5\nJ2,10,M1,3\n"
 WIDE = "Job,Operation,M1,M2\nJ1,10,4,9\nJ1,20,-,6.5\nJ2,10,3,\n"
 WORK = {"J1": [{"M1": 4, "M2": 9}, {"M2": 6.5}], "J2": [{"M1": 3}]}
-NOT_YET = {
-    "erp_routing.csv": "quantities.*setup times.*time per piece.*due dates",
-    "power_per_operation.csv": "an operation's own power",
-    "setup_times.fjs": "setup times follow the jobs",
-}
+NOT_YET = {"power_per_operation.csv": "an operation's own power"}
 REFUSED = NOT_YET | {
     "travel_times.fjs": "line 5: a matrix of travel times",
     "birgin_dag.txt": "operation graph",
@@ -29,6 +25,7 @@ REFUSED = NOT_YET | {
     "machines_jobs.json": "not a known format.*FJSPLIB",
     "machine_spelt_two_ways.csv": 'is "CNC 1" the "CNC1" of line 2',
 }
+UNSTATED = {"setup_times.fjs": 87}  # makespans that CP-SAT and HiGHS agree on
 EXPECTED = json.loads((FILES / "expected.json").read_text())
 
 
@@ -57,9 +54,10 @@ def test_forms_from_public_projects(name):
     else:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
-            result = gs.schedule(FILES / name)
+            settings = dict(flag.split("=") for flag in expected.get("flags", [])[1::2])
+            result = gs.schedule(FILES / name, settings=settings)
         assert ("one machine at a time" in str(result)) == (expected["outcome"] == "note")
-        assert result.best.values["makespan"] == expected.get("makespan", 88)
+        assert result.best.values["makespan"] == expected.get("makespan", UNSTATED.get(name, 88))
         assert result.status == "optimal"
         assert caught or expected["outcome"] != "read or name the cause"
 
@@ -124,7 +122,7 @@ AFTER = "job,operation,machine,time,after\n"
         (WIDE.replace("6.5", "6.5x"), "line 3: M2: should be a number"),
         (WIDE.replace("M2", "M 1"), 'is "M 1" the "M1"'),
         (WIDE.replace("M2", "M1"), "appears twice"),
-        (WIDE.replace("M2", "Due"), "due dates"),
+        (WIDE.replace("M2", "Successor"), "precedence"),
         (WIDE.replace("M1,M2", "Machine 1,Time 1"), "cannot take|unknown column"),
         (LONG.replace("job", "Auftrag"), "lacks the column job.*--column 'HEADER=job'"),
     ],
@@ -299,7 +297,7 @@ def test_a_descriptive_column_is_noted(opened, text, header):
 @pytest.mark.parametrize("text", [LONG, WIDE])
 @pytest.mark.parametrize(
     "header",
-    ["Due date", "DueDate", "Deadline", "Release", "Qty", "Setup (min)", "Successor", "kW"],
+    ["Due (days)", "Queue time", "Pieces per hour", "Shift", "Successor", "kW"],
 )
 def test_a_column_that_should_count_is_refused_unless_the_user_says_so(opened, text, header):
     with pytest.raises(gs.InputError, match="cannot take .*=ignore"):

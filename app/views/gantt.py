@@ -1,0 +1,119 @@
+"""The Gantt chart: machines over time, and under them the jobs against their due dates."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from matplotlib.collections import PolyCollection
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from greenshop.result_data import AnyPoint, AnyResult
+
+from .figure import Chart, colour, short, tidy_axes
+from .timeline import Timeline, timeline
+
+WIDTH, CROWDED_WIDTH = 11, 18  # in inches
+CROWDED_BARS = 600
+MOST_COLOURS = 20
+MOST_NAMED_JOBS = 40
+LETTER_WIDTH = 0.075
+ON_TIME, LATE, SETUP, DOWN = "#6aa5d0", "#c0262d", "#3e4c59", "#e4e7eb"
+
+
+def gantt_chart(result: AnyResult, point: AnyPoint, title: str) -> Chart:
+    """One lane for each machine, coloured by job or by part; or for many jobs, by lateness."""
+    view = timeline(result, point)
+    groups, crowded = view.groups, len(view.bars) >= CROWDED_BARS
+    heights = [min(1.4 + 0.36 * max(len(view.lanes), 0.45 * min(len(groups), MOST_COLOURS)), 40)]
+    heights += [0.5 + 0.16 * min(len(groups), MOST_NAMED_JOBS)] * bool(view.jobs)
+    chart = Chart(CROWDED_WIDTH if crowded else WIDTH, sum(heights))
+    panels = chart.subplots(len(heights), sharex=True, squeeze=False, height_ratios=heights)[:, 0]
+    _draw_machines(panels[0], view, chart.get_figwidth())
+    panels[0].set_title(title)
+    if view.jobs:
+        _draw_jobs(panels[1], view)
+    if view.clock:
+        ticks = view.clock.ticks(0, view.until, int(chart.get_figwidth()))
+        panels[-1].set_xticks([time for time, _ in ticks], [label for _, label in ticks])
+        panels[0].tick_params(labelbottom=True)
+        panels[-1].set_xlabel(f"time in {view.clock.zone}" if view.clock.zone else "time")
+    else:
+        panels[-1].set_xlabel(f"time ({view.unit})" if view.unit else "time")
+    panels[-1].set_xlim(0, view.until * 1.01)
+    _add_key(chart, view, "part" if result.problem == "batch" else "job")
+    return chart
+
+
+def _boxes(axes: Any, spans: Iterable[tuple[int, float, float]], half: float, **style: Any) -> None:
+    corners = [
+        [(start, y - half), (end, y - half), (end, y + half), (start, y + half)]
+        for y, start, end in spans
+    ]
+    if corners:
+        style.setdefault("linewidths", 0)
+        axes.add_collection(PolyCollection(corners, **style))
+
+
+def _colour_of(view: Timeline, group: int) -> Any:
+    if view.jobs and len(view.groups) > MOST_COLOURS:
+        return LATE if view.jobs[group].is_late else ON_TIME
+    return colour(group)
+
+
+def _draw_machines(axes: Any, view: Timeline, inches: float) -> None:
+    bars, edge = view.bars, 0.6 if len(view.bars) < CROWDED_BARS else 0.2
+    fills = [_colour_of(view, bar.group) for bar in bars]
+    spans = [(bar.lane, bar.start, bar.end) for bar in bars]
+    _boxes(axes, spans, 0.38, facecolors=fills, edgecolors="white", linewidths=edge, alpha=0.85)
+    _boxes(axes, ((bar.lane, bar.start, bar.end) for bar in view.setups), 0.2, facecolors=SETUP)
+    pauses = [(lane, *span) for lane, own in enumerate(view.downtime) for span in own]
+    _boxes(axes, pauses, 0.5, facecolors=DOWN, alpha=0.85)
+    if view.jobs and len(view.groups) <= MOST_COLOURS:
+        late = (span for span, bar in zip(spans, bars) if view.jobs[bar.group].is_late)
+        _boxes(axes, late, 0.38, facecolors="none", edgecolors=LATE, linewidths=1.4)
+    for bar in bars:
+        label = bar.label
+        if view.jobs and len(view.groups) > MOST_COLOURS:
+            label = view.groups[bar.group]
+        if (bar.end - bar.start) / view.until * inches > LETTER_WIDTH * len(label) + 0.04:
+            middle = (bar.start + bar.end) / 2
+            axes.text(middle, bar.lane, label, ha="center", va="center", fontsize=7)
+    axes.set_yticks(range(len(view.lanes)), [short(lane) for lane in view.lanes])
+    axes.set(ylim=(len(view.lanes) - 0.4, -0.6), ylabel="machine")
+    tidy_axes(axes)
+
+
+def _draw_jobs(axes: Any, view: Timeline) -> None:
+    """Each job from its start to its end, by due date, and in red from when it was due."""
+    order = sorted(enumerate(view.jobs), key=lambda own: (own[1].due is None, own[1].due or 0))
+    rows, named = list(enumerate(job for _, job in order)), len(order) <= MOST_NAMED_JOBS
+    fills = [colour(group) if len(order) <= MOST_COLOURS else ON_TIME for group, _ in order]
+    _boxes(axes, ((y, job.start, job.end) for y, job in rows), 0.35, facecolors=fills, alpha=0.6)
+    overruns = ((y, job.due or 0, job.end) for y, job in rows if job.is_late)
+    _boxes(axes, overruns, 0.18 if named else 0.35, facecolors=LATE)
+    dues = [(min(max(job.due, 0), view.until), y) for y, job in rows if job.due is not None]
+    axes.plot(*zip(*dues), "D", color="black", markersize=4 if named else 1.5, clip_on=False)
+    axes.set_yticks(range(len(order) * named), [short(view.groups[n]) for n, _ in order] * named)
+    axes.tick_params(axis="y", labelsize=8)
+    late = sum(job.is_late for job in view.jobs)
+    axes.set(ylim=(len(order) - 0.4, -0.6), ylabel=f"jobs: {late} of {len(order)} late")
+    tidy_axes(axes)
+
+
+def _add_key(chart: Chart, view: Timeline, what: str) -> None:
+    few = len(view.groups) <= MOST_COLOURS
+    named = enumerate(view.groups if few else ())
+    entries: list[tuple[Any, str]] = [
+        (Patch(color=colour(n), alpha=0.85), name) for n, name in named
+    ]
+    marks = [
+        (view.jobs and not few, Patch(color=ON_TIME), "on time"),
+        (any(job.is_late for job in view.jobs), Patch(color=LATE, fill=not few), "late"),
+        (view.jobs, Line2D([], [], color="black", marker="D", markersize=4, linestyle=""), "due"),
+        (view.setups, Patch(color=SETUP), "setup"),
+        (any(view.downtime), Patch(color=DOWN), "not working"),
+    ]
+    entries += [(handle, label) for is_shown, handle, label in marks if is_shown]
+    if entries:
+        chart.key([handle for handle, _ in entries], [label for _, label in entries], rows=25)
+        chart.legends[0].set_title(what if few and len(entries) == len(view.groups) else "")

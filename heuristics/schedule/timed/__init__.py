@@ -1,0 +1,1 @@
+"""The search for shops with dates, setups, travel or downtime."""

@@ -1,0 +1,143 @@
+"""Dispatching: whenever a machine is free, it takes the most pressing of the operations at hand.
+
+One pass takes time in proportion to the operations, however many of them wait.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from heapq import heappop, heappush
+from statistics import fmean
+from typing import NamedTuple
+
+from greenshop.heuristics.schedule.draft import Draft
+from greenshop.instances.schedule.indexed_shop import IndexedShop
+from greenshop.instances.schedule.machine_clock import NEVER
+
+from .aim import Aim
+
+CANDIDATES = 8  # of the most pressing operations, that a machine looks at
+
+
+class Rule(NamedTuple):
+    """An operation's priority is a moment, the earliest first: its job's wanted end, `by_date`
+    times. The other numbers say what a tick of something adds to that."""
+
+    head_start: list[float]  # of each job, in typical operations
+    by_date: float = 1
+    work_left: float = -1.5  # of its job
+    weight: float = 3  # typical operations gained by a job whose urgency is e times the usual
+    lost: float = 4  # in setups and waiting
+    time: float = 0.5  # its own
+    slower: float = 2  # than on its fastest machine
+    look_ahead: float = 0.3  # in typical operations: those that arrive so soon are at hand
+    dearest: float = 1  # options that cost so many typical operations more are left out
+
+
+class Dispatcher:
+    """Makes drafts from rules, on the cheapest routes."""
+
+    def __init__(self, shop: IndexedShop, aim: Aim) -> None:
+        self.shop, self.aim = shop, aim
+        costs: Sequence[Mapping[int, float]] = (
+            shop.running_costs(aim.rates) if aim.rates else shop.times
+        )
+        least = [min(own.values()) for own in costs]
+        scale = fmean(least) or 1
+        self.dearer = [{k: (own[k] - low) / scale for k in own} for own, low in zip(costs, least)]
+        self.sequences = [
+            [first + i for i in network.order if route >> i & 1]
+            for first, network, route in zip(shop.first, shop.networks, shop.cheapest_routes(least))
+        ]
+        jobs, self.work_left = range(len(self.sequences)), [0] * len(shop.times)
+        for sequence in self.sequences:
+            left = 0
+            for o in reversed(sequence):
+                self.work_left[o] = left = left + shop.fastest[o]
+        dated = [end for end in map(aim.wanted_end, jobs) if end < shop.rules.last_moment]
+        self.wanted = [min(aim.wanted_end(j), max(dated, default=0)) for j in jobs]
+        usual = fmean(map(aim.urgency, jobs)) or 1
+        self.urgency = [math.log(0.05 + aim.urgency(j) / usual) for j in jobs]
+
+    def draft(self, rule: Rule) -> Draft:
+        """One pass."""
+        return _Pass(self, rule).run()
+
+
+class _Pass:
+    def __init__(self, dispatcher: Dispatcher, rule: Rule) -> None:
+        self.dispatcher, self.rule, self.shop = dispatcher, rule, dispatcher.shop
+        self.rules, self.typical = self.shop.rules, dispatcher.aim.typical_time
+        machines = range(len(self.shop.machines))
+        self.arriving: list[list[tuple[int, float, int]]] = [[] for _ in machines]
+        self.waiting: list[list[tuple[float, int, int]]] = [[] for _ in machines]
+        self.free_at, self.last = [0] * len(machines), [-1] * len(machines)
+        self.turns: list[tuple[int, int]] = []  # a moment, and the machine that then chooses
+        self.next_turn = [NEVER] * len(machines)
+        self.pending = [iter(sequence) for sequence in dispatcher.sequences]
+        self.placed = [False] * len(self.shop.times)
+
+    def run(self) -> Draft:
+        draft = Draft(self.shop)
+        for j, release in enumerate(self.rules.release):
+            self._offer_next(j, release, -1)
+        while self.turns:
+            now, k = heappop(self.turns)
+            if now != self.next_turn[k]:
+                continue
+            self.next_turn[k] = NEVER
+            if choice := self._choose(k, now):
+                end, o = choice
+                self.placed[o], self.free_at[k], self.last[k] = True, end, o
+                draft.append(o, k)
+                self._offer_next(self.shop.job_of[o], end, k)
+            if self.waiting[k] or self.arriving[k]:
+                self._call(k, now if self.waiting[k] else self.arriving[k][0][0])
+        return draft.settle()
+
+    def _offer_next(self, j: int, end: int, at: int) -> None:
+        if (o := next(self.pending[j], None)) is None:
+            return
+        dispatcher, rule, fastest = self.dispatcher, self.rule, self.shop.fastest[o]
+        priority = rule.by_date * dispatcher.wanted[j] + rule.work_left * dispatcher.work_left[o]
+        priority -= self.typical * (rule.head_start[j] + rule.weight * dispatcher.urgency[j])
+        for k, time in self.shop.times[o].items():
+            if dispatcher.dearer[o][k] <= abs(rule.dearest):
+                ready = end + self.rules.travel[at][k]
+                own = priority + rule.time * time + rule.slower * (time - fastest)
+                heappush(self.arriving[k], (ready, own, o))
+                self._call(k, ready)
+
+    def _call(self, k: int, moment: int) -> None:
+        """Give a machine a turn at its first free working moment from then on."""
+        if (moment := max(moment, self.free_at[k])) < self.next_turn[k]:
+            if clock := self.rules.clocks[k]:
+                moment = clock.end_of(moment, 0, 0, 0, False)
+            if moment < self.next_turn[k]:
+                self.next_turn[k] = moment
+                heappush(self.turns, (moment, k))
+
+    def _choose(self, k: int, now: int) -> tuple[int, int] | None:
+        """The end of the operation that a machine takes, and that operation."""
+        arriving, waiting, placed, rules = (
+            self.arriving[k],
+            self.waiting[k],
+            self.placed,
+            self.rules,
+        )
+        while arriving and arriving[0][0] <= now + abs(self.rule.look_ahead) * self.typical:
+            ready, priority, o = heappop(arriving)
+            heappush(waiting, (priority, ready, o))
+        seen, best, choice = list[tuple[float, int, int]](), math.inf, None
+        worked = rules.worked_by(k, now)
+        while waiting and len(seen) < CANDIDATES and waiting[0][0] < best:
+            priority, ready, o = offer = heappop(waiting)
+            if not placed[o]:
+                seen.append(offer)
+                end = rules.end_of(o, k, ready, self.free_at[k], rules.setup(k, self.last[k], o))
+                lost = rules.worked_by(k, end) - worked - self.shop.times[o][k]
+                if (score := priority + abs(self.rule.lost) * max(lost, 0)) < best:
+                    best, choice = score, (end, o)
+        for offer in seen:
+            if choice and offer[2] != choice[1]:
+                heappush(waiting, offer)
+        return choice

@@ -1,0 +1,256 @@
+"""A draft as a graph of neighbours, in which a move re-times only the operations that it reaches.
+
+This is the hottest code of the search, so its loops work on local names.
+"""
+
+from bisect import bisect_right
+from collections.abc import Iterable
+
+from greenshop.heuristics.schedule.draft import Draft
+from greenshop.instances.schedule.machine_clock import NEVER
+
+from .aim import Aim
+
+
+class SequenceGraph:
+    """Index -1 stands for "no operation": lists of ends and links have an entry for it. `order`
+    is always one that both kinds of neighbour allow, and `place` is each operation's in it.
+
+    `travel` is the time before an operation in its job, or the release for a job's first one.
+    """
+
+    def __init__(self, start: Draft) -> None:
+        self.shop, self.rules, size = start.shop, start.shop.rules, len(start.time) + 1
+        start = start.copy().settle() if start.floor else start
+        self.routes, self.order = start.routes, sorted(start.order, key=start.end.__getitem__)
+        self.machine, self.time = start.machine[:], start.time[:]
+        self.end = [*start.end[: size - 1], 0]
+        self.job_before, self.job_after = [-1] * size, [-1] * size
+        self.machine_before, self.machine_after = [-1] * size, [-1] * size
+        self.place, self.travel, self.setup = [0] * size, [0] * size, [0] * size
+        self.queues: list[list[int]] = [[] for _ in self.shop.machines]
+        self.job_last, self.loads = [-1] * len(self.routes), start.loads()
+        # A window of working time on each operation's machine, in which it probably lies.
+        self._opens, self._closes = [0] * size, [0] * size
+        job_of, last = self.shop.job_of, self.job_last
+        for place, o in enumerate(self.order):
+            j, queue = job_of[o], self.queues[self.machine[o]]
+            self.job_before[o], self.job_after[last[j]], last[j] = last[j], o, o
+            if queue:
+                self.machine_before[o], self.machine_after[queue[-1]] = queue[-1], o
+            queue.append(o)
+            self.place[o] = place
+        self._set_gaps(self.order)
+        self.job_cost, self.idle_cost = [0.0] * len(last), 0.0
+
+    def aim_at(self, aim: Aim) -> None:
+        """Judge moves by this aim from now on."""
+        self.aim = aim
+        self.job_cost = [aim.of_job(j, self.end[o]) for j, o in enumerate(self.job_last)]
+        self.idle_cost = self._idle_cost(self.end, self._machine_lasts())
+
+    def view(self) -> Draft:
+        """The graph as a settled draft, which shares its lists until it is copied."""
+        draft, end, worked_by = Draft.__new__(Draft), self.end, self.rules.worked_by
+        draft.shop, draft.floor, draft.routes = self.shop, 0, self.routes
+        draft.order, draft.machine, draft.time = self.order, self.machine, self.time
+        draft.end, draft.job_end = end, [end[o] for o in self.job_last]
+        draft.last_end = [worked_by(k, end[o]) for k, o in enumerate(self._machine_lasts())]
+        return draft
+
+    def critical_path(self, o: int) -> list[int]:
+        """An operation, the one that it waits for, and so on."""
+        end, travel, setup, path = self.end, self.travel, self.setup, []
+        job_before, machine_before = self.job_before, self.machine_before
+        while o >= 0:
+            path.append(o)
+            a = job_before[o]
+            b = machine_before[o]
+            o = a if end[a] + travel[o] > end[b] + setup[o] else b
+        return path
+
+    def try_place(self, o: int, k: int, place: int, most: float) -> float | None:
+        """Put `o` at a place in the queue of machine `k` without it, unless that closes a cycle or
+        adds more than `most` to the cost. Returns what it adds, if it is done."""
+        before, after, aim = self.machine_before, self.machine_after, self.aim
+        home, old_before, old_after, old_time = self.machine[o], before[o], after[o], self.time[o]
+        own, queue = self.queues[home], self.queues[k]
+        old_place = own.index(o)
+        del own[old_place]
+        new_before = queue[place - 1] if place else -1
+        new_after = queue[place] if place < len(queue) else -1
+        queue.insert(place, o)
+        _relink(before, after, o, new_before, new_after)
+        touched, added = [o, old_after, new_after], 0.0
+        if k != home:
+            added = (
+                -self._fixed_cost(o) - aim.of_load(self.loads[k]) - aim.of_load(self.loads[home])
+            )
+            self._assign(o, k, self.shop.times[o][k])
+            added += (
+                self._fixed_cost(o) + aim.of_load(self.loads[k]) + aim.of_load(self.loads[home])
+            )
+            touched.append(self.job_after[o])
+        if (change := self._try(o, new_before, new_after, touched, most - added)) is not None:
+            return added + change
+        del queue[place]
+        own.insert(old_place, o)
+        _relink(before, after, o, old_before, old_after)
+        if k != home:
+            self._assign(o, home, old_time)
+        self._set_gaps(touched)
+        return None
+
+    def try_sooner_in_job(self, o: int, most: float) -> float | None:
+        """The same for changing places with the operation before it in its job, which precedence
+        must allow."""
+        before, after, j = self.job_before, self.job_after, self.shop.job_of[o]
+        other, following, old_end = before[o], after[o], self.end
+        touched, added = [o, other, following], -self._fixed_cost(o) - self._fixed_cost(other)
+        _relink(before, after, o, before[other], other)
+        added += self._fixed_cost(o) + self._fixed_cost(other) + self._move_cost(other, o)
+        added -= self._move_cost(o, other)
+        if following < 0:  # an end that must change has the job's cost worked out again
+            self.job_last[j], self.end = other, old_end[:]
+            self.end[other] = NEVER
+        if (change := self._try(o, before[o], other, touched, most - added)) is not None:
+            return added + change
+        _relink(before, after, o, other, following)
+        if following < 0:
+            self.job_last[j], self.end = o, old_end
+        self._set_gaps(touched)
+        return None
+
+    def _try(
+        self, o: int, before: int, after: int, touched: list[int], most: float
+    ) -> float | None:
+        """Re-time the graph, in which `o` now lies between two others. Nothing changes on None."""
+        order, place = self.order, self.place
+        low = high = place[o]
+        run: list[int] | None = [o]
+        if before >= 0 and place[before] > high:
+            high = place[before]
+            run = _drawn_back(order[low : high + 1], self.job_before, self.machine_before)
+        elif after >= 0 and place[after] < low:
+            low = place[after]
+            run = _drawn_back(order[low : high + 1][::-1], self.job_after, self.machine_after)
+            run = run and run[::-1]
+        if run is None:
+            return None
+        self._set_gaps(touched)
+        reach = max([high, *[place[q] for q in touched if q >= 0]])
+        first = min([low, *[place[q] for q in touched if q >= 0]])
+        rest = order[first:low] + run + order[high + 1 :]
+        if (change := self._retime(rest, touched, reach, most)) is not None:
+            order[low : high + 1] = run
+            for n, q in enumerate(run, low):
+                place[q] = n
+        return change
+
+    def _retime(self, rest: list[int], touched: list[int], hope: int, most: float) -> float | None:
+        """`hope` is the last place at which an operation could still end sooner than it did."""
+        end, stale, place = self.end[:], [False] * len(self.end), self.place
+        job_before, job_after, travel = self.job_before, self.job_after, self.travel
+        machine_before, machine_after, setup = self.machine_before, self.machine_after, self.setup
+        time, opens, closes, job_of = self.time, self._opens, self._closes, self.shop.job_of
+        of_job, job_cost, has_clocks = self.aim.of_job, self.job_cost, any(self.rules.clocks)
+        change, new_costs, give_up = 0.0, [], NEVER if self.aim.counts_idle else most
+        for o in touched:
+            stale[o] = True
+        for o in rest:
+            if stale[o]:
+                a = end[job_before[o]] + travel[o]
+                b = end[machine_before[o]] + setup[o]
+                new = (a if a > b else b) + time[o]
+                if has_clocks and (new >= closes[o] or b - setup[o] < opens[o]):
+                    new = self._end_by_clock(o, a, b - setup[o])
+                if new != end[o]:
+                    a = job_after[o]
+                    b = machine_after[o]
+                    stale[a] = stale[b] = True
+                    if new < end[o]:
+                        if place[a] > hope:
+                            hope = place[a]
+                        if place[b] > hope:
+                            hope = place[b]
+                    end[o] = new
+                    if a < 0:
+                        j = job_of[o]
+                        new_costs.append((j, cost := of_job(j, new)))
+                        change += cost - job_cost[j]
+                        if change > give_up and place[o] > hope:
+                            return None
+        idle_cost = self._idle_cost(end, self._machine_lasts()) if self.aim.counts_idle else 0
+        if (change := change + idle_cost - self.idle_cost) > most:
+            return None
+        for j, cost in new_costs:
+            job_cost[j] = cost
+        self.end, self.idle_cost = end, idle_cost
+        return change
+
+    def _end_by_clock(self, o: int, ready: int, free_at: int) -> int:
+        if (clock := self.rules.clocks[self.machine[o]]) is None:
+            self._opens[o], self._closes[o] = 0, NEVER
+            return max(ready, free_at + self.setup[o]) + self.time[o]
+        end = clock.end_of(ready, free_at, self.setup[o], self.time[o], self.rules.unbroken[o])
+        if clock.step == 1:
+            w = bisect_right(clock.closes, end)
+            self._opens[o], self._closes[o] = (
+                clock.opens[w],
+                min(clock.closes[w], clock.known_until),
+            )
+        return end
+
+    def _assign(self, o: int, k: int, time: int) -> None:
+        self.loads[self.machine[o]] -= self.time[o]
+        self.machine[o], self.time[o], self._closes[o] = k, time, 0
+        self.loads[k] += time
+
+    def _set_gaps(self, operations: Iterable[int]) -> None:
+        rules, machine, job_before = self.rules, self.machine, self.job_before
+        family, machine_before = rules.family, self.machine_before
+        for o in operations:
+            if o >= 0:
+                k, a = machine[o], job_before[o]
+                self.setup[o] = rules.setups[k][family[machine_before[o]]][family[o]]
+                way = rules.travel[machine[a]][k] if a >= 0 else rules.release[rules.job_of[o]]
+                self.travel[o] = way
+
+    def _fixed_cost(self, o: int) -> float:
+        """What an operation's machine and the moves to and from it add."""
+        if not (rates := self.aim.rates):
+            return 0
+        moves = self._move_cost(self.job_before[o], o) + self._move_cost(o, self.job_after[o])
+        return rates.option[o][self.machine[o]] + moves
+
+    def _move_cost(self, a: int, b: int) -> float:
+        move = self.aim.rates and self.aim.rates.move
+        return move[self.machine[a]][self.machine[b]] if move and a >= 0 and b >= 0 else 0
+
+    def _machine_lasts(self) -> list[int]:
+        return [queue[-1] if queue else -1 for queue in self.queues]
+
+    def _idle_cost(self, end: list[int], lasts: list[int]) -> float:
+        rates, worked_by = self.aim.rates, self.rules.worked_by
+        if not rates:
+            return 0
+        return sum([rates.last_end[k] * worked_by(k, end[o]) for k, o in enumerate(lasts)])
+
+
+def _relink(before: list[int], after: list[int], o: int, new_before: int, new_after: int) -> None:
+    after[before[o]], before[after[o]] = after[o], before[o]
+    before[o], after[o] = new_before, new_after
+    after[new_before] = before[new_after] = o
+
+
+def _drawn_back(run: list[int], by_job: list[int], by_machine: list[int]) -> list[int] | None:
+    """A run of the order, with its first operation and all that follows from it at the end; None
+    if its last one is among those."""
+    ahead, behind, held = [], run[:1], {run[0]}
+    for o in run[1:]:
+        if by_job[o] in held or by_machine[o] in held:
+            held.add(o)
+            behind.append(o)
+        else:
+            ahead.append(o)
+    return None if run[-1] in held else ahead + behind

@@ -1,0 +1,256 @@
+"""The search for timed shops: dispatch rules, and then rounds of annealing."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from random import Random
+
+from greenshop.heuristics.archive import Archive
+from greenshop.heuristics.schedule.draft import Draft, measure
+from greenshop.heuristics.stopping import Budget
+from greenshop.instances.schedule.indexed_shop import IndexedShop
+from greenshop.instances.schedule.objectives import ScheduleObjective, Shape
+from greenshop.instances.schedule.rows import Schedule
+
+from .aim import Aim, Cap
+from .annealer import Annealer
+from .dispatch import Dispatcher, Rule
+from .population import Population
+from .rule_search import search_rules
+from .tabu import SetupTabuSearch
+
+
+@dataclass(frozen=True)
+class TimedParams:
+    """A size is the number of operations on the shortest routes. Shares are of worsening moves."""
+
+    operations_per_step: int = 25  # of a dispatch, that count as one iteration
+    rule_share: float = 0.1  # of the budget
+    most_passes_per_job: float = 3
+    deadline_passes: int = 12  # for a first draft that meets the deadlines
+    first_sizes: float = 2  # the steps of the first round
+    growth: float = 2
+    most_sizes: float = 150
+    most_sizes_in_front: float = 20
+    hot_share: float = 0.12
+    cold_share: float = 0.02
+    full_heat_sizes: float = 30  # a shorter anneal cannot cool from the full heat
+    breeding_sizes: float = 60  # the least budget that is shared among a population
+    member_sizes: float = 3
+    member_hot_share: float = 0.05
+    member_cold_share: float = 0.005
+    fresh_head_start: float = 6
+    tabu_patience: int = 5
+    strictness: float = 4  # of deadlines; it doubles after an anneal that misses one
+    most_strictness: float = 1e4
+    undercut: float = 0.05  # the most by which a cap lies under the best value
+    turns: int = 4  # between the ends of a front, for each objective after the first
+    cap_strictness: tuple[float, ...] = (1, 3, 10)
+    least_weight: float = 0.01
+
+
+TIMED = TimedParams()
+_SUMS = (Shape.SUM, Shape.JOB_ENDS)
+
+
+def search_timed(
+    shop: IndexedShop,
+    objectives: Sequence[ScheduleObjective],
+    lower: Sequence[float],
+    starts: Sequence[Schedule],
+    budget: Budget,
+    seed: int,
+) -> list[Schedule]:
+    """The best schedules found that meet every deadline, which may be none. The search ends early
+    if one meets every bound in `lower`."""
+    search = _Search(shop, objectives, lower, budget, Random(seed))
+    search.run([Draft.of(shop, schedule) for schedule in starts])
+    return [draft.schedule() for _, draft in search.archive]
+
+
+def nearest_to_deadlines(shop: IndexedShop, budget: Budget, seed: int) -> Draft:
+    """The first draft found that meets every deadline, or else the one that misses by least."""
+    rng, aim, best = Random(seed), Aim(shop, {}, {}, 1), list[Draft]()
+
+    def offer(draft: Draft) -> None:
+        if not best or draft.overrun() < best[0].overrun():
+            best[:] = [draft.copy()]
+            budget.gained(f"{shop.time(draft.overrun()):g} over the deadlines")
+
+    def go_on() -> bool:
+        return best[0].overrun() > 0 and budget.step()
+
+    search_rules(Dispatcher(shop, aim), TIMED.deadline_passes, offer, go_on, rng)
+    while go_on():
+        steps = int(TIMED.first_sizes * shop.fewest_operations)
+        Annealer(aim, offer, rng).run(best[0], steps, (TIMED.hot_share, TIMED.cold_share), go_on)
+    return best[0]
+
+
+class _Search:
+    def __init__(
+        self,
+        shop: IndexedShop,
+        objectives: Sequence[ScheduleObjective],
+        lower: Sequence[float],
+        budget: Budget,
+        rng: Random,
+    ) -> None:
+        self.shop, self.objectives, self.lower = shop, objectives, lower
+        self.budget, self.rng, self.tick = budget, rng, float(shop.tick)
+        self.archive: Archive[Draft] = Archive()
+        self.measure, self.size, self.done = (
+            measure(shop, objectives),
+            shop.fewest_operations,
+            False,
+        )
+        self.strictness = TIMED.strictness
+        self.populations: dict[int, tuple[Population, Dispatcher]] = {}
+
+    def run(self, starts: Sequence[Draft]) -> None:
+        count = len(self.objectives)
+        for draft in starts:
+            self.offer(draft)
+        # Where the work on each objective left off, which may be a draft that misses a deadline.
+        firsts = [self._first_draft(i, starts) for i in range(count)]
+        latest = firsts[:]
+        steps = TIMED.first_sizes * self.size
+        most = (TIMED.most_sizes if count == 1 else TIMED.most_sizes_in_front) * self.size
+        while not self.is_over():
+            for i in range(count):
+                room = self.budget.steps_left() / (1 if count == 1 else 2 * count)
+                if i in self.populations or (
+                    latest[i] is not firsts[i] and self._can_breed(i, room)
+                ):
+                    self._breed(i, steps, latest[i])
+                    continue
+                aim = self._end_aim(i)
+                start = min([latest[i], *self._best(i)], key=aim.cost)
+                latest[i] = self._anneal(start, aim, room if room < 2 * steps else steps)
+            turns = TIMED.turns * (count - 1)
+            for left in range(turns, 0, -1):
+                self._fill_in(min(steps / 2, self.budget.steps_left() / left))
+            steps = min(steps * TIMED.growth, most)
+
+    def offer(self, draft: Draft) -> None:
+        """Show the archive a draft, and where waiting can help, that draft with jobs held back."""
+        if draft.overrun():
+            return
+        self._keep(draft)
+        if self.shop.waits:
+            low, high = min(draft.job_end), max(draft.job_end)
+            while low < high:
+                floor = self.rng.randint((low + high + 1) // 2, high)
+                if not (held := draft.delayed(floor)).overrun():
+                    self._keep(held)
+                fits = not held.overrun() and max(held.job_end) == max(draft.job_end)
+                low, high = (floor, high) if fits else (low, min(floor - 1, (low + high) // 2))
+
+    def _keep(self, draft: Draft) -> None:
+        if self.archive.wants(vector := self.measure(draft)):
+            kept = draft.copy()
+            kept.floor = draft.floor
+            if self.archive.add(vector, kept):
+                self.budget.gained(str(self.archive))
+                self.done = self.archive.meets(self.lower)
+
+    def is_over(self) -> bool:
+        return self.done or self.budget.spent()
+
+    def go_on(self) -> bool:
+        return not self.done and self.budget.step()
+
+    def _best(self, i: int) -> list[Draft]:
+        return [self.archive.best(i)[1]] if self.archive else []
+
+    def _first_draft(self, i: int, starts: Sequence[Draft]) -> Draft:
+        if starts and (i or self.is_over()) and self.archive:
+            return self._best(i)[0]
+        aim, began = self._end_aim(i), self.budget.used
+        steps = 1 + self.size // TIMED.operations_per_step
+
+        def go_on() -> bool:
+            spent = self.budget.used - began
+            share = TIMED.rule_share / len(self.objectives) if self.archive else 0.5
+            return spent <= share * (spent + self.budget.steps_left()) and all(
+                self.go_on() for _ in range(steps)
+            )
+
+        passes = int(TIMED.most_passes_per_job * len(self.shop.networks))
+        draft = search_rules(Dispatcher(self.shop, aim), passes, self.offer, go_on, self.rng)
+        return min([draft, *starts], key=aim.cost)
+
+    def _can_breed(self, i: int, room: float) -> bool:
+        return room >= TIMED.breeding_sizes * self.size and not self.objectives[i].waiting_can_help
+
+    def _breed(self, i: int, steps: float, first: Draft) -> None:
+        """Improve new members of an objective's population, for about some steps."""
+        aim, until = self._end_aim(i), self.budget.used + steps
+        if i not in self.populations:
+            self.populations[i] = Population(aim.typical_time, self.rng), Dispatcher(self.shop, aim)
+        population, dispatcher = self.populations[i]
+
+        def fresh() -> Draft:
+            if not population.members:
+                return min([first, *self._best(i)], key=aim.cost)
+            head_starts = [self.rng.gauss(0, TIMED.fresh_head_start) for _ in first.routes]
+            return dispatcher.draft(Rule(head_starts, dearest=self.rng.choice((1, 100))))
+
+        while self.budget.used < until and self.go_on():
+            draft = self._improved(i, population.next_start(fresh))
+            population.admit(draft, (draft.overrun(), self.measure(draft)[i]))
+
+    def _improved(self, i: int, draft: Draft) -> Draft:
+        shop, shares = self.shop, (TIMED.member_hot_share, TIMED.member_cold_share)
+        by_tabu = self.objectives[i].shape is Shape.LATEST_END and not any(shop.rules.clocks)
+        by_tabu = by_tabu and "deadline" not in shop.shop.timed_keys
+        chains = not any(job.choices or job.has_parallel_branches() for job in shop.shop.jobs)
+        if not (by_tabu and chains):
+            annealer = Annealer(self._end_aim(i), self.offer, self.rng)
+            draft = annealer.run(draft, int(TIMED.member_sizes * self.size) + 1, shares, self.go_on)
+        if by_tabu:
+            patience, target = TIMED.tabu_patience * self.size, round(self.lower[i] / self.tick)
+            self.offer(draft := SetupTabuSearch(draft, self.rng).run(patience, target, self.go_on))
+        return draft
+
+    def _anneal(self, start: Draft, aim: Aim, steps: float) -> Draft:
+        if self.is_over():
+            return start
+        heat = min(1, steps / (TIMED.full_heat_sizes * self.size))
+        shares = max(TIMED.hot_share * heat, 1e-4), max(TIMED.cold_share * heat, 1e-5)
+        best = Annealer(aim, self.offer, self.rng).run(start, int(steps) + 1, shares, self.go_on)
+        if best.overrun():
+            self.strictness = min(2 * self.strictness, TIMED.most_strictness)
+        return best
+
+    def _end_aim(self, i: int) -> Aim:
+        """The aim of beating the best value of one objective."""
+        objective = self.objectives[i]
+        if objective.shape in _SUMS:
+            return Aim(self.shop, {objective: 1}, {}, self.strictness)
+        shape = Shape.LATEST_END if objective.waiting_can_help else objective.shape
+        cap = round(self.lower[i] / self.tick)
+        if self.archive and not objective.waiting_can_help:
+            best = round(self.archive.best(i)[0][i] / self.tick)
+            cap = max(cap, best - 1 - int(best * TIMED.undercut * self.rng.random()))
+        return Aim(self.shop, {}, {shape: (cap, 1)}, self.strictness)
+
+    def _fill_in(self, steps: float) -> None:
+        """Anneal towards some place on the front, from the draft that suits it best. Each
+        objective counts in shares of its range."""
+        if self.is_over() or not self.archive:
+            return
+        rng, vectors = self.rng, self.archive.vectors
+        weights, caps, near = (
+            dict[ScheduleObjective, float](),
+            dict[Shape, Cap](),
+            rng.choice(vectors),
+        )
+        for objective, column, own in zip(self.objectives, zip(*vectors), near):
+            span = max(column) - min(column) or TIMED.undercut * max(column) or 1
+            if objective.shape in _SUMS:
+                weights[objective] = (rng.random() ** 2 + TIMED.least_weight) / span
+            elif not objective.waiting_can_help:
+                cap = round((own + span * rng.uniform(-1, 1) / len(vectors)) / self.tick)
+                caps[objective.shape] = cap, rng.choice(TIMED.cap_strictness) * self.tick / span
+        aim = Aim(self.shop, weights, caps, self.strictness)
+        self._anneal(min(self.archive.items, key=aim.cost), aim, steps)

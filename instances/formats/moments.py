@@ -1,0 +1,93 @@
+"""The moments in a table's cells: times from 0, or dates as cells or as text."""
+
+import re
+from collections.abc import Sequence
+from datetime import date, datetime, time
+from typing import Any
+
+from greenshop.instances.errors import InputError
+from greenshop.instances.shop.calendar import Calendar
+
+from .cells import looks_numeric, says_nothing
+from .dates import AmbiguousDate, iso_text, order_shown, parse_date
+from .grid import DateCell, cell_at
+from .operation_times import time_of
+from .table import Row, Table
+
+_SERIAL_DAYS = range(36_526, 73_050)  # a spreadsheet's numbers for the years 2000 to 2099
+_HOW_TO_ANSWER = "Say which with --date-order dmy or --date-order mdy, or write the year first"
+
+
+class Dates:
+    """Reads the dates in some columns of a table. One such as 13/4/2027 shows for all of them
+    whether the day or the month comes first."""
+
+    def __init__(self, table: Table, keys: Sequence[str]) -> None:
+        cells = {key: table.cells_of(table.columns[key]) for key in keys if key in table.columns}
+        texts = {cell for own in cells.values() for cell in own if isinstance(cell, str)}
+        shown = {order: text for text in sorted(texts) if (order := order_shown(text))}
+        if len(shown) > 1 and not table.grid.date_order:
+            cause = f'"{shown["dmy"]}" has the day first, and "{shown["mdy"]}" the month'
+            raise table.error(f"{cause}; spell all dates one way", table.line)
+        self.order = table.grid.date_order or next(iter(shown), None)
+        # Many programs give a day's cell the time 0:00.
+        self._has_times = {
+            key
+            for key, own in cells.items()
+            if any(isinstance(cell, DateCell) and cell.value.time() != time() for cell in own)
+        }
+
+    def date(self, row: Row, key: str) -> date | None:
+        """A cell's day, or its day and time; None if the cell is empty or a number."""
+        cell = cell_at(row.cells, row.table.columns.get(key, len(row.cells)))
+        if isinstance(cell, DateCell):
+            is_day = cell.value.time() == time() and not (
+                cell.shows_time and key in self._has_times
+            )
+            text = iso_text(cell.value.date() if is_day else cell.value)
+        elif (text := self._text(row, key, row.cell(key))) is None:
+            return None
+        try:
+            return parse_date(text, self.order)
+        except AmbiguousDate as error:
+            raise row.error(f"{error.cause} {_HOW_TO_ANSWER}", key) from None
+        except InputError as error:
+            raise row.error(error.cause, key) from None
+
+    def _text(self, row: Row, key: str, cell: Any) -> Any:
+        if cell is None or says_nothing(cell):
+            return None
+        text = str(cell).strip()
+        if not looks_numeric(cell) or re.match(r"\d+\. ?\d\d?\. ?\d\d(\d\d)?\b(?!\d)", text):
+            return text
+        if "date" in row.table.names[row.table.columns[key]]:
+            if re.fullmatch(r"20\d{6}", text):
+                return text
+            if (serial := re.fullmatch(r"(\d{5})([.,]\d+)?", text)) and int(
+                serial[1]
+            ) in _SERIAL_DAYS:
+                cause = f"{text} looks like a spreadsheet's number for a date; format the cells as "
+                raise row.error(f'{cause}dates, or if it is a time, name the column "{key}"', key)
+        return None
+
+
+class Moments(Dates):
+    """Reads them for a shop, whose calendar must place each date."""
+
+    def __init__(self, table: Table, keys: Sequence[str], calendar: Calendar, unit: str) -> None:
+        super().__init__(table, keys)
+        self.calendar, self.unit = calendar, unit
+
+    def of(self, row: Row, key: str) -> float | str | None:
+        """A time in the shop's unit, or a date as a shop holds it; None if there is neither."""
+        if (found := self.date(row, key)) is None:
+            return None if says_nothing(row.cell(key)) else time_of(row, key, self.unit)
+        try:
+            self.calendar.seconds_at(text := iso_text(found))
+        except InputError as error:
+            raise row.error(error.cause, key) from None
+        at_midnight = isinstance(found, datetime) and found.time() == time()
+        if at_midnight and key in ("due", "deadline") and not row.table.grid.literal:
+            cause = f"{found:%Y-%m-%d} 00:00 is the start of that day; for its end, give no time"
+            row.warn_once("midnight", cause, key)
+        return text

@@ -1,0 +1,109 @@
+"""Release dates, deadlines, steps between starts, and what jobs' ends cost."""
+
+from typing import Any
+
+import pyomo.environ as pyo
+
+from greenshop.instances.schedule.indexed_shop import EndCosts
+from greenshop.models.contract import assign
+
+from .formulation import Formulation, Timing
+
+
+def add_dates(formulation: Formulation) -> None:
+    """Add the constraints to either formulation."""
+    model, keys, horizon = formulation.model, formulation.p, formulation.horizon
+
+    @model.Constraint([key for key in keys if formulation.release(key)])
+    def released(m: Any, j: str, o: str) -> Any:
+        """A job starts no sooner than its release."""
+        key = j, o
+        return formulation.start(key) >= formulation.release(key) * formulation.performed(key)
+
+    @model.Constraint([key for key in keys if formulation.deadline(key) < horizon])
+    def in_time(m: Any, j: str, o: str) -> Any:
+        """And it ends by its deadline."""
+        return m.end[j, o] / formulation.scale <= formulation.deadline((j, o))
+
+
+def add_steps(formulation: Formulation) -> None:
+    """Add `steps[job, operation]`, the number of steps before an operation starts."""
+    model, step = formulation.model, formulation.shop.step * formulation.tick
+    most = formulation.horizon_ticks // formulation.shop.step
+    model.steps = pyo.Var(model.OPERATIONS, domain=pyo.Integers, bounds=(0, most))
+    formulation.encoders.append(_encode_steps)
+
+    @model.Constraint(model.OPERATIONS, [-1, 1])
+    def starts_on_a_step(m: Any, j: str, o: str, side: int) -> Any:
+        """Where waiting can pay, an operation on the route starts on a multiple of the step."""
+        off = formulation.start((j, o)) - step * m.steps[j, o]
+        return side * off <= formulation.horizon * (1 - formulation.performed((j, o)))
+
+
+def _encode_steps(formulation: Formulation, timing: Timing) -> None:
+    step = formulation.shop.step * formulation.tick
+    assign(formulation.model.steps, lambda *key: round(timing.start.get(key, 0) / step))
+
+
+class JobEnds:
+    """`job_end[job]`, and for jobs that have a due date `tardiness[job]` or `late[job]`."""
+
+    def __init__(self, formulation: Formulation) -> None:
+        self.formulation, self.model = formulation, formulation.model
+        self.due: dict[str, float] = {}
+        model = self.model
+        model.job_end = pyo.Var(model.JOBS, bounds=(0, formulation.horizon))
+
+        @model.Constraint(list(filter(formulation.may_be_last, formulation.p)))
+        def job_ends_last(m: Any, j: str, o: str) -> Any:
+            """A job ends with the last of its operations."""
+            return m.job_end[j] >= m.end[j, o] / formulation.scale
+
+        @model.Constraint(model.JOBS)
+        def job_takes_its_work(m: Any, j: str) -> Any:
+            """Cut: a job is on one machine at a time."""
+            own = formulation.of_job(j)
+            return m.job_end[j] >= formulation.release(own[0]) + formulation.work(own)
+
+    def total(self, costs: EndCosts, from_due: bool) -> Any:
+        """An objective, in the shop's units."""
+        formulation, model, jobs = self.formulation, self.model, list(self.model.JOBS)
+        after = {j: ticks * formulation.tick for j, ticks in zip(jobs, costs.after)}
+        slopes = {j: rate / formulation.tick for j, rate in zip(jobs, costs.per_tick)}
+        if not from_due:
+            return sum(slopes[j] * (model.job_end[j] - after[j]) for j in jobs)
+        self.due = {j: moment for j, moment in after.items() if moment < formulation.horizon}
+        if any(costs.once):
+            self._add_late()
+            return sum(once * model.late[j] for j, once in zip(jobs, costs.once) if j in self.due)
+        if any(costs.per_tick):
+            self._add_tardiness()
+            return sum(slopes[j] * model.tardiness[j] for j in self.due)
+        return 0
+
+    def _add_tardiness(self) -> None:
+        model, due, horizon = self.model, self.due, self.formulation.horizon
+        model.tardiness = pyo.Var(list(due), bounds=lambda _, j: (0, horizon - due[j]))
+
+        @model.Constraint(list(due))
+        def time_past_due(m: Any, j: str) -> Any:
+            """A job is tardy by as much as it ends after it is due."""
+            return m.tardiness[j] >= m.job_end[j] - due[j]
+
+    def _add_late(self) -> None:
+        model, due, horizon = self.model, self.due, self.formulation.horizon
+        model.late = pyo.Var(list(due), domain=pyo.Binary)
+
+        @model.Constraint(list(due))
+        def late_or_in_time(m: Any, j: str) -> Any:
+            """A job that is not late ends when it is due."""
+            return m.job_end[j] <= due[j] + (horizon - due[j]) * m.late[j]
+
+    def encode(self, timing: Timing) -> None:
+        """Set the variables."""
+        model, end, noise = self.model, timing.job_end, 1e-6 * self.formulation.tick
+        assign(model.job_end, end.__getitem__)
+        if hasattr(model, "tardiness"):
+            assign(model.tardiness, lambda j: max(0, end[j] - self.due[j]))
+        if hasattr(model, "late"):
+            assign(model.late, lambda j: end[j] > self.due[j] + noise)

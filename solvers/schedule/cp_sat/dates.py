@@ -1,0 +1,65 @@
+"""Release dates, deadlines, steps and downtime for CP-SAT."""
+
+from typing import Any
+
+from .variables import Hints, Placed, Variables
+
+
+def add_dates(variables: Variables) -> None:
+    """Tie every operation to its job's dates and its machines' working time."""
+    shop, model, rules = variables.shop, variables.model, variables.shop.rules
+    beyond = variables.horizon + 1
+    for o, (j, performed) in enumerate(zip(shop.job_of, variables.performed)):
+        if release := min(rules.release[j], beyond):
+            model.add(variables.start[o] >= release).only_enforce_if(performed)
+        if rules.deadline[j] < variables.horizon:
+            model.add(variables.end[o] <= max(-1, rules.deadline[j]))
+        if shop.step > 1:
+            _start_on_a_step(variables, o)
+        for k in filter(rules.pauses.__getitem__, shop.times[o]):
+            _add_pauses(variables, o, k)
+
+
+def _start_on_a_step(variables: Variables, o: int) -> None:
+    step = min(variables.shop.step, variables.horizon + 1)
+    steps = variables.hinted(
+        variables.model.new_int_var(0, variables.horizon // step, ""),
+        lambda placed: variables.wall_start(o, placed) // step if o in placed else 0,
+    )
+    variables.model.add(variables.start[o] == step * steps).only_enforce_if(variables.performed[o])
+
+
+def _add_pauses(variables: Variables, o: int, k: int) -> None:
+    """By the wall clock, a start or an end is later than by the machine's by the pauses before it.
+    Work that starts at a pause comes after it, and work that ends at one comes before."""
+    shop, model, clock = variables.shop, variables.model, variables.shop.rules.clocks[k]
+    assert clock
+    uses, own_start, time = variables.uses[o][k], variables.start_on[o][k], shop.times[o][k]
+    paused_before, paused_by_end, closed = [], [], 0
+    marks: list[tuple[Any, int]] = []
+
+    def starts_from(moment: int) -> Any:
+        marks.append((reached := model.new_bool_var(""), moment))
+        model.add(own_start >= moment).only_enforce_if(reached)
+        model.add(own_start < moment).only_enforce_if(~reached)
+        return reached
+
+    for (opens, closes), worked in zip(clock.windows(variables.horizon), clock.worked):
+        if pause := opens - closed:
+            before = starts_from(worked)
+            by_end = starts_from(worked + 1 - time) if time > 1 else before
+            paused_before.append(pause * before)
+            paused_by_end.append(pause * by_end)
+            if shop.rules.unbroken[o]:
+                model.add_implication(by_end, before).only_enforce_if(uses)
+        closed = closes
+    available = clock.worked_by(variables.horizon + 1)
+    model.add(own_start + max(time, 1) <= available).only_enforce_if(uses)
+    model.add(variables.start[o] == own_start + sum(paused_before)).only_enforce_if(uses)
+    model.add(variables.end[o] == own_start + time + sum(paused_by_end)).only_enforce_if(uses)
+
+    def hints(placed: Placed) -> Hints:
+        start = variables.own_start(o, k, placed)
+        return [(reached, start >= moment) for reached, moment in marks]
+
+    variables.hinters.append(hints)

@@ -1,0 +1,154 @@
+"""Deadlines that may be out of reach: a first schedule that meets them, or the jobs at fault.
+
+The horizon counts as a deadline of every job.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from greenshop.heuristics.schedule.draft import Draft
+from greenshop.heuristics.schedule.timed.search import nearest_to_deadlines
+from greenshop.heuristics.stopping import Budget, Clock
+from greenshop.instances import limits
+from greenshop.instances.errors import listing
+from greenshop.instances.schedule.checker import ScheduleChecker
+from greenshop.instances.schedule.indexed_shop import IndexedShop
+from greenshop.instances.schedule.objectives import MAKESPAN
+from greenshop.instances.shop.data import Shop
+from greenshop.solvers.run import Run
+
+from .earliest import Earliest, GroupClock
+from .stages import Stages
+
+
+@dataclass(frozen=True)
+class DeadlineParams:
+    """A share is of the time that is left."""
+
+    search_share: float = 0.3
+    patience: int = 30  # in iterations, for each operation
+    extra_operations: int = 10
+    explaining_seconds: float = 20  # the most that goes into narrowing a conflict down
+    most_named: int = 8  # jobs in one note
+
+
+DEADLINES = DeadlineParams()
+
+
+def has_deadlines(shop: IndexedShop) -> bool:
+    """Whether a schedule can end too late."""
+    return "deadline" in shop.shop.timed_keys or shop.shop.timetable.last_moment is not None
+
+
+def refutation(shop: IndexedShop) -> str | None:
+    """Why no schedule meets the deadlines, if that shows without a solver."""
+    earliest, deadline, jobs = Earliest(shop), shop.rules.deadline, shop.shop.jobs
+    if hopeless := [j for j, end in enumerate(earliest.job_end) if end > deadline[j]]:
+        reasons = [
+            f'job "{jobs[j].name}" cannot end before {_moment(shop, earliest.job_end[j])}, '
+            f"and {_limit(shop, j)}"
+            for j in hopeless
+        ]
+        return f"Even with the shop to itself, {_some(reasons)}."
+    for group in earliest.groups:
+        visits = earliest.visits(group)
+        visits.sort(key=lambda visit: deadline[visit.job] - visit.tail)
+        clock, work, setups = GroupClock(shop, group, visits), 0, 0
+        for count, visit in enumerate(visits, 1):
+            work, setups = work + visit.work, setups + visit.setups
+            if (done := clock.done_at(work, work + setups)) > deadline[visit.job] - visit.tail:
+                names = _jobs([jobs[own.job].name for own in visits[:count]])
+                machines = listing([f'"{shop.machines[k]}"' for k in group.machines])
+                needed = _moment(shop, deadline[visit.job] - visit.tail)
+                return (
+                    f"For {names} to end in time, the work on {machines} must be done by "
+                    f"{needed}, but it takes until {_moment(shop, done)} at least."
+                )
+    return None
+
+
+def nearest_miss(shop: IndexedShop, run: Run, clock: Clock) -> Draft:
+    """A draft that meets every deadline, or else the one that came nearest."""
+    patience = DEADLINES.patience * (DEADLINES.extra_operations + len(shop.times))
+    with run.stage("deadlines"):
+        budget = Budget(clock, run.options.iterations or math.inf, patience)
+        return nearest_to_deadlines(shop, budget, run.options.seed)
+
+
+def tell_the_miss(draft: Draft, run: Run) -> None:
+    """Say which jobs end too late in a draft."""
+    shop, unit = draft.shop, draft.shop.shop.time_unit
+    overruns = [end - most for end, most in zip(draft.job_end, shop.rules.deadline)]
+    misses = [
+        f'job "{shop.shop.jobs[j].name}" ends {shop.time(overruns[j]):g} {unit} too late '
+        f"({_limit(shop, j)})"
+        for j in sorted(range(len(overruns)), key=lambda j: -overruns[j])
+        if overruns[j] > 0
+    ]
+    run.note(f"In the nearest schedule found, {_some(misses)}.")
+
+
+def conflict(stages: Stages) -> str:
+    """For a shop that is proven to have no schedule: jobs whose deadlines rule one out by
+    themselves. Each deadline is lifted in turn, and stays off if the proof still holds."""
+    shop, clock = stages.whole_shop.shop, stages.run.clock.within(DEADLINES.explaining_seconds)
+    kept = [job.name for job in shop.jobs if job.deadline is not None]
+    for done, name in enumerate(candidates := kept[:]):
+        others = [other for other in kept if other != name]
+        share = clock.share(1 / min(3, len(candidates) - done))
+        if not clock.expired() and _is_impossible(_with_deadlines(shop, others), stages, share):
+            kept = others
+    horizon = shop.timetable.horizon is not None
+    if not kept:
+        return f"No schedule ends by {'the horizon' if horizon else 'the limit on shifts'}."
+    deadlines = "The deadline" if len(kept) == 1 else "The deadlines"
+    within = " within the horizon" if horizon else ""
+    return f"{deadlines} of {_jobs(kept)} cannot {'all ' * (len(kept) > 1)}be met{within}."
+
+
+def _with_deadlines(shop: Shop, names: Sequence[str]) -> Shop:
+    jobs = [job if job.name in names else job.replace(deadline=None) for job in shop.jobs]
+    return shop.replace(jobs=jobs)
+
+
+def _is_impossible(shop: Shop, first: Stages, clock: Clock) -> bool:
+    """Whether that is proven, for starts at any moment."""
+    options = replace(first.run.options, checkpoint=None, points=None)
+    run = Run(options, clock, first.run.pool)
+    stages = Stages(ScheduleChecker(shop), [MAKESPAN], run, ())
+    if not has_deadlines(stages.whole_shop):
+        return False
+    if refutation(stages.whole_shop):
+        return True
+    if not nearest_miss(stages.whole_shop, run, clock.share(DEADLINES.search_share)).overrun():
+        return False
+    run.clock = clock.or_when(lambda: bool(stages.ledger.archive))
+    if stages.model_fits():
+        stages.sweep()
+    return not stages.ledger.archive and not stages.ledger.open_zones()
+
+
+def _moment(shop: IndexedShop, ticks: int) -> str:
+    date = shop.shop.timetable.date_of(time := shop.time(ticks))
+    return f"{date:%Y-%m-%d %H:%M}" if date else f"{time:.10g}"
+
+
+def _limit(shop: IndexedShop, j: int) -> str:
+    deadline = shop.rules.deadline[j]
+    if deadline < shop.rules.last_moment:
+        return f"its deadline is {_moment(shop, deadline)}"
+    if shop.shop.timetable.horizon is None:
+        return f"shifts have a limit of {limits.SHIFT_DAYS:,} days"
+    return f"the horizon is {_moment(shop, deadline)}"
+
+
+def _jobs(names: Sequence[str]) -> str:
+    quoted = listing((f'"{name}"' for name in names), DEADLINES.most_named)
+    return f"job{'s' * (len(names) > 1)} {quoted}"
+
+
+def _some(clauses: Sequence[str]) -> str:
+    left_out = len(clauses) - DEADLINES.most_named
+    more = [f"and likewise {left_out:,} more"] if left_out > 0 else []
+    return "; ".join([*clauses[: DEADLINES.most_named], *more])

@@ -1,0 +1,173 @@
+"""How soon work can be done under a shop's rules, in ticks: by a job alone, and by some machines
+together. Bounds and proofs that deadlines cannot be met are made of these."""
+
+from bisect import bisect_left
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from greenshop.instances.schedule.indexed_shop import IndexedShop
+from greenshop.instances.shop.network import members
+
+MOST_GROUPS = 200  # those that most operations have as their set of machines
+
+
+class Group(NamedTuple):
+    """Some machines, and the operations that no other machine can do."""
+
+    machines: list[int]
+    operations: list[int]
+
+
+@dataclass
+class Visit:
+    """What a job asks of a group. Its `work` starts no sooner than `head`, needs `setups` that may
+    come earlier, and is followed by `tail`."""
+
+    job: int
+    head: int
+    tail: int
+    work: int = 0
+    setups: int = 0
+
+
+def mandatory_operations(shop: IndexedShop) -> list[int]:
+    """Those that every route has."""
+    return [o for j, own in enumerate(shop.networks) for o in shop.spread_out(j, own.root.own)]
+
+
+def machine_groups(shop: IndexedShop, operations: Sequence[int]) -> Iterator[Group]:
+    """Every single machine, the commonest sets of an operation, and the sets that those link."""
+    by_set = defaultdict(list)
+    for o in operations:
+        by_set[sum(1 << k for k in shop.times[o])].append(o)
+    linked: list[int] = []
+    for own in by_set:
+        joined = own | sum(group for group in linked if group & own)
+        linked = [group for group in linked if not group & own] + [joined]
+    sizes = Counter({own: len(served) for own, served in by_set.items() if own.bit_count() > 1})
+    for group in {*linked, *dict(sizes.most_common(MOST_GROUPS))}:
+        served = [o for own in by_set if not own & ~group for o in by_set[own]]
+        yield Group(list(members(group)), served)
+    for own, served in by_set.items():
+        if own.bit_count() == 1:
+            yield Group(list(members(own)), served)
+
+
+def least_work_beside(shop: IndexedShop, after: bool) -> list[int]:
+    """For each operation, the longest path of work that its job must do before it, or after."""
+    lengths = [0] * len(shop.times)
+    for first, network in zip(shop.first, shop.networks):
+        own = [
+            shop.fastest[first + i] * (network.root.own >> i & 1) for i in range(len(network.names))
+        ]
+        direct = network.direct_after if after else network.direct
+        for i in reversed(network.order) if after else network.order:
+            past = (lengths[first + q] + own[q] for q in members(direct[i]))
+            lengths[first + i] = max(past, default=0)
+    return lengths
+
+
+class Earliest:
+    """No operation starts before its `head`, and no job ends before its `job_end`."""
+
+    def __init__(self, shop: IndexedShop) -> None:
+        self.shop, self.setups = shop, _least_setups(shop)
+        self.head, self.tail = [0] * len(shop.times), least_work_beside(shop, after=True)
+        lengths = shop.least(shop.fastest)
+        self.job_end = [
+            max(self._walk(j), release + int(lengths[j]))
+            for j, release in enumerate(shop.rules.release)
+        ]
+        self.groups = list(machine_groups(shop, mandatory_operations(shop)))
+
+    def _walk(self, j: int) -> int:
+        """Set the heads of a job. Travel counts between operations that nothing can come between,
+        since a way round may be quicker than the direct one."""
+        shop, rules = self.shop, self.shop.rules
+        first, network, mandatory = shop.first[j], shop.networks[j], shop.networks[j].root.own
+        ends, done = dict[int, dict[int, int]](), dict[int, int]()
+        for i in network.order:
+            o, before = first + i, list(members(network.direct[i]))
+            self.head[o] = done[i] = max((done[q] for q in before), default=rules.release[j])
+            if not mandatory >> i & 1:
+                continue
+            adjoins = len(before) == 1 and before[0] in ends
+            adjoins = adjoins and not (network.unordered(i) | network.unordered(before[0]))
+            origins = ends[before[0]] if adjoins and rules.has_travel else {-1: self.head[o]}
+            ready = {
+                k: min(end + rules.travel[at][k] for at, end in origins.items())
+                for k in shop.times[o]
+            }
+            ends[i] = {k: rules.end_of(o, k, ready[k], 0, self._setup(o, k)) for k in ready}
+            self.head[o], done[i] = min(ready.values()), min(ends[i].values())
+        return max(done.values())
+
+    def _setup(self, o: int, k: int) -> int:
+        return self.setups[k].get(self.shop.rules.family[o], 0)
+
+    def visits(self, group: Group) -> list[Visit]:
+        """Those of the jobs that need a group."""
+        shop, visits = self.shop, dict[int, Visit]()
+        for o in group.operations:
+            j = shop.job_of[o]
+            visit = visits.setdefault(j, Visit(j, self.head[o], self.tail[o]))
+            visit.head, visit.tail = min(visit.head, self.head[o]), min(visit.tail, self.tail[o])
+            visit.work += shop.fastest[o]
+            with_setup = min(time + self._setup(o, k) for k, time in shop.times[o].items())
+            visit.setups += with_setup - shop.fastest[o]
+        return list(visits.values())
+
+
+def _least_setups(shop: IndexedShop) -> list[dict[int, int]]:
+    """For each machine and family, the shortest setup that can come before it."""
+    rules, families = shop.rules, [Counter[int]() for _ in shop.machines]
+    for o, times in enumerate(shop.times):
+        for k in filter(rules.has_setups.__getitem__, times):
+            families[k][rules.family[o]] += 1
+
+    def least(k: int, family: int) -> int:
+        shortest = rules.setups[k][0][family]
+        for before, count in families[k].items():
+            if not shortest:
+                break
+            if before != family or count > 1:
+                shortest = min(shortest, rules.setups[k][before][family])
+        return shortest
+
+    return [{family: least(k, family) for family in own} for k, own in enumerate(families)]
+
+
+class Capacity:
+    """The working time of some machines together from a moment on, as far as `most` work needs."""
+
+    def __init__(self, shop: IndexedShop, machines: Sequence[int], since: int, most: int) -> None:
+        rules, share = shop.rules, -(-most // len(machines))
+        clocks = [clock for k in machines if (clock := rules.clocks[k])]
+        until = max([since + share, *(own.done_at(own.worked_by(since) + share) for own in clocks)])
+        edges = {edge for clock in clocks for window in clock.windows(until) for edge in window}
+        self.moments = sorted({since, until, *(edge for edge in edges if since < edge < until)})
+        totals = [sum(rules.worked_by(k, moment) for k in machines) for moment in self.moments]
+        self.worked = [total - totals[0] for total in totals]
+
+    def done_at(self, work: int) -> int:
+        """The first moment by which they can have done so much."""
+        if not (n := bisect_left(self.worked, work)):
+            return self.moments[0]
+        began, before = self.moments[n - 1], self.worked[n - 1]
+        at_work = (self.worked[n] - before) // (self.moments[n] - began)
+        return began - (before - work) // at_work
+
+
+class GroupClock:
+    """How soon a group can be through with some of its visits."""
+
+    def __init__(self, shop: IndexedShop, group: Group, visits: Sequence[Visit]) -> None:
+        most = sum(visit.work + visit.setups for visit in visits)
+        self._for_work = Capacity(shop, group.machines, min(visit.head for visit in visits), most)
+        self._for_all = Capacity(shop, group.machines, 0, most)
+
+    def done_at(self, work: int, with_setups: int) -> int:
+        """For so much work, and so much with its setups."""
+        return max(self._for_work.done_at(work), self._for_all.done_at(with_setups))
