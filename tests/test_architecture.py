@@ -149,7 +149,9 @@ def test_the_wheel_lists_every_package_and_its_data():
     packages = {module_of(path.with_name("__init__.py")): path.parent for path in PATHS.values()}
     assert set(settings["packages"]) == packages.keys() <= PATHS.keys()
     for package, folder in packages.items():
-        data = {it.name for it in folder.iterdir() if it.suffix in (".json", ".html", ".typed")}
+        data = {
+            it.name for it in folder.iterdir() if it.suffix in (".json", ".html", ".js", ".typed")
+        }
         assert set(settings["package-data"].get(package, ())) == data
 
 

@@ -3,7 +3,10 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from statistics import fmean
+
+import numpy as np
 
 from greenshop.heuristics.schedule.draft import Draft
 from greenshop.heuristics.schedule.goal import mixed_rates
@@ -81,6 +84,30 @@ class Aim:
         if end > self.deadline[j]:
             cost += self.overrun_price * (end - self.deadline[j])
         return cost
+
+    def of_ends(self, ends: np.ndarray) -> np.ndarray:
+        """What each row of jobs' ends costs."""
+        costs = np.zeros(len(ends))
+        for moments, slopes in self._bends:
+            costs += np.maximum(ends - moments, 0) @ slopes
+        if any(self.once):
+            late = np.maximum(ends - np.array(self.due, dtype=float), 0)
+            costs += (
+                (late > 0) * (1 - AIM.growing_share / (1 + late / self._half_lateness))
+            ) @ self.once
+        return costs
+
+    @cached_property
+    def _bends(self) -> list[tuple[np.ndarray, np.ndarray]]:
+        """For each job, the moments from which its cost rises faster, and by how much."""
+        jobs = len(self.due)
+        bends = [
+            (self.release, self.always),
+            (self.due, self.when_late),
+            ([self.latest_end] * jobs, [self.end_price] * jobs),
+            (self.deadline, [self.overrun_price * (end < NEVER) for end in self.deadline]),
+        ]
+        return [(np.array(at, dtype=float), np.array(rise)) for at, rise in bends if any(rise)]
 
     def of_load(self, load: int) -> float:
         """What a machine's work costs."""

@@ -14,7 +14,7 @@ class PopulationParams:
 
     members: int = 6
     least_distance: float = 0.15  # a nearer draft can only take its neighbour's place
-    stale_rounds: int = 20  # without a better member, after which all but the best leave
+    stale_rounds: int = 20  # without a better member, after which all leave
     blend_chance: float = 0.5  # that jobs lie between their two times, and not at either
     shift_chance: float = 0.3  # that one job moves as a whole
     shift: float = 3  # the deviation of that move, in typical operations
@@ -41,7 +41,7 @@ class Population:
     def next_start(self, fresh: Callable[[], Draft]) -> Draft:
         """A `fresh` draft while there is room, and else one from between two members."""
         if self.stale > POPULATION.stale_rounds:
-            self.members, self.stale = [min(self.members, key=_rank)], 0
+            self.members, self.stale = [], 0
         if len(self.members) < POPULATION.members:
             return fresh()
         one, other = self.rng.sample(self.members, 2)

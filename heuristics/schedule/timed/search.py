@@ -1,4 +1,4 @@
-"""The search for timed shops: dispatch rules, and then rounds of annealing."""
+"""The search for timed shops: dispatch rules, and then rounds of annealing or of breeding."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,10 +13,9 @@ from greenshop.instances.schedule.rows import Schedule
 
 from .aim import Aim, Cap
 from .annealer import Annealer
-from .dispatch import Dispatcher, Rule
-from .population import Population
+from .breeder import Breeder
+from .dispatch import Dispatcher
 from .rule_search import search_rules
-from .tabu import SetupTabuSearch
 
 
 @dataclass(frozen=True)
@@ -35,11 +34,6 @@ class TimedParams:
     cold_share: float = 0.02
     full_heat_sizes: float = 30  # a shorter anneal cannot cool from the full heat
     breeding_sizes: float = 60  # the least budget that is shared among a population
-    member_sizes: float = 3
-    member_hot_share: float = 0.05
-    member_cold_share: float = 0.005
-    fresh_head_start: float = 6
-    tabu_patience: int = 5
     strictness: float = 4  # of deadlines; it doubles after an anneal that misses one
     most_strictness: float = 1e4
     undercut: float = 0.05  # the most by which a cap lies under the best value
@@ -104,32 +98,41 @@ class _Search:
             False,
         )
         self.strictness = TIMED.strictness
-        self.populations: dict[int, tuple[Population, Dispatcher]] = {}
+        self.breeders: dict[int, Breeder] = {}
+        # Where the work on each objective left off, which may be a draft that misses a deadline.
+        self.latest: list[Draft] = []
 
     def run(self, starts: Sequence[Draft]) -> None:
+        """Work in rounds of growing length: on each objective alone, then between them."""
         count = len(self.objectives)
         for draft in starts:
             self.offer(draft)
-        # Where the work on each objective left off, which may be a draft that misses a deadline.
-        firsts = [self._first_draft(i, starts) for i in range(count)]
-        latest = firsts[:]
-        steps = TIMED.first_sizes * self.size
+        self.latest = [self._first_draft(i, starts) for i in range(count)]
+        steps = first_steps = TIMED.first_sizes * self.size
         most = (TIMED.most_sizes if count == 1 else TIMED.most_sizes_in_front) * self.size
         while not self.is_over():
             for i in range(count):
                 room = self.budget.steps_left() / (1 if count == 1 else 2 * count)
-                if i in self.populations or (
-                    latest[i] is not firsts[i] and self._can_breed(i, room)
-                ):
-                    self._breed(i, steps, latest[i])
-                    continue
-                aim = self._end_aim(i)
-                start = min([latest[i], *self._best(i)], key=aim.cost)
-                latest[i] = self._anneal(start, aim, room if room < 2 * steps else steps)
+                self._improve(i, steps, room, may_breed=steps > first_steps)
             turns = TIMED.turns * (count - 1)
             for left in range(turns, 0, -1):
                 self._fill_in(min(steps / 2, self.budget.steps_left() / left))
             steps = min(steps * TIMED.growth, most)
+
+    def _improve(self, i: int, steps: float, room: float, may_breed: bool) -> None:
+        """Breed if there is room for many searches, and else anneal the best draft."""
+        objective, aim = self.objectives[i], self._end_aim(i)
+        start = min([self.latest[i], *self._best(i)], key=aim.cost)
+        has_room = room >= TIMED.breeding_sizes * self.size and not objective.waiting_can_help
+        if may_breed and has_room and i not in self.breeders:
+            target = round(self.lower[i] / self.tick)
+            self.breeders[i] = Breeder(start, objective, aim, target, self.rng)
+        if i not in self.breeders:
+            self.latest[i] = self._anneal(start, aim, room if room < 2 * steps else steps)
+            return
+        until = self.budget.used + steps
+        while self.budget.used < until and self.go_on():
+            self.breeders[i].round(self._end_aim(i), self.offer, self.go_on)
 
     def offer(self, draft: Draft) -> None:
         """Show the archive a draft, and where waiting can help, that draft with jobs held back."""
@@ -178,39 +181,6 @@ class _Search:
         passes = int(TIMED.most_passes_per_job * len(self.shop.networks))
         draft = search_rules(Dispatcher(self.shop, aim), passes, self.offer, go_on, self.rng)
         return min([draft, *starts], key=aim.cost)
-
-    def _can_breed(self, i: int, room: float) -> bool:
-        return room >= TIMED.breeding_sizes * self.size and not self.objectives[i].waiting_can_help
-
-    def _breed(self, i: int, steps: float, first: Draft) -> None:
-        """Improve new members of an objective's population, for about some steps."""
-        aim, until = self._end_aim(i), self.budget.used + steps
-        if i not in self.populations:
-            self.populations[i] = Population(aim.typical_time, self.rng), Dispatcher(self.shop, aim)
-        population, dispatcher = self.populations[i]
-
-        def fresh() -> Draft:
-            if not population.members:
-                return min([first, *self._best(i)], key=aim.cost)
-            head_starts = [self.rng.gauss(0, TIMED.fresh_head_start) for _ in first.routes]
-            return dispatcher.draft(Rule(head_starts, dearest=self.rng.choice((1, 100))))
-
-        while self.budget.used < until and self.go_on():
-            draft = self._improved(i, population.next_start(fresh))
-            population.admit(draft, (draft.overrun(), self.measure(draft)[i]))
-
-    def _improved(self, i: int, draft: Draft) -> Draft:
-        shop, shares = self.shop, (TIMED.member_hot_share, TIMED.member_cold_share)
-        by_tabu = self.objectives[i].shape is Shape.LATEST_END and not any(shop.rules.clocks)
-        by_tabu = by_tabu and "deadline" not in shop.shop.timed_keys
-        chains = not any(job.choices or job.has_parallel_branches() for job in shop.shop.jobs)
-        if not (by_tabu and chains):
-            annealer = Annealer(self._end_aim(i), self.offer, self.rng)
-            draft = annealer.run(draft, int(TIMED.member_sizes * self.size) + 1, shares, self.go_on)
-        if by_tabu:
-            patience, target = TIMED.tabu_patience * self.size, round(self.lower[i] / self.tick)
-            self.offer(draft := SetupTabuSearch(draft, self.rng).run(patience, target, self.go_on))
-        return draft
 
     def _anneal(self, start: Draft, aim: Aim, steps: float) -> Draft:
         if self.is_over():

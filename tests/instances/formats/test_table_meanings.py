@@ -25,7 +25,7 @@ REFUSED = NOT_YET | {
     "machines_jobs.json": "not a known format.*FJSPLIB",
     "machine_spelt_two_ways.csv": 'is "CNC 1" the "CNC1" of line 2',
 }
-UNSTATED = {"setup_times.fjs": 87}  # makespans that CP-SAT and HiGHS agree on
+UNSTATED = {"setup_times.fjs": 80}  # as PyJobShop finds too
 EXPECTED = json.loads((FILES / "expected.json").read_text())
 
 

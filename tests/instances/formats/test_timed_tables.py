@@ -205,7 +205,8 @@ def test_excels_dates_and_times_of_day(tmp_path):
     "text",
     [
         "from,to,time\n,steel,10\nsteel,brass,25\nbrass,steel,15\n",
-        "Machine,From family,To family,Setup (min)\n*,steel,brass,25\n*,brass,steel,15\nall,start,steel,10\n",
+        "Machine,From family,To family,Setup (min)\n"
+        "*,steel,brass,25\n*,brass,steel,15\nall,start,steel,10\n",
         "from,to,time (s)\n,steel,600\nsteel,brass,1500\nbrass,steel,0:15:00\n",
         ",steel,brass\nstart,10,\nsteel,-,25\nbrass,15,-\n",
         "Changeovers\nfrom \\ to (s);steel;brass\nsteel;;1500\nbrass;900;\n;600;\n",
@@ -233,10 +234,16 @@ def test_travel_as_a_list_or_a_matrix(folder, text):
     "tables",
     [
         {"shifts": 'machine,shift\nsaw,Mon-Fri 06:00-22:00\nsaw,"Sat,Sun 8-12"\n*,daily 6-14\n'},
-        {"shifts": 'Machine,Shift,Days,Start,End\nsaw,long,Mon-Fri,6:00,22:00\nsaw,short,"Sat,Sun",8,12\nmill,early,Mon-Sun,6am,2pm\n'},
-        {"machines": 'machine,shifts\nsaw,"Mon-Fri 06:00-22:00, Sat,Sun 08:00-12:00"\nmill,6:00-14:00\n'},
+        {
+            "shifts": "Machine,Shift,Days,Start,End\nsaw,long,Mon-Fri,6:00,22:00\n"
+            'saw,short,"Sat,Sun",8,12\nmill,early,Mon-Sun,6am,2pm\n'
+        },
+        {
+            "machines": 'machine,shifts\nsaw,"Mon-Fri 06:00-22:00, Sat,Sun 08:00-12:00"\n'
+            "mill,6:00-14:00\n"
+        },
     ],
-)  # fmt: skip
+)
 def test_shifts_in_their_forms(folder, tables):
     timetable = folder(**tables).timetable
     assert timetable.pauses("mill", 1440)[0] == (480, 1440)

@@ -22,22 +22,21 @@ Move = tuple[float, int, int, int]
 
 
 @dataclass(frozen=True)
-class SetupTabuParams:
+class MakespanTabuParams:
     """A tenure is its least value plus a random part of its range, in moves."""
 
-    order_tenure: int = 4  # two operations that changed order keep it this long
-    order_tenure_range: int = 8
-    machine_tenure: int = 6  # an operation does not return to a machine this soon
-    machine_tenure_range: int = 12
+    order_tenure: int = 3  # two operations that changed order keep it this long
+    order_tenure_range: int = 6
+    machine_tenure: int = 2  # an operation does not return to a machine this soon
+    machine_tenure_range: int = 6
     farthest_shift: int = 8  # places within a queue
-    work_weight: float = 0.2  # what a tick of added work counts against a move
     tie_noise: float = 0.9  # the most that chance adds to a score, in ticks
 
 
-SETUP_TABU = SetupTabuParams()
+MAKESPAN_TABU = MakespanTabuParams()
 
 
-class SetupTabuSearch:
+class MakespanTabuSearch:
     """`tail` is the longest path from an operation's start to the end of the schedule, and `rest`
     that from its end along its job."""
 
@@ -47,6 +46,8 @@ class SetupTabuSearch:
         self.tail, self.rest = [0] * len(self.graph.end), [0] * len(self.graph.end)
         self.ahead_until: list[dict[int, int]] = [{} for _ in start.time]  # a stays ahead of b
         self.barred_until: list[dict[int, int]] = [{} for _ in start.time]  # from a machine
+        self.allowed: list[Move] = []
+        self.forbidden: list[Move] = []
         self.step, self.record = 0, self._makespan()
 
     def run(self, patience: int, target: int, go_on: Callable[[], bool]) -> Draft:
@@ -79,8 +80,7 @@ class SetupTabuSearch:
         """Those along one critical path: the allowed ones from the best on, and then the others."""
         graph, makespan = self.graph, self._makespan()
         last = self.rng.choice([o for o in graph.job_last if graph.end[o] == makespan])
-        self.allowed: list[Move] = []
-        self.forbidden: list[Move] = []
+        self.allowed, self.forbidden = [], []
         for k, run in groupby(graph.critical_path(last), graph.machine.__getitem__):
             block, queue = list(run), graph.queues[k]
             first, final = queue.index(block[-1]), queue.index(block[0])
@@ -93,8 +93,8 @@ class SetupTabuSearch:
         self.rng.shuffle(self.forbidden)
         return sorted(self.allowed) + self.forbidden
 
-    def _consider(self, length: int, penalty: float, until: int, o: int, k: int, to: int) -> None:
-        score = length + penalty + SETUP_TABU.tie_noise * self.rng.random()
+    def _consider(self, length: int, until: int, o: int, k: int, to: int) -> None:
+        score = length + MAKESPAN_TABU.tie_noise * self.rng.random()
         is_tabu = until > self.step and length >= self.record
         (self.forbidden if is_tabu else self.allowed).append((score, o, k, to))
 
@@ -105,7 +105,7 @@ class SetupTabuSearch:
         setups, family, place = graph.rules.setups[k], graph.rules.family, queue.index(o)
         last, stays = graph.machine_before[o], self.ahead_until[o]
         clock, longest, until, ready = end[last], 0, 0, end[job_before[o]] + travel[o]
-        for to in range(place + 1, min(final, place + SETUP_TABU.farthest_shift) + 1):
+        for to in range(place + 1, min(final, place + MAKESPAN_TABU.farthest_shift) + 1):
             q = queue[to]
             if to > place + 1 and tail[q] < rest[o] - time[graph.job_after[o]]:
                 return  # its job's next operation may lead to this one
@@ -118,7 +118,7 @@ class SetupTabuSearch:
             done = max(ready, clock + setups[family[q]][family[o]]) + time[o]
             following = graph.machine_after[q]
             behind = tail[following] + setups[family[o]][family[following]]
-            self._consider(max(longest, done + rest[o], done + behind), 0, until, o, k, to)
+            self._consider(max(longest, done + rest[o], done + behind), until, o, k, to)
 
     def _shift_sooner(self, o: int, queue: list[int], first: int) -> None:
         """The same from the other end; a swap of neighbours is a later shift already."""
@@ -127,7 +127,7 @@ class SetupTabuSearch:
         setups, family, place = graph.rules.setups[k], graph.rules.family, queue.index(o)
         following, before = graph.machine_after[o], job_before[o]
         behind, longest, until, ready = tail[following], 0, 0, end[before] + travel[o]
-        for to in range(place - 1, max(first, place - SETUP_TABU.farthest_shift) - 1, -1):
+        for to in range(place - 1, max(first, place - MAKESPAN_TABU.farthest_shift) - 1, -1):
             q = queue[to]
             if before >= 0 and end[q] <= end[before] - time[before]:
                 return
@@ -140,7 +140,7 @@ class SetupTabuSearch:
                 last = graph.machine_before[q]
                 done = max(ready, end[last] + setups[family[last]][family[o]]) + time[o]
                 length = max(longest, done + rest[o], done + setups[family[o]][family[q]] + behind)
-                self._consider(length, 0, until, o, k, to)
+                self._consider(length, until, o, k, to)
 
     def _other_machines(self, o: int) -> None:
         graph, rules, tail, end = self.graph, self.graph.rules, self.tail, self.graph.end
@@ -161,9 +161,8 @@ class SetupTabuSearch:
                 best = min(best, (start + max(rest, setups[family[o]][family[b]] + tail[b]), to))
                 if tail[b] <= tail[after]:
                     break
-            penalty = SETUP_TABU.work_weight * (time - graph.time[o])
             length, until = max(closed_up, int(best[0]) + time), self.barred_until[o].get(k, 0)
-            self._consider(length, penalty, until, o, k, best[1])
+            self._consider(length, until, o, k, best[1])
 
     def _make(self, move: Move) -> bool:
         """Make a move and forbid undoing it, unless it closes a cycle."""
@@ -173,10 +172,16 @@ class SetupTabuSearch:
         if graph.try_place(o, k, to, math.inf) is None:
             return False
         if k != home:
-            tenure = SETUP_TABU.machine_tenure + int(random() * SETUP_TABU.machine_tenure_range)
+            tenure = MAKESPAN_TABU.machine_tenure + int(
+                random() * MAKESPAN_TABU.machine_tenure_range
+            )
             self.barred_until[o][home] = self.step + tenure
             return True
-        until = self.step + SETUP_TABU.order_tenure + int(random() * SETUP_TABU.order_tenure_range)
+        until = (
+            self.step
+            + MAKESPAN_TABU.order_tenure
+            + int(random() * MAKESPAN_TABU.order_tenure_range)
+        )
         for passed in queue[(place := queue.index(o)) + 1 : to + 1]:
             self.ahead_until[passed][o] = until
         for passed in queue[to:place]:
