@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 from greenshop.instances.batch.data import BatchShop
 from greenshop.instances.batch.objectives import PROFIT, TIME, UNIT_CARBON
-from greenshop.instances.errors import InputError
+from greenshop.instances.errors import InputError, listing
 from greenshop.instances.formats.files import PathLike
 from greenshop.instances.schedule.checker import ScheduleChecker
 from greenshop.instances.schedule.meter import Meter
@@ -176,6 +176,7 @@ def formulations(
 ) -> Study:
     """Each formulation's size, LP bound, and cold solve within `time_limit` seconds."""
     from greenshop.heuristics.stopping import Clock
+    from greenshop.models.schedule.coverage import not_in_the_paper
     from greenshop.solvers.milp import highs
     from greenshop.solvers.milp.compiler import compile_model
     from greenshop.solvers.milp.matrix import MilpTask
@@ -197,7 +198,10 @@ def formulations(
             "solve_s",
         ]
     ]
-    for formulation in ("tight",) if problem == "assign" else ("paper", "tight"):
+    title, names = "Formulations", ["tight"] if problem == "assign" else ["paper", "tight"]
+    if problem == "schedule" and (keys := not_in_the_paper(load_as(Shop, instance, options))):
+        title, names = f"Formulations (the paper's has no {listing(keys)})", ["tight"]
+    for formulation in names:
         began = time.monotonic()
         model = model_of_instance(instance, problem, objective, formulation, unit, options)
         built, name = time.monotonic() - began, next(iter(model.objective))
@@ -221,4 +225,4 @@ def formulations(
         rows.append([formulation, *size, sign * lp.bound if linear else None, *outcome])
         if result.interrupted:
             break
-    return Study(f"Formulations, {name}", rows, "formulation", ("lp_bound", "bound", "value"))
+    return Study(f"{title}, {name}", rows, "formulation", ("lp_bound", "bound", "value"))

@@ -24,6 +24,18 @@ def write_instances(folder: Path) -> None:
     gs.save(case.replace(parts=parts, deadline_s=10 * case.deadline_s), folder / "case-x10.json")
 
 
+def run(command: str, folder: Path) -> tuple[gs.Result, float, int]:
+    """A command's checked result, its seconds and its megabytes."""
+    began, words = time.perf_counter(), [*command.split(), "--out", "result.json"]
+    process = subprocess.Popen(
+        [sys.executable, "-m", "greenshop", *words], cwd=folder, stdout=subprocess.DEVNULL
+    )
+    _, status, usage = os.wait4(process.pid, 0)
+    seconds, result = time.perf_counter() - began, gs.load_result(folder / "result.json")
+    assert status == 0 and gs.check(result.instance, result).passed
+    return result, round(seconds, 1), usage.ru_maxrss // 1024
+
+
 def rows(folder: Path) -> Iterator[list[Any]]:
     """Each command's outcome, seconds and megabytes."""
     front, case = "--objectives makespan,energy", "machine-tool-parts"
@@ -43,18 +55,12 @@ def rows(folder: Path) -> Iterator[list[Any]]:
         "batch case-x10.json",
     ]
     for command in commands:
-        began, words = time.perf_counter(), [*command.split(), "--out", "result.json"]
-        process = subprocess.Popen(
-            [sys.executable, "-m", "greenshop", *words], cwd=folder, stdout=subprocess.DEVNULL
-        )
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds, result = time.perf_counter() - began, gs.load_result(folder / "result.json")
-        assert status == 0 and gs.check(result.instance, result).passed
+        result, seconds, megabytes = run(command, folder)
         outcome = headline(result).partition(", ")[2]
         if result.problem == "schedule" and len(result.objectives) > 1:
             outcome += "; ends {:g} min and {:.1f} kWh".format(*map(min, zip(*result.vectors())))
         shown = " ".join(Path(word).name for word in command.split())
-        yield [f"`{shown}`", outcome, round(seconds, 1), usage.ru_maxrss // 1024]
+        yield [f"`{shown}`", outcome, seconds, megabytes]
 
 
 if __name__ == "__main__":

@@ -41,16 +41,22 @@ def test_python_examples_run(path, tmp_path, monkeypatch):
 
 @pytest.mark.slow
 @named([it for it in PAGES if any(b.startswith("greenshop") for b in blocks(it, "sh"))])
-def test_command_examples_run(path, cli):
-    for line in "".join(blocks(path, "sh")).splitlines():
-        if line.startswith("greenshop"):
+def test_command_examples_run(path, cli, tmp_path):
+    """A CSV block that names a file is written to it, in its turn."""
+    pattern = r"^```(?:sh|csv (\S+))\n(.*?)^```"
+    for name, text in re.findall(pattern, path.read_text("utf-8"), re.DOTALL | re.MULTILINE):
+        if name:
+            (tmp_path / name).write_text(text)
+        for line in (line for line in text.splitlines() if line.startswith("greenshop")):
             done = cli(*shlex.split(line, comments=True)[1:])
             assert done.returncode == 0, (line, done.stdout, done.stderr)
+            assert "warning" not in done.stderr
 
 
 def test_file_examples_load(tmp_path):
     page = ROOT / "docs" / "formats.md"
-    shop, batches, result = map(json.loads, blocks(page, "json"))
+    shop, timed, batches, result = map(json.loads, blocks(page, "json"))
+    assert gs.schedule(timed, "tardiness").best.values == {"tardiness": 0}
     assert gs.check(shop, result).passed
     for text in blocks(page, "csv"):
         (tmp_path / "shop.csv").write_text(text)

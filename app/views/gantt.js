@@ -85,7 +85,7 @@ function drawGantt(parent, view) {
       const bar = box(start, end, lane * row + 4, row - 4, {fill: fillOf(group), stroke: "#fff", "stroke-width": 0.4, class: kind});
       about(bar, group, `${view.groups[group]}, ${label} on ${view.lanes[lane]}: ${show(start)} to ${show(end)}${describeJob(group)}`);
       const texts = few ? [label] : [`${view.groups[group]}, ${label}`, view.groups[group]];
-      const text = texts.find(text => inside(end) - inside(start) > 7 * text.length + 3);
+      const text = texts.find(text => inside(end) - inside(start) > 7.8 * text.length + 3);
       if (bar && text && picked[group]) labels.push([(inside(start) + inside(end)) / 2, lane * row + 19, text]);
     }
     for (const [lane, group, start, end, label] of view.setups)

@@ -76,8 +76,9 @@ def _draw_machines(axes: Any, view: Timeline, inches: float) -> None:
         if view.jobs and len(view.groups) > MOST_COLOURS:
             label = view.groups[bar.group]
         if (bar.end - bar.start) / view.until * inches > LETTER_WIDTH * len(label) + 0.04:
-            middle = (bar.start + bar.end) / 2
-            axes.text(middle, bar.lane, label, ha="center", va="center", fontsize=7)
+            middle, pauses_there = (bar.start + bar.end) / 2, view.downtime[bar.lane :][:1]
+            if not any(start < middle < end for own in pauses_there for start, end in own):
+                axes.text(middle, bar.lane, label, ha="center", va="center", fontsize=7)
     axes.set_yticks(range(len(view.lanes)), [short(lane) for lane in view.lanes])
     axes.set(ylim=(len(view.lanes) - 0.4, -0.6), ylabel="machine")
     tidy_axes(axes)

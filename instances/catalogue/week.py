@@ -18,7 +18,7 @@ FAMILIES = ("steel", "stainless", "cast iron", "brass", "aluminium", "plastic")
 CENTRE_SIZE = 5  # machines that do the same kind of work
 TWO_SHIFTS, THREE_SHIFTS = ["Mon-Fri 06:00-22:00"], ["Mon-Fri 06:00-22:00", "Mon-Fri 22:00-06:00"]
 WEEK_MINUTES = 5 * 16 * 60  # of two shifts
-LOAD = 0.85  # the share of those that operations fill
+LOAD = 0.75  # the share of those that operations fill
 LONGEST_MEAN_MINUTES, GRAIN = 120, 5
 UNBROKEN_SHARE, LATER_SHARE, DEADLINE_SHARE, DOWN_SHARE = 0.1, 0.4, 0.05, 0.2
 

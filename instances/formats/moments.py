@@ -15,6 +15,7 @@ from .operation_times import time_of
 from .table import Row, Table
 
 _SERIAL_DAYS = range(36_526, 73_050)  # a spreadsheet's numbers for the years 2000 to 2099
+_SERIAL = "looks like a spreadsheet's number for a date; format the cells as dates"
 _HOW_TO_ANSWER = "Say which with --date-order dmy or --date-order mdy, or write the year first"
 
 
@@ -63,12 +64,16 @@ class Dates:
         if "date" in row.table.names[row.table.columns[key]]:
             if re.fullmatch(r"20\d{6}", text):
                 return text
-            if (serial := re.fullmatch(r"(\d{5})([.,]\d+)?", text)) and int(
-                serial[1]
-            ) in _SERIAL_DAYS:
-                cause = f"{text} looks like a spreadsheet's number for a date; format the cells as "
-                raise row.error(f'{cause}dates, or if it is a time, name the column "{key}"', key)
+            if _is_serial(cell):
+                raise row.error(
+                    f'{text} {_SERIAL}, or if it is a time, name the column "{key}"', key
+                )
         return None
+
+
+def _is_serial(cell: Any) -> bool:
+    found = re.fullmatch(r"(\d{5})([.,]\d+)?", str(cell).strip())
+    return bool(found and int(found[1]) in _SERIAL_DAYS)
 
 
 class Moments(Dates):
@@ -81,12 +86,19 @@ class Moments(Dates):
     def of(self, row: Row, key: str) -> float | str | None:
         """A time in the shop's unit, or a date as a shop holds it; None if there is neither."""
         if (found := self.date(row, key)) is None:
+            in_doubt = not (row.table.grid.literal or key in row.table.units)
+            if in_doubt and self.calendar.begins and _is_serial(row.cell(key)):
+                cause = (
+                    f"{row.cell(key)} is read as {self.unit} from time 0, but {_SERIAL} if it is"
+                )
+                row.warn_once("serial", cause, key)
             return None if says_nothing(row.cell(key)) else time_of(row, key, self.unit)
         try:
             self.calendar.seconds_at(text := iso_text(found))
         except InputError as error:
             raise row.error(error.cause, key) from None
         at_midnight = isinstance(found, datetime) and found.time() == time()
+        at_midnight = at_midnight and "24:00" not in str(row.cells[row.table.columns[key]])
         if at_midnight and key in ("due", "deadline") and not row.table.grid.literal:
             cause = f"{found:%Y-%m-%d} 00:00 is the start of that day; for its end, give no time"
             row.warn_once("midnight", cause, key)

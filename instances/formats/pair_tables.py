@@ -16,6 +16,7 @@ from .operation_times import time_of
 from .table import Row, Rows, Table
 
 _START_WORDS = ("", "start", "initial", "none", "empty", "idle")
+_FORBIDDING = ("inf", "∞", "x", "×", "no")
 _ALL_WORDS = ("all", "any", "other", "others", "default")
 
 
@@ -100,12 +101,23 @@ def _pairs(grid: Grid | None, unit: str, leading: list[str], word: str) -> Itera
     words = (word, f"{word}_time", "changeover", "changeover_time")
     mapped = {name: "time" for name in theirs if split_unit(name)[0] in words}
     named = replace(grid, columns=mapped | dict(grid.columns))
-    # Either name may be empty, so they are not among those that a row of data must have.
-    for row in Table(named, ["time"], ["from", "to", *leading]):
+    # In a table of our own writing, a row without a target is no row of units or totals.
+    required = ["time"] if grid.literal else ["to", "time"]
+    for row in Table(
+        named, required, [key for key in ("from", "to", *leading) if key not in required]
+    ):
         has_pair = bool(row.text("to")) or row.cell("time") is not None
         target = row.text("to", required=has_pair)
-        time = None if says_nothing(row.cell("time")) else time_of(row, "time", unit, has_pair)
-        yield Pair(row, "time", row.text("from"), target, time)
+        row.cell("time", required=has_pair)
+        yield _pair(row, "time", target, unit)
+
+
+def _pair(row: Row, key: str, target: str, unit: str) -> Pair:
+    origin, cell = row.text("from"), row.cell(key)
+    if origin != target and str(cell).strip().lower() in _FORBIDDING:
+        cause = f'"{cell}" may mean that this is not allowed, which the table cannot say'
+        raise row.error(f"{cause}; write 0 for no time, or else a long time", key)
+    return Pair(row, key, origin, target, None if says_nothing(cell) else time_of(row, key, unit))
 
 
 def _of_matrix(grid: Grid, unit: str, leading: list[str]) -> Iterator[Pair]:
@@ -139,8 +151,7 @@ def _of_matrix(grid: Grid, unit: str, leading: list[str]) -> Iterator[Pair]:
             table.units |= {key: stated} if stated else {}
     for row in table:
         for key, name in columns.items():
-            time = None if says_nothing(row.cell(key)) else time_of(row, key, unit)
-            yield Pair(row, key, row.text("from"), name, time)
+            yield _pair(row, key, name, unit)
 
 
 def _texts(cells: list[Any]) -> list[str]:

@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from greenshop.instances.narrowing import Narrowed, is_dominated
+from greenshop.instances.narrowing import WIDE_SPAN, Narrowed, is_dominated
+from greenshop.instances.numbers import span
 from greenshop.instances.objective import names_of
 from greenshop.instances.shop.data import Operation
 from greenshop.instances.shop.narrowing import least_beside, narrowed_job, with_resources
@@ -26,6 +27,10 @@ def usable_shop(
         for guide in (TOTAL_WORKLOAD, *objectives)
         if guide.shape is Shape.SUM
     }
+    figures = (cost for own in costs.values() for options in own for cost in options.values())
+    # Under shifts, all jobs in turn may take years, and only times that forbid are worth that.
+    if shop.shop.timetable.shifts and span(figures) <= WIDE_SPAN:
+        return Narrowed(shop)
     end_together = has_shape(objectives, Shape.RANGE_OF_ENDS)
     witnesses = [_in_turn(shop, guide, end_together) for guide in costs.values()]
     if shop.has_rules:

@@ -72,6 +72,7 @@ class Timetable:
             raise InputError(cause, f'machine "{name}", shifts')
         self.horizon = self._horizon()
         self._stretches: dict[tuple[tuple[str, ...], int], list[tuple[int, int]]] = {}
+        self._between: dict[tuple[tuple[str, ...], int], list[Span]] = {}
         self._longest: dict[str, int] = {}
 
     def time_of(self, moment: Moment, closing: bool = False) -> Fraction:
@@ -103,12 +104,15 @@ class Timetable:
         if machine not in self.shifts:
             return self.down.get(machine, [])
         days = min(until, self._shift_limit()) * self.unit_seconds / DAY_SECONDS + 8
-        stretches = self._worked(machine, 2 ** math.ceil(math.log2(max(days, 16))))
-        between = (
-            (Fraction(end, self.unit_seconds), Fraction(start, self.unit_seconds))
-            for (_, end), (start, _) in pairwise([(0, 0), *stretches])
-        )
-        return merged([*between, *self.down.get(machine, ())])
+        key = self.shifts[machine], 2 ** math.ceil(math.log2(max(days, 16)))
+        if key not in self._between:
+            self._between[key] = [
+                (Fraction(end, self.unit_seconds), Fraction(start, self.unit_seconds))
+                for (_, end), (start, _) in pairwise([(0, 0), *self._worked(machine, key[1])])
+                if end < start
+            ]
+        between = self._between[key]
+        return merged([*between, *self.down[machine]]) if machine in self.down else between
 
     def longest_shift(self, machine: str) -> float | Fraction:
         """The longest that a machine's shifts let it work without a pause."""

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from itertools import accumulate
+from typing import Any
 
 import numpy as np
 
@@ -16,6 +17,7 @@ class QueueParams:
 
     most_groups: int = 12  # those with the most work for each machine
     most_jobs: int = 400  # in one queue, for the assignment of jobs to its places
+    most_ticks: int = 2**50  # that floats hold exactly, with room for sums
     rounding: float = 1e-12  # the share of a bound that is given up for the error of float sums
 
 
@@ -56,12 +58,19 @@ def _cost_of_queue(earliest: Earliest, group: Group, costs: EndCosts) -> float:
     work = accumulate(sorted(visit.work for visit in visits))
     with_setups = accumulate(sorted(visit.work + visit.setups for visit in visits))
     leaves = list(map(clock.done_at, work, with_setups))
-    added = []
-    for visit in visits:
-        j, alone = visit.job, earliest.job_end[visit.job]
-        least = costs.of_job(j, alone)
-        added.append([costs.of_job(j, max(alone, at + visit.tail)) - least for at in leaves])
-    if not (table := np.array(added, dtype=float)).any():
+    if max(leaves[-1], *earliest.job_end) > QUEUES.most_ticks:
+        return 0
+    jobs = [visit.job for visit in visits]
+    after, once, per_tick, alone = (
+        np.array([[own[j]] for j in jobs], dtype=float) for own in (*costs, earliest.job_end)
+    )
+    tails = np.array([[visit.tail] for visit in visits], dtype=float)
+
+    def cost(ends: np.ndarray) -> Any:
+        return (ends > after) * (once + per_tick * (ends - after))
+
+    table = cost(np.maximum(alone, np.array(leaves, dtype=float) + tails)) - cost(alone)
+    if ((table > 0).sum(axis=0) <= np.arange(len(jobs))).all():  # each job has a place for nothing
         return 0
     from scipy.optimize import linear_sum_assignment
 

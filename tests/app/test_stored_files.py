@@ -109,3 +109,10 @@ def test_a_shops_digest_stays_when_the_shop_gains_keys():
     later = LaterBatchShop.from_dict(gs.load("machine-tool-parts").to_dict())
     checkpoint = json.loads((STORED / "checkpoint-1-assign.json").read_text())
     assert fingerprint([later.to_dict(), ["ece", "pce"]]) == checkpoint["subject"]
+
+
+@stored("shop-2*")
+def test_version_2_opens_whole(path):
+    shop = gs.load(path)
+    assert len(shop.timed_keys) == 11
+    assert gs.schedule(shop, "flow-time").best.values == {"flow-time": 2 * (175 - 30) + 1515}

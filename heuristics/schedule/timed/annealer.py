@@ -25,8 +25,9 @@ class MoveParams:
     steering: float = 0.05  # the change of the temperature's logarithm for one move too many
     first_temperature: float = 0.1  # as a share of what a typical operation's time can cost
     offer_range: float = 4  # temperatures above the best cost, within which drafts are offered
-    reinsert_chance: float = 0.004
-    reinsert_chance_with_routes: float = 0.03
+    reinsertions: float = 2  # in as many moves as there are operations, since each times them all
+    reinsertions_with_routes: float = 6
+    most_reinsert_chance: float = 0.3
     anywhere_chance: float = 0.1  # that a move takes an operation from no path
     anywhere_chance_with_sums: float = 0.6
     moves_per_path: int = 6
@@ -53,8 +54,9 @@ class Annealer:
         """The best draft met, while the share of worsening moves falls between two values."""
         self._start_from(start)
         shop, random, log = start.shop, self.rng.random, math.log
-        has_routes = any(network.choices for network in shop.networks)
-        reinsert = MOVES.reinsert_chance_with_routes if has_routes else MOVES.reinsert_chance
+        has_routes = any(job.choices or job.has_parallel_branches() for job in shop.shop.jobs)
+        reinsertions = MOVES.reinsertions_with_routes if has_routes else MOVES.reinsertions
+        reinsert = min(MOVES.most_reinsert_chance, reinsertions / len(start.order))
         best = self.graph.view().copy()
         cost = least = self.aim.cost(best)
         share, cooling = shares[0], (shares[1] / shares[0]) ** (1 / steps)

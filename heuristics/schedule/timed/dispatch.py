@@ -24,13 +24,13 @@ class Rule(NamedTuple):
 
     head_start: list[float]  # of each job, in typical operations
     by_date: float = 1
-    work_left: float = -1.5  # of its job
-    weight: float = 3  # typical operations gained by a job whose urgency is e times the usual
-    lost: float = 4  # in setups and waiting
-    time: float = 0.5  # its own
-    slower: float = 2  # than on its fastest machine
+    work_left: float = -2  # of its job
+    weight: float = 6  # typical operations gained by a job whose urgency is e times the usual
+    lost: float = 15  # in setups and waiting
+    time: float = 1.5  # its own
+    slower: float = 6  # than on its fastest machine
     look_ahead: float = 0.3  # in typical operations: those that arrive so soon are at hand
-    dearest: float = 1  # options that cost so many typical operations more are left out
+    dearest: float = 0.8  # options that cost so many typical operations more are left out
 
 
 class Dispatcher:

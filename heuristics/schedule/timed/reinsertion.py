@@ -16,11 +16,12 @@ class ReinsertParams:
     """Times are in typical operations. A value that stands twice is drawn twice as often."""
 
     keep_chance: float = 0.5  # that the job's first operations stay
+    reorder_chance: float = 0.3  # that a job with parallel branches gets a random order
     reroute_chance: float = 0.5
     random_route_chance: float = 0.3  # of those; any other is the cheapest under noisy times
     delays: tuple[float, ...] = (0, 0, 0, 1, 3, 10)  # the most by which the job is held back
     pushes: tuple[float, ...] = (0, 0.5, 1, 2, 5, 50)  # the price of a tick of another's delay
-    noise: float = 0.3
+    noises: tuple[float, ...] = (0.3, 0.3, 0.3, 1, 10)  # on the score of each machine
     cost_factor: float = 3  # on an option's cost, since a delay often costs nothing
     most_gaps: int = 30  # that are tried on one machine
 
@@ -45,12 +46,13 @@ def with_job_reinserted(graph: SequenceGraph, j: int, rng: Random) -> Draft:
     )
     least_key, push = float(ready), rng.choice(REINSERT.pushes)
     ready += int(rng.choice(REINSERT.delays) * rng.random() * typical)
+    noise = rng.choice(REINSERT.noises) * typical
     for o in new[kept:]:
         gaps = []
         for k in shop.times[o]:
             queue = [q for q in graph.queues[k] if q not in out]
             score, end, following = _best_gap(draft, o, k, queue, ready + rules.travel[at][k], push)
-            score += _dearer(graph, o, k, at) + REINSERT.noise * typical * rng.random()
+            score += _dearer(graph, o, k, at) + noise * rng.random()
             gaps.append((score, end, following, k))
         _, ready, following, at = min(gaps)
         least_key = key[o] = max(
@@ -63,6 +65,9 @@ def with_job_reinserted(graph: SequenceGraph, j: int, rng: Random) -> Draft:
 
 def _sequence(graph: SequenceGraph, j: int, old: list[int], rng: Random) -> list[int]:
     shop, network, first = graph.shop, graph.shop.networks[j], graph.shop.first[j]
+    if rng.random() < REINSERT.reorder_chance and any(map(network.unordered, network.order)):
+        route = random_route(network, rng) if rng.random() < 0.5 else graph.routes[j]
+        return [first + i for i in random_order(network, route, rng)]
     if not network.choices or rng.random() >= REINSERT.reroute_chance:
         return old
     if rng.random() < REINSERT.random_route_chance:

@@ -1,8 +1,13 @@
-"""Improving a dispatch rule. Unlike a single move, a change reaches the whole schedule."""
+"""Improving a dispatch rule. Unlike a single move, a change reaches the whole schedule.
+
+One pass says little about a rule, since a small change has chance effects. So the numbers follow
+the mean of the best few of a generation, and not the luckiest pass.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from random import Random
+from statistics import fmean
 
 from greenshop.heuristics.schedule.draft import Draft
 
@@ -14,10 +19,11 @@ from .dispatch import Dispatcher, Rule
 class RuleParams:
     """A change is a normal deviate times its size."""
 
-    number_change: float = 0.5  # as a share of the number, or of `least_number`
-    least_number: float = 0.4
-    changes: tuple[int, ...] = (1, 1, 2, 3)  # numbers changed at once
-    numbers_share: float = 0.3  # of the passes; in the others, costly jobs get a head start
+    number_changes: tuple[float, ...] = (0.2, 1.2, 5, 8, 1.5, 4, 0.25, 0.25)  # in a rule's order
+    shrinking: float = 0.92  # of those, from one generation to the next
+    generation: int = 10
+    parents: int = 3
+    helping_passes: int = 4  # after each generation, in which costly jobs get a head start
     head_start_change: float = 2
     helped_share: float = 0.2  # of the jobs that cost something
     overrun_factor: float = 3  # for a job that misses its deadline
@@ -34,27 +40,32 @@ def search_rules(
     rng: Random,
 ) -> Draft:
     """The best draft of some passes, each of which is offered. There is always one."""
-    aim, rule = dispatcher.aim, Rule([0.0] * len(dispatcher.sequences))
-    offer(best := dispatcher.draft(rule))
-    least = aim.cost(best)
-    for done in range(passes):
+    aim, best_rule = dispatcher.aim, Rule([0.0] * len(dispatcher.sequences))
+    offer(best := dispatcher.draft(best_rule))
+    least, mean, scale = aim.cost(best), best_rule, 1.0
+    generation, helps_left = list[tuple[float, Rule]](), RULES.helping_passes * bool(best.overrun())
+    for _ in range(passes):
         if not go_on():
             break
-        by_numbers = rng.random() < RULES.numbers_share or done < RULES.numbers_share * passes
-        overruns = best.overrun() and done % 2 == 0
-        new = _changed(rule, rng) if by_numbers and not overruns else _helping(rule, best, aim, rng)
-        offer(draft := dispatcher.draft(new))
+        if helps_left:
+            rule = _helping(best_rule, best, aim, rng)
+        else:
+            pairs = zip(mean[1:], RULES.number_changes)
+            rule = Rule(
+                best_rule.head_start, *(rng.gauss(own, scale * size) for own, size in pairs)
+            )
+        offer(draft := dispatcher.draft(rule))
         if (cost := aim.cost(draft)) <= least:
-            rule, best, least = new, draft, cost
+            best_rule, best, least = rule, draft, cost
+        if helps_left:
+            helps_left -= 1
+            continue
+        generation.append((cost, rule))
+        if len(generation) == RULES.generation:
+            parents = [own[1:] for _, own in sorted(generation)[: RULES.parents]]
+            mean, scale = Rule([], *map(fmean, zip(*parents))), scale * RULES.shrinking
+            generation, helps_left = [], RULES.helping_passes
     return best
-
-
-def _changed(rule: Rule, rng: Random) -> Rule:
-    head_start, *numbers = rule
-    for _ in range(rng.choice(RULES.changes)):
-        n = rng.randrange(len(numbers))
-        numbers[n] += rng.gauss() * RULES.number_change * max(abs(numbers[n]), RULES.least_number)
-    return Rule(head_start, *numbers)
 
 
 def _helping(rule: Rule, draft: Draft, aim: Aim, rng: Random) -> Rule:

@@ -23,7 +23,7 @@ class TimedParams:
     """A size is the number of operations on the shortest routes. Shares are of worsening moves."""
 
     operations_per_step: int = 25  # of a dispatch, that count as one iteration
-    rule_share: float = 0.1  # of the budget
+    rule_share: float = 0.3  # of the budget
     most_passes_per_job: float = 3
     deadline_passes: int = 12  # for a first draft that meets the deadlines
     first_sizes: float = 2  # the steps of the first round
@@ -166,7 +166,7 @@ class _Search:
         return [self.archive.best(i)[1]] if self.archive else []
 
     def _first_draft(self, i: int, starts: Sequence[Draft]) -> Draft:
-        if starts and (i or self.is_over()) and self.archive:
+        if i and self.archive and self.is_over():
             return self._best(i)[0]
         aim, began = self._end_aim(i), self.budget.used
         steps = 1 + self.size // TIMED.operations_per_step

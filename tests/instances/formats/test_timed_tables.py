@@ -171,6 +171,11 @@ def test_a_bad_date_is_named(opened, cell, settings, says):
         opened(with_dues(cell), settings=settings)
 
 
+def test_a_number_that_may_be_a_date_is_named(opened):
+    text = with_dues("46450").replace("Due date", "due")
+    assert dues(opened(text, "46450 is read as min from time 0", settings=BEGINS)) == [46450]
+
+
 def test_a_jobs_rows_must_agree(opened):
     with pytest.raises(gs.InputError, match="line 3: due: 9 contradicts 8"):
         opened("job,operation,machine,time,due\nA,1,saw,1,8\nA,2,saw,1,9\n")
@@ -268,6 +273,7 @@ def test_shifts_in_their_forms(folder, tables):
         ("setups", ",steel,brass\nsteel,0,soon\n", 'line 2: to "brass": should be a number'),
         ("setups", ",steel,steel\nsteel,0,1\n", "line 1: .*appears twice"),
         ("travel", "from,to,time\nsaw,mil,1\n", 'line 2: to: unknown machine "mil"'),
+        ("travel", ",saw,mill\nsaw,x,inf\n", 'line 2: to "mill": "inf" may mean that'),
         ("travel", ",saw,mill\nsaw,2,1\n", "line 2: .*0 min from itself"),
         ("travel", "from,to,time\nsaw,mill,-1\n", "line 2: time: must not be negative"),
         ("shifts", "machine,shift\nsaw,Mon-Fri early\n", "line 2: .*does not parse"),
