@@ -20,11 +20,13 @@ class Claim:
 
 @dataclass
 class Claims:
-    """The solutions of one source, with the problem and the settings that it states."""
+    """The solutions of one source, with the problem and the settings that it states. A result
+    also has its `instance`, as plain data."""
 
     problem: str | None
     claims: list[Claim]
     settings: dict[str, Any] = field(default_factory=dict)
+    instance: Any = None
 
 
 def problem_of(keys: Iterable[str]) -> str:

@@ -22,7 +22,7 @@ def export(
     objective: str | None = None,
     *,
     problem: str = "schedule",
-    formulation: str = "tight",
+    formulation: str | None = None,
     unit: str | None = None,
     **options: Unpack[LoadOptions],
 ) -> list[str]:

@@ -36,7 +36,9 @@ def claims_of(
         return read_claims(source, instance, reading or Reading())
     if isinstance(source, ResultData):
         claims = [Claim(point.solution, dict(point.values)) for point in source.points]
-        return Claims(source.problem, claims, source.settings)
+        has_series = source.instance and source.settings.keys() & {"prices", "grid"}
+        document = source.instance.to_dict() if source.instance and has_series else None
+        return Claims(source.problem, claims, source.settings, document)
     if isinstance(source, Mapping) and "format" in source:
         return claims_of_document(dict(source))
     if isinstance(source, Point):

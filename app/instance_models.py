@@ -33,13 +33,13 @@ def model_of_instance(
     source: Source,
     problem: str,
     objective: str | None,
-    formulation: str,
+    formulation: str | None,
     unit: str | None,
     options: Any,
 ) -> Any:
     """The model for one objective, if it is not too large."""
     from greenshop.models.batch.sub_batches import sub_batch_model, sub_batch_rows
-    from greenshop.models.schedule.coverage import require_formulation
+    from greenshop.models.schedule.coverage import formulation_for
 
     from .models import assignment_model, plan_model, schedule_model
 
@@ -68,13 +68,15 @@ def model_of_instance(
             return sub_batch_model(batches, tasks)
         shop = load_as(Shop, source, options)
         if problem == "plan":
-            refuse_size(plan_rows(shop, formulation))
+            refuse_size(plan_rows(shop, formulation := formulation or "tight"))
             narrow = _usable_resources(PlanChecker(shop), names)
             return _noted(plan_model(narrow, names, formulation=formulation), shop)
         ScheduleChecker(shop).require(names)
-        require_formulation(shop, formulation)
         goals = described(names, SCHEDULE_OBJECTIVES)
-        refuse_size(schedule_rows(IndexedShop(shop, objectives=goals), goals, formulation))
+        indexed = IndexedShop(shop, objectives=goals)
+        refuse_size(
+            schedule_rows(indexed, goals, formulation := formulation_for(indexed, formulation))
+        )
         return schedule_model(shop, names, formulation=formulation)
 
 

@@ -18,6 +18,7 @@ _OTHER_TITLES = {
     **dict.fromkeys(("setup", "setup_times", "changeovers"), "setups"),
     "travel_times": "travel",
     "down": "downtime",
+    **dict.fromkeys(("tariffs", "prices"), "tariff"),
 }
 
 

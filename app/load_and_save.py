@@ -16,6 +16,7 @@ from greenshop.instances.errors import InputError, listing, unknown
 from greenshop.instances.formats import files
 from greenshop.instances.formats.files import PathLike
 from greenshop.instances.formats.grid import Reading, with_calendar
+from greenshop.instances.formats.series.downloads import with_downloads
 from greenshop.instances.formats.sheets import read_grids
 from greenshop.instances.formats.shop_tables import with_machine_table
 from greenshop.instances.shop import profiles
@@ -23,7 +24,7 @@ from greenshop.instances.shop.data import Shop
 
 from .instance_files import from_document, read_instance, write_instance
 from .instances import limits
-from .options import LoadOptions, pick, reading_of, refuse_unknown
+from .options import LoadOptions, downloads_of, input_files, pick, reading_of, refuse_unknown
 from .problems import Instance, ShopKind
 from .result import load_result
 from .solution_files import RESULT_FORMAT
@@ -56,7 +57,10 @@ _HELP = [
     ["setups, travel: a list as shown, or a matrix with from down the side and to along the top."],
     ["shifts: such as Mon-Fri 06:00-22:00, one to a row. A machine without any always works."],
     ["downtime: when a machine does not work. Machine * is all of them."],
-    ["operations may also have unbroken (yes or no), setup, quantity and time_per_piece."],
+    ["tariff: each value holds from its row on. from is a date, a time from 0, or a time of day."],
+    ["A price that varies needs calendar.horizon. Times of day may have a days column: Mon-Fri."],
+    ["operations may also have unbroken (yes or no), power_kw, setup, quantity, time_per_piece."],
+    ["machines may also have restart_kwh and restart_time, to be off in long waits."],
     ["A column named note is yours, and is not read."],
 ]
 
@@ -84,7 +88,7 @@ def _changed(
     settings: dict[str, Any],
     reading: Reading,
 ) -> Instance:
-    """The instance with the profile, machine table, jobs and settings that are given."""
+    """The instance with the profile, machine table, jobs, settings and series that are given."""
     with files.naming(label(source)):
         if isinstance(instance, BatchShop):
             if given:
@@ -107,7 +111,9 @@ def _changed(
             jobs = given["jobs"].split(",") if isinstance(given["jobs"], str) else given["jobs"]
             instance = profiles.with_jobs(instance, [str(job).strip() for job in jobs])
         settings |= {f"energy.{key}": given[key] for key in ("alpha", "beta") if key in given}
-        return profiles.with_settings(instance, settings) if settings else instance
+        instance = profiles.with_settings(instance, settings) if settings else instance
+        downloads = downloads_of(given)
+        return with_downloads(instance, downloads, reading) if downloads else instance
 
 
 def _read(source: Source, reading: Reading) -> Instance:
@@ -166,7 +172,7 @@ def convert(source: Source, out: PathLike, **options: Unpack[LoadOptions]) -> li
 
     Returns what the new format cannot hold.
     """
-    refuse_overwriting(out, source, options.get("machines"))
+    refuse_overwriting(out, source, *input_files(options))
     if Path(path := label(source)).suffix.lower() == ".json" and os.path.isfile(path):
         text = files.read_text(path, options.get("encoding"), limits.RESULT_BYTES)
         with files.naming(path):

@@ -2,6 +2,7 @@
 
 import math
 import numbers
+import os
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
 from typing import Any, TypedDict
@@ -14,12 +15,17 @@ from greenshop.instances.formats.grid import Reading
 from greenshop.instances.formats.headers import key_of, split_unit
 from greenshop.instances.formats.job_rows import JOB_KEYS
 from greenshop.instances.formats.lot_times import LOT_COLUMNS
+from greenshop.instances.formats.series.downloads import Download
+from greenshop.instances.formats.series.units import INTENSITIES, PRICES
+from greenshop.instances.schedule.time_grid import TIME_INDEXED
 from greenshop.instances.shop.calendar import Calendar
 from greenshop.instances.shop.data import Machine, Tool
+from greenshop.instances.shop.tariff import SERIES_KEYS
 
 from .instance_files import READERS
 from .problems import PROBLEMS
 
+FORMULATIONS = ("tight", "paper", TIME_INDEXED)
 _FORMAT_NAMES = {
     "csv": "tables",
     "xlsx": "tables",
@@ -30,7 +36,17 @@ _FORMAT_NAMES = {
 _COLUMNS = {
     *("time", "after", "sequence", "tools", "directions", "volume_cm3", "quantity", "point"),
     *("choice", "branch", "operations", "from", "to", "distance_m", "setting", "value"),
-    *("note", "ignore", "days", "shift", "family", "unbroken", *JOB_KEYS, *LOT_COLUMNS),
+    *(
+        "note",
+        "ignore",
+        "days",
+        "shift",
+        "family",
+        "unbroken",
+        *JOB_KEYS,
+        *LOT_COLUMNS,
+        *SERIES_KEYS,
+    ),
     *(key for kind in (Machine, Tool, BatchMachine, Limit, RunData) for key in kind.model_fields),
     *(key_of(key) for kind in PROBLEMS.values() for key in (*kind.row._fields, *kind.objectives)),
 }
@@ -49,6 +65,12 @@ class LoadOptions(TypedDict, total=False):
     format: str | None
     columns: Mapping[str, str] | None
     date_order: str | None
+    prices: PathLike | None
+    prices_column: str | None
+    prices_unit: str | None
+    grid: PathLike | None
+    grid_column: str | None
+    grid_unit: str | None
 
 
 class RunOptions(TypedDict, total=False):
@@ -114,6 +136,23 @@ def reading_of(options: Mapping[str, Any]) -> Reading:
     return Reading(options.get("encoding"), forced, columns, order, calendar)
 
 
+def downloads_of(options: Mapping[str, Any]) -> list[Download]:
+    """The files of prices and of carbon intensity that the options name."""
+    downloads = []
+    for kind in (PRICES, INTENSITIES):
+        column, unit = (options.get(f"{kind.flag}_{key}") for key in ("column", "unit"))
+        if isinstance(path := options.get(kind.flag), str | os.PathLike):
+            downloads.append(Download(kind, path, column, unit))
+        elif path is not None or column is not None or unit is not None:
+            raise InputError(f"should name the file that holds the {kind.what}", f"--{kind.flag}")
+    return downloads
+
+
+def input_files(options: Mapping[str, Any]) -> list[Any]:
+    """Those that the options name, and that no output may replace."""
+    return [options.get(key) for key in ("machines", "prices", "grid", "checkpoint")]
+
+
 def refuse_bad_values(options: Mapping[str, Any], objectives: Sequence[str]) -> None:
     """Raise on a run option that makes no sense."""
     least = {"iterations": 1, "population": 2, "workers": 1, "points": 2, "seed": 0}
@@ -124,8 +163,8 @@ def refuse_bad_values(options: Mapping[str, Any], objectives: Sequence[str]) -> 
             raise InputError(f"should be a whole number from {least[name]}, but is {value!r}", name)
     if not (isinstance(limit := options.get("time_limit", 1), int | float) and limit > 0):
         raise InputError(f"should be a number of seconds above 0, but is {limit!r}", "time limit")
-    if (formulation := options.get("formulation", "tight")) not in ("tight", "paper"):
-        raise InputError(unknown("formulation", formulation, ("tight", "paper")))
+    if (formulation := options.get("formulation", "tight")) not in FORMULATIONS:
+        raise InputError(unknown("formulation", formulation, FORMULATIONS))
     if (weights := options.get("weights")) is not None:
         refuse_bad_weights(weights, objectives)
 

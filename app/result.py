@@ -1,6 +1,6 @@
 """The one result type, and its files."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -33,8 +33,8 @@ class Result(ResultData[ResultRow]):
 
     def table(self, name: str = "points", point: int | None = None) -> "DataFrame":
         """A DataFrame: `points`, their `gaps`, the `bound_front`, or one point's `solution` or
-        `breakdown`; for a schedule also `jobs`, `dispatch`, `energy`, `prce`, `pace` and `mtce`;
-        for a batch shop `loads`."""
+        `breakdown`; for a schedule also `jobs`, `dispatch`, `energy`, `power`, `prce`, `pace` and
+        `mtce`; for a batch shop `loads`."""
         from pandas import DataFrame
 
         from greenshop.views.tables import table
@@ -45,7 +45,8 @@ class Result(ResultData[ResultRow]):
     def plot(
         self, name: str | None = None, point: int | None = None, *, out: PathLike | None = None
     ) -> "Figure":
-        """A matplotlib figure: `front`, or one point's `gantt`, `carbon`, `network` or `loads`."""
+        """A matplotlib figure: `front`, or one point's `gantt`, `power`, `carbon`, `network` or
+        `loads`."""
         from greenshop.views.charts import chart
 
         return chart(self, name, point).saved(out)
@@ -112,7 +113,8 @@ def result_of(data: Any) -> Result[AnyRow]:
             raise InputError("it needs its rows and a value for each objective", f"point {n}")
         proven = raw.get("proven", data["status"] == "optimal") is True
         gaps = _by_objective(raw["gaps"], objectives, f"point {n}, gaps") if "gaps" in raw else {}
-        points.append(Point(claim.values, claim.rows, proven, _breakdown(raw, f"point {n}"), gaps))
+        point = Point(claim.values, claim.rows, proven, _breakdown(raw, f"point {n}"), gaps)
+        points.append(_with_power(point, raw, f"point {n}"))
     try:
         instance = from_document(data["instance"]) if data.get("instance") else None
     except InputError as error:
@@ -136,6 +138,19 @@ def _by_objective(values: Any, objectives: list[str], place: str) -> dict[str, f
     if not isinstance(values, dict) or set(values) != set(objectives):
         raise InputError("should be an object with a number for each objective", place)
     return {name: finite(values[name], f"{place}, {name}") for name in objectives}
+
+
+def _with_power(point: Point[AnyRow], raw: dict[str, Any], place: str) -> Point[AnyRow]:
+    if (
+        not isinstance(saved := raw.get("saved", {}), dict)
+        or not saved.keys() <= point.values.keys()
+    ):
+        raise InputError("should be an object with numbers for objectives", f"{place}, saved")
+    return replace(
+        point,
+        peak_kw=finite(raw["peak_kw"], f"{place}, peak_kw") if "peak_kw" in raw else None,
+        saved={name: finite(value, f"{place}, saved, {name}") for name, value in saved.items()},
+    )
 
 
 def _breakdown(point: dict[str, Any], place: str) -> dict[str, dict[str, float]]:

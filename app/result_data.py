@@ -24,6 +24,8 @@ class Point(Generic[ResultRow]):
 
     `solution` holds rows of `ScheduledOperation`, `PlanStep`, `Task` or `SubBatch`. In a front,
     `gaps` holds the share of each value that a solution could gain at most, at no loss elsewhere.
+    A schedule of a shop with a tariff, switching off or operations' own powers has its `peak_kw`,
+    and what is `saved` against the same order started as early as possible, if that is feasible.
     """
 
     values: dict[str, float]
@@ -31,6 +33,8 @@ class Point(Generic[ResultRow]):
     proven: bool = False
     breakdown: dict[str, dict[str, float]] = field(default_factory=dict, repr=False)
     gaps: dict[str, float] = field(default_factory=dict, repr=False)
+    peak_kw: float | None = field(default=None, repr=False)
+    saved: dict[str, float] = field(default_factory=dict, repr=False)
 
 
 @dataclass(frozen=True, repr=False)
@@ -92,6 +96,8 @@ class ResultData(Generic[ResultRow]):
                     "values": point.values,
                     "proven": point.proven,
                     **({"gaps": point.gaps} if point.gaps else {}),
+                    **({} if point.peak_kw is None else {"peak_kw": point.peak_kw}),
+                    **({"saved": point.saved} if point.saved else {}),
                     "breakdown": point.breakdown,
                     key: listed,
                 }

@@ -18,6 +18,8 @@ from greenshop.instances.errors import InputError
 from greenshop.instances.formats import files
 from greenshop.instances.formats.rescue import save_or_rescue
 from greenshop.instances.numbers import tidy
+from greenshop.instances.schedule.checker import ScheduleChecker
+from greenshop.instances.schedule.time_grid import TIME_INDEXED
 from greenshop.instances.solution import Checker
 from greenshop.solvers.problem import Answer
 from greenshop.solvers.run import CP_SAT, DEFAULT_SECONDS, Options, Run
@@ -25,7 +27,8 @@ from greenshop.solvers.workers import Pool
 
 from .ctrl_c import interruptible
 from .load_and_save import refuse_overwriting
-from .options import LoadOptions, SolveOptions, pick, refuse_bad_values, refuse_unknown
+from .options import LoadOptions, SolveOptions, input_files, pick, refuse_bad_values, refuse_unknown
+from .power_figures import minds_power, with_power_figures
 from .problems import Instance, RowKind
 from .result import Result
 from .result_data import Point, with_gaps
@@ -65,6 +68,8 @@ class SolveFrame:
                 proven = answer.complete = False
                 run.doubt(f"No proof: {axis.name} is too large for its steps to be resolved.")
             points.append(Point(values, solution, proven, checker.breakdown(solution, names)))
+        if isinstance(checker, ScheduleChecker) and minds_power(checker.shop):
+            points = list(with_power_figures(points, checker))
         status = "feasible" if points else "unknown"
         if answer.complete:
             status = "optimal" if points else "infeasible"
@@ -148,9 +153,9 @@ def _versions() -> dict[str, str]:
     return {"greenshop": VERSION, "python": platform.python_version()} | libraries
 
 
-def _require_solver(name: str, takes_cp_sat: bool) -> None:
+def _require_solver(name: str, is_schedule: bool) -> None:
     if name == CP_SAT:
-        if not takes_cp_sat:
+        if not is_schedule:
             raise InputError("cp-sat is for `schedule` alone; this needs a MILP solver", "solver")
         if not find_spec("ortools"):
             raise InputError("cp-sat needs its extra: pip install '.[cp-sat]'", "solver")
@@ -166,7 +171,7 @@ def solve_frame(
     objectives: Sequence[str],
     out: files.PathLike | None,
     options: Mapping[str, Any],
-    takes_cp_sat: bool = False,
+    is_schedule: bool = False,
 ) -> Iterator[SolveFrame]:
     """Validate the options and the place to write, and start the clock."""
     began = command_started.pop() if command_started else time.monotonic()
@@ -174,9 +179,11 @@ def solve_frame(
     given = pick(options, SolveOptions)
     refuse_bad_values(given, objectives)
     if out is not None:
-        refuse_overwriting(out, source, given.get("machines"), given.get("checkpoint"))
+        refuse_overwriting(out, source, *input_files(given))
         files.require_writable(out)
-    _require_solver(given.get("solver", "highs"), takes_cp_sat)
+    _require_solver(given.get("solver", "highs"), is_schedule)
+    if given.get("formulation") == TIME_INDEXED and not is_schedule:
+        raise InputError(f"{TIME_INDEXED} is for `schedule` alone", "formulation")
     plain = {
         option.name: _plain(given[option.name])
         for option in fields(Options)

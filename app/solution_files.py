@@ -84,7 +84,7 @@ def claims_of_document(data: Any) -> Claims:
             )
         except InputError as error:
             raise error.within(place=f"point {n}") from None
-    return Claims(problem, claims, settings)
+    return Claims(problem, claims, settings, body.get("instance"))
 
 
 def read_claims(path: files.PathLike, shop: Instance | None, reading: Reading) -> Claims:

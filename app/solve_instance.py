@@ -1,6 +1,7 @@
 """The functions that solve an instance. Each command of the same name is a thin call of one."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, Unpack
 
 from greenshop.instances.batch.assignment_checker import AssignmentChecker, pick_unit
@@ -23,7 +24,9 @@ from greenshop.instances.plan.objectives import PLAN_OBJECTIVES
 from greenshop.instances.plan.rows import PlanStep
 from greenshop.instances.schedule.checker import ScheduleChecker
 from greenshop.instances.schedule.objectives import SCHEDULE_OBJECTIVES
+from greenshop.instances.schedule.power import power_rules
 from greenshop.instances.schedule.rows import ScheduledOperation
+from greenshop.instances.schedule.time_grid import TIME_INDEXED
 from greenshop.instances.shop.data import Shop, families_of
 from greenshop.instances.shop.setups import unlisted_families
 
@@ -46,14 +49,14 @@ def schedule(
 ) -> Result[ScheduledOperation]:
     """Choose routes and machines, and time every operation.
 
-    Objectives: makespan, energy, carbon, total-workload, max-workload, spread, tardiness,
-    late-jobs, flow-time. One gives an optimum, and several a front. Methods: auto, milp, heuristic,
-    nsga2, memetic, hybrid-nsga2.
+    Objectives: makespan, energy, energy-cost, carbon, total-workload, max-workload, spread,
+    tardiness, late-jobs, flow-time. One gives an optimum, and several a front. Methods: auto, milp,
+    heuristic, nsga2, memetic, hybrid-nsga2.
     """
     from greenshop.solvers.schedule.methods import solve_schedule
 
     names = objective_names(objectives)
-    frame_of_run = solve_frame(instance, names, out, options, takes_cp_sat=True)
+    frame_of_run = solve_frame(instance, names, out, options, is_schedule=True)
     with frame_of_run as frame, files.naming(label(instance)):
         shop = load_as(Shop, instance, options)
         checker = ScheduleChecker(shop)
@@ -66,6 +69,8 @@ def schedule(
             frame.run.note(remark)
         if shop.setups and (unlisted := unlisted_families(shop.setups, families_of(shop.jobs))):
             frame.run.note(unlisted)
+        if options.get("formulation") is None and power_rules(checker.meter, wanted):
+            frame.run.options = replace(frame.run.options, formulation=TIME_INDEXED)
         answer = solve_schedule(checker, wanted, frame.run, starts)
         return frame.finish("schedule", shop, checker, answer)
 

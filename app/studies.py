@@ -10,9 +10,12 @@ from greenshop.instances.batch.data import BatchShop
 from greenshop.instances.batch.objectives import PROFIT, TIME, UNIT_CARBON
 from greenshop.instances.errors import InputError, listing
 from greenshop.instances.formats.files import PathLike
+from greenshop.instances.objective import described, objective_names
 from greenshop.instances.schedule.checker import ScheduleChecker
+from greenshop.instances.schedule.indexed_shop import IndexedShop
 from greenshop.instances.schedule.meter import Meter
-from greenshop.instances.schedule.objectives import ENERGY, MAKESPAN
+from greenshop.instances.schedule.objectives import ENERGY, MAKESPAN, SCHEDULE_OBJECTIVES
+from greenshop.instances.schedule.time_grid import TIME_INDEXED
 from greenshop.instances.shop.data import Shop
 from greenshop.solvers.run import DEFAULT_SECONDS
 from greenshop.views.summary import table_html, table_text
@@ -110,7 +113,8 @@ def scenarios(
         result = solve_instance.schedule(shop, objectives, alpha=alpha, beta=beta, **each)
         if result.points and isinstance(result.instance, Shop):
             checker, solution = ScheduleChecker(result.instance), result.best.solution
-            cutting, idle = checker.breakdown(solution, [ENERGY.name])[ENERGY.name].values()
+            cutting, *waiting = checker.breakdown(solution, [ENERGY.name])[ENERGY.name].values()
+            idle = sum(waiting)
             makespan = checker.values(solution, [MAKESPAN.name])[MAKESPAN.name]
             figures = (
                 makespan,
@@ -165,6 +169,19 @@ def carbon_by_objective(
     return Study(f"{shop.name}: carbon by objective (kg CO2e)", rows, "unit", bars)
 
 
+def _fitting_formulations(shop: Shop, objective: str | None) -> tuple[str, list[str]]:
+    """The study's title, and the formulations that hold the shop."""
+    from greenshop.models.schedule.coverage import left_out
+
+    ScheduleChecker(shop).require(names := objective_names(objective or MAKESPAN.name))
+    indexed = IndexedShop(shop, objectives=described(names, SCHEDULE_OBJECTIVES))
+    if indexed.power_rules:
+        return f"Formulations (the others have no {listing(indexed.power_rules)})", [TIME_INDEXED]
+    if keys := left_out(indexed, "paper"):
+        return f"Formulations (the paper's has no {listing(keys)})", ["tight"]
+    return "Formulations", ["paper", "tight"]
+
+
 def formulations(
     instance: Source,
     objective: str | None = None,
@@ -176,7 +193,6 @@ def formulations(
 ) -> Study:
     """Each formulation's size, LP bound, and cold solve within `time_limit` seconds."""
     from greenshop.heuristics.stopping import Clock
-    from greenshop.models.schedule.coverage import not_in_the_paper
     from greenshop.solvers.milp import highs
     from greenshop.solvers.milp.compiler import compile_model
     from greenshop.solvers.milp.matrix import MilpTask
@@ -199,8 +215,8 @@ def formulations(
         ]
     ]
     title, names = "Formulations", ["tight"] if problem == "assign" else ["paper", "tight"]
-    if problem == "schedule" and (keys := not_in_the_paper(load_as(Shop, instance, options))):
-        title, names = f"Formulations (the paper's has no {listing(keys)})", ["tight"]
+    if problem == "schedule":
+        title, names = _fitting_formulations(load_as(Shop, instance, options), objective)
     for formulation in names:
         began = time.monotonic()
         model = model_of_instance(instance, problem, objective, formulation, unit, options)

@@ -1,5 +1,6 @@
 """The best solutions so far: those that no other dominates, all objectives minimised."""
 
+import math
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from operator import le
@@ -61,3 +62,20 @@ class Archive(Generic[Solution]):
         return len(self) == 1 and all(
             value <= bound + 1e-10 * abs(bound) for value, bound in zip(self.vectors[0], bounds)
         )
+
+
+def spread_out(vectors: Sequence[Vector], count: int) -> list[Vector]:
+    """Some vectors far from one another, the best in each objective first."""
+    if len(vectors) <= count:
+        return list(vectors)
+    spans = [max(column) - min(column) or 1 for column in zip(*vectors)]
+    scaled = [[value / span for value, span in zip(vector, spans)] for vector in vectors]
+    everyone = range(len(vectors))
+    ends = [min(everyone, key=lambda n: vectors[n][i]) for i in range(len(spans))]
+    picked: list[int] = []
+    distance = [math.inf] * len(vectors)
+    while len(picked) < count:
+        n = next((n for n in ends if n not in picked), max(everyone, key=distance.__getitem__))
+        picked.append(n)
+        distance = [min(d, math.dist(other, scaled[n])) for d, other in zip(distance, scaled)]
+    return sorted(vectors[n] for n in picked)

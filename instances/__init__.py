@@ -10,6 +10,7 @@ from greenshop.instances.plan.rows import PlanStep
 from greenshop.instances.schedule.rows import ScheduledOperation
 from greenshop.instances.shop.calendar import Calendar
 from greenshop.instances.shop.data import Job, Machine, Operation, Shop, Tool
+from greenshop.instances.shop.tariff import Tariff
 
 from .errors import Violation
 
@@ -29,6 +30,7 @@ __all__ = [
     "Shop",
     "Step",
     "SubBatch",
+    "Tariff",
     "Task",
     "Tool",
     "Violation",

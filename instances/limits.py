@@ -18,3 +18,4 @@ SETUPS = 1_000_000
 SHIFTS = 100  # of one machine
 DOWNTIMES = 10_000  # of one machine
 SHIFT_DAYS = 3_650  # with shifts, every operation ends within so many days
+SERIES = 500_000  # changes of one price, factor or cap, repetitions included

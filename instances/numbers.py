@@ -54,6 +54,11 @@ def difference(high: float, low: float) -> float:
     return round(high - low, 14 - floor(log10(abs(high) or 1)))
 
 
+def without_noise(total: float, gross: float) -> float:
+    """A sum of amounts that cancel, without the digits that are only the noise of their size."""
+    return round(total, 13 - floor(log10(gross or 1)))
+
+
 def tidy(value: float) -> float:
     """A value without the noise of float sums, and as an int where it is whole."""
     rounded = float(f"{value:.14g}")

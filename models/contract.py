@@ -72,10 +72,10 @@ def add_objectives(model: pyo.ConcreteModel, expressions: Mapping[Described, Any
         model.objective[name].deactivate()
 
 
-def refuse_formulation(formulation: str) -> None:
-    """Raise unless the formulation exists."""
+def refuse_formulation(formulation: str, *others: str) -> None:
+    """Raise unless it is one that schedules and plans both have. `others` are known too."""
     if formulation not in FORMULATIONS:
-        raise InputError(unknown("formulation", formulation, FORMULATIONS))
+        raise InputError(unknown("formulation", formulation, (*FORMULATIONS, *others)))
 
 
 def new_model(name: str) -> pyo.ConcreteModel:

@@ -1,6 +1,6 @@
 """Running searches: ours on every worker, each with a seed of its own, and the papers' here."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -43,9 +43,10 @@ def search_together(
     ledger: Ledger[tuple[Row, ...]],
     run: Run,
     budget: Budget,
+    sift: Callable[[Iterable[tuple[Row, ...]]], Iterable[tuple[Row, ...]]] = iter,
 ) -> None:
-    """Run a search from the ledger's solutions, and add what it finds. Helpers that are still at
-    work when this process's search has ended early are dropped."""
+    """Run a search from the ledger's solutions, and add what it finds and `sift` keeps. Helpers
+    that are still at work when this process's search has ended early are dropped."""
     pool, seed, clock = (
         run.pool,
         run.options.seed + len(run.timings) * TEAM.stage_stride,
@@ -56,7 +57,7 @@ def search_together(
         helpers = []
         if pool.width > 1 and not run.options.iterations:
             alone = replace(budget, clock=clock.within(TEAM.head_start))
-            problem.admit(ledger, search(ledger.archive.items, alone, seed))
+            problem.admit(ledger, sift(search(ledger.archive.items, alone, seed)))
             if clock.expired() or not alone.clock.expired():
                 return
         for n in range(1, pool.width):
@@ -67,11 +68,11 @@ def search_together(
             budget.clock = clock.or_when(
                 lambda: any(helper.done() and not worker_died(helper) for helper in helpers)
             )
-        problem.admit(ledger, search(ledger.archive.items, budget, seed))
+        problem.admit(ledger, sift(search(ledger.archive.items, budget, seed)))
         if not (clock.expired() or run.options.iterations):
             helpers = [helper for helper in helpers if helper.done()]
         for found in pool.collect(helpers, clock):
-            problem.admit(ledger, found or [])
+            problem.admit(ledger, sift(found or []))
         if pool.width > 1 and not (
             len(helpers) == pool.width - 1 and all(helper.done() for helper in helpers)
         ):

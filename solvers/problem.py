@@ -5,13 +5,12 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Generic
 
-from greenshop.heuristics.archive import Vector, rounded
+from greenshop.heuristics.archive import Vector, rounded, spread_out
 from greenshop.instances.errors import Violation
 from greenshop.instances.solution import Checker, Row, Values
 from greenshop.solvers.fronts.axis import Axis
 from greenshop.solvers.fronts.bound_front import bound_front
 from greenshop.solvers.fronts.ledger import Ledger
-from greenshop.solvers.fronts.sweep import spread_out
 
 
 @dataclass

@@ -55,8 +55,9 @@ def test_command_examples_run(path, cli, tmp_path):
 
 def test_file_examples_load(tmp_path):
     page = ROOT / "docs" / "formats.md"
-    shop, timed, batches, result = map(json.loads, blocks(page, "json"))
+    shop, timed, priced, batches, result = map(json.loads, blocks(page, "json"))
     assert gs.schedule(timed, "tardiness").best.values == {"tardiness": 0}
+    assert gs.schedule(priced, "energy-cost").best.values == {"energy-cost": 20}
     assert gs.check(shop, result).passed
     for text in blocks(page, "csv"):
         (tmp_path / "shop.csv").write_text(text)

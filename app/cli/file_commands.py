@@ -43,7 +43,7 @@ def export(
     objective: Annotated[
         str | None, Option("--objective", "--objectives", help="One objective.")
     ] = None,
-    formulation: Annotated[str, Option(help="tight or paper.")] = "tight",
+    formulation: Annotated[str | None, Option(help="tight, paper or time-indexed.")] = None,
     unit: Unit = None,
     table: Annotated[
         bool, Option("--table", help="Print each formulation's size, LP bound and solve time.")

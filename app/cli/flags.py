@@ -69,12 +69,26 @@ FLAGS: dict[str, tuple[Any, Any, Any]] = {
         None,
         Option(help="dmy or mdy: whether the day or the month comes first in 3/4/2027."),
     ),
+    "prices": (
+        str | None,
+        None,
+        Option(metavar="FILE", help="Electricity prices: a download, or a daily or weekly table."),
+    ),
+    "prices_column": (str | None, None, Option(help="Part of the header of the prices' column.")),
+    "prices_unit": (str | None, None, Option(help="Such as EUR/MWh, if the file does not say.")),
+    "grid": (str | None, None, Option(metavar="FILE", help="The same for carbon intensity.")),
+    "grid_column": (str | None, None, Option(help="Part of the header of the intensity's column.")),
+    "grid_unit": (str | None, None, Option(help="Such as g/kWh, if the file does not say.")),
     "time_limit": (
         float | None,
         None,
         Option(help="Seconds for the whole command (at most 60 by default)."),
     ),
-    "formulation": (str | None, None, Option(help="tight (the default) or paper.")),
+    "formulation": (
+        str | None,
+        None,
+        Option(help="tight, paper, or for schedules time-indexed; by default the one that fits."),
+    ),
     "solver": (
         str | None,
         None,
@@ -108,7 +122,8 @@ FLAGS: dict[str, tuple[Any, Any, Any]] = {
     ),
 }
 LOAD_BATCH = ("settings", "encoding", "format", "columns")
-LOAD = ("profile", "machines", "jobs", "alpha", "beta", *LOAD_BATCH, "date_order")
+SERIES = ("prices", "prices_column", "prices_unit", "grid", "grid_column", "grid_unit")
+LOAD = ("profile", "machines", "jobs", "alpha", "beta", *LOAD_BATCH, "date_order", *SERIES)
 RUN = (
     "time_limit",
     "formulation",

@@ -53,8 +53,8 @@ def schedule(
     objectives: Annotated[
         str,
         Option(
-            help="Any of makespan, energy, carbon, total-workload, max-workload, spread, "
-            "tardiness, late-jobs, flow-time, with commas between."
+            help="Any of makespan, energy, energy-cost, carbon, total-workload, max-workload, "
+            "spread, tardiness, late-jobs, flow-time, with commas between."
         ),
     ] = "makespan",
     method: Annotated[

@@ -1,6 +1,6 @@
 """Checking solutions from anywhere against an instance."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, Unpack, cast
@@ -11,6 +11,8 @@ from greenshop.instances.batch.data import BatchShop
 from greenshop.instances.batch.sub_batch_checker import SubBatchChecker
 from greenshop.instances.errors import InputError, Violation, printable, unknown
 from greenshop.instances.formats import files
+from greenshop.instances.formats.series.downloads import with_series
+from greenshop.instances.formats.series.units import INTENSITIES, PRICES
 from greenshop.instances.numbers import exact
 from greenshop.instances.shop.data import Shop
 from greenshop.instances.solution import Checker
@@ -18,6 +20,7 @@ from greenshop.load_and_save import Source, label, load
 from greenshop.options import LoadOptions, pick, reading_of, refuse_unknown
 from greenshop.problems import PROBLEMS, AnyRow, Instance, checker_for
 
+_SERIES = {kind.flag: kind.key for kind in (PRICES, INTENSITIES)}
 Checkers = dict[tuple[str, ...] | None, Checker[AnyRow]]  # by the units that each is for
 
 
@@ -97,15 +100,18 @@ def check(instance: Source, solution: Any, **options: Unpack[LoadOptions]) -> Ch
     """Check solutions and recompute their values, with no model or heuristic code.
 
     `solution` is a result file, an .ippssol, .csv or .xlsx file, a `Result`, a `Point`, or rows.
-    The profile, jobs, alpha, beta and settings that a result records apply unless you give them.
+    The profile, jobs, alpha, beta and settings that a result records, and the prices and the
+    intensity that it holds, apply unless you give them.
     """
     refuse_unknown(options, LoadOptions)
     given = pick(options, LoadOptions)
     shop = _first_reading(instance, solution, given)
     found = claims_of(solution, shop, reading=reading_of(given))
-    if recorded := _recorded(found.settings, given, label(instance)):
-        with files.naming(label(solution)):
+    with files.naming(label(solution)):
+        if recorded := _recorded(found.settings, given, label(instance)):
             shop = load(instance, **recorded | given)
+        if held := [key for key in _SERIES if key in found.settings and key not in given]:
+            shop = _with_held_series(shop, found.instance, held)
     if found.problem is None and found.claims:
         raise InputError("it holds values only, which `compare` takes", source=label(solution))
     checkers: Checkers = {}
@@ -114,11 +120,24 @@ def check(instance: Source, solution: Any, **options: Unpack[LoadOptions]) -> Ch
         judged = [
             judge(str(found.problem), shop, claim, checkers, wanted) for claim in found.claims
         ]
+    recorded |= {key: f"of {found.settings[key]}" for key in held}
     used = ", ".join(f"{key} {value}" for key, value in recorded.items())
     notes = (printable(f"Checked with what the result records: {used}."),) * bool(recorded)
     return Check(
         tuple(tuple(faults) for faults, _ in judged), tuple(values for _, values in judged), notes
     )
+
+
+def _with_held_series(shop: Instance, document: Any, flags: Sequence[str]) -> Instance:
+    """The shop with what a result holds of the files that it was solved with."""
+    if not isinstance(shop, Shop):
+        return shop
+    try:
+        series = {_SERIES[flag]: document["tariff"][_SERIES[flag]] for flag in flags}
+        horizon = document["calendar"]["horizon"] if shop.calendar.horizon is None else None
+    except (KeyError, TypeError):
+        raise InputError(f"it does not hold its series; give --{flags[0]} again") from None
+    return with_series(shop, series, horizon)
 
 
 def _first_reading(instance: Source, solution: Any, given: Any) -> Instance:

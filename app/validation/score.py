@@ -9,7 +9,11 @@ from greenshop.instances.batch.data import BatchShop
 from greenshop.instances.batch.rows import SubBatch, Task
 from greenshop.instances.batch.sub_batch_checker import SubBatchChecker
 from greenshop.instances.errors import Violation
-from greenshop.instances.objective import minimised
+from greenshop.instances.objective import described, minimised
+from greenshop.instances.schedule.indexed_shop import TICK_NOISE, IndexedShop
+from greenshop.instances.schedule.objectives import SCHEDULE_OBJECTIVES
+from greenshop.instances.schedule.rows import ScheduledOperation
+from greenshop.instances.shop.data import Shop
 from greenshop.problems import AnySolution, Instance, rows_as, tasks_of
 from greenshop.result_data import AnyResult, bound_vectors, objectives_of
 from greenshop.solvers.fronts.bound_front import point_gaps
@@ -61,7 +65,8 @@ def score(name: str, found: Claims, shop: Instance, reference: AnyResult) -> Sco
             flags += [f"solution {n}: {fault}" for fault in faults[:3]]
             checked, infeasible = checked + bool(values), infeasible + (not values)
             if values and (own := _beaten_proof(values, reference, exact=True)):
-                flags.append(f"solution {n} passes the check, yet {own}: the reference is wrong")
+                why = _off_the_steps(claim.rows, shop, reference) or "the reference is wrong"
+                flags.append(f"solution {n} passes the check, yet {own}: {why}")
                 beaten = None
         if beaten:
             flags.append(f"solution {n} claims a value that beats a proof: {beaten}")
@@ -121,6 +126,18 @@ def _outside_scope(rows: AnySolution, shop: Instance, reference: AnyResult) -> V
                 shop, tasks_of(reference.best.solution), reference.settings.get("trade", True)
             )
             return next(iter(same.violations(rows_as(SubBatch, rows))), None)
+    return None
+
+
+def _off_the_steps(rows: AnySolution, shop: Instance, reference: AnyResult) -> str | None:
+    """Where waiting can pay, a proof holds only for starts on the shop's steps."""
+    if reference.problem != "schedule" or not isinstance(shop, Shop):
+        return None
+    indexed = IndexedShop(shop, objectives=described(reference.objectives, SCHEDULE_OBJECTIVES))
+    step = indexed.time(indexed.step)
+    starts = (row.start / step for row in rows_as(ScheduledOperation, rows))
+    if indexed.waits and any(abs(start - round(start)) > TICK_NOISE for start in starts):
+        return f"its starts are not all multiples of {step:g}; set a finer calendar.step"
     return None
 
 

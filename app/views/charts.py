@@ -23,7 +23,7 @@ from .tables import point_of, shop_of, table
 
 # The first of each is the default for one objective.
 CHARTS = {
-    "schedule": ("gantt", "front", "carbon", "network"),
+    "schedule": ("gantt", "front", "power", "carbon", "network"),
     "plan": ("network", "front", "carbon"),
     "assign": ("loads", "front"),
     "batch": ("gantt", "loads"),
@@ -46,6 +46,9 @@ def chart(result: AnyResult, name: str | None, position: int | None) -> Chart:
     title = f"{short(result.instance.name)}: {values}" if result.instance else values
     if name == "gantt":
         return gantt_chart(result, point, title)
+    if name == "power":
+        shop_of(result, Shop)
+        return gantt_chart(result, point, title, with_power=True)
     if name == "network":
         from .networks import network_chart
 

@@ -33,6 +33,7 @@ function drawGantt(parent, view) {
 
   const controls = add(parent, "div", {class: "controls"});
   const svg = add(parent, "svg", {id: "gantt", role: "img", "aria-label": "Gantt chart"});
+  const power = view.power && add(parent, "svg", {id: "power", role: "img", "aria-label": "Power over time", style: "overflow:visible"});
   const scroll = add(parent, "input", {id: "scroll", type: "range", min: 0, max: 1, step: "any", "aria-label": "Scroll in time"});
 
   function moveTo(from, length = width) {
@@ -76,8 +77,12 @@ function drawGantt(parent, view) {
     svg.setAttribute("viewBox", `0 0 1100 ${bottom + 40}`);
     scroll.hidden = width >= view.until;
     scroll.value = low / (view.until - width || 1);
-    if (clock) timeAxis(svg, x, 0, bottom, clock.label, clock.ticks(low, low + width));
-    else timeAxis(svg, x, 0, bottom, view.unit ? `time (${view.unit})` : "time");
+    const drawTimeAxis = (chart, height) => clock ? timeAxis(chart, x, 0, height, clock.label, clock.ticks(low, low + width))
+      : timeAxis(chart, x, 0, height, view.unit ? `time (${view.unit})` : "time");
+    drawTimeAxis(svg, bottom);
+    if (power) drawPower(power, view.power, low, low + width, x, drawTimeAxis);
+    for (const [lane, group, start, end] of view.off)
+      about(box(start, end, lane * row + 14, 2, {class: "off"}), group, `${view.lanes[lane]} is switched off: ${show(start)} to ${show(end)}`);
     view.lanes.forEach((name, n) => add(svg, "text", {x: 92, y: n * row + 19, "text-anchor": "end"}, short(name, 13)));
     const labels = [];
     for (const [lane, group, start, end, label] of view.bars) {
@@ -147,6 +152,8 @@ function drawGantt(parent, view) {
   if (view.jobs.length) keys.push(["due", "background:#1f2933;transform:rotate(45deg) scale(.75)"]);
   if (view.setups.length) keys.push(["setup", "background:#3e4c59"]);
   if (view.downtime.some(pauses => pauses.length)) keys.push(["not working: what runs then is paused", "background:#dde1e6"]);
+  if (view.off.length) keys.push(["switched off", "background:#3e4c59;height:2px;margin-bottom:4px"]);
+  if (power) keys.push(...powerKeys(view.power));
   const legend = add(parent, "div");
   for (const [name, style] of keys) {
     const key = add(legend, "span", {class: "key"});

@@ -1,4 +1,4 @@
-"""The Gantt chart: machines over time, and under them the jobs against their due dates."""
+"""The Gantt chart: machines over time; under them the jobs against their due dates, and power."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -10,6 +10,7 @@ from matplotlib.patches import Patch
 from greenshop.result_data import AnyPoint, AnyResult
 
 from .figure import Chart, colour, short, tidy_axes
+from .power_chart import draw_power, panel_heights
 from .timeline import Timeline, timeline
 
 WIDTH, CROWDED_WIDTH = 11, 18  # in inches
@@ -20,18 +21,21 @@ LETTER_WIDTH = 0.075
 ON_TIME, LATE, SETUP, DOWN = "#6aa5d0", "#c0262d", "#3e4c59", "#e4e7eb"
 
 
-def gantt_chart(result: AnyResult, point: AnyPoint, title: str) -> Chart:
+def gantt_chart(result: AnyResult, point: AnyPoint, title: str, with_power: bool = False) -> Chart:
     """One lane for each machine, coloured by job or by part; or for many jobs, by lateness."""
-    view = timeline(result, point)
+    view = timeline(result, point, with_power)
     groups, crowded = view.groups, len(view.bars) >= CROWDED_BARS
     heights = [min(1.4 + 0.36 * max(len(view.lanes), 0.45 * min(len(groups), MOST_COLOURS)), 40)]
     heights += [0.5 + 0.16 * min(len(groups), MOST_NAMED_JOBS)] * bool(view.jobs)
+    heights += panel_heights(view.power)
     chart = Chart(CROWDED_WIDTH if crowded else WIDTH, sum(heights))
     panels = chart.subplots(len(heights), sharex=True, squeeze=False, height_ratios=heights)[:, 0]
     _draw_machines(panels[0], view, chart.get_figwidth())
     panels[0].set_title(title)
     if view.jobs:
         _draw_jobs(panels[1], view)
+    below = panels[1 + bool(view.jobs) :]
+    of_power = draw_power(below, view.power, view.until) if view.power else []
     if view.clock:
         ticks = view.clock.ticks(0, view.until, int(chart.get_figwidth()))
         panels[-1].set_xticks([time for time, _ in ticks], [label for _, label in ticks])
@@ -40,7 +44,7 @@ def gantt_chart(result: AnyResult, point: AnyPoint, title: str) -> Chart:
     else:
         panels[-1].set_xlabel(f"time ({view.unit})" if view.unit else "time")
     panels[-1].set_xlim(0, view.until * 1.01)
-    _add_key(chart, view, "part" if result.problem == "batch" else "job")
+    _add_key(chart, view, "part" if result.problem == "batch" else "job", of_power)
     return chart
 
 
@@ -66,6 +70,9 @@ def _draw_machines(axes: Any, view: Timeline, inches: float) -> None:
     spans = [(bar.lane, bar.start, bar.end) for bar in bars]
     _boxes(axes, spans, 0.38, facecolors=fills, edgecolors="white", linewidths=edge, alpha=0.85)
     _boxes(axes, ((bar.lane, bar.start, bar.end) for bar in view.setups), 0.2, facecolors=SETUP)
+    if view.off:
+        lanes, _, starts, ends, _ = zip(*view.off)
+        axes.hlines(lanes, starts, ends, SETUP, ":", linewidth=1)
     pauses = [(lane, *span) for lane, own in enumerate(view.downtime) for span in own]
     _boxes(axes, pauses, 0.5, facecolors=DOWN, alpha=0.85)
     if view.jobs and len(view.groups) <= MOST_COLOURS:
@@ -97,11 +104,14 @@ def _draw_jobs(axes: Any, view: Timeline) -> None:
     axes.set_yticks(range(len(order) * named), [short(view.groups[n]) for n, _ in order] * named)
     axes.tick_params(axis="y", labelsize=8)
     late = sum(job.is_late for job in view.jobs)
-    axes.set(ylim=(len(order) - 0.4, -0.6), ylabel=f"jobs: {late} of {len(order)} late")
+    axes.set(
+        ylim=(len(order) - 0.4, -0.6),
+        ylabel=f"jobs: {late} of {len(order)} late" if len(order) > 5 else f"{late} late",
+    )
     tidy_axes(axes)
 
 
-def _add_key(chart: Chart, view: Timeline, what: str) -> None:
+def _add_key(chart: Chart, view: Timeline, what: str, more: list[tuple[Any, str]]) -> None:
     few = len(view.groups) <= MOST_COLOURS
     named = enumerate(view.groups if few else ())
     entries: list[tuple[Any, str]] = [
@@ -112,9 +122,10 @@ def _add_key(chart: Chart, view: Timeline, what: str) -> None:
         (any(job.is_late for job in view.jobs), Patch(color=LATE, fill=not few), "late"),
         (view.jobs, Line2D([], [], color="black", marker="D", markersize=4, linestyle=""), "due"),
         (view.setups, Patch(color=SETUP), "setup"),
+        (view.off, Line2D([], [], color=SETUP, linestyle=":"), "switched off"),
         (any(view.downtime), Patch(color=DOWN), "not working"),
     ]
-    entries += [(handle, label) for is_shown, handle, label in marks if is_shown]
+    entries += [(handle, label) for is_shown, handle, label in marks if is_shown] + more
     if entries:
         chart.key([handle for handle, _ in entries], [label for _, label in entries], rows=25)
         chart.legends[0].set_title(what if few and len(entries) == len(view.groups) else "")

@@ -15,7 +15,7 @@ from greenshop.problems import checker_for
 from greenshop.result_data import AnyPoint, AnyResult
 
 from .band import band
-from .summary import facts, headline, shown, titled, with_unit
+from .summary import facts, headline, power_facts, shown, titled, with_unit
 from .tables import table
 from .timeline import timeline
 
@@ -42,12 +42,12 @@ def write_report(result: AnyResult, out: PathLike) -> None:
         "band": band(result),
         "points": [_point(result, n) for n in kept],
     }
-    page, gantt = (
+    page, *scripts = (
         (package_files(__package__) / name).read_text("utf-8")
-        for name in ("report.html", "gantt.js")
+        for name in ("report.html", "gantt.js", "power.js")
     )
     start, middle, end = page.split("@@")
-    end = end.replace("// gantt.js\n", gantt)
+    end = end.replace("// gantt.js, power.js\n", "\n".join(scripts))
     embedded = json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
     files.write_file(out, start + escape(headline(result)) + middle + embedded + end)
 
@@ -59,6 +59,7 @@ def _point(result: AnyResult, n: int) -> dict[str, Any]:
         "values": [point.values[name] for name in result.objectives],
         "proven": point.proven,
         "gaps": {} if point.proven else point.gaps,
+        "facts": power_facts(result, point),
         "parts": _parts(result, point),
         "tables": {},
     }

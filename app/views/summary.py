@@ -12,7 +12,7 @@ from greenshop.instances.formats.html import html_card, html_table
 from greenshop.instances.schedule.objectives import CARBON
 from greenshop.instances.shop.data import Shop
 from greenshop.problems import PROBLEMS, Instance
-from greenshop.result_data import AnyResult, objectives_of
+from greenshop.result_data import AnyPoint, AnyResult, objectives_of
 
 from .floor import local_date
 from .tables import Table, floor_of, table
@@ -142,6 +142,25 @@ def _late_jobs(result: AnyResult) -> list[str]:
     return [f"Late: {len(late)} of {_count(len(jobs), 'job')}{': ' * bool(late)}{named}."]
 
 
+def power_facts(result: AnyResult, point: AnyPoint) -> list[str]:
+    """A point's peak, and what its waiting saves."""
+    if point.peak_kw is None:
+        return []
+    lines = [f"Peak of the running operations: {shown(point.peak_kw)} kW."]
+    savings = [
+        f"{name} {shown(saved)} {unit_of(result, name)}".rstrip()
+        + (f" ({saved / early:.1%})" if (early := point.values[name] + saved) > 0 else "")
+        for name, saved in point.saved.items()
+    ]
+    if savings:
+        lines.append(
+            f"Saved against the same order started as early as possible: {', '.join(savings)}."
+        )
+    elif any(getattr(objective, "power_form", None) for objective in objectives_of(result)):
+        lines.append("The same order, started as early as possible, would break the power cap.")
+    return lines
+
+
 def _one_machine_at_a_time(result: AnyResult) -> list[str]:
     """A note for a shop in which a planner might expect a job's branches to overlap."""
     shop = result.instance
@@ -213,7 +232,8 @@ def result_text(result: AnyResult) -> str:
         )
         return "\n\n".join(blocks)
     blocks.append(table_text(table(result, "solution"), 100 if result.problem == "plan" else 40))
-    lines = _late_jobs(result) + [
+    lines = _late_jobs(result) + power_facts(result, result.best)
+    lines += [
         f"{titled(result, name)}: "
         + ", ".join(f"{part} {shown(value)}" for part, value in parts.items())
         for name, parts in result.best.breakdown.items()

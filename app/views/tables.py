@@ -24,6 +24,7 @@ from greenshop.problems import PROBLEMS, ShopKind, rows_as, tasks_of
 from greenshop.result_data import AnyPoint, AnyResult
 
 from .floor import Floor, local_date
+from .power import power_table
 
 Table = list[list[Any]]
 
@@ -46,11 +47,16 @@ def shop_of(result: AnyResult, kind: type[ShopKind]) -> ShopKind:
 
 def _points(result: AnyResult) -> Table:
     chosen = result.recommend() if result.points else None
+    has_peaks = any(point.peak_kw is not None for point in result.points)
+    saving = [name for name in result.objectives if any(name in own.saved for own in result.points)]
     rows = (
         [n + 1, *(point.values[name] for name in result.objectives), point.proven, n == chosen]
+        + [point.peak_kw] * has_peaks
+        + [point.saved.get(name) for name in saving]
         for n, point in enumerate(result.points)
     )
-    return [["point", *result.objectives, "proven", "recommended"], *rows]
+    of_power = ["peak_kw"] * has_peaks + [f"saved_{name}" for name in saving]
+    return [["point", *result.objectives, "proven", "recommended", *of_power], *rows]
 
 
 def _gaps(result: AnyResult) -> Table:
@@ -118,7 +124,12 @@ def _energy(result: AnyResult, point: AnyPoint) -> Table:
         for m in shop.machines
         if m in split
     )
-    return [["machine", "busy", "idle", "cutting_kwh", "idle_kwh", "energy_kwh"], *rows]
+    kinds = (f"{kind}_kwh" for kind in next(iter(split.values())))
+    return [["machine", "busy", "idle", *kinds, "energy_kwh"], *rows]
+
+
+def _power(result: AnyResult, point: AnyPoint) -> Table:
+    return power_table(Meter(shop_of(result, Shop)), rows_as(ScheduledOperation, point.solution))
 
 
 def _efficiency(name: str, *fields: str) -> Callable[[AnyResult, AnyPoint], Table]:
@@ -175,6 +186,7 @@ _OF_POINT: dict[str, tuple[Callable[[AnyResult, AnyPoint], Table], tuple[str, ..
     "jobs": (lambda *of: floor_of(*of).jobs_table(), ("schedule",)),
     "dispatch": (lambda *of: floor_of(*of).dispatch_table(), ("schedule",)),
     ENERGY.name: (_energy, ("schedule",)),
+    "power": (_power, ("schedule",)),
     "prce": (_efficiency("prce", "job", "operation", "machine"), ("schedule",)),
     "pace": (_efficiency("pace", "job"), ("schedule",)),
     "mtce": (_efficiency("mtce", "machine"), ("schedule",)),
@@ -222,7 +234,7 @@ def write_tables(result: AnyResult, path: files.PathLike) -> None:
             try:
                 if name == "dispatch" and result.problem == "schedule":
                     tables |= floor_of(result, result.best).dispatch_sheets()
-                else:
+                elif name != "power" or result.best.peak_kw is not None:
                     tables[name] = table(result, name)
             except InputError:
                 continue  # not a table of this problem, or the shop lacks its data

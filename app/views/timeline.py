@@ -8,13 +8,15 @@ from greenshop.instances.batch.rows import SubBatch
 from greenshop.instances.schedule.downtime import Span
 from greenshop.instances.schedule.rows import ScheduledOperation
 from greenshop.instances.shop.data import Shop
+from greenshop.power_figures import minds_power
 from greenshop.problems import rows_as
 from greenshop.result_data import AnyPoint, AnyResult
 
 from .floor import Floor, JobSpan
+from .power import PowerLines, power_lines
 from .wall_clock import WallClock, wall_clock
 
-DUE_REACH = 1.5  # times the makespan, up to which a due date widens the chart
+DUE_REACH = 1.5  # times the makespan, up to which a due date or a tariff widens the chart
 
 
 class Bar(NamedTuple):
@@ -29,7 +31,8 @@ class Bar(NamedTuple):
 
 class Timeline(NamedTuple):
     """`lanes` are machines, and `groups` are jobs or parts. `jobs` holds each group's span if any
-    is due, and `downtime` holds each lane's pauses up to `until`, where the chart ends."""
+    is due, and `downtime` holds each lane's pauses up to `until`, where the chart ends. `off`
+    holds the waits in which machines are switched off."""
 
     lanes: list[str]
     groups: list[str]
@@ -40,10 +43,12 @@ class Timeline(NamedTuple):
     downtime: Sequence[Sequence[Span]] = ()
     jobs: Sequence[JobSpan] = ()
     clock: WallClock | None = None
+    off: Sequence[Bar] = ()
+    power: PowerLines | None = None
 
 
-def timeline(result: AnyResult, point: AnyPoint) -> Timeline:
-    """A point's timeline."""
+def timeline(result: AnyResult, point: AnyPoint, with_power: bool = False) -> Timeline:
+    """A point's timeline. It has the power if that is asked for, or the shop minds it."""
     shop = result.instance
     if result.problem == "batch":
         batches = rows_as(SubBatch, point.solution)
@@ -71,8 +76,10 @@ def timeline(result: AnyResult, point: AnyPoint) -> Timeline:
         for (machine, start, end), owner, label in zip(spans, owners, labels)
     ]
     plain = Timeline(list(lanes), list(groups), bars, unit, max(bar.end for bar in bars) or 1)
-    if isinstance(shop, Shop) and shop.timed_keys:
-        return _with_rules(plain, Floor(shop, rows_as(ScheduledOperation, point.solution)))
+    if isinstance(shop, Shop) and (shop.timed_keys or with_power):
+        floor = Floor(shop, rows_as(ScheduledOperation, point.solution))
+        view = _with_rules(plain, floor)
+        return _with_power(view, floor) if with_power or minds_power(shop) else view
     return plain
 
 
@@ -81,6 +88,8 @@ def _with_rules(plain: Timeline, floor: Floor) -> Timeline:
     jobs = list(floor.jobs.values()) if "due" in floor.shop.timed_keys else []
     dues = (job.due for job in jobs if job.due is not None and job.due <= DUE_REACH * plain.until)
     until = max([plain.until, *dues])
+    if "tariff" in floor.shop.timed_keys and (horizon := floor.shop.timetable.horizon):
+        until = max(until, min(float(horizon), DUE_REACH * plain.until))
     return plain._replace(
         until=until,
         setups=[
@@ -91,4 +100,13 @@ def _with_rules(plain: Timeline, floor: Floor) -> Timeline:
         downtime=[floor.meter.hours.pauses(name, 0, until) for name in lanes],
         jobs=jobs,
         clock=wall_clock(floor.shop, until),
+    )
+
+
+def _with_power(view: Timeline, floor: Floor) -> Timeline:
+    lanes, groups = ({name: n for n, name in enumerate(names)} for names in view[:2])
+    waits = floor.meter.draws(floor.schedule).off
+    return view._replace(
+        off=[Bar(lanes[row.machine], groups[row.job], *span, row.operation) for row, span in waits],
+        power=power_lines(floor.meter, floor.schedule, view.until),
     )

@@ -7,6 +7,26 @@ from greenshop.instances.shop.data import Job, Machine, Operation, Shop
 from .generator import generate_shop
 from .week import generate_week
 
+# A made-up sunny day, hour by hour from midnight.
+DAY_PRICES = tuple(
+    cents / 100
+    for half in (
+        (19, 18, 17, 17, 18, 21, 28, 34, 31, 24, 15, 8),
+        (3, -2, 2, 9, 18, 29, 38, 42, 36, 28, 23, 20),
+    )
+    for cents in half
+)
+DAY_INTENSITIES = tuple(
+    grams / 1000
+    for third in (
+        (380, 360, 340, 330, 340, 370, 420, 440),
+        (390, 300, 210, 150, 120, 110, 120, 170),
+        (260, 380, 470, 510, 500, 460, 420, 400),
+    )
+    for grams in third
+)
+WEEK_CAP_SHARE = 0.85  # of all machines' rated power
+
 
 def _op(name: str, *after: str, **times: float) -> Operation:
     return Operation(name=name, after=after, machines=dict(times))
@@ -50,6 +70,59 @@ def _workshop() -> Shop:
     )
 
 
+def _foundry() -> Shop:
+    def job(name: str, due: float, melt: float, machine: float, treat: float) -> Job:
+        steps = (
+            _op("melt", furnace=melt),
+            _op("machine", "melt", mill=machine, centre=machine - 1),
+            _op("heat-treat", "machine", oven=treat),
+        )
+        return Job(name=name, due=due, operations=steps)
+
+    return Shop.from_dict(
+        {
+            "name": "foundry",
+            "description": "Synthetic: a day with hourly prices, a power cap and switching off.",
+            "time_unit": "h",
+            "calendar": {"begins": "2027-06-01T00:00", "zone": "Europe/Berlin", "horizon": 24},
+            "energy": {"alpha": 0.2},
+            "machines": {
+                "furnace": {"power_kw": 120, "restart_kwh": 30, "restart_time": 1},
+                "mill": {"power_kw": 15},
+                "centre": {"power_kw": 40, "restart_kwh": 4, "restart_time": 1},
+                "oven": {"power_kw": 60, "restart_kwh": 20, "restart_time": 2},
+            },
+            "tariff": {
+                "price_per_kwh": list(enumerate(DAY_PRICES)),
+                "grid_kg_per_kwh": list(enumerate(DAY_INTENSITIES)),
+                "power_cap_kw": 170,
+            },
+            "jobs": (job("valve", 13, 2, 2, 2), job("pump", 16, 2, 3, 3)),
+        }
+    )
+
+
+def _priced_week() -> Shop:
+    week = generate_week()
+    since_six = [(60 * hour, (hour + 6) % 24) for hour in range(24)]
+    rated_kw = sum(machine.power_kw or 0 for machine in week.machines.values())
+    return week.replace(
+        name="priced-week",
+        description="Synthetic: the week with daily prices, a power cap and switching off.",
+        calendar=week.calendar.replace(horizon="2027-03-10"),
+        machines={
+            name: machine.replace(restart_kwh=(machine.power_kw or 0) / 4, restart_time=30)
+            for name, machine in week.machines.items()
+        },
+        tariff={
+            "price_per_kwh": [(moment, DAY_PRICES[hour]) for moment, hour in since_six],
+            "grid_kg_per_kwh": [(moment, DAY_INTENSITIES[hour]) for moment, hour in since_six],
+            "power_cap_kw": round(WEEK_CAP_SHARE * rated_kw),
+            "repeat": 24 * 60,
+        },
+    )
+
+
 EXAMPLE_SHOPS: dict[str, Callable[[], Shop]] = {
     "workshop": _workshop,
     "factory": lambda: generate_shop(15, 10, 16, seed=1).replace(
@@ -66,4 +139,6 @@ EXAMPLE_SHOPS: dict[str, Callable[[], Shop]] = {
         name="week",
         description="Synthetic: 200 jobs on 25 machines, with dates, setups, travel and shifts.",
     ),
+    "foundry": _foundry,
+    "priced-week": _priced_week,
 }

@@ -69,9 +69,10 @@ def _lines(text: str, delimiter: str) -> list[Line]:
     return lines
 
 
-def _fit(text: str, delimiter: str) -> tuple[int, int]:
+def _fit(text: str, delimiter: str) -> tuple[int, bool, int]:
     """How well a delimiter explains the first lines: by the widest line of words that later
-    lines match in width, which is the header."""
+    lines match in width, which is the header. Without one, a sign that is in every line beats
+    the comma, which may be a decimal one."""
     sample = [line for line in text[:100_000].split("\n")[:60] if line.strip(' ,;\t|"')]
     rows = [
         next(csv.reader([line[:20_000]], delimiter=delimiter, skipinitialspace=True))
@@ -82,7 +83,8 @@ def _fit(text: str, delimiter: str) -> tuple[int, int]:
         words = sum(bool(re.fullmatch(r"[^\W\d][^,;\t|]*", cell.strip())) for cell in cells)
         alike = sum(len(later) == len(cells) for later in rows[i:])
         best = max(best, (alike * (words > 1), words))
-    return best
+    is_everywhere = delimiter != "," and all(len(cells) > 1 for cells in rows)
+    return best[0], is_everywhere and not best[0], best[1]
 
 
 def csv_text(rows: Rows) -> str:

@@ -48,6 +48,7 @@ _PLAIN = {
     "unbroken": "unbroken nopause uninterrupted",
     "from": "from fromfamily frommachine previous previousfamily origin",
     "to": "to tofamily tomachine next nextfamily destination until",
+    "power_kw": "powerkw kw",
     "shifts": "shifts shift workinghours",
     "days": "days day weekdays weekday",
 }
@@ -89,7 +90,7 @@ _FACTS = {
     "quantities": r"qty|quantity|pieces?|pcs?|(lot|batch) ?size",
     "travel or waiting times": r"travel|transport|transfer|lag|wait(ing)?|delay|queue",
     "shifts": r"shifts?|down ?time|calendar",
-    "an operation's own power": r"power|kwh?|energy",
+    "energy, or power in an unknown unit": r"power|kwh?|energy",
     "precedence": r"pred(ecessors?)?|succ(essors?)?|next|before|prev(ious)?|depend\w*|preced\w*",
     "another machine": r"alt(ernat(iv)?es?)?|backup|second|(machine|resource) ?\d+",
     "a time": r"times?|durations?|run|cycle|hours|minutes|seconds",

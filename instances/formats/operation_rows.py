@@ -19,7 +19,16 @@ from .table import Table
 
 LISTS = ("after", "tools", "directions")
 JOB_DATES = ("release", "due", "deadline")
-_OPTIONAL = ("cost", "volume_cm3", *LISTS, "sequence", *LOT_COLUMNS, *JOB_DATES, "unbroken")
+_OPTIONAL = (
+    "cost",
+    "power_kw",
+    "volume_cm3",
+    *LISTS,
+    "sequence",
+    *LOT_COLUMNS,
+    *JOB_DATES,
+    "unbroken",
+)
 
 
 @dataclass

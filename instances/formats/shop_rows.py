@@ -4,6 +4,7 @@ from typing import Any
 
 from greenshop.instances.numbers import plain
 from greenshop.instances.shop.data import Shop
+from greenshop.instances.shop.tariff import SERIES_KEYS
 
 from .cells import joined
 from .job_rows import JOB_KEYS, job_records
@@ -12,6 +13,7 @@ from .pair_tables import pair_rows
 from .records import settings_rows
 from .shop_tables import TABLED
 from .table import Rows, rows_of
+from .tariff_table import tariff_rows
 from .working_time_tables import working_time_rows
 
 
@@ -29,6 +31,7 @@ def operation_rows(shop: Shop, with_jobs: bool = False) -> list[list[Any]]:
         }
         | {key: joined(getattr(op, key)) for key in LISTS}
         | {"family": op.family, "unbroken": "yes" if op.unbroken else None}
+        | {"power_kw": plain(op.power_kw[machine]) if machine in op.power_kw else None}
         | of_job.get(job.name, {})
         for job in shop.jobs
         for op in job.operations
@@ -62,12 +65,14 @@ def shop_rows(shop: Shop, every_table: bool = False) -> dict[str, Rows]:
         "distances": [["from", "to", "distance_m"], *distances],
     }
     if not is_timed:
-        return tables | {"settings": settings_rows(shop, (*TABLED, "calendar"))}
+        return tables | {"settings": settings_rows(shop, (*TABLED, "calendar", "tariff"))}
     jobs = [{"job": name} | record for name, record in job_records(shop.jobs).items() if record]
     tables["jobs"] = rows_of(jobs, ["job", *JOB_KEYS])
+    in_tariff = [f"tariff.{key}" for key in SERIES_KEYS]
+    settings = [row for row in settings_rows(shop, TABLED, 2) if row[0] not in in_tariff]
     return (
         tables
         | pair_rows(shop)
         | working_time_rows(shop)
-        | {"settings": settings_rows(shop, TABLED, 2)}
+        | {"tariff": tariff_rows(shop), "settings": settings}
     )

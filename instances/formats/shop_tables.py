@@ -8,6 +8,7 @@ from greenshop.instances.errors import InputError, InputWarning, listing, unknow
 from greenshop.instances.shop.calendar import Calendar
 from greenshop.instances.shop.data import Machine, Shop, Tool
 
+from .cells import says_nothing
 from .dates import iso_text
 from .grid import Grid, Reading, with_calendar
 from .headers import has_header
@@ -21,9 +22,11 @@ from .precedence import implied_sequences, predecessors, warn_of_unordered_jobs
 from .records import agree, build, read_records, read_settings
 from .step_order import Entry, by_job
 from .table import Row, Table
+from .tariff_table import read_tariff
 from .working_time_tables import add_downtime, add_shifts
 
-TIMED_TABLES = ("jobs", "setups", "travel", "shifts", "downtime")  # version 1 has none of them
+# Version 1 has none of these.
+TIMED_TABLES = ("jobs", "setups", "travel", "shifts", "downtime", "tariff")
 TABLES = ("operations", "machines", "choices", "tools", "distances", "settings", *TIMED_TABLES)
 TABLED = ("jobs", "machines", "tools", "distances_m", "setups", "travel")
 
@@ -94,7 +97,7 @@ def _further_columns(grids: Mapping[str, Grid]) -> list[str]:
 def _add_rules(
     data: dict[str, Any], grids: Mapping[str, Grid], job_rows: JobRows, operations: Table
 ) -> dict[tuple[str, ...], Row]:
-    """Add dates, setups, travel, shifts and downtime. Returns the first row of each family."""
+    """Add dates, setups, travel, shifts, downtime and tariff. Returns each family's first row."""
     try:
         calendar = Calendar.from_dict(data.get("calendar", {}))
     except InputError as error:
@@ -106,6 +109,8 @@ def _add_rules(
     data["travel"] = read_travel(grids.get("travel"), machines, unit)
     add_shifts(grids.get("shifts"), machines, calendar)
     add_downtime(grids.get("downtime"), machines, calendar, unit)
+    if "tariff" in grids:
+        data["tariff"] = read_tariff(grids["tariff"], data.get("tariff", {}), calendar, unit)
     return {("", family): row for family, row in first_rows.items()}
 
 
@@ -131,7 +136,7 @@ def _operations(
     """A job's operations by name. They follow `sequence`, or else their `after` cells."""
     names = sequence or [entry.operation for entry in entries]
     records: dict[str, dict[str, Any]] = {
-        name: {"name": name, "machines": {}, "costs": {}} for name in names
+        name: {"name": name, "machines": {}, "costs": {}, "power_kw": {}} for name in names
     }
     for entry in entries:
         record, row = records[entry.operation], entry.row
@@ -141,6 +146,8 @@ def _operations(
         record["machines"][entry.machine] = entry.time
         if (cost := row.number("cost")) is not None:
             record["costs"][entry.machine] = cost
+        if not says_nothing(row.cell("power_kw")) and (kw := row.number("power_kw")) is not None:
+            record["power_kw"][entry.machine] = kw
         agree(record, "volume_cm3", row.number("volume_cm3"), row)
         agree(record, "after", predecessors(row, records), row)
         agree(record, "tools", row.names("tools", tools), row)

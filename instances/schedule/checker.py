@@ -15,6 +15,7 @@ from .downtime import check_downtime
 from .meter import Meter
 from .neighbours import with_neighbours
 from .objectives import SCHEDULE_OBJECTIVES
+from .power_cap import check_power_cap, require_draws
 from .rows import ScheduledOperation
 
 
@@ -23,6 +24,8 @@ class ScheduleChecker:
 
     def __init__(self, shop: Shop) -> None:
         self.shop, self.meter = shop, Meter(shop)
+        if shop.supply.cap:
+            require_draws(shop)
 
     def require(self, objectives: Sequence[str]) -> None:
         """Raise unless the objectives exist and the shop has their data."""
@@ -52,7 +55,25 @@ class ScheduleChecker:
                 ]
         if self.shop.timed_keys:
             found += self._dates_and_neighbours(by_job, schedule, tolerance)
+        if cap := self.shop.supply.cap:
+            running = self.meter.running(list(filter(self._is_an_option, schedule)))
+            found += check_power_cap(running, cap, self.meter.electricity.hours, tolerance)
         return found
+
+    def _is_an_option(self, row: ScheduledOperation) -> bool:
+        job = self.shop.job_named.get(row.job)
+        known = job is not None and row.operation in job.network.index
+        return (
+            known
+            and row.machine in self.meter.operation(row).machines
+            and self._takes_its_time(row)
+        )
+
+    def _takes_its_time(self, row: ScheduledOperation) -> bool:
+        """A row that breaks its duration is named for that, and its draw would mean nothing."""
+        hours, time = self.meter.hours, self.meter.operation(row).machines[row.machine] or 0
+        worked = hours.worked(row.machine, row.end) - hours.worked(row.machine, row.start)
+        return row.start >= -time and abs(worked - time) <= self.meter.tolerance([row])
 
     def _dates_and_neighbours(
         self,

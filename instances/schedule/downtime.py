@@ -57,6 +57,15 @@ class WorkingHours:
         n = bisect_right(ends, moment)
         return (min(moment, starts[n]) if n < len(starts) else moment) - lost_before[n]
 
+    def stretches(self, machine: str, start: float, end: float, tolerance: float) -> list[Span]:
+        """The working time within a span."""
+        edges = [
+            start,
+            *(edge for pause in self.pauses(machine, start, end) for edge in pause),
+            end,
+        ]
+        return [(a, b) for a, b in zip(edges[::2], edges[1::2]) if b - a > tolerance]
+
     def last_work_before(
         self, machine: str, moment: float, work: float, tolerance: float
     ) -> list[Span]:

@@ -2,22 +2,28 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from greenshop.instances.numbers import common_step, exact, plain
 from greenshop.instances.shop.data import Shop
 from greenshop.instances.shop.network import members
+from greenshop.instances.shop.tariff import CAP, GRID, PRICE, Series
 
 from .machine_clock import NEVER
 from .meter import Meter
 from .objectives import LinearForm, ScheduleObjective
+from .power import RESTART, Power, PowerRates, Steps, power_rules, power_times
 from .rows import Schedule, ScheduledOperation
 from .rules import Rules, rule_times
 
 TICK_NOISE = 1e-4  # a time this near to a whole tick is on it
+BINDING_KEYS = {"release", "deadline", "setups", "travel", "shifts", "down"}
 
 
 @dataclass
@@ -51,13 +57,16 @@ class IndexedShop:
 
     A `tick` must divide every time and moment; by default it is the longest that does. Where
     waiting can help one of the `objectives`, starts lie on multiples of the calendar's step.
+    `power_rules` names the keys that make it so; methods that start everything early refuse those.
     """
 
     def __init__(
         self, shop: Shop, tick: Fraction | None = None, objectives: Sequence[ScheduleObjective] = ()
     ) -> None:
         self.shop = shop
-        self.waits = any(objective.waiting_can_help for objective in objectives)
+        self.power_rules = power_rules(self._meter, objectives)
+        self._holds_back = any(objective.waiting_can_help for objective in objectives)
+        self.waits = self._holds_back or bool(self.power_rules)
         self.machines = shop.used_machines
         self.machine_index = {name: k for k, name in enumerate(self.machines)}
         self.networks = [job.network for job in shop.jobs]
@@ -68,7 +77,8 @@ class IndexedShop:
         self.index = {key: o for o, key in enumerate(self.keys)}
         distinct = {time or 0 for op in self.operations for time in op.machines.values()}
         step = (shop.calendar.step or 0) * self.waits
-        self.tick = tick or common_step([*distinct, step, *rule_times(shop)])
+        of_power = power_times(shop) if self.power_rules else []
+        self.tick = tick or common_step([*distinct, step, *rule_times(shop), *of_power])
         self.step = int(exact(step) / self.tick) or 1
         ticks = {time: int(exact(time) / self.tick) for time in distinct}
         self.times = [
@@ -79,8 +89,8 @@ class IndexedShop:
             }
             for op in self.operations
         ]
-        binding = {"release", "deadline", "setups", "travel", "shifts", "down"} & {*shop.timed_keys}
-        self.has_rules = bool(binding) or self.step > 1 or shop.calendar.horizon is not None
+        binding = bool(BINDING_KEYS & {*shop.timed_keys} or self.power_rules)
+        self.has_rules = binding or self.step > 1 or shop.calendar.horizon is not None
         self.fastest = [min(times.values()) for times in self.times]
         self._rates: dict[str, Rates] = {}
 
@@ -88,6 +98,21 @@ class IndexedShop:
     def rules(self) -> Rules:
         """What decides times beyond the order of operations. Without `has_rules`, nothing does."""
         return Rules(self.shop, self.machines, self.times, self.tick, self.step)
+
+    @cached_property
+    def power(self) -> Power:
+        """What options and machines draw."""
+        return Power(self.shop, self.operations, self.machines, self.times, self.tick)
+
+    @property
+    def varies_with_time(self) -> bool:
+        """Whether an objective has a rate by which any moment up to the horizon may be the best."""
+        return PRICE in self.power_rules or GRID in self.power_rules
+
+    @property
+    def cap(self) -> Series | None:
+        """The power cap, if it can bind."""
+        return self.shop.supply.cap if CAP in self.power_rules else None
 
     def of_job(self, j: int) -> range:
         """The operations of job `j`."""
@@ -132,17 +157,35 @@ class IndexedShop:
             return self.in_turn(slowest)
         rules, timetable = self.rules, self.shop.timetable
         horizon = max(0, *rules.deadline)
+        if self.varies_with_time:
+            return horizon
+        last_change, pause = self._power_margins()
         if not timetable.shifts:
             setups, ways = rules.longest_gaps()
             gaps = [max(max(setups[k], ways[k]) for k in times) for times in self.times]
+            if RESTART in self.power_rules:  # the wait and the setup may be another machine's
+                gaps = [max(*setups, *ways)] * len(gaps)
             down = (math.ceil(own[-1][1] / self.tick) for own in timetable.down.values() if own)
-            padded = [time + gap + self.step - 1 for time, gap in zip(slowest, gaps)]
-            horizon = min(
-                horizon, max([*rules.release, *down]) + self.in_turn(padded) + self.step - 1
-            )
-        if any(rules.pauses) and not self.waits:
-            horizon = min(horizon, rules.latest_end(self.in_turn([1] * len(self.times))))
+            padded = [time + gap + pause + self.step - 1 for time, gap in zip(slowest, gaps)]
+            settled = max([*rules.release, *down, last_change])
+            horizon = min(horizon, settled + self.in_turn(padded) + self.step - 1)
+        only_a_cap_waits = self.power_rules == [CAP] and not (pause or self._holds_back)
+        if any(rules.pauses) and (not self.waits or only_a_cap_waits):
+            count = self.in_turn([1] * len(self.times))
+            horizon = min(horizon, rules.latest_end(count, last_change))
         return horizon
+
+    def _power_margins(self) -> tuple[int, int]:
+        """The cap's last change, and the longest that the whole shop may gain by standing still:
+        for machines to switch off, and for a cap that repeats to come round."""
+        last_change = pause = 0
+        if self.cap and self.cap.period:
+            pause = math.lcm(int(self.cap.period / self.tick), self.step)
+        elif self.cap:
+            last_change = int(self.cap.moments[-1] / self.tick)
+        if RESTART in self.power_rules:
+            pause += int(self.power.off_after[self.power.switches_off].max(initial=0))
+        return last_change, pause
 
     def in_turn(self, ticks: Sequence[int]) -> int:
         """The length of all jobs one after another, each on its longest route."""
@@ -158,6 +201,33 @@ class IndexedShop:
             assert objective.linear_form
             self._rates[objective.name] = self._in_numbers(objective.linear_form(self._meter))
         return self._rates[objective.name]
+
+    def power_rates(self, objective: ScheduleObjective, until: int) -> PowerRates:
+        """Any sum as it depends on time, as far as a moment."""
+        rates, pairs = self.rates(objective), self.power.pairs
+        move = None if rates.move is None else np.array(rates.move)
+        if not objective.power_form:
+            fixed = np.array([rates.option[o][k] for o, k in pairs])
+            return PowerRates(Steps.of(Series.flat(0), self.tick, until), fixed, move)
+        per_kwh, besides = objective.power_form(self._meter)
+        fixed = np.array(
+            [besides(self.operations[o], self.machines[k]) if besides else 0.0 for o, k in pairs]
+        )
+        return PowerRates(self.steps_of(per_kwh, until), fixed, move)
+
+    def steps_of(self, series: Series, until: int) -> Steps:
+        """A series in ticks, as far as a moment or the horizon."""
+        return Steps.of(series, self.tick, min(until, self.rules.last_moment))
+
+    def starting_early(self, has_rules: bool, rates: Mapping[str, Rates]) -> "IndexedShop":
+        """The shop for a search that starts everything early: without its power rules and its
+        step, and with stand-ins for the rates of some objectives."""
+        twin = copy(self)
+        twin.power_rules, twin.waits, twin.step = [], self._holds_back, 1
+        twin.has_rules, twin._rates = has_rules, dict(rates)
+        for name in ("rules", "horizon"):
+            vars(twin).pop(name, None)
+        return twin
 
     def end_costs(self, objective: ScheduleObjective) -> EndCosts:
         """The end form of an objective that is a sum over jobs' ends."""

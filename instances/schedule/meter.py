@@ -1,4 +1,4 @@
-"""The work, energy and carbon of schedules. It uses no model or heuristic code."""
+"""The work, energy, cost and carbon of schedules. It uses no model or heuristic code."""
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
@@ -7,12 +7,14 @@ from math import fsum
 
 from greenshop.instances.errors import InputError
 from greenshop.instances.numbers import difference
-from greenshop.instances.shop.data import Operation, Shop
+from greenshop.instances.shop.data import RESTART_KEYS, Operation, Shop
 from greenshop.instances.shop.footprint import HOW_TO_SUPPLY, Electricity, Footprint
 from greenshop.instances.shop.route_check import Placed
+from greenshop.instances.shop.tariff import Series
 from greenshop.instances.solution import grouped
 
 from .downtime import WorkingHours
+from .draws import CUTTING, KINDS, Draw, Draws, power_over_time, running_draws
 from .neighbours import Neighbours, with_neighbours
 from .rows import ScheduledOperation
 from .sequence import in_sequence
@@ -31,6 +33,7 @@ class Meter:
         self._slack = 1e-6 * min(1, min(filter(None, chain(times, gaps)), default=1))
         self.hours = WorkingHours(shop.timetable)
         self.neighbours = Neighbours(shop, self.hours)
+        self._last_draws: tuple[Sequence[ScheduledOperation], Draws] | None = None
 
     @cached_property
     def electricity(self) -> Electricity:
@@ -47,6 +50,20 @@ class Meter:
         if not footprint.sources:
             raise InputError(f"carbon needs machine powers or carbon data: {HOW_TO_SUPPLY}")
         return footprint
+
+    @property
+    def price(self) -> Series:
+        """That of a kilowatt-hour; raises if there is none."""
+        if not self.shop.supply.price:
+            how = "give the shop a tariff, or use --prices FILE or --set tariff.price_per_kwh=PRICE"
+            raise InputError(f"energy-cost needs a price, and there is none: {how}")
+        return self.shop.supply.price
+
+    @cached_property
+    def switches_off(self) -> bool:
+        """Whether some machine is off in long waits."""
+        has_keys = not {*RESTART_KEYS}.isdisjoint(self.shop.timed_keys)
+        return has_keys and Electricity(self.shop).switches_off()
 
     def operation(self, row: Placed) -> Operation:
         """The shop's operation that a row stands for."""
@@ -95,7 +112,9 @@ class Meter:
         return loads
 
     def energy(self, schedule: Sequence[ScheduledOperation]) -> dict[str, dict[str, float]]:
-        """Each used machine's cutting and idle energy, in kWh."""
+        """Each used machine's energy in cutting and idle, and any in restarts, in kWh."""
+        if self.switches_off:
+            return self.by_machine(schedule, Series.flat(1))
         electricity = self.electricity
         loads = self.loads(schedule)
         return {
@@ -105,6 +124,33 @@ class Meter:
             }
             for machine, rows in grouped(schedule, "machine").items()
         }
+
+    def draws(self, schedule: Sequence[ScheduledOperation]) -> Draws:
+        """All that the machines draw. The last answer is kept, as each objective asks again."""
+        if self._last_draws is None or self._last_draws[0] != tuple(schedule):
+            context = self.electricity, self.neighbours, self.tolerance(schedule)
+            self._last_draws = tuple(schedule), Draws(self.sequence(schedule), *context)
+        return self._last_draws[1]
+
+    def running(self, schedule: Sequence[ScheduledOperation]) -> list[Draw]:
+        """What the operations alone draw."""
+        context = self.electricity, self.neighbours, self.tolerance(schedule)
+        return [draw for row in schedule for draw in running_draws(row, *context)]
+
+    def peak_kw(self, schedule: Sequence[ScheduledOperation]) -> float:
+        """The most that the running operations draw together, which is what a cap counts."""
+        hours, tolerance = self.electricity.hours, self.tolerance(schedule)
+        return max(kw for _, kw in power_over_time(self.running(schedule), hours, tolerance))
+
+    def by_machine(
+        self, schedule: Sequence[ScheduledOperation], per_kwh: Series
+    ) -> dict[str, dict[str, float]]:
+        """What each used machine's kinds of draw come to at some rate."""
+        draws, kinds = self.draws(schedule), KINDS[: 2 + self.switches_off]
+        amounts = {row.machine: {kind: list[float]() for kind in kinds} for row in schedule}
+        for draw in draws.all:
+            amounts[draw.row.machine][draw.kind].append(draw.at_rate(per_kwh, draws.tolerance))
+        return {m: {kind: fsum(own[kind]) for kind in kinds} for m, own in amounts.items()}
 
     def carbon(
         self, schedule: Sequence[ScheduledOperation]
@@ -118,7 +164,20 @@ class Meter:
         for origin, row in self._moves(schedule) if self.shop.distances_m else ():
             operations[row]["transport"] = footprint.of_move(origin, row.machine)
         loads = self.loads(schedule)
-        return operations, {m: footprint.of_standby(m, idle) for m, (_, idle) in loads.items()}
+        if not (
+            footprint.electricity.sources and (footprint.intensity.varies or self.switches_off)
+        ):
+            return operations, {m: footprint.of_standby(m, idle) for m, (_, idle) in loads.items()}
+        draws, standby = self.draws(schedule), dict.fromkeys(loads, 0.0)
+        for carbon in operations.values():
+            carbon[CUTTING] = 0.0
+        for draw in draws.all:
+            carbon_kg = draw.at_rate(footprint.intensity, draws.tolerance)
+            if draw.kind == CUTTING:
+                operations[draw.row][CUTTING] += carbon_kg
+            else:
+                standby[draw.row.machine] += carbon_kg
+        return operations, standby
 
     def _moves(
         self, schedule: Sequence[ScheduledOperation]

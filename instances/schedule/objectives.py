@@ -7,10 +7,12 @@ from math import fsum
 from typing import NamedTuple
 
 from greenshop.instances.errors import InputError
-from greenshop.instances.numbers import difference
+from greenshop.instances.numbers import difference, without_noise
 from greenshop.instances.objective import CARBON_UNIT, SHOP_TIME, Objective, by_name
 from greenshop.instances.shop.data import Operation
+from greenshop.instances.shop.tariff import Series
 
+from .draws import CUTTING
 from .meter import Meter
 from .rows import ScheduledOperation
 
@@ -36,6 +38,15 @@ class LinearForm(NamedTuple):
     move: Callable[[str, str], float] | None = None
 
 
+class PowerForm(NamedTuple):
+    """What each kilowatt-hour that a machine draws adds, over time, and what an option adds
+    besides. Where that varies, or machines switch off, the linear form has the
+    largest rate, and no schedule's value is above the form's."""
+
+    per_kwh: Series
+    besides: Callable[[Operation, str], float] | None = None
+
+
 class EndForm(NamedTuple):
     """A job that ends after it is due, or else after its release, adds its weight: once, or for
     each unit of time."""
@@ -56,11 +67,12 @@ class ScheduleObjective(Objective):
     shape: Shape
     value: Callable[[Meter, Rows], float]
     linear_form: Callable[[Meter], LinearForm] | None = None
+    power_form: Callable[[Meter], PowerForm] | None = None
     end_form: EndForm | None = None
     # Raises unless the shop has the data; may return a remark on what the data covers.
     needs: Callable[[Meter], str | None] = _times_alone
     parts: Callable[[Meter, Rows], Mapping[str, float]] | None = None
-    waiting_can_help: bool = False
+    waiting_can_help: bool = False  # in any shop; a power form tells for one shop
     counts_idle: bool = False  # its linear form has `idle`
     counts_moves: bool = False  # its linear form has `move`, if the shop has distances
 
@@ -112,9 +124,17 @@ def _energy(meter: Meter, schedule: Rows) -> float:
     return fsum(sum(parts.values()) for parts in meter.energy(schedule).values())
 
 
+def _by_kind(machines: Mapping[str, Mapping[str, float]]) -> dict[str, float]:
+    kinds = next(iter(machines.values()), {})
+    return {kind: fsum(parts[kind] for parts in machines.values()) for kind in kinds}
+
+
 def _energy_parts(meter: Meter, schedule: Rows) -> dict[str, float]:
-    machines = meter.energy(schedule).values()
-    return {part: fsum(parts[part] for parts in machines) for part in ("cutting", "idle")}
+    return _by_kind(meter.energy(schedule))
+
+
+def _energy_power(_: Meter) -> PowerForm:
+    return PowerForm(Series.flat(1))
 
 
 def _energy_form(meter: Meter) -> LinearForm:
@@ -131,6 +151,42 @@ def _energy_needs(meter: Meter) -> str | None:
     return f"Energy counts {sources[0]} only: the shop has no data for the rest."
 
 
+def _cost_parts(meter: Meter, schedule: Rows) -> dict[str, float]:
+    parts = _by_kind(meter.by_machine(schedule, meter.price))
+    if meter.price.least >= 0:
+        return parts
+    gross = _gross_cost(meter, schedule)
+    return {kind: without_noise(cost, gross) for kind, cost in parts.items()}
+
+
+def _gross_cost(meter: Meter, schedule: Rows) -> float:
+    """The size of the amounts that cancel where some prices are negative."""
+    kwh = sum(draw.kwh for draw in meter.draws(schedule).all)
+    return kwh * max(meter.price.most, -meter.price.least)
+
+
+def _cost(meter: Meter, schedule: Rows) -> float:
+    cost = fsum(_by_kind(meter.by_machine(schedule, meter.price)).values())
+    return cost if meter.price.least >= 0 else without_noise(cost, _gross_cost(meter, schedule))
+
+
+def _cost_form(meter: Meter) -> LinearForm:
+    electricity, price = meter.electricity, max(meter.price.most, -meter.price.least)
+    return LinearForm(
+        lambda operation, machine, _: price * electricity.cutting_kwh(operation, machine),
+        lambda machine, time: price * electricity.idle_kwh(machine, time),
+    )
+
+
+def _cost_power(meter: Meter) -> PowerForm:
+    return PowerForm(meter.price)
+
+
+def _cost_needs(meter: Meter) -> str | None:
+    meter.price  # noqa: B018
+    return _energy_needs(meter)
+
+
 def _carbon(meter: Meter, schedule: Rows) -> float:
     return sum(meter.carbon_by_source(schedule).values())
 
@@ -142,6 +198,14 @@ def _carbon_form(meter: Meter) -> LinearForm:
         footprint.of_standby,
         footprint.of_move if "transport" in footprint.sources else None,
     )
+
+
+def _carbon_power(meter: Meter) -> PowerForm:
+    def besides(operation: Operation, machine: str) -> float:
+        carbon = meter.footprint.of_operation(operation, machine)
+        return fsum(carbon_kg for source, carbon_kg in carbon.items() if source != CUTTING)
+
+    return PowerForm(meter.footprint.intensity, besides)
 
 
 def _carbon_needs(meter: Meter) -> str:
@@ -157,8 +221,19 @@ ENERGY = ScheduleObjective(
     shape=Shape.SUM,
     value=_energy,
     linear_form=_energy_form,
+    power_form=_energy_power,
     needs=_energy_needs,
     parts=_energy_parts,
+    counts_idle=True,
+)
+ENERGY_COST = ScheduleObjective(
+    name="energy-cost",
+    shape=Shape.SUM,
+    value=_cost,
+    linear_form=_cost_form,
+    power_form=_cost_power,
+    needs=_cost_needs,
+    parts=_cost_parts,
     counts_idle=True,
 )
 CARBON = ScheduleObjective(
@@ -167,6 +242,7 @@ CARBON = ScheduleObjective(
     shape=Shape.SUM,
     value=_carbon,
     linear_form=_carbon_form,
+    power_form=_carbon_power,
     needs=_carbon_needs,
     parts=Meter.carbon_by_source,
     counts_idle=True,
@@ -213,7 +289,16 @@ FLOW_TIME = ScheduleObjective(
     end_form=EndForm(from_due=False),
 )
 SCHEDULE_OBJECTIVES = by_name(
-    MAKESPAN, ENERGY, CARBON, TOTAL_WORKLOAD, MAX_WORKLOAD, SPREAD, TARDINESS, LATE_JOBS, FLOW_TIME
+    MAKESPAN,
+    ENERGY,
+    CARBON,
+    TOTAL_WORKLOAD,
+    MAX_WORKLOAD,
+    SPREAD,
+    TARDINESS,
+    LATE_JOBS,
+    FLOW_TIME,
+    ENERGY_COST,
 )
 
 

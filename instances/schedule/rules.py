@@ -131,15 +131,16 @@ class Rules:
         ways = list(map(max, zip(*self.travel))) if self.has_travel else self.travel[-1]
         return [longest[id(rows)] for rows in self.setups], ways
 
-    def latest_end(self, count: int) -> int:
+    def latest_end(self, count: int, since: int = 0) -> int:
         """A moment by which any `count` operations have ended, if each starts as early as it can:
-        at worst, each waits for the one before, and then for the longest way and setup."""
+        at worst, the first waits until `since`, and each other for the one before, and then for
+        the longest way and setup."""
         longest: dict[tuple[int, bool], tuple[int, int]] = {}
         for o, times in enumerate(self.times):
             for k, time in times.items():
                 key = k, self.unbroken[o]
                 longest[key] = max(longest.get(key, (0, o)), (time, o))
-        (setups, ways), end = self.longest_gaps(), max(self.release)
+        (setups, ways), end = self.longest_gaps(), max(since, *self.release)
         for _ in range(count):
             if end >= self.last_moment:
                 return self.last_moment

@@ -21,6 +21,8 @@ def usable_shop(
     shop: IndexedShop, objectives: Sequence[ScheduleObjective]
 ) -> Narrowed[IndexedShop, Schedule]:
     """The shop without the options that only dominated schedules use."""
+    if shop.power_rules:  # a long option may be the one that earns most, or that fits the cap
+        return Narrowed(shop)
     checker, names = ScheduleChecker(shop.shop), names_of(objectives)
     costs = {
         guide: shop.running_costs(shop.rates(guide))

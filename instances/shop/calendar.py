@@ -67,7 +67,8 @@ class Calendar(Data):
     step: Positive | None = None
 
     @cached_property
-    def _stated_zone(self) -> tzinfo | None:
+    def stated_zone(self) -> tzinfo | None:
+        """The zone, or else the offset that `begins` has."""
         if self.zone:
             return ZoneInfo(self.zone)
         return getattr(parse_date(self.begins), "tzinfo", None) if self.begins else None
@@ -96,7 +97,7 @@ class Calendar(Data):
             return None
         try:
             instant = self.origin + timedelta(seconds=round(seconds))
-            return instant.astimezone(self._stated_zone or UTC)
+            return instant.astimezone(self.stated_zone or UTC)
         except OverflowError:
             return None
 
@@ -105,7 +106,7 @@ class Calendar(Data):
         if not isinstance(value, datetime):
             return self._reaching(datetime.combine(value + timedelta(days=closing), time()))
         if value.tzinfo:
-            if self._stated_zone is None:
+            if self.stated_zone is None:
                 raise InputError(f"{text} has an offset from UTC, so calendar.zone is needed")
             return value.astimezone(UTC)
         if self._reading(instant := self._reaching(value)) != value:
@@ -113,10 +114,10 @@ class Calendar(Data):
         return instant
 
     def _reading(self, instant: datetime) -> datetime:
-        return instant.astimezone(self._stated_zone or UTC).replace(tzinfo=None)
+        return instant.astimezone(self.stated_zone or UTC).replace(tzinfo=None)
 
     def _reaching(self, reading: datetime) -> datetime:
-        instant = reading.replace(tzinfo=self._stated_zone or UTC).astimezone(UTC)
+        instant = reading.replace(tzinfo=self.stated_zone or UTC).astimezone(UTC)
         if self._reading(instant) != reading:
             instant, minute = instant.replace(second=0), timedelta(minutes=1)
             while self._reading(instant - minute) > reading:

@@ -32,7 +32,10 @@ from .calendar import Calendar, Moment
 from .network import Network
 from .setups import check_setups, only_between, slips
 from .shifts import parse_shift
+from .tariff import Supply, Tariff
 from .timetable import Timetable
+
+RESTART_KEYS = ("restart_kwh", "restart_time")
 
 
 def _shift(text: str) -> str:
@@ -71,6 +74,8 @@ class Machine(Data):
     lubricant_interval_h: Positive | None = None
     shifts: Shifts = ()
     down: Downtimes = ()
+    restart_kwh: Amount | None = None
+    restart_time: Amount | None = None
 
 
 class Tool(Data):
@@ -138,6 +143,7 @@ class Operation(Data):
     volume_cm3: Amount | None = None
     family: Name | None = None
     unbroken: Annotated[bool, Field(strict=True)] = False
+    power_kw: dict[Name, Amount] = {}
 
     @field_validator("machines", mode="before")
     @classmethod
@@ -218,6 +224,7 @@ class Shop(Data):
     calendar: Calendar = Calendar()
     setups: dict[Name, dict[NameOrEmpty, dict[Name, Amount]]] = {}
     travel: dict[Name, dict[Name, Amount]] = {}
+    tariff: Tariff = Tariff()
     jobs: Annotated[tuple[Job, ...], Field(min_length=1, max_length=limits.OPERATIONS)]
 
     @model_validator(mode="after")
@@ -231,6 +238,7 @@ class Shop(Data):
                     ("machine", operation.machines, self.machines),
                     ("tool", operation.tools, self.tools),
                     ("machine in costs", operation.costs, operation.machines),
+                    ("machine in power_kw", operation.power_kw, operation.machines),
                 ):
                     for name in used:
                         if name not in known:
@@ -262,12 +270,18 @@ class Shop(Data):
                         f'{self.time_unit} on "{name}", whose longest shift has {longest:g}'
                     )
                     raise fault(job, operation, cause)
+        self.supply  # noqa: B018
         return self
 
     @cached_property
     def timetable(self) -> Timetable:
         """The dates, shifts and downtime, as times from 0."""
         return Timetable(self.calendar, self.time_unit, self.jobs, self.machines)
+
+    @cached_property
+    def supply(self) -> Supply:
+        """The tariff's series, in times from 0."""
+        return Supply(self.tariff, self.timetable)
 
     def fits_a_shift(self, operation: Operation, machine: str) -> bool:
         """Whether an operation may pause, or else is short enough for one of a machine's shifts."""
@@ -286,9 +300,9 @@ class Shop(Data):
         operations = [operation for job in self.jobs for operation in job.operations]
         holders: list[tuple[type[Data], Sequence[Data], tuple[str, ...]]] = [
             (Job, self.jobs, ("release", "due", "deadline", "weight")),
-            (Operation, operations, ("family", "unbroken")),
-            (Machine, list(self.machines.values()), ("shifts", "down")),
-            (Shop, [self], ("setups", "travel", "calendar")),
+            (Operation, operations, ("family", "unbroken", "power_kw")),
+            (Machine, list(self.machines.values()), ("shifts", "down", *RESTART_KEYS)),
+            (Shop, [self], ("setups", "travel", "calendar", "tariff")),
         ]
         return [
             key

@@ -5,6 +5,7 @@ standby come from their own figures where those are given and from rated power o
 kilowatt-hour is counted twice.
 """
 
+import math
 from itertools import permutations
 from typing import Any
 
@@ -12,6 +13,7 @@ from greenshop.instances.errors import InputError, listing
 from greenshop.instances.schema import SECONDS
 
 from .data import Operation, Shop, Tool
+from .tariff import Series
 
 SOURCES = ("cutting", "coolant_lubricant", "tool_wear", "transport", "standby")
 HOW_TO_SUPPLY = "give each machine a power_kw, in the file or with --machines, or use --profile kim"
@@ -47,6 +49,33 @@ def _of_factors(shop: Shop, *keys: str) -> dict[str, Any]:
     return {f"carbon.{key}": getattr(shop.carbon, key) for key in keys}
 
 
+def _operations(shop: Shop) -> list[Operation]:
+    return [operation for job in shop.jobs for operation in job.operations]
+
+
+def _has_own_power(operation: Operation) -> bool:
+    return len(operation.power_kw) == len(operation.machines)
+
+
+def _volumes(shop: Shop) -> dict[str, Any]:
+    """An operation with a power of its own needs none."""
+    volumes = zip(_of_operations(shop, "volume_cm3").items(), _operations(shop))
+    return {what: cm3 for (what, cm3), own in volumes if cm3 is not None or not _has_own_power(own)}
+
+
+def _has_own_powers(shop: Shop) -> bool:
+    """For a shop whose machines have no figures for cutting."""
+    return any(operation.power_kw for operation in _operations(shop)) and _given(
+        "cutting energy",
+        {
+            f'power_kw of job "{job.name}" operation "{own.name}" on "{m}"': own.power_kw.get(m)
+            for job in shop.jobs
+            for own in job.operations
+            for m in own.machines
+        },
+    )
+
+
 class Electricity:
     """The energy that machines draw while cutting and while idle."""
 
@@ -55,37 +84,64 @@ class Electricity:
         self.hours = SECONDS[shop.time_unit] / 3600
         self.by_volume = _given(
             "cutting energy",
-            _of_machines(shop, "c0_kj_per_cm3", "c1_kw") | _of_operations(shop, "volume_cm3"),
+            _of_machines(shop, "c0_kj_per_cm3", "c1_kw") | _volumes(shop),
         )
         self.by_standby = _given("standby energy", _of_machines(shop, "standby_kw"))
-        self.by_power = not (self.by_volume and self.by_standby) and _given(
+        cuts_otherwise = self.by_volume or all(map(_has_own_power, _operations(shop)))
+        self.by_power = not (cuts_otherwise and self.by_standby) and _given(
             "energy from rated power", _of_machines(shop, "power_kw")
         )
-        self.sources = ["cutting"] * (self.by_volume or self.by_power)
+        by_operation = not (self.by_volume or self.by_power) and _has_own_powers(shop)
+        self.sources = ["cutting"] * (self.by_volume or self.by_power or by_operation)
         self.sources += ["standby"] * (self.by_standby or self.by_power)
 
     def cutting_kwh(self, operation: Operation, machine: str) -> float:
         """Energy while the operation runs."""
         data, energy = self.shop.machines[machine], self.shop.energy
         hours = (operation.machines[machine] or 0) * self.hours
+        if machine in operation.power_kw:
+            return operation.power_kw[machine] * hours
         if self.by_volume:  # volume x (C0 + C1 / removal rate), the rate being volume / time
             removal = (operation.volume_cm3 or 0) * (data.c0_kj_per_cm3 or 0) / 3600
             return removal + (data.c1_kw or 0) * hours
         return (data.power_kw or 0) * (energy.alpha + (1 - energy.alpha) * energy.beta) * hours
 
-    def idle_kwh(self, machine: str, time: float) -> float:
-        """Energy while the machine waits for `time`."""
+    def running_kw(self, operation: Operation, machine: str) -> float:
+        """The draw while the operation runs; 0 if it takes no time."""
+        hours = (operation.machines[machine] or 0) * self.hours
+        return self.cutting_kwh(operation, machine) / hours if hours else 0
+
+    def standby_kw(self, machine: str) -> float:
+        """The draw while the machine waits, or is set up."""
         data = self.shop.machines[machine]
         kw = data.standby_kw if self.by_standby else self.shop.energy.alpha * (data.power_kw or 0)
-        return (kw or 0) * time * self.hours
+        return kw or 0
+
+    def idle_kwh(self, machine: str, time: float) -> float:
+        """Energy while the machine waits for `time`."""
+        return self.standby_kw(machine) * time * self.hours
+
+    def break_even(self, machine: str) -> float:
+        """The wait whose standby takes as much as a restart; infinite if it is never off."""
+        data = self.shop.machines[machine]
+        if (data.restart_kwh is None and data.restart_time is None) or not self.standby_kw(machine):
+            return math.inf
+        return (data.restart_kwh or 0) / self.idle_kwh(machine, 1)
+
+    def switches_off(self) -> bool:
+        """Whether some machine is off in a wait that is long enough."""
+        return any(self.break_even(machine) < math.inf for machine in self.shop.used_machines)
 
 
 class Footprint:
-    """The carbon of each source, in kg CO2e."""
+    """The carbon of each source, in kg CO2e. `intensity` is that of what the machines draw.
+    Cutting and standby are given here at `drawn`, which is the intensity if that never changes."""
 
     def __init__(self, shop: Shop) -> None:
         self.shop, self.grid = shop, shop.carbon.grid_kg_per_kwh
         self.electricity = Electricity(shop)
+        self.intensity = shop.supply.grid or Series.flat(self.grid)
+        self.drawn = self.intensity.most
         self._fluids = [
             fluid
             for fluid in ("coolant", "lubricant")
@@ -148,7 +204,7 @@ class Footprint:
         wear = 0.0
         if "tool_wear" in self.sources:
             wear = 60 * hours * min(self._wear_per_min(self.shop.tools[t]) for t in operation.tools)
-        cutting = self.electricity.cutting_kwh(operation, machine) * self.grid
+        cutting = self.electricity.cutting_kwh(operation, machine) * self.drawn
         return {"cutting": cutting, "coolant_lubricant": fluids, "tool_wear": wear}
 
     def of_move(self, origin: str, target: str) -> float:
@@ -161,4 +217,4 @@ class Footprint:
 
     def of_standby(self, machine: str, time: float) -> float:
         """A machine that waits for `time`."""
-        return self.electricity.idle_kwh(machine, time) * self.grid
+        return self.electricity.idle_kwh(machine, time) * self.drawn

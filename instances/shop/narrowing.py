@@ -55,5 +55,6 @@ def with_resources(
     return operation.replace(
         machines={name: operation.machines[name] for name in machines},
         costs={name: cost for name, cost in operation.costs.items() if name in machines},
+        power_kw={name: kw for name, kw in operation.power_kw.items() if name in machines},
         tools=operation.tools if tools is None else tools,
     )

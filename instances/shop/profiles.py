@@ -9,7 +9,7 @@ from greenshop.instances.schema import Data
 from .data import Shop
 
 KIM_POWER_KW = (25, 12, 17, 18, 12, 19, 7, 5, 23, 16, 7, 21, 9, 13, 28)
-SECTIONS = ("change_costs", "energy", "carbon", "planning", "calendar")
+SECTIONS = ("change_costs", "energy", "carbon", "planning", "calendar", "tariff")
 
 
 def with_profile(shop: Shop, profile: str) -> Shop:

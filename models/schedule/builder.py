@@ -12,20 +12,23 @@ from greenshop.instances.objective import described, objective_names
 from greenshop.instances.schedule.checker import ScheduleChecker
 from greenshop.instances.schedule.indexed_shop import IndexedShop
 from greenshop.instances.schedule.objectives import SCHEDULE_OBJECTIVES, ScheduleObjective
+from greenshop.instances.schedule.time_grid import TIME_INDEXED, refuse_many_starts, step_remark
 from greenshop.instances.schedule.usable_options import usable_shop
 from greenshop.instances.shop.data import Shop
 from greenshop.models.contract import Contract, Times, offer, refuse_formulation
 
-from .coverage import require_formulation
+from .coverage import formulation_for
 from .dates import add_dates, add_steps
 from .objectives import ObjectiveTerms
 from .paper import PaperFormulation
 from .sequence import add_sequence
 from .tight import RelaxedFormulation, TightFormulation
+from .time_indexed import TimeIndexedFormulation
 
 _FORMULATIONS = {
     "tight": TightFormulation,
     "paper": PaperFormulation,
+    TIME_INDEXED: TimeIndexedFormulation,
     "relaxed": RelaxedFormulation,
 }
 FORBIDDING = 100  # a useless time forbids if it is this many times all the useful work in turn
@@ -35,20 +38,23 @@ def schedule_model(
     shop: Shop,
     objectives: str | Sequence[str] = "makespan",
     *,
-    formulation: str = "tight",
+    formulation: str | None = None,
     horizon: float | None = None,
 ) -> pyo.ConcreteModel:
     """The scheduling MILP as an ordinary Pyomo model, to extend and pass to `greenshop.solve`.
 
-    Both formulations offer `runs_on[job, operation, machine]`, `start[job, operation]`,
+    The formulation is `tight`, or `time-indexed` where a tariff or switching off needs that.
+    All offer `runs_on[job, operation, machine]`, `start[job, operation]`,
     `end[job, operation]` and `objective[name]`, in the shop's units. Every operation ends by
     `horizon`. Its default, all jobs in turn at their slowest, loses no optimum, and leaves no room
     for a time that only forbids, such as 999999. Raise it if your constraints make machines wait.
     """
-    refuse_formulation(formulation)
+    if formulation not in (None, TIME_INDEXED):
+        refuse_formulation(str(formulation), TIME_INDEXED)
     ScheduleChecker(shop).require(objective_names(objectives))
     wanted = described(objectives, SCHEDULE_OBJECTIVES)
     indexed, remarks, default = IndexedShop(shop, objectives=wanted), [], None
+    formulation = formulation_for(indexed, formulation)
     if horizon is None:
         horizon = default = _default_horizon(indexed, wanted)
         if horizon < indexed.time(indexed.horizon):
@@ -58,6 +64,9 @@ def schedule_model(
             )
     elif not (isinstance(horizon, Real) and 0 <= horizon < math.inf):
         raise InputError(f"should be a time from 0, but is {horizon!r}", "horizon")
+    if formulation == TIME_INDEXED:
+        refuse_many_starts(indexed, math.floor(horizon / indexed.tick))
+        remarks += [step_remark(indexed)]
     model = build_schedule_model(indexed, wanted, formulation, horizon, False, is_offered=True)
     model.contract.times.default_horizon = default
     return offer(model, remarks)
@@ -82,7 +91,7 @@ def build_schedule_model(
     is_offered: bool = False,
 ) -> pyo.ConcreteModel:
     """The model of a shop that has the data for its objectives."""
-    require_formulation(shop.shop, formulation)
+    is_by_start = formulation_for(shop, formulation) == TIME_INDEXED
     core = _FORMULATIONS[formulation](shop, objectives, horizon, is_offered)
     core.build()
     model = core.model
@@ -91,9 +100,9 @@ def build_schedule_model(
     )
     if shop.has_rules:
         add_dates(core)
-    if shop.has_rules and shop.waits:
+    if shop.has_rules and shop.waits and not is_by_start:
         add_steps(core)
-    terms = ObjectiveTerms(core, in_ticks)
+    terms = ObjectiveTerms(core, in_ticks and not is_by_start)
     if (shop.rules.has_travel or any(shop.rules.has_setups)) and not min(shop.fastest):
         add_sequence(core)
     times = Times(ComponentMap([*core.moments(), *terms.moments()]), core.scale, core.decode)

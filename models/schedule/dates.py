@@ -11,7 +11,7 @@ from .formulation import Formulation, Timing
 
 
 def add_dates(formulation: Formulation) -> None:
-    """Add the constraints to either formulation."""
+    """Add the constraints to any formulation."""
     model, keys, horizon = formulation.model, formulation.p, formulation.horizon
 
     @model.Constraint([key for key in keys if formulation.release(key)])
@@ -75,11 +75,22 @@ class JobEnds:
         self.due = {j: moment for j, moment in after.items() if moment < formulation.horizon}
         if any(costs.once):
             self._add_late()
+            self._cut(model.late, once=True)
             return sum(once * model.late[j] for j, once in zip(jobs, costs.once) if j in self.due)
         if any(costs.per_tick):
             self._add_tardiness()
+            self._cut(model.tardiness, once=False)
             return sum(slopes[j] * model.tardiness[j] for j in self.due)
         return 0
+
+    def _cut(self, overrun: Any, once: bool) -> None:
+        """A job is as late as each start of its last operation makes it."""
+        formulation, cuts = self.formulation, pyo.ConstraintList()
+        self.model.add_component(f"{overrun.name}_by_start", cuts)
+        for j, due in self.due.items():
+            for key in filter(formulation.may_be_last, formulation.of_job(j)):
+                if not isinstance(least := formulation.past_due(key, due, once), int):
+                    cuts.add(overrun[j] >= least)
 
     def _add_tardiness(self) -> None:
         model, due, horizon = self.model, self.due, self.formulation.horizon

@@ -1,4 +1,4 @@
-"""What both scheduling formulations share: names, times, and reading a schedule back."""
+"""What the scheduling formulations share: names, times, and reading a schedule back."""
 
 import math
 from collections.abc import Callable, Iterable, Sequence
@@ -67,6 +67,30 @@ class Formulation:
     def moments(self) -> Iterable[tuple[Any, Key]]:
         """Each variable that holds an operation's end, with that operation."""
         raise NotImplementedError
+
+    def past_due(self, key: Key, due: float, once: bool) -> Any:
+        """By how much an operation ends after a moment, or whether it does; 0 where the
+        formulation has no expression for that."""
+        return 0
+
+    def latest_end(self) -> Any:
+        """The makespan, in the model's unit."""
+        return self.model.cmax
+
+    def charged(self, objective: ScheduleObjective) -> Any:
+        """A sum, without its moves. Eq. 2 and the corrected eq. 13: work at the cutting rate, and
+        the rest at the idle rate."""
+        model, shop, rates = self.model, self.shop, self.shop.rates(objective)
+        total = sum(
+            amount * model.runs_on[option]
+            for key, amounts in zip(shop.keys, rates.option)
+            for k, amount in amounts.items()
+            if (option := (*key, shop.machines[k])) not in self.beyond_horizon
+        )
+        if objective.counts_idle:
+            ends = (model.machine_end[machine] for machine in shop.machines)
+            total += sum(rate / self.tick * end for rate, end in zip(rates.last_end, ends))
+        return total
 
     def has(self, shape: Shape) -> bool:
         """Whether one of the objectives has this shape."""

@@ -1,4 +1,4 @@
-"""A schedule's objectives, by their shapes, on top of either formulation."""
+"""A schedule's objectives, by their shapes, on top of any formulation."""
 
 from typing import Any
 
@@ -44,7 +44,7 @@ class ObjectiveTerms:
         formulation = self.formulation
         match objective.shape:
             case Shape.LATEST_END:
-                return self.model.cmax
+                return formulation.latest_end()
             case Shape.LARGEST_LOAD:
                 return self._largest_load()
             case Shape.RANGE_OF_ENDS:
@@ -62,18 +62,8 @@ class ObjectiveTerms:
         )
 
     def _sum(self, objective: ScheduleObjective) -> Any:
-        """Eq. 2 and the corrected eq. 13: work at the cutting rate, the rest at the idle rate."""
         formulation, model, shop = self.formulation, self.model, self.formulation.shop
-        rates = shop.rates(objective)
-        total = sum(
-            amount * model.runs_on[option]
-            for key, amounts in zip(shop.keys, rates.option)
-            for k, amount in amounts.items()
-            if (option := (*key, shop.machines[k])) not in formulation.beyond_horizon
-        )
-        if objective.counts_idle:
-            ends = (model.machine_end[machine] for machine in shop.machines)
-            total += sum(rate / formulation.tick * end for rate, end in zip(rates.last_end, ends))
+        rates, total = shop.rates(objective), formulation.charged(objective)
         if rates.move:
             add_moves(formulation)
             total += sum(

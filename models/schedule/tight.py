@@ -25,8 +25,6 @@ class TightFormulation(Formulation):
     through it. `head` is its job's release and the least work before it, and `tail` the least
     work after it."""
 
-    machines_conflict = True
-
     def build(self) -> None:
         model = self.model
         self.head = {key: self.release(key) + self._least_work(key, "before") for key in self.p}
@@ -46,8 +44,7 @@ class TightFormulation(Formulation):
             """Eq. 4: an operation on the route takes one machine."""
             return sum(m.runs_on[j, o, k] for k in self.p[j, o]) == m.performed[j, o]
 
-        if any(self.shop.rules.pauses):
-            add_downtime(self)
+        self.add_times()
         self._order_jobs()
         self._order_machines()
         if self.shop.rules.has_travel:
@@ -56,6 +53,19 @@ class TightFormulation(Formulation):
         if self.needs_machine_ends:
             self._bound_machine_ends()
             add_switch_off_cuts(self, self.leads)
+
+    def add_times(self) -> None:
+        """Add what says for how long each operation pauses."""
+        if any(self.shop.rules.pauses):
+            add_downtime(self)
+
+    def needs_order(self, k: str) -> bool:
+        """Whether a machine's operations are kept apart pair by pair."""
+        return True
+
+    def needs_neighbours(self, k: str) -> bool:
+        """Whether it must be known which setups a machine has, even if their gaps are enough."""
+        return False
 
     def moments(self) -> Iterable[tuple[Any, Key]]:
         return ((variable, key) for key, variable in self.model.finish.items())
@@ -154,11 +164,11 @@ class TightFormulation(Formulation):
         rivals = [
             (*a, *b, k)
             for k, keys in self.on_machine.items()
-            for a, b in combinations(keys if self.machines_conflict else (), 2)
+            for a, b in combinations(keys if self.needs_order(k) else (), 2)
             if a[0] != b[0]
         ]
         setups, gaps = {}, {}
-        for k in self.shop.machines if self.machines_conflict else ():
+        for k in filter(self.needs_order, self.shop.machines):
             setups[k], gaps[k] = setup_gaps(self, k)
 
         def apart(a: Key, b: Key, k: str, unless: Any) -> Any:
@@ -194,8 +204,11 @@ class TightFormulation(Formulation):
                 )
             return self._set_up((j, a), (i, b), k, gaps[k][(j, a), (i, b)], unless)
 
-        if with_short_cuts := [k for k in setups if setups[k] != gaps[k]]:
-            add_neighbours(self, with_short_cuts)
+        with_paths = [
+            k for k in setups if setups[k] != gaps[k] or (setups[k] and self.needs_neighbours(k))
+        ]
+        if with_paths:
+            add_neighbours(self, with_paths)
 
             @model.Constraint(list(model.next_on))
             def set_up_after_neighbour(m: Any, k: str, j: str, a: str, i: str, b: str) -> Any:
@@ -274,4 +287,5 @@ class RelaxedFormulation(TightFormulation):
     """The tight model without the order on machines, whose loads alone count. It is far smaller,
     and its optimum is a lower bound."""
 
-    machines_conflict = False
+    def needs_order(self, k: str) -> bool:
+        return False

@@ -21,9 +21,11 @@ class Axis:
     finest: float = math.inf
     spacing: float = 0.0
     cap_room: float = 1e-3  # the share of the resolution by which a cap is loosened
+    floor: float = 0.0  # no value is lower, as minimised, where `sign` is 1
+    size: float = 0.0  # of the amounts that may cancel in a value, which is known no more finely
 
     def _real_resolution(self, value: float) -> float:
-        return max(min(RELATIVE * abs(value), self.finest / 10), 1e-12 * abs(value))
+        return max(min(RELATIVE * max(abs(value), self.size), self.finest / 10), 1e-12 * abs(value))
 
     def is_real(self, value: float) -> bool:
         """Whether the step is too fine to count, near a value. A step of whole units never is."""

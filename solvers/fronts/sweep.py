@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 from itertools import islice, product
 from typing import Generic, Protocol
 
-from greenshop.heuristics.archive import Solution, Vector
+from greenshop.heuristics.archive import Solution, Vector, spread_out
 from greenshop.heuristics.stopping import Clock
 
 from .ledger import Ledger
@@ -167,20 +167,3 @@ class Sweep(Generic[Solution]):
             self.after_solve()
             solved = True
         return solved
-
-
-def spread_out(vectors: Sequence[Vector], count: int) -> list[Vector]:
-    """Some vectors far from one another, the best in each objective first."""
-    if len(vectors) <= count:
-        return list(vectors)
-    spans = [max(column) - min(column) or 1 for column in zip(*vectors)]
-    scaled = [[value / span for value, span in zip(vector, spans)] for vector in vectors]
-    everyone = range(len(vectors))
-    ends = [min(everyone, key=lambda n: vectors[n][i]) for i in range(len(spans))]
-    picked: list[int] = []
-    distance = [math.inf] * len(vectors)
-    while len(picked) < count:
-        n = next((n for n in ends if n not in picked), max(everyone, key=distance.__getitem__))
-        picked.append(n)
-        distance = [min(d, math.dist(other, scaled[n])) for d, other in zip(distance, scaled)]
-    return sorted(vectors[n] for n in picked)

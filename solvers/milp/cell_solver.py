@@ -163,7 +163,9 @@ class MilpCellSolver(Generic[Row]):
     def _resolution(self, i: int, value: float) -> float:
         """The resolution of objective `i` near a value, in the units of its `excess`."""
         axis = self.problem.axes[i]
-        if not value and math.isfinite(axis.finest):  # 0 has no digits to be resolved to
+        if not (value or axis.size) and math.isfinite(
+            axis.finest
+        ):  # 0 has no digits to be resolved to
             return max(axis.step, axis.finest / 10)
         return axis.resolution(value) * (self.floors[i] or 1)
 

@@ -36,7 +36,7 @@ def solve_user_model(
         solver = _UserModelSolver(model, problem, run, grid)
     for i, axis in enumerate(axes):
         if axis.sign > 0:
-            ledger.rule_out(i, 0)
+            ledger.rule_out(i, axis.floor)
     for start in starts:
         solver.adopt(start, ledger)
     for remark in contract.remarks:

@@ -6,13 +6,13 @@ from random import Random
 
 import numpy as np
 
+from greenshop.heuristics.archive import spread_out
 from greenshop.heuristics.plan.genetic import HybridPlanOperators, PlainPlanOperators
 from greenshop.instances.plan.checker import PlanChecker
 from greenshop.instances.plan.objectives import PlanObjective
 from greenshop.instances.plan.priced_job import PricedJob
 from greenshop.instances.plan.rows import Plan, PlanStep
 from greenshop.solvers.fronts.dominance import merge
-from greenshop.solvers.fronts.sweep import spread_out
 from greenshop.solvers.parallel_search import evolve
 from greenshop.solvers.problem import Answer, Problem
 from greenshop.solvers.run import Run

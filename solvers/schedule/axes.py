@@ -5,13 +5,18 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-from greenshop.instances.numbers import common_step, least_difference, useful_step
+import numpy as np
+
+from greenshop.instances.numbers import common_step, exact, least_difference, useful_step
 from greenshop.instances.schedule.indexed_shop import IndexedShop
 from greenshop.instances.schedule.objectives import ScheduleObjective, Shape
 from greenshop.instances.schedule.rules import rule_times
+from greenshop.instances.schema import SECONDS
 from greenshop.instances.shop.data import Shop
 from greenshop.solvers.fronts.axis import Axis
 from greenshop.solvers.run import Run
+
+from .power_bounds import least_charge
 
 
 def schedule_axes(
@@ -38,7 +43,8 @@ def schedule_axes(
         singles = moves + [rate * least_time for rate in rates.last_end if rate]
         groups = [costs.values() for costs in shop.running_costs(rates)]
         finest = least_difference([*groups, *([amount] for amount in singles)])
-        return Axis(objective.name, step, finest=finest)
+        axis = Axis(objective.name, step, finest=finest)
+        return _under_power_rules(axis, shop, objective) if shop.power_rules else axis
 
     def of_job_ends(objective: ScheduleObjective) -> Axis:
         _, once, per_tick = shop.end_costs(objective)
@@ -52,6 +58,28 @@ def schedule_axes(
         (of_job_ends if own.end_form else of_time if own.is_shop_time else of_sum)(own)
         for own in objectives
     ]
+
+
+def _under_power_rules(flat: Axis, shop: IndexedShop, objective: ScheduleObjective) -> Axis:
+    """A value is made of draws for whole ticks and of amounts of energy, each at some rate."""
+    if not objective.power_form:
+        return flat
+    rates, power = shop.power_rates(objective, shop.horizon), shop.power
+    restarts = power.restart_kwh[power.switches_off]
+    draws, per_kwh = np.r_[power.kw, power.standby_kw].tolist(), rates.per_kwh.values.tolist()
+    tick_hours = shop.tick * Fraction(SECONDS[shop.shop.time_unit], 3600)
+    kwh = [
+        *(exact(kw) * tick_hours for kw in {*draws}),
+        *np.r_[power.instant_kwh, restarts].tolist(),
+    ]
+    moves = [] if rates.move is None else rates.move.ravel().tolist()
+    drawn = common_step(kwh) * common_step(per_kwh)
+    axis = replace(flat, step=float(common_step([drawn, *rates.besides.tolist(), *moves])))
+    if min(per_kwh) >= 0:
+        return axis
+    least_kwh = sum(shop.least(np.minimum.reduceat(power.kwh, power.first_option).tolist()))
+    size = least_kwh * float(np.abs(per_kwh).mean())
+    return replace(axis, floor=least_charge(shop, objective), size=size)
 
 
 def user_model_axes(

@@ -9,6 +9,7 @@ from greenshop.instances.schedule.indexed_shop import IndexedShop
 from greenshop.instances.schedule.objectives import ScheduleObjective, Shape
 
 from .earliest import Earliest, least_work_beside, machine_groups, mandatory_operations
+from .power_bounds import latest_end_under_the_cap, least_charge
 from .timed_bounds import job_ends_bound, latest_end_bound
 
 
@@ -32,11 +33,13 @@ def lower_bound(shop: IndexedShop, objective: ScheduleObjective) -> float:
         case Shape.RANGE_OF_ENDS:
             return 0
         case Shape.LATEST_END:
-            return shop.time(_latest_end(shop))
+            return shop.time(max(_latest_end(shop), latest_end_under_the_cap(shop)))
         case Shape.JOB_ENDS:
             return job_ends_bound(Earliest(shop), shop.end_costs(objective))
         case Shape.LARGEST_LOAD:
             return shop.time(_busiest(shop, ([0] * len(shop.times), [0] * len(shop.times))))
+        case Shape.SUM if shop.power_rules and objective.power_form:
+            return least_charge(shop, objective)
         case Shape.SUM:
             return sum(shop.least(shop.least_costs(shop.rates(objective))))
 

@@ -100,11 +100,14 @@ def conflict(stages: Stages) -> str:
         if not clock.expired() and _is_impossible(_with_deadlines(shop, others), stages, share):
             kept = others
     horizon = shop.timetable.horizon is not None
+    capped = " under the power cap" * bool(stages.whole_shop.cap)
+    if not kept and shop.timetable.last_moment is None:
+        return "No schedule keeps to the power cap."
     if not kept:
-        return f"No schedule ends by {'the horizon' if horizon else 'the limit on shifts'}."
+        return f"No schedule{capped} ends by {'the horizon' if horizon else 'the limit on shifts'}."
     deadlines = "The deadline" if len(kept) == 1 else "The deadlines"
     within = " within the horizon" if horizon else ""
-    return f"{deadlines} of {_jobs(kept)} cannot {'all ' * (len(kept) > 1)}be met{within}."
+    return f"{deadlines} of {_jobs(kept)} cannot {'all ' * (len(kept) > 1)}be met{within}{capped}."
 
 
 def _with_deadlines(shop: Shop, names: Sequence[str]) -> Shop:
@@ -117,11 +120,16 @@ def _is_impossible(shop: Shop, first: Stages, clock: Clock) -> bool:
     options = replace(first.run.options, checkpoint=None, points=None)
     run = Run(options, clock, first.run.pool)
     stages = Stages(ScheduleChecker(shop), [MAKESPAN], run, ())
-    if not has_deadlines(stages.whole_shop):
+    indexed, search_clock = stages.whole_shop, clock.share(DEADLINES.search_share)
+    if not (has_deadlines(indexed) or indexed.cap):
         return False
-    if refutation(stages.whole_shop):
+    if refutation(indexed):
         return True
-    if not nearest_miss(stages.whole_shop, run, clock.share(DEADLINES.search_share)).overrun():
+    if indexed.cap:
+        stages.search(search_clock.or_when(lambda: bool(stages.ledger.archive)), False)
+    if stages.ledger.archive or not (
+        indexed.cap or nearest_miss(indexed, run, search_clock).overrun()
+    ):
         return False
     run.clock = clock.or_when(lambda: bool(stages.ledger.archive))
     if stages.model_fits():

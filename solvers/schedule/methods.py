@@ -3,19 +3,26 @@
 import math
 from collections.abc import Sequence
 
-from greenshop.instances.errors import InputError
+from greenshop.heuristics.schedule.starts.early import least_length, length_of
+from greenshop.instances.errors import InputError, listing
 from greenshop.instances.schedule.checker import ScheduleChecker
+from greenshop.instances.schedule.indexed_shop import IndexedShop
 from greenshop.instances.schedule.objectives import ScheduleObjective
+from greenshop.instances.schedule.power import MOST_TICKS
 from greenshop.instances.schedule.rows import Schedule, ScheduledOperation
+from greenshop.instances.schedule.time_grid import TIME_INDEXED, search_step, step_remark
 from greenshop.solvers.problem import Answer
 from greenshop.solvers.run import CP_SAT, Run
 
 from .auto import auto
+from .auto_with_power import auto_with_power
 from .deadlines import DEADLINES, conflict, has_deadlines, nearest_miss, refutation, tell_the_miss
+from .power_bounds import beyond_the_cap
 from .stage_params import STAGES
 from .stages import Stages
 
-SCHEDULE_METHODS = ("auto", "milp", "heuristic", "nsga2", "memetic", "hybrid-nsga2")
+PAPERS_METHODS = ("nsga2", "memetic", "hybrid-nsga2")
+SCHEDULE_METHODS = ("auto", "milp", "heuristic", *PAPERS_METHODS)
 
 
 def solve_schedule(
@@ -26,18 +33,14 @@ def solve_schedule(
 ) -> Answer[ScheduledOperation]:
     """Solve by the run's method."""
     method = run.require_method(SCHEDULE_METHODS)
-    if run.options.solver == CP_SAT and run.options.formulation != "tight":
-        cause = "CP-SAT has a model of its own; the paper's formulation needs a MILP solver"
-        raise InputError(cause, "formulation")
-    if run.options.formulation != "tight":
-        from greenshop.models.schedule.coverage import require_formulation
-
-        require_formulation(checker.shop, run.options.formulation)
-    stages = Stages(checker, objectives, run, starts)
-    if stages.whole_shop.step > 1:
-        step = f"{checker.shop.calendar.step:g} {checker.shop.time_unit}"
-        run.note(f"Starts lie on multiples of {step}, and bounds and proofs hold for that step.")
-    if has_deadlines(stages.whole_shop) and not stages.ledger.archive:
+    shop = IndexedShop(checker.shop, objectives=objectives)
+    _refuse_what_is_left_out(shop, method, run)
+    stages = Stages(checker, objectives, run, starts, shop)
+    if shop.step > 1 or shop.power_rules:
+        run.note(step_remark(shop))
+    if shop.power_rules:
+        _under_power_rules(stages, method)
+    elif has_deadlines(shop) and not stages.ledger.archive:
         _under_deadlines(stages, method)
     else:
         _by_method(stages, method)
@@ -46,9 +49,56 @@ def solve_schedule(
     return Answer.of(stages.problem, stages.ledger, run.options.points)
 
 
+def _refuse_what_is_left_out(shop: IndexedShop, method: str, run: Run) -> None:
+    """Raise unless the method, the solver and the formulation all honour the shop's rules."""
+    formulation, uses_cp_sat = run.options.formulation, run.options.solver == CP_SAT
+    if shop.power_rules:
+        keys = listing(shop.power_rules)
+        if method in PAPERS_METHODS:
+            cause = f"{method} starts everything early, so it cannot honour {keys}"
+            raise InputError(f"{cause}; auto, milp and heuristic do", "method")
+        if uses_cp_sat:
+            raise InputError(f"cp-sat has no {keys}, which this shop has; highs does", "solver")
+        if min(shop.horizon, least_length(shop)) > MOST_TICKS // 1024 or (
+            shop.varies_with_time and shop.horizon > MOST_TICKS // 4
+        ):
+            cause = f"the shop's times have no common step above {float(shop.tick):g}, and there"
+            raise InputError(f"{cause} are too many of those for {keys}; round the times")
+    if uses_cp_sat and formulation != "tight":
+        cause = f"CP-SAT has a model of its own; the {formulation} formulation needs a MILP solver"
+        raise InputError(cause, "formulation")
+    if formulation != (TIME_INDEXED if shop.power_rules else "tight"):
+        from greenshop.models.schedule.coverage import formulation_for
+
+        formulation_for(shop, formulation)
+
+
+def _under_power_rules(stages: Stages, method: str) -> None:
+    """The method; and where it finds no schedule, what stands in the way."""
+    shop, run, ledger = stages.whole_shop, stages.run, stages.ledger
+    if reason := beyond_the_cap(shop) or (has_deadlines(shop) and refutation(shop)):
+        ledger.rule_out(0, math.inf)
+        run.note(reason)
+        return
+    _by_method(stages, method)
+    reach = shop.horizon if shop.varies_with_time else length_of(shop, ledger.archive.items)
+    if (step := search_step(shop, reach)) > shop.step and ledger.open_zones():
+        run.note(
+            f"There are {reach // shop.step:,} such steps, so the search coarsened them to about "
+            f"{shop.time(step):g} {shop.shop.time_unit}. A shorter calendar.horizon has fewer."
+        )
+    if ledger.archive:
+        return
+    if ledger.open_zones():
+        limits = "ends in time" + " and keeps to the power cap" * bool(shop.cap)
+        run.note(f"No schedule that {limits} was found, and none was proven impossible.")
+    else:
+        run.note(conflict(stages))
+
+
 def _by_method(stages: Stages, method: str) -> None:
     if method == "auto":
-        auto(stages)
+        (auto_with_power if stages.shop.power_rules else auto)(stages)
     elif method == "milp":
         _model_alone(stages)
     elif method == "heuristic":
@@ -105,7 +155,7 @@ def _tell_known_bounds(stages: Stages) -> None:
     for i, (axis, known) in enumerate(zip(ledger.axes, stages.bounds)):
         if (own := ledger.lower[i]) >= known:
             continue
-        if own > 0:
+        if own > axis.floor:
             note(
                 f"The bound on {axis.name}, {own:.6g}, is the model's alone. Without a solver, "
                 f"{known:.6g} is known; --method auto may have more."
@@ -113,6 +163,6 @@ def _tell_known_bounds(stages: Stages) -> None:
         else:
             ledger.rule_out(i, known)
             note(
-                f"The model's bound on {axis.name} is still 0. The one given, {known:.6g}, is "
-                "known without a solver; --method auto may have more."
+                f"The model's bound on {axis.name} is still {axis.floor:.6g}. The one given, "
+                f"{known:.6g}, is known without a solver; --method auto may have more."
             )

@@ -3,11 +3,17 @@
 from collections import Counter
 from collections.abc import Sequence
 
+import numpy as np
+
 from greenshop.instances.schedule.indexed_shop import IndexedShop
 from greenshop.instances.schedule.objectives import ScheduleObjective
+from greenshop.instances.schedule.power import MOST_TICKS, RESTART
+from greenshop.instances.schedule.time_grid import MOST_STARTS, TIME_INDEXED, count_starts
 
 CP_SAT_ROWS_PER_OPTION = 10
 ROWS_PER_WINDOW = 2  # an option's variables for one, as the rows that take as long
+ROWS_PER_START, ENTRIES_PER_ROW = 3, 8
+SETUP_KINDS = 30  # the entries of a start's copies, one for each length of its setup
 
 
 def schedule_rows(
@@ -17,6 +23,8 @@ def schedule_rows(
     horizon: int | None = None,
 ) -> int:
     """About how many rows the model will have, for a horizon in ticks or the shop's own."""
+    if formulation == TIME_INDEXED:
+        return _time_indexed_rows(shop, objectives, shop.horizon if horizon is None else horizon)
     copies = [1] * len(shop.times)
     if formulation == "paper":
         for j, routes in enumerate(job.routes() for job in shop.shop.jobs):
@@ -45,6 +53,23 @@ def schedule_rows(
         )
         rows += _neighbour_pairs(shop) * (formulation != "relaxed")
     return rows
+
+
+def _time_indexed_rows(
+    shop: IndexedShop, objectives: Sequence[ScheduleObjective], horizon: int
+) -> int:
+    """A start's entries count as the rows that take as long. It has one in the cap's row of each
+    step that it covers, and one for each step of a wait that is too short to switch off in."""
+    if (starts := count_starts(shop, horizon)) > MOST_STARTS or horizon > MOST_TICKS // 4:
+        return ROWS_PER_START * max(starts, MOST_STARTS + 1)
+    power, steps = shop.power, horizon // shop.step
+    covered = np.minimum(power.time // shop.step, steps).mean() * bool(shop.cap)
+    if RESTART in shop.power_rules:
+        waits = np.minimum(power.off_after // shop.step, steps) * power.switches_off
+        covered += waits[power.machine].mean() + SETUP_KINDS * any(shop.rules.has_setups)
+    ordered = any(shop.rules.has_setups) or not power.time.all()
+    rest = schedule_rows(shop, objectives, "tight" if ordered else "relaxed", 0)
+    return int(starts * (ROWS_PER_START + covered / ENTRIES_PER_ROW)) + rest
 
 
 def _neighbour_pairs(shop: IndexedShop) -> int:

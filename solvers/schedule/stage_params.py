@@ -54,5 +54,20 @@ class StageParams:
     between_trees_share: float = 0.15
     beside_slow_trees_share: float = 0.6
 
+    # Under power rules: a search, trees where they pay, and the time-indexed model if it is small.
+    quick_start_rows: int = 6_000  # below this, the model needs no trees beside it
+    likely_start_rows: int = 90_000
+    before_start_model_share: float = 0.15
+    least_start_seconds: float = 0.3  # of that search, which gets more for a larger model
+    start_seconds_per_row: float = 2e-4
+    start_model_share: float = 0.92  # if a search may yet improve on what it leaves open
+    before_tariff_trees_share: float = 0.45
+    before_small_trees_share: float = 0.3  # up to so many operations performed:
+    small_tree_size: int = 100
+    tariff_trees_share: float = 0.88
+    seconds_per_checked_row: float = 2.5e-4  # that a large front needs after its search
+    usual_front_points: int = 200
+    most_check_share: float = 0.3
+
 
 STAGES = StageParams()

@@ -8,13 +8,15 @@ from random import Random
 from typing import Any
 
 from greenshop.heuristics.schedule.search import search_schedules
+from greenshop.heuristics.schedule.starts.search import most_points, search_with_starts
 from greenshop.heuristics.schedule.timed.search import search_timed
-from greenshop.heuristics.stopping import Clock
+from greenshop.heuristics.stopping import Budget, Clock
 from greenshop.instances.numbers import span
 from greenshop.instances.schedule.checker import ScheduleChecker
 from greenshop.instances.schedule.dates import TOO_LATE
 from greenshop.instances.schedule.indexed_shop import IndexedShop
 from greenshop.instances.schedule.objectives import ScheduleObjective, Shape, has_shape
+from greenshop.instances.schedule.power_cap import POWER_CAP
 from greenshop.instances.schedule.rows import Schedule, ScheduledOperation
 from greenshop.instances.schedule.usable_options import usable_shop
 from greenshop.solvers.fronts.checkpoint import Checkpoint
@@ -26,8 +28,11 @@ from greenshop.solvers.run import CP_SAT, Run
 from .axes import schedule_axes
 from .bounds import lower_bound
 from .branch_price.stage import BranchAndPrice
+from .branch_price.tariff import TariffBranchAndPrice
 from .model_size import cp_sat_rows, schedule_rows
 from .stage_params import STAGES
+
+_UNMET = {*TOO_LATE, POWER_CAP}
 
 
 class Stages:
@@ -39,15 +44,16 @@ class Stages:
         objectives: Sequence[ScheduleObjective],
         run: Run,
         starts: Sequence[Schedule],
+        shop: IndexedShop | None = None,
     ) -> None:
-        self.whole_shop = IndexedShop(checker.shop, objectives=objectives)
+        self.whole_shop = shop or IndexedShop(checker.shop, objectives=objectives)
         self.objectives, self.run = objectives, run
         self.shop, self.witnesses = usable_shop(self.whole_shop, objectives)
         self.problem = Problem.of(checker, schedule_axes(self.shop, objectives))
         self.ledger = self.problem.new_ledger()
         self.bounds = [lower_bound(self.shop, objective) for objective in objectives]
-        for i in range(len(objectives)):
-            self.ledger.rule_out(i, 0)
+        for i, axis in enumerate(self.problem.axes):
+            self.ledger.rule_out(i, axis.floor)
         self.checkpoint, saved = Checkpoint.of(run, checker.shop, self.problem), []
         if self.checkpoint:
             widest = span(time for times in self.whole_shop.times for time in times.values())
@@ -70,9 +76,9 @@ class Stages:
             self.problem.admit(self.ledger, self._in_time(moved))
 
     def _in_time(self, schedules: Iterable[Schedule]) -> Iterator[Schedule]:
-        """Those that meet every deadline. Any other fault is left for `admit` to raise."""
+        """Those that meet every deadline and the cap. `admit` raises on any other fault."""
         for schedule in schedules:
-            if not {fault.kind for fault in self.problem.violations(schedule)} & TOO_LATE:
+            if not {fault.kind for fault in self.problem.violations(schedule)} & _UNMET:
                 yield schedule
 
     def is_open(self) -> bool:
@@ -93,13 +99,36 @@ class Stages:
     def search(self, clock: Clock, last: bool = True, patience: int | None = None) -> None:
         """`patience` is in iterations for each operation and objective."""
         lower = [max(a, b) for a, b in zip(self.bounds, self.ledger.lower)]
+        size = len(lower) * (STAGES.extra_operations + len(self.shop.times))
+        budget = self.run.budget(clock, (patience or STAGES.patience) * size, last)
+        if self.shop.power_rules:
+            if patience and not self.run.options.iterations:  # the model follows
+                seconds = STAGES.least_start_seconds + STAGES.start_seconds_per_row * self.rows()
+                budget.clock = clock.within(seconds)
+            self._search_with_starts(lower, budget)
+            return
         is_timed = self.shop.has_rules or has_shape(self.objectives, Shape.JOB_ENDS)
         search = partial(
             search_timed if is_timed else search_schedules, self.shop, self.objectives, lower
         )
-        size = len(lower) * (STAGES.extra_operations + len(self.shop.times))
-        budget = self.run.budget(clock, (patience or STAGES.patience) * size, last)
         search_together(search, self.problem, self.ledger, self.run, budget)
+
+    def _search_with_starts(self, lower: Sequence[float], budget: Budget) -> None:
+        """It cannot tell how operations of no length that share a moment will be ordered, so
+        here a schedule that fails its check is only dropped. Checks get their time first."""
+        is_first = "search" not in self.run.timings and not self.resumed
+        search = partial(search_with_starts, self.shop, self.objectives, lower, is_first)
+        points = 1 if len(lower) == 1 else min(most_points(self.shop), STAGES.usual_front_points)
+        rows = points * self.shop.fewest_operations * self.run.pool.width
+        left = self.run.clock.left()
+        reserve = min(STAGES.seconds_per_checked_row * rows, STAGES.most_check_share * left)
+        budget.clock = budget.clock.within(left - reserve)
+        search_together(search, self.problem, self.ledger, self.run, budget, self._passing)
+
+    def _passing(self, schedules: Iterable[Schedule]) -> Iterable[Schedule]:
+        if min(self.shop.fastest):
+            return self._in_time(schedules)
+        return (schedule for schedule in schedules if not self.problem.violations(schedule))
 
     def genetic(self, method: str) -> None:
         """One of the papers' algorithms."""
@@ -118,8 +147,9 @@ class Stages:
     def plant(self, places: Sequence[int]) -> list[BranchAndPrice]:
         """Trees for the objectives at some places, as far as the shop is small enough."""
         record, clock = (self.problem, self.ledger), self.run.clock.share(1 / max(1, len(places)))
+        kind = TariffBranchAndPrice if self.shop.power_rules else BranchAndPrice
         for p in places:
-            tree = BranchAndPrice(self.shop, self.objectives, p, record, self.run, self.checkpoint)
+            tree = kind(self.shop, self.objectives, p, record, self.run, self.checkpoint)
             if self.is_open() and tree.plant(clock):
                 self.trees.append(tree)
         return self.trees
@@ -156,7 +186,7 @@ class Stages:
     def gap(self) -> float:
         """Of the first objective, as a share of its best value."""
         best = self.ledger.archive.vectors[0][0] if self.ledger.archive else math.inf
-        return 1 - self.ledger.lower[0] / best if best else 0
+        return (best - self.ledger.lower[0]) / abs(best) if 0 < abs(best) < math.inf else bool(best)
 
     def can_relax(self) -> bool:
         """Whether `relax` has anything to choose, and is small enough."""

@@ -116,3 +116,11 @@ def test_version_2_opens_whole(path):
     shop = gs.load(path)
     assert len(shop.timed_keys) == 11
     assert gs.schedule(shop, "flow-time").best.values == {"flow-time": 2 * (175 - 30) + 1515}
+
+
+@stored("tariff-2*")
+def test_version_2_opens_with_its_tariff(path):
+    shop = gs.load(path)
+    assert shop.timed_keys == ["power_kw", "restart_kwh", "restart_time", "calendar", "tariff"]
+    rows = [("J1", "melt", "furnace", 6, 8)]
+    assert gs.check(shop, rows).values[0]["energy-cost"] == pytest.approx(0.1 * (20 + 2 * 90))

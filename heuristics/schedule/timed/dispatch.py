@@ -4,7 +4,7 @@ One pass takes time in proportion to the operations, however many of them wait.
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from heapq import heappop, heappush
 from statistics import fmean
 from typing import NamedTuple
@@ -60,13 +60,16 @@ class Dispatcher:
 
     def draft(self, rule: Rule) -> Draft:
         """One pass."""
-        return _Pass(self, rule).run()
+        return Pass(self, rule).run()
 
 
-class _Pass:
+class Pass:
+    """The state of one."""
+
     def __init__(self, dispatcher: Dispatcher, rule: Rule) -> None:
         self.dispatcher, self.rule, self.shop = dispatcher, rule, dispatcher.shop
         self.rules, self.typical = self.shop.rules, dispatcher.aim.typical_time
+        self.end_of: Callable[[int, int, int, int, int], int] = self.rules.end_of
         machines = range(len(self.shop.machines))
         self.arriving: list[list[tuple[int, float, int]]] = [[] for _ in machines]
         self.waiting: list[list[tuple[float, int, int]]] = [[] for _ in machines]
@@ -76,7 +79,12 @@ class _Pass:
         self.pending = [iter(sequence) for sequence in dispatcher.sequences]
         self.placed = [False] * len(self.shop.times)
 
+    def place(self, draft: Draft, o: int, k: int, end: int) -> None:
+        """Record a choice."""
+        draft.append(o, k)
+
     def run(self) -> Draft:
+        """The settled draft."""
         draft = Draft(self.shop)
         for j, release in enumerate(self.rules.release):
             self._offer_next(j, release, -1)
@@ -88,7 +96,7 @@ class _Pass:
             if choice := self._choose(k, now):
                 end, o = choice
                 self.placed[o], self.free_at[k], self.last[k] = True, end, o
-                draft.append(o, k)
+                self.place(draft, o, k, end)
                 self._offer_next(self.shop.job_of[o], end, k)
             if self.waiting[k] or self.arriving[k]:
                 self._call(k, now if self.waiting[k] else self.arriving[k][0][0])
@@ -133,7 +141,7 @@ class _Pass:
             priority, ready, o = offer = heappop(waiting)
             if not placed[o]:
                 seen.append(offer)
-                end = rules.end_of(o, k, ready, self.free_at[k], rules.setup(k, self.last[k], o))
+                end = self.end_of(o, k, ready, self.free_at[k], rules.setup(k, self.last[k], o))
                 lost = rules.worked_by(k, end) - worked - self.shop.times[o][k]
                 if (score := priority + abs(self.rule.lost) * max(lost, 0)) < best:
                     best, choice = score, (end, o)

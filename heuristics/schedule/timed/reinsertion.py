@@ -7,6 +7,7 @@ from random import Random
 
 from greenshop.heuristics.orders import random_order, random_route
 from greenshop.heuristics.schedule.draft import Draft
+from greenshop.instances.schedule.indexed_shop import IndexedShop
 
 from .graph import SequenceGraph
 
@@ -33,7 +34,7 @@ def with_job_reinserted(graph: SequenceGraph, j: int, rng: Random) -> Draft:
     """A settled draft in which each of the job's operations takes the gap that suits it best."""
     shop, rules, typical = graph.shop, graph.rules, graph.aim.typical_time
     old = sorted(shop.spread_out(j, graph.routes[j]), key=graph.place.__getitem__)
-    new, kept = _sequence(graph, j, old, rng), 0
+    new, kept = other_sequence(shop, j, old, rng), 0
     if rng.random() < REINSERT.keep_chance:
         shared = (n for n, (a, b) in enumerate(zip(old, new)) if a != b)
         kept = rng.randint(0, next(shared, min(len(old), len(new)) - 1))
@@ -63,10 +64,13 @@ def with_job_reinserted(graph: SequenceGraph, j: int, rng: Random) -> Draft:
     return draft.settle()
 
 
-def _sequence(graph: SequenceGraph, j: int, old: list[int], rng: Random) -> list[int]:
-    shop, network, first = graph.shop, graph.shop.networks[j], graph.shop.first[j]
+def other_sequence(shop: IndexedShop, j: int, old: list[int], rng: Random) -> list[int]:
+    """A job's operations in order: as they were, or by chance in another order or route."""
+    network, first = shop.networks[j], shop.first[j]
     if rng.random() < REINSERT.reorder_chance and any(map(network.unordered, network.order)):
-        route = random_route(network, rng) if rng.random() < 0.5 else graph.routes[j]
+        route = (
+            random_route(network, rng) if rng.random() < 0.5 else sum(1 << o - first for o in old)
+        )
         return [first + i for i in random_order(network, route, rng)]
     if not network.choices or rng.random() >= REINSERT.reroute_chance:
         return old

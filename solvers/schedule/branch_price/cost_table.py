@@ -41,7 +41,10 @@ class CostTable:
     machine k if its work ends at t, and `move[a, b]` that of a job's way between two machines.
 
     Any such costs will do, negative ones too. `typical` is about a good schedule's value.
+    `starts` holds each option's first and last, if they are not those of the timeline.
     """
+
+    starts: tuple[np.ndarray, np.ndarray] | None = None
 
     def __init__(
         self,

@@ -4,6 +4,7 @@ from bisect import bisect_right
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from random import Random
+from typing import Protocol, TypeVar
 
 from greenshop.heuristics.annealing import anneal
 from greenshop.heuristics.schedule.draft import Draft
@@ -16,6 +17,7 @@ from greenshop.instances.schedule.rows import Schedule
 from greenshop.solvers.fronts.axis import Axis
 
 Timed = tuple[int, int, int, int]  # start, end, operation, machine
+Made = TypeVar("Made")
 
 
 @dataclass(frozen=True)
@@ -62,8 +64,23 @@ class Cutoffs:
         return True
 
 
-class Repairer:
+class Repairs(Protocol[Made]):
     """Makes schedules, lowers the cutoffs by them, and keeps those that did."""
+
+    cutoffs: Cutoffs
+
+    def schedules(self) -> list[Schedule]:
+        """Those that are still among the best."""
+
+    def repair(self, timed: Sequence[Timed]) -> Made:
+        """A schedule near a relaxed solution, whose jobs' operations come in their order."""
+
+    def polish(self, made: Sequence[Made], makespan: float, clock: Clock, /) -> None:
+        """Improve the best of some, under a cap on the makespan."""
+
+
+class Repairer:
+    """The repairs of a shop in which everything may as well start early."""
 
     def __init__(
         self,

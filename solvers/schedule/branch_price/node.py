@@ -57,7 +57,9 @@ class Node:
         """All schedules."""
         machines, timeline = len(table.switch_off), table.timeline
         ends = np.zeros(machines, dtype=int), np.full(machines, timeline.last)
-        return cls(-math.inf, Windows.widest(moves, timeline), *ends, makespans)
+        return cls(
+            -math.inf, Windows.widest(moves, timeline), *ends, makespans, starts=table.starts
+        )
 
     def bytes(self) -> int:
         """About the memory that it holds."""

@@ -4,11 +4,10 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from random import Random
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from greenshop.heuristics.schedule.draft import Draft
 from greenshop.heuristics.stopping import Clock
 from greenshop.instances.schedule.indexed_shop import IndexedShop
 from greenshop.instances.schedule.objectives import ScheduleObjective
@@ -16,7 +15,7 @@ from greenshop.instances.schedule.rows import Schedule
 
 from .cost_table import MOST_UNITS, CostTable
 from .dense_ways import DenseWays
-from .incumbents import Cutoffs, Repairer
+from .incumbents import Cutoffs, Repairer, Repairs
 from .job_moves import JobMoves
 from .links import Links, Prices, Relaxed
 from .node import Node, Split
@@ -53,6 +52,10 @@ class Pricing:
         has_all_costs = self.table.move is not None or not self.shop.rates(self.objective).move
         return self.table.timeline.grain == 1 and has_all_costs
 
+    def repairer(self, cutoffs: Cutoffs, rng: Random) -> Repairs[Any]:
+        """What makes schedules of relaxed solutions."""
+        return Repairer(self.shop, self.objective, cutoffs, self.counts_makespan, rng)
+
 
 class Solved(NamedTuple):
     """A node with its new bound, or None if it holds nothing better than what is known."""
@@ -75,9 +78,7 @@ class Batch(NamedTuple):
 def solve_batch(batch: Batch, clock: Clock) -> tuple[list[Solved], list[Schedule]]:
     """Solve the nodes in turn, as far as the time allows."""
     pricing, solved = batch.pricing, list[Solved]()
-    repairer = Repairer(
-        pricing.shop, pricing.objective, batch.cutoffs, pricing.counts_makespan, Random(batch.seed)
-    )
+    repairer = pricing.repairer(batch.cutoffs, Random(batch.seed))
     solver = _NodeSolver(pricing, repairer, clock)
     while len(solved) < len(batch.nodes) and not clock.expired():
         solved.append(solver.solve(batch.nodes[len(solved)]))
@@ -87,10 +88,10 @@ def solve_batch(batch: Batch, clock: Clock) -> tuple[list[Solved], list[Schedule
 
 
 class _NodeSolver:
-    def __init__(self, pricing: Pricing, repairer: Repairer, clock: Clock) -> None:
+    def __init__(self, pricing: Pricing, repairer: Repairs[Any], clock: Clock) -> None:
         self.table, self.moves, self.timeline = pricing.table, pricing.moves, pricing.table.timeline
         self.repairer, self.clock = repairer, clock
-        self.drafts: list[Draft] = []
+        self.drafts: list[Any] = []
 
     def solve(self, waiting: Node) -> Solved:
         if waiting.bound / self.table.unit > self._cutoff(waiting):

@@ -53,6 +53,8 @@ def is_too_large(shop: IndexedShop) -> bool:
 class BranchAndPrice:
     """For the objective at place `p`, and every cap on the makespan if that is an objective too."""
 
+    pricing_kind = Pricing
+
     def __init__(
         self,
         shop: IndexedShop,
@@ -144,17 +146,32 @@ class BranchAndPrice:
 
     def _pricing(self, timeline: Timeline, clock: Clock) -> Pricing:
         """Where the moves between machines make too many states, they are left out."""
-        shop, rates = self.shop, self.shop.rates(self.objective)
         cells = min(SIZES.most_cells, SIZES.cells_per_second * clock.left())
         typical = max(abs(vector[self.p]) for vector in self.ledger.archive.vectors)
-        for counted in (rates, replace(rates, move=None)) if rates.move else (rates,):
-            table = CostTable.of_rates(shop, counted, timeline, typical)
+        for with_moves in (True, False) if self.shop.rates(self.objective).move else (False,):
+            table = self._table(timeline, typical, with_moves)
             try:
-                moves = JobMoves(shop, table, SIZES.most_states, int(cells / timeline.last), clock)
+                moves = JobMoves(
+                    self.shop, table, SIZES.most_states, int(cells / timeline.last), clock
+                )
             except TooLarge:
                 continue
-            return Pricing(shop, self.objective, table, moves, self.makespan is not None)
+            return self.pricing_kind(
+                self.shop, self.objective, table, moves, self.makespan is not None
+            )
         raise TooLarge
+
+    def _table(self, timeline: Timeline, typical: float, with_moves: bool) -> CostTable:
+        rates = self.shop.rates(self.objective)
+        counted = rates if with_moves else replace(rates, move=None)
+        return CostTable.of_rates(self.shop, counted, timeline, typical)
+
+    def _dearest(self, makespan: int) -> float:
+        """The most that a schedule can cost, if it ends by some tick."""
+        rates = self.shop.rates(self.objective)
+        dearest_move = max((max(row) for row in rates.move or ()), default=0)
+        most = sum(max(0, *costs.values()) + dearest_move for costs in rates.option)
+        return most + sum(rates.last_end) * makespan
 
     def _record(self, schedules: list[Schedule]) -> Cutoffs:
         self.problem.admit(self.ledger, schedules)
@@ -162,10 +179,8 @@ class BranchAndPrice:
         ticks = [
             0 if self.makespan is None else round(v[self.makespan] / shop.tick) for v in vectors
         ]
-        values, rates = [vector[self.p] for vector in vectors], shop.rates(self.objective)
-        dearest_move = max((max(row) for row in rates.move or ()), default=0)
-        most = sum(max(0, *costs.values()) + dearest_move for costs in rates.option)
-        ceiling = (1 + SIZES.ceiling_room) * max(most + sum(rates.last_end) * min(ticks), *values)
+        values = [vector[self.p] for vector in vectors]
+        ceiling = (1 + SIZES.ceiling_room) * max(self._dearest(min(ticks)), *values)
         return Cutoffs(self.ledger.axes[self.p], zip(ticks, values), ceiling)
 
     def _claim(self) -> None:

@@ -120,3 +120,17 @@ def test_the_report_of_a_week_zooms_and_filters(tmp_path):
         "box.dispatchEvent(new Event('input'))"
     )
     assert one.count('class="faded"') == 156 and one.count('class="due"') == 1
+
+
+@pytest.mark.slow
+def test_the_report_draws_the_power_under_the_gantt_chart_and_zooms_with_it(tmp_path):
+    result = gs.schedule("foundry", "tardiness,energy-cost", method="heuristic", iterations=500)
+    gs.report(result, page := tmp_path / "report.html")
+    whole, zoomed = (
+        re.search(r'<svg id="power".*?</svg>', rendered(page, script=script), re.DOTALL)[0]
+        for script in ("", "document.getElementById('zoom-in').click()")
+    )
+    for line in ("running", "standby", "cap", "price", "intensity"):
+        assert f'class="{line}"' in whole
+    assert "NaN" not in whole + zoomed and whole != zoomed
+    assert f"Peak of the running operations: {result.best.peak_kw} kW." in rendered(page)

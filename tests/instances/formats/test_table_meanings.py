@@ -17,8 +17,7 @@ HEADER = "job,operation,machine,time\n"
 LONG = HEADER + "J1,10,M1,4\nJ1,10,M2,9\nJ1,20,M2,6.5\nJ2,10,M1,3\n"
 WIDE = "Job,Operation,M1,M2\nJ1,10,4,9\nJ1,20,-,6.5\nJ2,10,3,\n"
 WORK = {"J1": [{"M1": 4, "M2": 9}, {"M2": 6.5}], "J2": [{"M1": 3}]}
-NOT_YET = {"power_per_operation.csv": "an operation's own power"}
-REFUSED = NOT_YET | {
+REFUSED = {
     "travel_times.fjs": "line 5: a matrix of travel times",
     "birgin_dag.txt": "operation graph",
     "ortools_lists.txt": "not a known format.*OR-Tools.*FJSPLIB",
@@ -297,7 +296,7 @@ def test_a_descriptive_column_is_noted(opened, text, header):
 @pytest.mark.parametrize("text", [LONG, WIDE])
 @pytest.mark.parametrize(
     "header",
-    ["Due (days)", "Queue time", "Pieces per hour", "Shift", "Successor", "kW"],
+    ["Due (days)", "Queue time", "Pieces per hour", "Shift", "Successor", "kWh"],
 )
 def test_a_column_that_should_count_is_refused_unless_the_user_says_so(opened, text, header):
     with pytest.raises(gs.InputError, match="cannot take .*=ignore"):

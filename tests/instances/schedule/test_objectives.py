@@ -51,5 +51,7 @@ def test_a_description_agrees_with_its_linear_form_and_reaches_a_worker(objectiv
     assert pickle.loads(pickle.dumps(objective)) == objective
     assert bool(objective.linear_form) == (objective.shape is Shape.SUM)
     if objective.linear_form:
-        form = objective.linear_form(Meter(gs.load("carbon-shop")))
+        form = objective.linear_form(
+            Meter(gs.load("carbon-shop", settings={"tariff.price_per_kwh": 0.2}))
+        )
         assert (bool(form.idle), bool(form.move)) == (objective.counts_idle, objective.counts_moves)

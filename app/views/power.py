@@ -1,0 +1,56 @@
+"""A schedule's power over time, with the price, the intensity and the cap."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from greenshop.instances.numbers import exact, tidy
+from greenshop.instances.schedule.draws import CUTTING, power_over_time
+from greenshop.instances.schedule.meter import Meter
+from greenshop.instances.schedule.rows import Schedule
+from greenshop.instances.shop.tariff import SERIES_KEYS, Series
+
+from .floor import local_date
+
+Line = Sequence[tuple[float, float]]  # moments, each with the value from then on
+
+
+class PowerLines(NamedTuple):
+    """`running` is the operations' kW, which a cap counts, and `total` has standby too."""
+
+    running: Line
+    total: Line
+    price: Line
+    intensity: Line
+    cap: Line
+
+
+def power_lines(meter: Meter, schedule: Schedule, until: float) -> PowerLines:
+    """As far as a moment. A series that the shop lacks has no line."""
+    draws, supply = meter.draws(schedule), meter.shop.supply
+
+    def drawn(only_running: bool) -> Line:
+        counted = [draw for draw in draws.all if draw.kind == CUTTING or not only_running]
+        steps = power_over_time(counted, meter.electricity.hours, draws.tolerance)
+        return [(tidy(moment), tidy(round(kw, 9))) for moment, kw in steps]
+
+    def line(series: Series | None) -> Line:
+        changes = series.changes(exact(until)) if series else ()
+        return [(tidy(float(moment)), value) for moment, value in changes]
+
+    return PowerLines(
+        drawn(True), drawn(False), *map(line, (supply.price, supply.grid, supply.cap))
+    )
+
+
+def power_table(meter: Meter, schedule: Schedule) -> list[list[Any]]:
+    """A row for each moment at which one of the lines changes."""
+    lines = power_lines(meter, schedule, max(row.end for row in schedule))
+    names = ("running_kw", "total_kw", *SERIES_KEYS)
+    changes = {name: dict(line) for name, line in zip(names, lines) if line}
+    has_dates = meter.shop.calendar.begins is not None
+    values, rows = dict[str, float](), list[list[Any]]()
+    for moment in sorted({moment for own in changes.values() for moment in own}):
+        values |= {name: own[moment] for name, own in changes.items() if moment in own}
+        if not rows or rows[-1][1 + has_dates :] != [*values.values()]:
+            rows.append([moment, *[local_date(meter.shop, moment)] * has_dates, *values.values()])
+    return [["from", *["from_date"] * has_dates, *changes], *rows]

@@ -1,0 +1,49 @@
+"""The panels of power and rates, under a Gantt chart."""
+
+from typing import Any
+
+from .figure import tidy_axes
+from .power import Line, PowerLines
+
+RUNNING, STANDBY, CAP, PRICE, INTENSITY = "#627d98", "#cbd2d9", "#c0262d", "#d9822b", "#1b7f4b"
+POWER_INCHES, RATES_INCHES = 1.7, 1.3
+
+
+def panel_heights(lines: PowerLines | None) -> list[float]:
+    """In inches: one for the power, and one for the rates if there are any."""
+    return [POWER_INCHES, RATES_INCHES][: 1 + bool(lines.price or lines.intensity)] if lines else []
+
+
+def _corners(line: Line, until: float) -> tuple[list[float], list[float]]:
+    moments, values = zip(*line)
+    return [*moments, max(until, moments[-1])], [*values, values[-1]]
+
+
+def draw_power(panels: Any, lines: PowerLines, until: float) -> list[tuple[Any, str]]:
+    """Returns the entries for the chart's key."""
+    axes, key = panels[0], []
+    for line, fill, label in (
+        (lines.total, STANDBY, "standby"),
+        (lines.running, RUNNING, "running"),
+    ):
+        if line is lines.running or line != lines.running:
+            area = axes.fill_between(*_corners(line, until), step="post", color=fill, linewidth=0)
+            key.append((area, label))
+    if lines.cap:
+        key.append(
+            (axes.step(*_corners(lines.cap, until), "--", where="post", color=CAP)[0], "cap")
+        )
+    axes.set_ylabel(f"power (kW)\npeak {max(kw for _, kw in lines.running):.4g}")
+    axes.set_ylim(bottom=0)
+    tidy_axes(axes)
+    rates = [
+        (lines.price, PRICE, "price", "price per kWh"),
+        (lines.intensity, INTENSITY, "intensity", "kg CO2e per kWh"),
+    ]
+    for n, (line, shade, label, unit) in enumerate(own for own in rates if own[0]):
+        axes = panels[1].twinx() if n else panels[1]
+        key.append((axes.step(*_corners(line, until), where="post", color=shade)[0], label))
+        axes.set_ylabel(unit, color=shade, fontsize=9)
+        axes.set_ylim(bottom=min(0, 1.1 * min(value for _, value in line)))
+        tidy_axes(axes)
+    return key

@@ -1,0 +1,186 @@
+"""A schedule whose starts are chosen, from which operations can be taken out and put back."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Sequence
+from copy import copy
+
+import numpy as np
+
+from greenshop.instances.schedule.rows import Schedule
+from greenshop.instances.schedule.time_grid import Bill, TimeGrid
+
+Wish = tuple[
+    int, int, int
+]  # an operation, its machine, and the tick before which it is not to start
+_ROWS = ("option", "start", "end", "begun", "done", "setup", "before")
+
+
+class Board:
+    """Arrays are by operation, with a last entry for "none". `option` is -1 for an operation that
+    is not placed. `begun` and `done` are positions on its machine's clock, and `before` is the
+    operation that it follows there. `room` is what the cap leaves in each step.
+
+    A board obeys every rule but deadlines, as long as it `has_its_setups`.
+    """
+
+    option: np.ndarray
+    start: np.ndarray
+    end: np.ndarray
+    begun: np.ndarray
+    done: np.ndarray
+    setup: np.ndarray
+    before: np.ndarray
+
+    def __init__(self, grid: TimeGrid) -> None:
+        self.grid, self.shop, self.rules, self.power = grid, grid.shop, grid.shop.rules, grid.power
+        self._set_rows(np.zeros((len(_ROWS), len(self.shop.times) + 1), dtype=np.int64))
+        self.option[:] = -1
+        self.queues: list[list[int]] = [[] for _ in self.shop.machines]
+        self.sequences: list[Sequence[int]] = [()] * len(self.shop.networks)
+        self.job_end = np.zeros(len(self.sequences), dtype=np.int64)
+        self.room = grid.cap_by_step()
+
+    def _set_rows(self, table: np.ndarray) -> None:
+        self._table = table
+        vars(self).update(zip(_ROWS, table))
+
+    def copy(self) -> "Board":
+        """A board to change."""
+        twin = copy(self)
+        twin._set_rows(self._table.copy())
+        twin.queues, twin.sequences = [queue[:] for queue in self.queues], self.sequences[:]
+        twin.job_end = self.job_end.copy()
+        twin.room = None if self.room is None else self.room.copy()
+        return twin
+
+    @classmethod
+    def in_order(cls, grid: TimeGrid, wishes: Iterable[Wish]) -> "Board | None":
+        """Each operation after those before it, as soon as its wish and the rules allow; None if
+        the grid is too short for that."""
+        board, rules, job_of = cls(grid), grid.shop.rules, grid.shop.job_of
+        ready, at, free = rules.release[:], [-1] * len(rules.release), [0] * len(board.queues)
+        sequences: list[list[int]] = [[] for _ in ready]
+        for o, k, wished in wishes:
+            j, queue, working = job_of[o], board.queues[k], grid.working[k]
+            before = queue[-1] if queue else -1
+            setup = rules.setup(k, before, o)
+            step = -(-max(wished, ready[j] + rules.travel[at[j]][k]) // grid.step)
+            step = max(step, bisect_left(working.position_list, free[k] + setup))
+            if (found := board.first_start(o, k, step)) is None:
+                return None
+            step, ready[j] = found
+            free[k] = board.write(o, k, step, ready[j], setup, before)
+            queue.append(o)
+            sequences[j].append(o)
+            at[j] = k
+        board.sequences, board.job_end = list(sequences), np.array(ready)
+        return board
+
+    def first_start(self, o: int, k: int, step: int) -> tuple[int, int] | None:
+        """The first step from one on at which an option fits the cap, and its end."""
+        steps, _, ends = self.grid.starts(o, k)
+        while (n := steps.searchsorted(step)) < len(steps):
+            step, end = steps.item(n), ends.item(n)
+            if self.room is None:
+                return step, end
+            cells, kw = (
+                slice(step, -(-end // self.grid.step)),
+                self.power.kw[self.power.option[o][k]],
+            )
+            (full,) = (
+                (self.room[cells] < kw) & self.grid.working[k].works_in_step[cells]
+            ).nonzero()
+            if not len(full) or not kw:
+                return step, end
+            step += full.item(-1) + 1
+        return None
+
+    def write(self, o: int, k: int, step: int, end: int, setup: int, before: int) -> int:
+        """Record an operation and its draw, but in no queue. Returns the position of its end."""
+        begun = self.grid.working[k].position_list[step]
+        done, option = begun + self.shop.times[o][k], self.power.option[o][k]
+        self._table[:, o] = option, step * self.grid.step, end, begun, done, setup, before
+        if self.room is not None:
+            self._draw(o, k, 1)
+        return done
+
+    def _draw(self, o: int, k: int, sign: int) -> None:
+        assert self.room is not None
+        cells = slice(self.start.item(o) // self.grid.step, -(-self.end.item(o) // self.grid.step))
+        kw = sign * self.power.kw[self.option[o]]
+        self.room[cells] -= kw * self.grid.working[k].works_in_step[cells]
+
+    def machine(self, o: int) -> int:
+        """That of a placed operation; -1 for none."""
+        return self.power.pairs[self.option[o]][1] if o >= 0 else -1
+
+    def take_out(self, o: int) -> None:
+        """Free an operation's machine and power. Its job's sequence is the caller's to mend."""
+        queue = self.queues[k := self.machine(o)]
+        del queue[place := queue.index(o)]
+        if self.room is not None:
+            self._draw(o, k, -1)
+        self.option[o] = -1
+        self._link(k, place)
+
+    def put(self, o: int, k: int, step: int, end: int) -> bool:
+        """Place an operation, unless its machine is busy then, or lacks the time for setups."""
+        queue, begun, setup = (
+            self.queues[k],
+            self.grid.working[k].position_list[step],
+            self.rules.setup,
+        )
+        place = bisect_right(queue, begun, key=self.done.item)
+        before = queue[place - 1] if place else -1
+        if begun - self.done[before] < (own := setup(k, before, o)):
+            return False
+        for following in queue[place : place + 1]:
+            if self.begun[following] - begun - self.shop.times[o][k] < setup(k, o, following):
+                return False
+        self.write(o, k, step, end, own, before)
+        queue.insert(place, o)
+        self._link(k, place + 1)
+        return True
+
+    def _link(self, k: int, place: int) -> None:
+        if place < len(queue := self.queues[k]):
+            self.before[queue[place]] = before = queue[place - 1] if place else -1
+            self.setup[queue[place]] = self.rules.setup(k, before, queue[place])
+
+    def placed(self) -> np.ndarray:
+        """The operations that are."""
+        return np.flatnonzero(self.option >= 0)
+
+    def has_its_setups(self) -> bool:
+        """Taking an operation out may leave two neighbours too little time between them."""
+        gaps = self.begun - self.done[self.before]
+        return not ((gaps < self.setup) & (self.option >= 0)).any()
+
+    def charge(self, bill: Bill) -> float:
+        """The value of a sum."""
+        placed = self.placed()
+        options, begun = self.option[placed], self.begun[placed]
+        free, setups = self.done[self.before[placed]], self.setup[placed]
+        waiting = bill.waiting(self.power.machine[options], free, begun, setups)
+        total = float((bill.running(options, begun) + waiting).sum())
+        if bill.rates.move is not None:
+            machine = self.power.machine[self.option]
+            ways = [machine[list(sequence)] for sequence in self.sequences]
+            total += sum(float(bill.rates.move[way[:-1], way[1:]].sum()) for way in ways)
+        return total
+
+    def loads(self) -> np.ndarray:
+        """Each machine's work."""
+        options = self.option[self.placed()]
+        return np.bincount(self.power.machine[options], self.power.time[options], len(self.queues))
+
+    def wishes(self) -> list[Wish]:
+        """The operations by start, each after those before it in its job."""
+        in_jobs = np.array([o for sequence in self.sequences for o in sequence])
+        order = in_jobs[np.lexsort((self.end[in_jobs], self.start[in_jobs]))]
+        machines = self.power.machine[self.option[order]]
+        return list(zip(order.tolist(), machines.tolist(), self.start[order].tolist()))
+
+    def schedule(self) -> Schedule:
+        """The board in the shop's names and time unit."""
+        return self.shop.schedule((o, k, self.end.item(o)) for o, k, _ in self.wishes())

@@ -1,0 +1,80 @@
+"""Dispatching under a power cap: waiting for power counts as time that a machine loses."""
+
+import math
+from collections.abc import Sequence
+from random import Random
+
+from greenshop.heuristics.schedule.draft import Draft
+from greenshop.heuristics.schedule.timed.aim import Aim
+from greenshop.heuristics.schedule.timed.dispatch import Dispatcher, Pass, Rule
+from greenshop.heuristics.schedule.timed.rule_search import search_rules
+from greenshop.heuristics.schedule.timed.search import TIMED
+from greenshop.heuristics.stopping import Budget
+from greenshop.instances.schedule.indexed_shop import IndexedShop
+from greenshop.instances.schedule.objectives import ScheduleObjective, Shape, has_shape
+from greenshop.instances.schedule.rows import Schedule
+from greenshop.instances.schedule.time_grid import TimeGrid
+
+from .board import Board
+
+OPERATIONS_PER_STEP = 10  # of a pass, that count as one iteration
+
+
+def dispatched(
+    early: IndexedShop,
+    grid: TimeGrid,
+    objectives: Sequence[ScheduleObjective],
+    budget: Budget,
+    seed: int,
+) -> Schedule:
+    """The best of some passes for the objectives on jobs' ends. It keeps to the cap as far as the
+    grid reaches."""
+    weights = {objective: 1.0 for objective in objectives if objective.end_form}
+    for_length = has_shape(objectives, Shape.LATEST_END) or not weights
+    aim = Aim(early, weights, {Shape.LATEST_END: (0, 1.0)} if for_length else {}, TIMED.strictness)
+
+    def go_on() -> bool:
+        budget.used += math.ceil(early.fewest_operations / OPERATIONS_PER_STEP)
+        return not budget.clock.expired() and budget.used < budget.iterations
+
+    passes = int(TIMED.most_passes_per_job * len(early.networks))
+    dispatcher = _CappedDispatcher(early, aim, grid)
+    return search_rules(dispatcher, passes, lambda _: None, go_on, Random(seed)).schedule()
+
+
+class _CappedDispatcher(Dispatcher):
+    def __init__(self, shop: IndexedShop, aim: Aim, grid: TimeGrid) -> None:
+        super().__init__(shop, aim)
+        self.grid = grid
+
+    def draft(self, rule: Rule) -> Draft:
+        return _CappedPass(self, rule).run()
+
+
+class _CappedPass(Pass):
+    """Its draft has the ends that the cap allows, and must not be settled again."""
+
+    def __init__(self, dispatcher: _CappedDispatcher, rule: Rule) -> None:
+        super().__init__(dispatcher, rule)
+        self.board, self.end_of = Board(dispatcher.grid), self._capped_end
+        self.ends = [0] * len(self.shop.times)
+        self.step_of: dict[int, int | None] = {}  # at which each operation was last tried
+
+    def _capped_end(self, o: int, k: int, ready: int, free_at: int, setup: int) -> int:
+        end = self.rules.end_of(o, k, ready, free_at, setup)
+        step = -(-self.rules.start_of(o, k, end) // self.board.grid.step)
+        self.step_of[o], end = self.board.first_start(o, k, step) or (None, end)
+        return end
+
+    def place(self, draft: Draft, o: int, k: int, end: int) -> None:
+        super().place(draft, o, k, end)
+        self.ends[o] = end
+        if (step := self.step_of[o]) is not None:
+            self.board.write(o, k, step, end, 0, -1)
+
+    def run(self) -> Draft:
+        draft = super().run()
+        draft.end = self.ends
+        for o in draft.order:
+            draft.job_end[self.shop.job_of[o]] = self.ends[o]
+        return draft

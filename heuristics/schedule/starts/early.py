@@ -1,0 +1,134 @@
+"""Routes, machines and orders from the searches that start everything early."""
+
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from random import Random
+
+import numpy as np
+
+from greenshop.heuristics.schedule.draft import Draft
+from greenshop.heuristics.schedule.search import search_schedules
+from greenshop.heuristics.schedule.timed.search import nearest_to_deadlines, search_timed
+from greenshop.heuristics.stopping import Budget
+from greenshop.instances.schedule.indexed_shop import BINDING_KEYS, IndexedShop, Rates
+from greenshop.instances.schedule.objectives import ScheduleObjective, Shape, has_shape
+from greenshop.instances.schedule.power import MOST_TICKS
+from greenshop.instances.schedule.rows import Schedule
+from greenshop.instances.schedule.time_grid import TimeGrid, search_step
+
+from .capped_dispatch import dispatched
+from .loads import anneal_loads
+
+
+@dataclass(frozen=True)
+class EarlyParams:
+    """How a shop is made into one with flat rates."""
+
+    loose_horizon: float = 2.5  # times the least length: a horizon beyond this is no rule there
+    usual_length: float = 1.3  # times the least length, for which rates are averaged
+    standby_if_off: float = 0.3  # the share of its standby that a machine which switches off counts
+    # Shares of the budget that is left.
+    share: float = 0.3
+    share_under_a_cap: float = 0.04
+    capped_share: float = 0.25  # for dispatching under it
+    share_with_standby: float = 0.6  # where waiting seldom pays, since machines never stop
+    share_before_loads: float = 0.1  # times the square of the number of objectives
+    loads_share: float = 0.7  # over that square
+    most_share: float = 0.7
+    capped_reach: int = 3  # times the length of the schedules that ignore the cap
+    most_schedules: int = 12
+    least_rate: float = 0.05  # as a share of the largest, in place of one that is lower or negative
+
+
+EARLY = EarlyParams()
+
+
+def least_length(shop: IndexedShop) -> int:
+    """In ticks, that of the longest job, or of all work shared evenly."""
+    lengths = shop.least(shop.fastest)
+    return int(max(*lengths, sum(lengths) / len(shop.machines), 1))
+
+
+def length_of(shop: IndexedShop, schedules: Sequence[Schedule]) -> int:
+    """In ticks, the latest end of some."""
+    return round(max((row.end for own in schedules for row in own), default=0) / shop.tick)
+
+
+def early_shop(shop: IndexedShop, objectives: Sequence[ScheduleObjective]) -> IndexedShop:
+    """The shop with flat rates, and without a cap or switching off."""
+    length, stand_ins = least_length(shop), {}
+    for objective in (own for own in objectives if own.power_form):
+        stand_ins[objective.name] = _flat_rates(shop, objective, int(EARLY.usual_length * length))
+    has_rules = bool(BINDING_KEYS & {*shop.shop.timed_keys})
+    is_tight = shop.rules.last_moment < EARLY.loose_horizon * length
+    return shop.starting_early(has_rules or is_tight, stand_ins)
+
+
+def _flat_rates(shop: IndexedShop, objective: ScheduleObjective, length: int) -> Rates:
+    """Work at the mean rate. Standby is at the rate of about when machines end their work, since
+    that is what a later end adds."""
+    rates, power = shop.power_rates(objective, min(length, MOST_TICKS)), shop.power
+    values = rates.per_kwh.at(np.linspace(0, min(length, MOST_TICKS), 200))
+    least = EARLY.least_rate * (np.abs(values).max() or 1)
+    mean, late = (max(own.mean(), least) for own in (values, values[len(values) // 2 :]))
+    standby = power.standby_kw * np.where(power.switches_off, EARLY.standby_if_off, 1)
+    beyond_standby = power.kwh - standby[power.machine] * power.time * power.tick_hours
+    costs = (rates.besides + min(mean, late) * beyond_standby).tolist()
+    extra = (max(0, mean - late) * np.maximum(beyond_standby, 0)).tolist()
+    return Rates(
+        [{k: costs[n] + extra[n] for k, n in options.items()} for options in power.option],
+        (late * standby * power.tick_hours).tolist(),
+        shop.rates(objective).move,
+    )
+
+
+def early_schedules(
+    shop: IndexedShop,
+    objectives: Sequence[ScheduleObjective],
+    lower: Sequence[float],
+    starts: Sequence[Schedule],
+    budget: Budget,
+    seed: int,
+) -> list[Schedule]:
+    """Some, and at least one, for a share of the budget. They may break the cap or a deadline."""
+    power, early = shop.power, early_shop(shop, objectives)
+    stays_on = not (shop.cap or power.switches_off.any()) and power.standby_kw.any()
+    has_other_rules = not stays_on or BINDING_KEYS & {*shop.shop.timed_keys}
+    by_loads = [own for own in objectives if not has_other_rules and _varies(shop, own)]
+    share = EARLY.share_with_standby if stays_on else EARLY.share
+    share = EARLY.share_under_a_cap if shop.cap else share
+    is_timed = early.has_rules or has_shape(objectives, Shape.JOB_ENDS)
+    search = search_timed if is_timed else search_schedules
+    flat_lower = [0 if goal.power_form else low for goal, low in zip(objectives, lower)]
+    with _part_of(
+        budget, EARLY.share_before_loads * len(objectives) ** 2 if by_loads else share
+    ) as own:
+        found = search(early, objectives, flat_lower, starts, own, seed)
+    found = found or [nearest_to_deadlines(early, Budget(budget.clock, 1), seed).schedule()]
+    found = [*found[: -1 : -(-len(found) // EARLY.most_schedules)], found[-1]]
+    if shop.cap and (reach := EARLY.capped_reach * length_of(shop, found)) < MOST_TICKS // 4:
+        grid = TimeGrid(shop, reach, search_step(shop, reach))
+        with _part_of(budget, EARLY.capped_share) as own:
+            found.append(dispatched(early, grid, objectives, own, seed))
+    for objective in by_loads:
+        drafts = [Draft.of(shop.starting_early(False, {}), schedule) for schedule in found]
+        with _part_of(budget, EARLY.loads_share / len(objectives) ** 2) as own:
+            found += map(Draft.schedule, anneal_loads(shop, objective, drafts, own, Random(seed)))
+    return found
+
+
+def _varies(shop: IndexedShop, objective: ScheduleObjective) -> bool:
+    if not (objective.power_form and shop.varies_with_time):
+        return False
+    return bool(np.ptp(shop.power_rates(objective, shop.horizon).per_kwh.values))
+
+
+@contextmanager
+def _part_of(budget: Budget, share: float) -> Iterator[Budget]:
+    """A budget for other iterations than the search's own, whose pace then starts afresh."""
+    share = min(share, EARLY.most_share)
+    part = Budget(budget.clock.share(share), max(1, share * budget.iterations), budget.patience)
+    yield part
+    budget.iterations, budget.began = budget.iterations - part.used, time.monotonic()

@@ -1,0 +1,208 @@
+"""Putting consecutive operations of a job back at their best machines and starts.
+
+A dynamic program goes over every start that the other operations leave free.
+"""
+
+from collections.abc import Callable, Sequence
+from random import Random
+from typing import NamedTuple
+
+import numpy as np
+
+from .board import Board
+from .target import Target
+
+BUILDING_HURRY = 1e-3  # so that a job which is in time leaves later ones room
+_OPEN_END = 2**62
+
+
+class _Ways(NamedTuple):
+    """The starts of an operation on one machine, by rising end. Each has the least cost of the
+    stretch so far, and the machine and the start before it that give that cost."""
+
+    machine: int
+    steps: np.ndarray
+    ends: np.ndarray
+    costs: np.ndarray
+    came_from: np.ndarray  # two rows: a place among the last operation's ways, and a start of that
+
+    def only(self, kept: np.ndarray) -> "_Ways":
+        """Some of the starts."""
+        steps, ends, costs = (own[kept] for own in (self.steps, self.ends, self.costs))
+        return _Ways(self.machine, steps, ends, costs, self.came_from[:, kept])
+
+
+class Inserter:
+    """Each option's cost is blurred by up to `noise` times a typical cost, and each tick of a
+    start costs `hurry` times a typical tick, which settles ties for the earlier or the later."""
+
+    def __init__(
+        self, board: Board, target: Target, noise: float, hurry: float, rng: Random
+    ) -> None:
+        self.board, self.target, self.rng = board, target, rng
+        self.grid, self.shop, self.rules = board.grid, board.shop, board.rules
+        self.noise = noise * target.typical_cost
+        self.hurry = hurry * target.typical_cost / target.typical_time
+        self.loads = board.loads() if target.load[1] else None
+
+    def insert(self, j: int, sequence: Sequence[int], first: int, stop: int) -> bool:
+        """Give a job a sequence, of which a stretch is not on the board. False if there is no
+        room, which leaves the board in pieces."""
+        board = self.board
+        while first < stop:
+            # Two operations in one gap of a machine may get in each other's way.
+            starts, began = self._best_starts(j, sequence, first, stop), first
+            while first < stop and starts and board.put(sequence[first], *starts[first - began]):
+                first += 1
+            if first == began:
+                return False
+        board.sequences[j], board.job_end[j] = sequence, board.end[sequence[-1]]
+        return True
+
+    def _best_starts(
+        self, j: int, sequence: Sequence[int], first: int, stop: int
+    ) -> list[tuple[int, int, int]]:
+        """The machine, the step and the end of each operation; nothing if there is no way."""
+        board, rules, before = self.board, self.rules, sequence[first - 1] if first else -1
+        ready = board.end.item(before) if first else rules.release[j]
+        origin = np.zeros(1, dtype=int), np.array([ready]), np.zeros(1), np.zeros((2, 1), dtype=int)
+        layers = [[_Ways(board.machine(before), *origin)]]
+        following = sequence[stop] if stop < len(sequence) else -1
+        latest = board.start.item(following) if following >= 0 else self._latest_end(j)
+        latest -= sum(self.shop.fastest[o] for o in sequence[first:stop])
+        for place, o in enumerate(sequence[first:stop], first):
+            latest += self.shop.fastest[o]
+            earlier = sequence[place - 1] if place > first else -1
+            found = (self._ways(o, k, earlier, layers[-1], latest) for k in self.shop.times[o])
+            if not (layer := [ways for ways in found if ways]):
+                return []
+            layers.append(list(map(_records, layer)) if place + 1 < stop else layer)
+        totals = [ways.costs + self._closing(j, ways, following) for ways in layers[-1]]
+        way = min(range(len(totals)), key=lambda n: totals[n].min())
+        if totals[way][start := int(totals[way].argmin())] == np.inf:
+            return []
+        starts = []
+        for layer in layers[:0:-1]:
+            ways = layer[way]
+            starts.append((ways.machine, ways.steps.item(start), ways.ends.item(start)))
+            way, start = ways.came_from[:, start].tolist()
+        return starts[::-1]
+
+    def _latest_end(self, j: int) -> int:
+        """While some job misses its deadline, or has not been placed, any may miss its own."""
+        if self.target.scales.overrun(self.board) or not self.board.sequences[j]:
+            return self.grid.until
+        return min(self.rules.deadline[j], self.grid.until)
+
+    def _closing(self, j: int, ways: _Ways, following: int) -> np.ndarray:
+        """The cost of the job's end, or of the way to the rest of the job."""
+        if following < 0:
+            return self.target.of_job(self.board, j, ways.ends)
+        k = self.board.machine(following)
+        in_time = ways.ends + self.rules.travel[ways.machine][k] <= self.board.start[following]
+        return np.where(in_time, self._move(ways.machine, k), np.inf)
+
+    def _move(self, origin: int, k: int) -> float:
+        move = self.target.bill.rates.move
+        return 0.0 if move is None or origin < 0 else float(move[origin, k])
+
+    def _ways(
+        self, o: int, k: int, earlier: int, arrivals: Sequence[_Ways], latest: int
+    ) -> _Ways | None:
+        rules, step = self.rules, self.grid.step
+        gaps = [
+            rules.setup(k, earlier, o)
+            if ways.machine == k and earlier >= 0
+            else rules.travel[ways.machine][k]
+            for ways in arrivals
+        ]
+        soonest = min(ways.ends.item(0) + gap for ways, gap in zip(arrivals, gaps))
+        steps, ends, costs = self._free_starts(o, k, -(-soonest // step), latest)
+        if not len(steps):
+            return None
+        moments, best = steps * step, np.full(len(steps), np.inf)
+        came_from = np.zeros((2, len(steps)), dtype=int)
+        for n, (ways, gap) in enumerate(zip(arrivals, gaps)):
+            last = ways.ends.searchsorted(moments - gap, "right") - 1
+            so_far = ways.costs[last] + self._move(ways.machine, k)
+            is_better = (last >= 0) & (so_far < best)
+            np.copyto(best, so_far, where=is_better)
+            np.copyto(came_from[0], n, where=is_better)
+            np.copyto(came_from[1], last, where=is_better)
+        fixed = self.noise * self.rng.random()
+        if self.loads is not None:
+            fixed += self.target.of_more_work(self.loads, k, self.shop.times[o][k])
+        return _Ways(k, steps, ends, best + costs + self.hurry * ends + fixed, came_from)
+
+    def _free_starts(
+        self, o: int, k: int, first_step: int, latest: int
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The steps at which an option fits, their ends, and what each adds to the sums."""
+        board, queue, time = self.board, self.board.queues[k], self.shop.times[o][k]
+        steps, positions, ends = self.grid.starts(o, k)
+        span = slice(steps.searchsorted(first_step), ends.searchsorted(latest, "right"))
+        steps, positions, ends = steps[span], positions[span], ends[span]
+        if not len(steps):
+            return steps, ends, np.zeros(0)
+        # Gap n lies before operation n of the queue, and the last gap after them all.
+        following = np.array([*queue, -1])
+        free, until = board.done[[-1, *queue]], board.begun[following]
+        until[-1] = _OPEN_END
+        setup_in, setup_out = self._setups(o, k)
+        gap = free.searchsorted(positions, "right") - 1
+        fits = (positions >= (free + setup_in)[gap]) & (
+            positions <= (until - setup_out - time)[gap]
+        )
+        steps, positions, ends, gap = steps[fits], positions[fits], ends[fits], gap[fits]
+        option = board.power.option[o][k]
+        if board.room is not None and (kw := board.power.kw[option]) and len(steps):
+            full = np.r_[0, ((board.room < kw) & self.grid.working[k].works_in_step).cumsum()]
+            fits = full[steps] == full[-(-ends // self.grid.step)]
+            steps, positions, ends, gap = steps[fits], positions[fits], ends[fits], gap[fits]
+        if not self.target.has_sums:
+            return steps, ends, np.zeros(len(steps))
+        bill = self.target.bill
+        costs = bill.running(option, positions)
+        if board.power.standby_kw[k]:
+            costs += bill.waiting(k, free[gap], positions, setup_in[gap])
+            inner = gap.searchsorted(len(queue))
+            gap, done = gap[:inner], positions[:inner] + time
+            costs[:inner] += bill.waiting(k, done, until[gap], setup_out[gap])
+            costs[:inner] -= bill.waiting(k, free[:-1], until[:-1], board.setup[following[:-1]])[
+                gap
+            ]
+        return steps, ends, costs
+
+    def _setups(self, o: int, k: int) -> tuple[np.ndarray, np.ndarray]:
+        """In each gap of a machine, the setup for an operation, and that for the next after it."""
+        queue, rules = self.board.queues[k], self.rules
+        if not rules.has_setups[k]:
+            return (none := np.zeros(len(queue) + 1, dtype=int)), none
+        rows, own = rules.setups[k], rules.family[o]
+        families = [rules.family[other] for other in queue]
+        into = [rows[family][own] for family in (0, *families)]
+        return np.array(into), np.array([*map(rows[own].__getitem__, families), 0])
+
+
+def built(like: Board, target: Target, go_on: Callable[[int], bool], rng: Random) -> Board | None:
+    """Whole jobs put in one by one, the most pressing first, on the routes of another board. None
+    if one finds no room, or `go_on`, which is told each job's work, says to stop."""
+    board, shop = Board(like.grid), like.shop
+    dues = (own.due for own in map(shop.shop.timetable.dates_of, shop.shop.job_named))
+    pressing = [
+        (min(deadline, like.grid.until if due is None else due / shop.tick), release)
+        for due, deadline, release in zip(dues, shop.rules.deadline, shop.rules.release)
+    ]
+    inserter = Inserter(board, target, 0, BUILDING_HURRY, rng)
+    for j in sorted(range(len(pressing)), key=pressing.__getitem__):
+        sequence = like.sequences[j]
+        if not (inserter.insert(j, sequence, 0, len(sequence)) and go_on(len(sequence))):
+            return None
+    return board if board.has_its_setups() else None
+
+
+def _records(ways: _Ways) -> _Ways:
+    """Only the starts that are cheaper than all that end sooner."""
+    is_record = np.ones(len(ways.costs), dtype=bool)
+    is_record[1:] = ways.costs[1:] < np.minimum.accumulate(ways.costs)[:-1]
+    return ways.only(is_record)

@@ -1,0 +1,1 @@
+"""Prices and carbon intensities over time, as people download them or type them in."""

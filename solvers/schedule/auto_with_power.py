@@ -1,0 +1,52 @@
+"""The default method where waiting pays: under a tariff, a power cap or switching off."""
+
+from greenshop.instances.schedule.time_grid import search_step
+
+from .branch_price.stage import is_too_large
+from .stage_params import STAGES
+from .stages import Stages
+
+
+def auto_with_power(stages: Stages) -> None:
+    """A search, and then the time-indexed model or trees, whichever can prove more."""
+    clock = stages.run.clock
+    stages.use_bounds()
+    is_small = stages.rows() <= STAGES.likely_start_rows
+    # The trees' relaxation is the model's, but for its stronger hold on standby.
+    needs_trees = not is_small or stages.shop.power.standby_kw.any()
+    is_quick = stages.rows() <= STAGES.quick_start_rows
+    priced = _priced_objectives(stages) if needs_trees and not is_quick else []
+    if is_small and not stages.resumed:
+        stages.search(clock.share(STAGES.before_start_model_share), False, STAGES.front_patience)
+    elif not stages.resumed:
+        has_few = stages.shop.fewest_operations <= STAGES.small_tree_size
+        share = STAGES.before_small_trees_share if has_few else STAGES.before_tariff_trees_share
+        stages.search(clock.share(share if priced else 1), last=not priced)
+    # A first schedule may shorten the horizon, and without one only the model can show why.
+    model_follows = stages.rows() <= STAGES.likely_start_rows or not stages.ledger.archive
+    if priced and stages.ledger.archive and stages.is_open() and (trees := stages.plant(priced)):
+        can_prove = len(trees) == 1 and trees[0].can_prove()
+        share = STAGES.before_model_share if model_follows else STAGES.tariff_trees_share
+        stages.branch_and_price(
+            clock.share(STAGES.first_tree_share if can_prove and model_follows else share)
+        )
+    if model_follows and stages.is_open() and stages.model_fits():
+        stages.sweep(STAGES.start_model_share if stages.rows() > STAGES.quick_start_rows else 1)
+    elif not (model_follows or stages.trees) and stages.ledger.open_zones():
+        stages.run.note(
+            f"The model was not built: about {stages.rows():,} rows are too many for a proof. A "
+            "longer calendar.step or a shorter calendar.horizon makes it smaller."
+        )
+    if stages.is_open() and (priced or model_follows or stages.resumed):
+        stages.search(clock)
+    if stages.is_open():
+        stages.branch_and_price(clock)
+
+
+def _priced_objectives(stages: Stages) -> list[int]:
+    """The places of the objectives whose rates vary, unless the shop is too large for trees."""
+    shop = stages.shop
+    if is_too_large(shop) or search_step(shop, shop.horizon) > shop.step:
+        return []
+    places = enumerate(stages.objectives)
+    return [p for p, objective in places if objective.power_form and shop.varies_with_time]
