@@ -1,9 +1,11 @@
-"""CP-SAT as a peer: through PyJobShop for makespan, and a model of our own for energy too.
+"""CP-SAT as a peer: through PyJobShop for makespan, and a model of our own for energy and its cost.
 
 Both need whole times. Their schedules pass greenshop's checker, like any other.
 """
 
+import math
 from collections import defaultdict
+from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
 from ortools.sat.python import cp_model
@@ -70,7 +72,8 @@ def pyjobshop(source: Shop, seconds: float, workers: int) -> Outcome:
 def own_model(source: Shop, objective: str, seconds: float, workers: int) -> Outcome:
     """Optional intervals on machines and jobs, with cuts on each job's and machine's work."""
     shop, model = IndexedShop(source), cp_model.CpModel()
-    horizon = shop.horizon
+    horizon, counts_idle = shop.horizon, objective != "makespan"
+    horizon, spans = shop.rules.last_moment if objective == "energy-cost" else horizon, {}
     makespan = model.new_int_var(0, horizon, "")
     last = [model.new_int_var(0, horizon, "") for _ in shop.machines]
     uses, ends, on_machine, load = {}, {}, defaultdict(list), defaultdict(list)
@@ -96,7 +99,7 @@ def own_model(source: Shop, objective: str, seconds: float, workers: int) -> Out
                     model.new_optional_fixed_size_interval_var(own_start, time, chosen, "")
                 )
                 load[k].append(time * chosen)
-                if objective == "energy":
+                if counts_idle:
                     model.add(last[k] >= ends[o]).only_enforce_if(chosen)
             model.add(sum(uses[o, k] for k in shop.times[o]) == present)
             model.add(size == sum(time * uses[o, k] for k, time in shop.times[o].items()))
@@ -104,6 +107,7 @@ def own_model(source: Shop, objective: str, seconds: float, workers: int) -> Out
             model.add(makespan >= ends[o])
             intervals.append(model.new_optional_interval_var(start, size, ends[o], present, ""))
             starts.append(start)
+            spans[o] = start, ends[o]
             work.append(size)
         for b, start in enumerate(starts):
             for a in shop.spread_out(j, network.direct[b]):
@@ -112,7 +116,7 @@ def own_model(source: Shop, objective: str, seconds: float, workers: int) -> Out
         model.add(makespan >= sum(work))
     for k, intervals in on_machine.items():
         model.add_no_overlap(intervals)
-        model.add((last[k] if objective == "energy" else makespan) >= sum(load[k]))
+        model.add((last[k] if counts_idle else makespan) >= sum(load[k]))
     unit = float(shop.tick)
     if objective == "energy":
         rates = shop.rates(ENERGY)
@@ -121,10 +125,47 @@ def own_model(source: Shop, objective: str, seconds: float, workers: int) -> Out
         ]
         unit = float(common_step(weight for weight, _ in terms))
         model.minimize(sum(round(weight / unit) * variable for weight, variable in terms))
+    elif objective == "energy-cost":
+        unit = _minimise_cost(model, shop, uses, spans, last)
     else:
         model.minimize(makespan)
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds, solver.parameters.num_workers = seconds, workers
     proven = solver.solve(model) == cp_model.OPTIMAL
+    if solver.response_proto.status == cp_model.UNKNOWN:
+        return Outcome(math.inf, solver.best_objective_bound * unit, False)
     placed = [(o, k, solver.value(ends[o])) for (o, k), it in uses.items() if solver.value(it)]
     return Outcome(_checked(shop, placed, objective), solver.best_objective_bound * unit, proven)
+
+
+def _minimise_cost(model: Any, shop: IndexedShop, uses: Any, spans: Any, last: Any) -> float:
+    """Each start and end picks its stretch of one price, which gives the price so far. No price
+    may be negative. Returns the objective's unit."""
+    rates, series = shop.rates(ENERGY), shop.shop.supply.price
+    prices = [series.at(shop.time(tick)) for tick in range(shop.rules.last_moment)]
+    price_step = float(common_step(prices))
+    whole = [round(price / price_step) for price in prices]
+    so_far = list(accumulate(whole, initial=0))
+    changes = [0, *(t for t in range(1, len(whole)) if whole[t] != whole[t - 1]), len(whole)]
+
+    def paid_by(moment: Any) -> Any:
+        paid, within = model.new_int_var(0, so_far[-1], ""), []
+        for since, until in pairwise(changes):
+            within.append(here := model.new_bool_var(""))
+            rate = so_far[since + 1] - so_far[since]
+            model.add_linear_constraint(moment, since, until).only_enforce_if(here)
+            model.add(paid == so_far[since] + rate * (moment - since)).only_enforce_if(here)
+        model.add_exactly_one(within)
+        model.add(paid >= min(whole) * moment)
+        return paid
+
+    during = {o: paid_by(end) - paid_by(start) for o, (start, end) in spans.items()}
+    terms = [(rate, paid_by(end)) for rate, end in zip(rates.last_end, last)]
+    for (o, k), chosen in uses.items():
+        time, paid = shop.times[o][k], model.new_int_var(0, so_far[-1], "")
+        model.add(paid == during[o]).only_enforce_if(chosen)
+        model.add(paid >= min(whole) * time * chosen)
+        terms.append((rates.option[o][k] / time, paid))
+    step = float(common_step(weight for weight, _ in terms))
+    model.minimize(sum(round(weight / step) * variable for weight, variable in terms))
+    return step * price_step

@@ -45,10 +45,11 @@ def rows() -> Iterator[list[Any]]:
                 found.append(value(ours))
                 row += [f"{value(ours)}{'*' * (ours.status != 'optimal')}", seconds]
             theirs, seconds = timed(timed_peers.pyjobshop, shop, objective, SECONDS, CORES)
-            gaps.append([own / optimum - 1 for own in (*found, theirs)])
-            yield [*row, theirs, seconds]
+            gaps.append([own and own / optimum - 1 for own in (*found, theirs)])
+            yield [*row, theirs or "no schedule", seconds]
     if gaps:
-        yield ["mean gap", "", *(cell for own in zip(*gaps) for cell in (f"{fmean(own):.2%}", ""))]
+        means = (fmean(gap for gap in own if gap is not None) for own in zip(*gaps))
+        yield ["mean gap", "", *(cell for mean in means for cell in (f"{mean:.2%}", ""))]
 
 
 if __name__ == "__main__":
