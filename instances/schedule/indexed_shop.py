@@ -102,7 +102,7 @@ class IndexedShop:
     @cached_property
     def power(self) -> Power:
         """What options and machines draw."""
-        return Power(self.shop, self.operations, self.machines, self.times, self.tick)
+        return Power(self._meter, self.operations, self.machines, self.times, self.tick)
 
     @property
     def varies_with_time(self) -> bool:

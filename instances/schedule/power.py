@@ -96,13 +96,13 @@ class Power:
 
     def __init__(
         self,
-        shop: Shop,
+        meter: Meter,
         operations: Sequence[Operation],
         machines: Sequence[str],
         times: Sequence[dict[int, int]],
         tick: Fraction,
     ) -> None:
-        electricity = Electricity(shop)
+        electricity = Electricity(shop := meter.shop)
         self.tick_hours = float(tick) * electricity.hours
         self.pairs = [(o, k) for o, own in enumerate(times) for k in own]
         self.option: list[dict[int, int]] = [{} for _ in times]
@@ -117,15 +117,17 @@ class Power:
         self.instant_kwh = self.kwh * (self.time == 0)
         self.standby_kw = np.array([electricity.standby_kw(name) for name in machines], float)
         self.restart_kwh = np.array([shop.machines[m].restart_kwh or 0 for m in machines], float)
-        self.off_after = np.array([_off_after(electricity, name, tick) for name in machines])
+        noise = meter.tolerance(())
+        self.off_after = np.array([_off_after(electricity, m, tick, noise) for m in machines])
         self.switches_off = self.off_after < MOST_TICKS
 
 
-def _off_after(electricity: Electricity, machine: str, tick: Fraction) -> int:
-    if (even := electricity.break_even(machine) / tick) >= MOST_TICKS:
+def _off_after(electricity: Electricity, machine: str, tick: Fraction, noise: float) -> int:
+    """A wait within the checker's `noise` of breaking even is too short."""
+    if (even := (electricity.break_even(machine) + noise) / tick) >= MOST_TICKS:
         return MOST_TICKS
     least = math.ceil(exact(electricity.shop.machines[machine].restart_time or 0) / tick)
-    return min(max(least, math.floor(even * (1 + 1e-12) + 1e-9) + 1), MOST_TICKS)
+    return min(max(least, math.floor(even) + 1), MOST_TICKS)
 
 
 def with_noise(cap_kw: float | np.ndarray) -> float | np.ndarray:

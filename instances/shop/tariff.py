@@ -76,7 +76,7 @@ class Series:
     def pieces(self, start: float, end: float) -> Iterator[tuple[float, float, float]]:
         """The stretches of one value that make up a span of time, each with its value."""
         period, moments = float(self.period or math.inf), self._floats
-        for cycle in count(int(start // period)):
+        for cycle in count(int(max(start, 0) // period)):
             offset = cycle * period if cycle else 0.0
             for n in range(max(0, bisect_right(moments, start - offset) - 1), len(moments)):
                 until = offset + (moments[n + 1] if n + 1 < len(moments) else period)

@@ -63,6 +63,25 @@ def test_a_machine_is_off_just_in_a_wait_that_is_long_and_dear_enough(restart, w
     assert found == dict(zip(("cutting", "idle", "restart"), (8, *parts)))
 
 
+@pytest.mark.parametrize("restart_kwh", [3.99, 3.9999999, 4, 4.0000001])
+def test_the_model_and_the_checker_agree_on_a_wait_that_nearly_breaks_even(restart_kwh):
+    machines = {"M": {"power_kw": 4, "restart_kwh": restart_kwh}}
+    tariff = {"price_per_kwh": [[0, 9], [2, 1]]}
+    shop = gs.load(two_steps(machines=machines, tariff=tariff, calendar={"horizon": 4}))
+    rows = [
+        [("J", "a", "M", a, a + 1), ("J", "b", "M", b, b + 1)] for b in range(4) for a in range(b)
+    ]
+    least = min(gs.check(shop, own).values[0]["energy-cost"] for own in rows)
+    result = gs.schedule(shop, "energy-cost", method="milp", warm_start=False)
+    assert (result.status, result.best.values["energy-cost"]) == ("optimal", least)
+
+
+def test_a_start_that_is_below_0_by_float_noise_has_its_cost():
+    shop = two_steps(tariff={"price_per_kwh": [[0, 9], [1, 1]]}, calendar={"horizon": 4})
+    rows = [("J", "a", "M", -1e-9, 1), ("J", "b", "M", 1, 2)]
+    assert gs.check(shop, rows).values[0]["energy-cost"] == pytest.approx(40)
+
+
 def test_a_broken_cap_is_named():
     shop = gs.load(two_steps(tariff={"power_cap_kw": [[0, 5], [1.5, 3]]}))
     (fault,) = gs.check(shop, [("J", "a", "M", 0, 1), ("J", "b", "M", 1, 2)]).violations[0]
