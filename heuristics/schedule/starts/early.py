@@ -10,7 +10,8 @@ import numpy as np
 
 from greenshop.heuristics.schedule.draft import Draft
 from greenshop.heuristics.schedule.search import search_schedules
-from greenshop.heuristics.schedule.timed.search import nearest_to_deadlines, search_timed
+from greenshop.heuristics.schedule.timed.deadlines import nearest_to_deadlines
+from greenshop.heuristics.schedule.timed.search import search_timed
 from greenshop.heuristics.stopping import Budget
 from greenshop.instances.schedule.indexed_shop import BINDING_KEYS, IndexedShop, Rates
 from greenshop.instances.schedule.objectives import ScheduleObjective, Shape, has_shape

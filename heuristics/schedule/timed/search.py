@@ -14,6 +14,7 @@ from greenshop.instances.schedule.rows import Schedule
 from .aim import Aim, Cap
 from .annealer import Annealer
 from .breeder import Breeder
+from .deadlines import nearer_to_deadlines
 from .dispatch import Dispatcher
 from .rule_search import search_rules
 
@@ -25,7 +26,6 @@ class TimedParams:
     operations_per_step: int = 25  # of a dispatch, that count as one iteration
     rule_share: float = 0.3  # of the budget
     most_passes_per_job: float = 3
-    deadline_passes: int = 12  # for a first draft that meets the deadlines
     first_sizes: float = 2  # the steps of the first round
     growth: float = 2
     most_sizes: float = 150
@@ -36,6 +36,7 @@ class TimedParams:
     breeding_sizes: float = 60  # the least budget that is shared among a population
     strictness: float = 4  # of deadlines; it doubles after an anneal that misses one
     most_strictness: float = 1e4
+    deadline_rounds: float = 4  # for deadlines alone, after a round in which no draft met them
     undercut: float = 0.05  # the most by which a cap lies under the best value
     turns: int = 4  # between the ends of a front, for each objective after the first
     cap_strictness: tuple[float, ...] = (1, 3, 10)
@@ -59,25 +60,6 @@ def search_timed(
     search = _Search(shop, objectives, lower, budget, Random(seed))
     search.run([Draft.of(shop, schedule) for schedule in starts])
     return [draft.schedule() for _, draft in search.archive]
-
-
-def nearest_to_deadlines(shop: IndexedShop, budget: Budget, seed: int) -> Draft:
-    """The first draft found that meets every deadline, or else the one that misses by least."""
-    rng, aim, best = Random(seed), Aim(shop, {}, {}, 1), list[Draft]()
-
-    def offer(draft: Draft) -> None:
-        if not best or draft.overrun() < best[0].overrun():
-            best[:] = [draft.copy()]
-            budget.gained(f"{shop.time(draft.overrun()):g} over the deadlines")
-
-    def go_on() -> bool:
-        return best[0].overrun() > 0 and budget.step()
-
-    search_rules(Dispatcher(shop, aim), TIMED.deadline_passes, offer, go_on, rng)
-    while go_on():
-        steps = int(TIMED.first_sizes * shop.fewest_operations)
-        Annealer(aim, offer, rng).run(best[0], steps, (TIMED.hot_share, TIMED.cold_share), go_on)
-    return best[0]
 
 
 class _Search:
@@ -114,6 +96,8 @@ class _Search:
             for i in range(count):
                 room = self.budget.steps_left() / (1 if count == 1 else 2 * count)
                 self._improve(i, steps, room, may_breed=steps > first_steps)
+            if not self.archive:
+                self._meet_deadlines(TIMED.deadline_rounds * steps)
             turns = TIMED.turns * (count - 1)
             for left in range(turns, 0, -1):
                 self._fill_in(min(steps / 2, self.budget.steps_left() / left))
@@ -133,6 +117,16 @@ class _Search:
         until = self.budget.used + steps
         while self.budget.used < until and self.go_on():
             self.breeders[i].round(self._end_aim(i), self.offer, self.go_on)
+
+    def _meet_deadlines(self, steps: float) -> None:
+        """Without the objectives, which can hold a draft just short of its deadlines."""
+        until = self.budget.used + steps
+        start = min(self.latest, key=Draft.overrun)
+        nearest = nearer_to_deadlines(
+            start, self.offer, lambda: self.budget.used < until and self.go_on(), self.rng
+        )
+        if nearest.overrun() < start.overrun():
+            self.latest = [nearest] * len(self.latest)
 
     def offer(self, draft: Draft) -> None:
         """Show the archive a draft, and where waiting can help, that draft with jobs held back."""

@@ -76,6 +76,15 @@ def test_the_search_nearly_always_reaches_the_ends_and_its_bounds_hold(count, mo
     assert len(misses) <= most_misses, misses
 
 
+@pytest.mark.parametrize("seed", [61, 268, 327, 421])
+def test_the_search_meets_a_horizon_that_no_single_move_reaches(seed):
+    data, grain = timed.shop(seed)
+    ((least,),) = timed.BruteForce(data, grain).front("makespan")
+    data["calendar"]["horizon"] = least
+    result = gs.schedule(data, "tardiness", method="heuristic", iterations=3000, workers=1)
+    assert max(row.end for row in result.best.solution) == pytest.approx(least)
+
+
 @pytest.mark.parametrize("method", ["nsga2", "memetic", "hybrid-nsga2"])
 @tiny.seeds(4, 30)
 def test_the_papers_algorithms_honour_every_rule(seed, method):

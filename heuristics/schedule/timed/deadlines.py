@@ -1,0 +1,76 @@
+"""The search for any draft that meets the deadlines."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from random import Random
+
+from greenshop.heuristics.schedule.draft import Draft
+from greenshop.heuristics.stopping import Budget
+from greenshop.instances.schedule.indexed_shop import IndexedShop
+
+from .aim import Aim
+from .annealer import Annealer
+from .dispatch import Dispatcher
+from .graph import SequenceGraph
+from .reinsertion import with_job_reinserted
+from .rule_search import search_rules
+
+
+@dataclass(frozen=True)
+class DeadlineParams:
+    """A size is the number of operations on the shortest routes. Shares are of worsening moves."""
+
+    passes: int = 12  # of dispatch rules, for a first draft
+    anneal_sizes: float = 2
+    sizes_after_shaking: float = 0.3
+    shares: tuple[float, float] = (0.12, 0.02)
+    most_shaken_jobs: int = 6  # that are put back at any cost, after an anneal without a gain
+    leeway: float = 2  # in typical operations: a draft this far behind the best is still worked on
+
+
+DEADLINES = DeadlineParams()
+
+
+def nearest_to_deadlines(shop: IndexedShop, budget: Budget, seed: int) -> Draft:
+    """The first draft found that meets every deadline, or else the one that misses by least."""
+    rng, least = Random(seed), math.inf
+
+    def offer(draft: Draft) -> None:
+        nonlocal least
+        if draft.overrun() < least:
+            least = draft.overrun()
+            budget.gained(f"{shop.time(draft.overrun()):g} over the deadlines")
+
+    def go_on() -> bool:
+        return least > 0 and budget.step()
+
+    dispatcher = Dispatcher(shop, Aim(shop, {}, {}, 1))
+    first = search_rules(dispatcher, DEADLINES.passes, offer, go_on, rng)
+    return nearer_to_deadlines(first, offer, go_on, rng)
+
+
+def nearer_to_deadlines(
+    start: Draft, offer: Callable[[Draft], object], go_on: Callable[[], bool], rng: Random
+) -> Draft:
+    """The best draft of short anneals that count nothing but overruns."""
+    aim, best, draft = Aim(start.shop, {}, {}, 1), start, start
+    sizes = DEADLINES.anneal_sizes
+    while best.overrun() and go_on():
+        steps = math.ceil(sizes * start.shop.fewest_operations)
+        draft = Annealer(aim, offer, rng).run(draft, steps, DEADLINES.shares, go_on)
+        if draft.overrun() < best.overrun():
+            offer(best := draft)
+            sizes = DEADLINES.anneal_sizes
+        else:
+            is_near = draft.overrun() <= best.overrun() + DEADLINES.leeway * aim.typical_time
+            draft = _shaken(draft if is_near else best, aim, rng)
+            sizes = DEADLINES.sizes_after_shaking
+    return best
+
+
+def _shaken(draft: Draft, aim: Aim, rng: Random) -> Draft:
+    for _ in range(rng.randint(1, DEADLINES.most_shaken_jobs)):
+        (graph := SequenceGraph(draft)).aim_at(aim)
+        draft = with_job_reinserted(graph, rng.randrange(len(draft.job_end)), rng)
+    return draft
