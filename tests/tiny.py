@@ -19,11 +19,17 @@ WIDE = [
     ({"a": "", "b": "a", "c": "", "d": "c"}, []),
     ({"a": "", "b": "a", "c": "b", "d": "", "e": "d"}, [["b", ""]]),
 ]
+LEAST_SEEDS_IN_CI = 5
 
 
-def seeds(quick, count):
-    """Parametrise a test over `count` seeds, of which only the first run among the quick tests."""
-    slow = (pytest.param(seed, marks=pytest.mark.slow) for seed in range(quick, count))
+def seeds(quick, count, in_ci=None):
+    """Parametrise a test over `count` seeds, of which only the first run among the quick tests,
+    and by default the first half in CI."""
+    in_ci = in_ci or max(LEAST_SEEDS_IN_CI, count // 2)
+    slow = (
+        pytest.param(seed, marks=[pytest.mark.slow, *[pytest.mark.thorough] * (seed >= in_ci)])
+        for seed in range(quick, count)
+    )
     return pytest.mark.parametrize("seed", [*range(quick), *slow])
 
 

@@ -11,7 +11,7 @@ from greenshop.solvers.schedule.stage_params import StageParams
 OF_SCHEDULES = hazards.KINDS[:5]
 
 
-@tiny.seeds(10, 300)
+@tiny.seeds(10, 300, in_ci=300)
 def test_no_claim_is_false(seed):
     kind, result = hazards.run(seed)
     if kind in ("forbidden_machines", "zero_times", "spread"):
