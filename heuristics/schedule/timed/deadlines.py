@@ -18,7 +18,7 @@ from .rule_search import search_rules
 
 
 @dataclass(frozen=True)
-class DeadlineParams:
+class OverrunParams:
     """A size is the number of operations on the shortest routes. Shares are of worsening moves."""
 
     passes: int = 12  # of dispatch rules, for a first draft
@@ -29,7 +29,7 @@ class DeadlineParams:
     leeway: float = 2  # in typical operations: a draft this far behind the best is still worked on
 
 
-DEADLINES = DeadlineParams()
+OVERRUNS = OverrunParams()
 
 
 def nearest_to_deadlines(shop: IndexedShop, budget: Budget, seed: int) -> Draft:
@@ -38,15 +38,15 @@ def nearest_to_deadlines(shop: IndexedShop, budget: Budget, seed: int) -> Draft:
 
     def offer(draft: Draft) -> None:
         nonlocal least
-        if draft.overrun() < least:
-            least = draft.overrun()
-            budget.gained(f"{shop.time(draft.overrun()):g} over the deadlines")
+        if (overrun := draft.overrun()) < least:
+            least = overrun
+            budget.gained(f"{shop.time(overrun):g} over the deadlines")
 
     def go_on() -> bool:
         return least > 0 and budget.step()
 
     dispatcher = Dispatcher(shop, Aim(shop, {}, {}, 1))
-    first = search_rules(dispatcher, DEADLINES.passes, offer, go_on, rng)
+    first = search_rules(dispatcher, OVERRUNS.passes, offer, go_on, rng)
     return nearer_to_deadlines(first, offer, go_on, rng)
 
 
@@ -55,22 +55,22 @@ def nearer_to_deadlines(
 ) -> Draft:
     """The best draft of short anneals that count nothing but overruns."""
     aim, best, draft = Aim(start.shop, {}, {}, 1), start, start
-    sizes = DEADLINES.anneal_sizes
+    sizes = OVERRUNS.anneal_sizes
     while best.overrun() and go_on():
         steps = math.ceil(sizes * start.shop.fewest_operations)
-        draft = Annealer(aim, offer, rng).run(draft, steps, DEADLINES.shares, go_on)
+        draft = Annealer(aim, offer, rng).run(draft, steps, OVERRUNS.shares, go_on)
         if draft.overrun() < best.overrun():
-            offer(best := draft)
-            sizes = DEADLINES.anneal_sizes
+            offer(best := draft)  # it may be a shaken start, which no anneal offers
+            sizes = OVERRUNS.anneal_sizes
         else:
-            is_near = draft.overrun() <= best.overrun() + DEADLINES.leeway * aim.typical_time
+            is_near = draft.overrun() <= best.overrun() + OVERRUNS.leeway * aim.typical_time
             draft = _shaken(draft if is_near else best, aim, rng)
-            sizes = DEADLINES.sizes_after_shaking
+            sizes = OVERRUNS.sizes_after_shaking
     return best
 
 
 def _shaken(draft: Draft, aim: Aim, rng: Random) -> Draft:
-    for _ in range(rng.randint(1, DEADLINES.most_shaken_jobs)):
+    for _ in range(rng.randint(1, OVERRUNS.most_shaken_jobs)):
         (graph := SequenceGraph(draft)).aim_at(aim)
         draft = with_job_reinserted(graph, rng.randrange(len(draft.job_end)), rng)
     return draft
