@@ -1,7 +1,7 @@
 """Users' solutions, in all the forms that they come in."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, cast
 
 from greenshop.instances.errors import InputError
@@ -9,7 +9,7 @@ from greenshop.instances.formats import files
 from greenshop.instances.formats.grid import Reading
 from greenshop.instances.solution import Checker
 
-from .claims import Claim, Claims, problem_of
+from .claims import GROUPING, Claim, Claims, problem_of, run_name
 from .load_and_save import label
 from .problems import Instance, RowKind
 from .result_data import Point, ResultData
@@ -46,13 +46,17 @@ def claims_of(
             problem_of(source.solution[0]._fields), [Claim(source.solution, dict(source.values))]
         )
     if isinstance(source, Mapping):
-        return Claims(None, [Claim(None, {k: finite(v, str(k)) for k, v in source.items()})])
+        values = {k: finite(v, str(k)) for k, v in source.items() if k not in GROUPING}
+        return Claims(None, [Claim(None, values, run=run_name(source))])
     if hasattr(source, "to_dict"):
         source = source.to_dict("records")
     try:
         items = list(source)
     except TypeError:
         raise InputError(f"expected a file, a result or rows, but got {source!r:.60}") from None
+    if len(groups := _grouped_records(items)) > 1:
+        return _joined([claims_of(group, instance, problem, reading) for group in groups])
+    run = run_name(items[0]) if items and isinstance(items[0], Mapping) else ""
     if items and isinstance(items[0], Mapping):
         items = with_our_keys(items, instance, reading or Reading())
     first = items[0] if items else None
@@ -61,15 +65,29 @@ def claims_of(
         isinstance(first, tuple | list) and first and isinstance(first[0], str)
     ):
         problem = problem_of(keys) if keys else problem or "schedule"
-        return Claims(problem, [Claim(make_rows(problem, items))])
+        return Claims(problem, [Claim(make_rows(problem, items), run=run)])
     if items and not hasattr(first, "__iter__") and not isinstance(first, Point):
         return Claims(
             None, [Claim(None, {str(i): finite(value, "value") for i, value in enumerate(items)})]
         )
-    parts = [claims_of(item, instance, problem, reading) for item in items]
+    return _joined([claims_of(item, instance, problem, reading) for item in items])
+
+
+def _grouped_records(items: Sequence[object]) -> list[list[Mapping[str, object]]]:
+    """Rows from Python, parted by their point, seed or run. None unless all are mappings."""
+    groups: dict[tuple[str, ...], list[Mapping[str, object]]] = {}
+    for item in items:
+        if not isinstance(item, Mapping) or item.keys().isdisjoint(GROUPING):
+            return []
+        groups.setdefault(tuple(str(item.get(key)) for key in GROUPING), []).append(item)
+    return list(groups.values())
+
+
+def _joined(parts: Sequence[Claims]) -> Claims:
     return Claims(
         next((part.problem for part in parts if part.problem), None),
-        [c for part in parts for c in part.claims],
+        [claim for part in parts for claim in part.claims],
+        pooled={header: count for part in parts for header, count in part.pooled.items()},
     )
 
 

@@ -22,6 +22,7 @@ from greenshop.instances.shop.calendar import Calendar
 from greenshop.instances.shop.data import Machine, Tool
 from greenshop.instances.shop.tariff import SERIES_KEYS
 
+from .claims import GROUPING
 from .instance_files import READERS
 from .problems import PROBLEMS
 
@@ -34,7 +35,7 @@ _FORMAT_NAMES = {
     "jsplib": "orlib",
 }
 _COLUMNS = {
-    *("time", "after", "sequence", "tools", "directions", "volume_cm3", "quantity", "point"),
+    *("time", "after", "sequence", "tools", "directions", "volume_cm3", "quantity", *GROUPING),
     *("choice", "branch", "operations", "from", "to", "distance_m", "setting", "value"),
     *(
         "note",

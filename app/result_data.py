@@ -163,6 +163,6 @@ def with_gaps(
         [minimised(bound, objectives) for bound in bound_front],
     )
     return [
-        replace(point, gaps={name: 0.0 if point.proven else gap for name, gap in zip(names, own)})
-        for point, own in zip(points, gaps)
+        replace(point, gaps=dict(zip(names, [0.0] * len(names) if point.proven else shares or ())))
+        for point, shares in zip(points, gaps)
     ]

@@ -1,5 +1,6 @@
 """Solutions as tables: rows under our headers or the usual ones, or bare objective values."""
 
+import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 from greenshop.instances.errors import InputError, listing
 from greenshop.instances.formats.dates import looks_like_date
 from greenshop.instances.formats.grid import DateCell, Grid, Reading, cell_at
-from greenshop.instances.formats.headers import has_header, key_of, match_header
+from greenshop.instances.formats.headers import REMARKS, has_header, key_of, match_header
 from greenshop.instances.formats.moments import Moments
 from greenshop.instances.formats.other_columns import note_others
 from greenshop.instances.formats.sheets import plain_columns
@@ -18,11 +19,10 @@ from greenshop.instances.schedule.rows import ScheduledOperation
 from greenshop.instances.schema import SECONDS
 from greenshop.instances.shop.data import Shop
 
-from .claims import Claim, Claims
+from .claims import GROUPING, RUN_KEYS, Claim, Claims, run_name
 from .problems import PROBLEMS, AnyRow, AnySolution, Instance, rows_as
 
 _OBJECTIVES = {key_of(name): name for kind in PROBLEMS.values() for name in kind.objectives}
-_GROUPING = ("point", "solution", "seed", "run")
 _WRITTEN_BY_US = (
     "proven",
     "recommended",
@@ -57,7 +57,7 @@ def _problem(grid: Grid, shop: Instance | None) -> str:
 
 def _table(grid: Grid, required: Sequence[str], optional: Sequence[str]) -> Table:
     """A table in which any other column may stand, with a note."""
-    table = Table(grid, required, [*optional, *_GROUPING], uses_others=True)
+    table = Table(grid, required, [*optional, *GROUPING], uses_others=True)
     foreign = [column for column in table.others if table.names[column] not in _WRITTEN_BY_US]
     note_others(grid, table.line, table.unread(foreign))
     return table
@@ -73,9 +73,26 @@ def _bare_values(grid: Grid) -> Claims:
     if not stated:
         cause = f"no header names the column machine, or any of {listing(_OBJECTIVES.values(), 12)}"
         raise InputError(cause, grid.place(1))
-    rows = _table(grid, stated, [])
-    values = ({_OBJECTIVES[k]: row.number(k, True, True) or 0 for k in stated} for row in rows)
-    return Claims(None, [Claim(None, point) for point in values])
+    table, claims = _table(grid, stated, []), []
+    for row in table:
+        values = {_OBJECTIVES[key]: row.number(key, True, True) or 0 for key in stated}
+        claims.append(Claim(None, values, run=_run_of(row)))
+    return Claims(None, claims, pooled=_labelling_columns(table))
+
+
+def _run_of(row: Row) -> str:
+    return run_name({key: row.text(key) for key in RUN_KEYS})
+
+
+def _labelling_columns(table: Table) -> dict[str, int]:
+    """The unread columns that hold several words or whole numbers, as one of trials would."""
+    found = {}
+    for column, header, name in table.unread(table.others):
+        labels = {str(cell).strip() for cell in table.cells_of(column)}
+        is_measured = any(re.fullmatch(r"-?\d*[.,]\d+", label) for label in labels)
+        if len(labels) > 1 and not is_measured and name not in (*_WRITTEN_BY_US, *REMARKS):
+            found[header] = len(labels)
+    return found
 
 
 def _solutions(grid: Grid, shop: Instance | None) -> Claims:
@@ -91,6 +108,7 @@ def _solutions(grid: Grid, shop: Instance | None) -> Claims:
     if shop and (other := stated - {unit}):
         raise table.error(f"its times are in {other.pop()}, and the shop's in {unit}", table.line)
     claimed: dict[tuple[str, ...], dict[str, float]] = {}
+    runs: dict[tuple[str, ...], str] = {}
     listed: dict[tuple[str, ...], list[AnyRow]] = {}
     dated = (
         Moments(table, ("start", "end"), shop.calendar, unit) if isinstance(shop, Shop) else None
@@ -98,7 +116,9 @@ def _solutions(grid: Grid, shop: Instance | None) -> Claims:
     for row in table:
         if dated and isinstance(shop, Shop):
             _dates_to_times(row, dated, shop)
-        group = tuple(row.text(key) for key in _GROUPING)
+        group = tuple(row.text(key) for key in GROUPING)
+        if group not in runs:
+            runs[group] = _run_of(row)
         fields: list[Any] = [
             _field(row, key, unit, key in kind._field_defaults) for key in kind._fields
         ]
@@ -108,7 +128,8 @@ def _solutions(grid: Grid, shop: Instance | None) -> Claims:
     solutions = {group: tuple(rows) for group, rows in listed.items()}
     if problem == "schedule" and isinstance(shop, Shop):
         solutions = {group: _repeats_named(rows, shop) for group, rows in solutions.items()}
-    return Claims(problem, [Claim(rows, claimed[group]) for group, rows in solutions.items()])
+    claims = [Claim(rows, claimed[group], run=runs[group]) for group, rows in solutions.items()]
+    return Claims(problem, claims)
 
 
 def _dates_to_times(row: Row, moments: Moments, shop: Shop) -> None:

@@ -17,6 +17,7 @@ from greenshop.instances.formats.rescue import save_or_rescue
 from greenshop.instances.objective import objective_names
 from greenshop.instances.plan.objectives import PLAN_OBJECTIVES
 from greenshop.instances.schedule.objectives import SCHEDULE_OBJECTIVES
+from greenshop.instances.schedule.time_grid import step_remark
 from greenshop.load_and_save import Source, label, load, refuse_overwriting
 from greenshop.options import (
     LoadOptions,
@@ -33,7 +34,7 @@ from greenshop.views.summary import counted, table_html, table_text
 from greenshop.views.tables import write_table
 
 from .check import Checkers, judge
-from .score import Score, score
+from .score import Score, on_steps, score
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -77,13 +78,12 @@ class Comparison:
                 "Gaps and certified figures are against its bounds, so the truth may be better; "
                 "the other figures are against what was found."
             ]
-            lines += [_certificate(own) for own in self.scores if own.point_gaps]
+            lines += filter(None, map(_certificate, self.scores))
+        if stepped := on_steps(reference, reference.instance):
+            lines.append(step_remark(stepped))
         for candidate in self.scores:
             lines += [f"FLAG {candidate.name}: {flag}" for flag in candidate.flags]
-            if bare := candidate.solutions - candidate.checked - candidate.infeasible:
-                lines.append(
-                    f"{candidate.name}: {bare} values came without a solution, and are unchecked."
-                )
+            lines += [f"{candidate.name}: {note}" for note in candidate.notes]
         return lines
 
     def _rows(self) -> list[list[Any]]:
@@ -129,17 +129,25 @@ class Comparison:
         return table_html("Comparison", self._lines(), self._rows())
 
 
-def _certificate(own: Score) -> str:
+def _certificate(candidate: Score) -> str:
     """A candidate's guarantees in words, rounded to the safe side."""
-    share = math.floor(1000 * (own.certified_hypervolume or 0)) / 1000
-    largest = {name: max(gaps[name] for gaps in own.point_gaps) for name in own.point_gaps[0]}
-    gains = " or ".join(
-        f"{math.ceil(1000 * gap) / 1000:.1%} in {of}" for of, gap in largest.items()
-    )
-    return (
-        f"{own.name} has at least {share:.1%} of the best possible hypervolume. At no loss "
-        f"elsewhere, none of its points can be beaten by more than {gains}."
-    )
+    sentences = []
+    if candidate.certified_hypervolume is not None:
+        share = math.floor(1000 * candidate.certified_hypervolume) / 1000
+        sentences.append(
+            f"{candidate.name} has at least {share:.1%} of the best possible hypervolume."
+        )
+    if candidate.largest_point_gap is not None:
+        gaps = candidate.point_gaps
+        largest = {name: max(of_point[name] for of_point in gaps) for name in gaps[0]}
+        gains = " or ".join(
+            f"{math.ceil(1000 * gap) / 1000:.1%} in {name}" for name, gap in largest.items()
+        )
+        whose = "its points" if sentences else f"the values that {candidate.name} claims"
+        sentences.append(
+            f"At no loss elsewhere, none of {whose} can be beaten by more than {gains}."
+        )
+    return " ".join(sentences)
 
 
 def compare(
@@ -158,7 +166,8 @@ def compare(
 
     `candidates` is one candidate, a list of them, or a mapping from names to them. A candidate is
     a file, a `Result`, a list of solutions, or a callable from (instance, seed) to any of those,
-    which is scored once for each of `seeds`. Without `reference`, one is solved with `options`.
+    which is scored once for each of `seeds`. So is each run of a table with a column `seed` or
+    `run`. Without `reference`, one is solved with `options`.
     The problem and the objectives default to those that the reference or the candidates state.
     """
     refuse_unknown(options, SolveOptions)
@@ -175,7 +184,11 @@ def compare(
             source = candidate(shop, seed) if callable(candidate) else candidate
             key = f"{name}, seed {seed}" if callable(candidate) and len(seeds) > 1 else name
             with files.naming(name):
-                found[key] = claims_of(source, shop, problem, reading_of(options))
+                claims = claims_of(source, shop, problem, reading_of(options))
+            if len(runs := claims.by_run()) > 1:
+                found |= {f"{key}, {run or 'no run named'}": runs[run] for run in runs}
+            else:
+                found[key] = claims
     stated = [
         name for claims in found.values() for claim in claims.claims[:1] for name in claim.values
     ]

@@ -1,14 +1,17 @@
 """The score of one candidate against a reference."""
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 from greenshop.claims import Claims
-from greenshop.heuristics.archive import Vector
+from greenshop.heuristics.archive import Vector, covers
 from greenshop.instances.batch.data import BatchShop
 from greenshop.instances.batch.rows import SubBatch, Task
 from greenshop.instances.batch.sub_batch_checker import SubBatchChecker
 from greenshop.instances.errors import Violation
+from greenshop.instances.formats.advice import column_flag
 from greenshop.instances.objective import described, minimised
 from greenshop.instances.schedule.indexed_shop import TICK_NOISE, IndexedShop
 from greenshop.instances.schedule.objectives import SCHEDULE_OBJECTIVES
@@ -21,18 +24,23 @@ from greenshop.solvers.fronts.indicators import hypervolume_share, quality
 
 from .check import Checkers, judge, rounding
 
+PROOF_SLACK = 1e-4  # of a value: the most by which a coarse resolution excuses beating a proof
+LEAST_SLACK = 1e-6
+
 
 @dataclass(frozen=True)
 class Score:
     """How one candidate did. The figures use `points`: the recomputed values of its feasible
-    solutions, and its bare values unless they beat a proof.
+    solutions, and its bare values unless they beat a proof. A figure that cannot be computed is
+    None, and `notes` says why.
 
     `gap` is the largest, over the objectives, between its best value and the reference's bound,
     as a share of that bound. `missed` counts the reference points that it does not match.
 
-    For several objectives, the last three hold even where the reference is not proven. The
-    candidate has at least `certified_hypervolume` of the best possible hypervolume. `point_gaps`
-    holds for each point what `Point.gaps` does, and `largest_point_gap` is the largest of them.
+    For several objectives, three figures hold even where the reference is not proven. The
+    candidate's checked solutions have at least `certified_hypervolume` of the best possible
+    hypervolume. `point_gaps` holds for each point what `Point.gaps` does, and `largest_point_gap`
+    is the largest of them.
     """
 
     name: str
@@ -49,12 +57,30 @@ class Score:
     certified_hypervolume: float | None = None
     largest_point_gap: float | None = None
     point_gaps: tuple[dict[str, float], ...] = field(default=(), repr=False)
+    notes: tuple[str, ...] = field(default=(), repr=False)
+
+
+class _Point(NamedTuple):
+    """A candidate's values as minimised, and whether the checker gave them."""
+
+    vector: Vector
+    is_checked: bool
+
+    def rounding(self) -> Vector:
+        """How far each value may lie from the true one."""
+        return tuple(
+            1e-9 * abs(value) if self.is_checked else rounding(value) for value in self.vector
+        )
+
+    def matches(self, other: Vector) -> bool:
+        """Whether it is as good as another vector, but for its rounding."""
+        return covers([value - room for value, room in zip(self.vector, self.rounding())], other)
 
 
 def score(name: str, found: Claims, shop: Instance, reference: AnyResult) -> Score:
     """Check a candidate's claims, and measure what remains."""
     names, checkers = reference.objectives, Checkers()
-    points, flags, checked, infeasible = [], [], 0, 0
+    points, kept, flags, checked, infeasible = [], [], [], 0, 0
     for n, claim in enumerate(found.claims, 1):
         values = claim.values
         beaten = _beaten_proof(values, reference) if set(names) <= set(values) else None
@@ -72,45 +98,65 @@ def score(name: str, found: Claims, shop: Instance, reference: AnyResult) -> Sco
             flags.append(f"solution {n} claims a value that beats a proof: {beaten}")
         if values and (claim.rows is not None or not beaten):
             points.append({key: values[key] for key in names})
+            kept.append(_Point(minimised(values, objectives_of(reference)), claim.rows is not None))
     counts = name, len(found.claims), checked, infeasible, tuple(points), tuple(flags)
+    counted = Score(*counts, notes=tuple(_remarks_on(found)))
     if not points or not reference.points:
-        return Score(*counts)
-    own_vectors, front = (
-        [minimised(point, objectives_of(reference)) for point in points],
-        reference.vectors(),
+        return counted
+    front = reference.vectors()
+    measured = replace(
+        counted,
+        missed=sum(not any(point.matches(vector) for point in kept) for vector in front),
+        **quality([point.vector for point in kept], front)._asdict(),
     )
-    gaps = [
-        (min(vector[i] for vector in own_vectors) - bound) / abs(bound)
-        for i, objective in enumerate(objectives_of(reference))
-        if (bound := objective.sign * reference.bounds.get(objective.name, 0))
-    ]
-    bare = checked < len(points)
-    slack = [
-        [rounding(value) if bare else 1e-9 * abs(value) for value in own] for own in own_vectors
-    ]
-    missed = sum(
-        not any(
-            all(a - s <= b for a, s, b in zip(own, room, point))
-            for own, room in zip(own_vectors, slack)
+    return _certified(_with_gap(measured, kept, reference), kept, reference)
+
+
+def _remarks_on(found: Claims) -> Iterator[str]:
+    if bare := sum(claim.rows is None for claim in found.claims):
+        yield f"{bare} values came without a solution: they are unchecked, and certify nothing."
+    for header, count in found.pooled.items():
+        yield (
+            f'the {count} labels of "{header}" were pooled. If they are {count} runs, pass '
+            f"{column_flag(header, 'run')} to score each."
         )
-        for point in front
-    )
-    found_score = Score(
-        *counts, max(0.0, *gaps) if gaps else None, *quality(own_vectors, front), missed
-    )
-    return _certified(found_score, own_vectors, reference)
 
 
-def _certified(own: Score, vectors: Sequence[Vector], reference: AnyResult) -> Score:
+def _with_gap(candidate: Score, points: Sequence[_Point], reference: AnyResult) -> Score:
+    """The score with its gap, unless one objective has none: the largest may be that one."""
+    gaps = [0.0]
+    for i, objective in enumerate(objectives_of(reference)):
+        best = min(point.vector[i] for point in points)
+        bound = objective.sign * reference.bounds.get(objective.name, math.nan)
+        if best <= bound:
+            continue
+        if not bound or math.isnan(bound):
+            known = "its bound is 0" if bound == 0 else "it has no bound"
+            why = f"{objective.name} is {objective.sign * best:.10g}, and {known}"
+            return replace(candidate, notes=(*candidate.notes, f"its gap is not defined: {why}."))
+        gaps.append((best - bound) / abs(bound))
+    return replace(candidate, gap=max(gaps))
+
+
+def _certified(candidate: Score, points: Sequence[_Point], reference: AnyResult) -> Score:
     """The score with what the reference's bound front guarantees."""
     if len(reference.objectives) == 1 or not (bounds := bound_vectors(reference)):
-        return own
-    gaps = point_gaps(vectors, bounds)
+        return candidate
+    gaps = point_gaps(
+        [point.vector for point in points], bounds, [point.rounding() for point in points]
+    )
+    if None in gaps:
+        why = "a point lies beyond the bound front, which so certifies nothing."
+        return replace(candidate, notes=(*candidate.notes, why))
+    known = [dict(zip(reference.objectives, shares)) for shares in gaps if shares]
+    checked, share = [point.vector for point in points if point.is_checked], None
+    if checked:
+        share = min(1.0, hypervolume_share(checked, bounds, reference.vectors()))
     return replace(
-        own,
-        certified_hypervolume=min(1.0, hypervolume_share(vectors, bounds, reference.vectors())),
-        largest_point_gap=max(map(max, gaps)),
-        point_gaps=tuple(dict(zip(reference.objectives, each)) for each in gaps),
+        candidate,
+        certified_hypervolume=share,
+        largest_point_gap=max(max(shares.values()) for shares in known),
+        point_gaps=tuple(known),
     )
 
 
@@ -129,14 +175,20 @@ def _outside_scope(rows: AnySolution, shop: Instance, reference: AnyResult) -> V
     return None
 
 
-def _off_the_steps(rows: AnySolution, shop: Instance, reference: AnyResult) -> str | None:
-    """Where waiting can pay, a proof holds only for starts on the shop's steps."""
+def on_steps(reference: AnyResult, shop: Instance | None) -> IndexedShop | None:
+    """The shop in numbers, if waiting can pay in it: a proof then holds only for its steps."""
     if reference.problem != "schedule" or not isinstance(shop, Shop):
         return None
     indexed = IndexedShop(shop, objectives=described(reference.objectives, SCHEDULE_OBJECTIVES))
+    return indexed if indexed.waits else None
+
+
+def _off_the_steps(rows: AnySolution, shop: Instance, reference: AnyResult) -> str | None:
+    if not (indexed := on_steps(reference, shop)):
+        return None
     step = indexed.time(indexed.step)
     starts = (row.start / step for row in rows_as(ScheduledOperation, rows))
-    if indexed.waits and any(abs(start - round(start)) > TICK_NOISE for start in starts):
+    if any(abs(start - round(start)) > TICK_NOISE for start in starts):
         return f"its starts are not all multiples of {step:g}; set a finer calendar.step"
     return None
 
@@ -149,7 +201,10 @@ def _beaten_proof(
     shown = ", ".join(f"{name} {values[name]:.10g}" for name in names)
     given = minimised(values, objectives := objectives_of(reference))
     worst = [value + (1e-9 * abs(value) if exact else rounding(value)) for value in given]
-    steps = [reference.resolution.get(name, 0) / 4 for name in names]
+    steps = [
+        min(reference.resolution.get(name, 0) / 4, max(PROOF_SLACK * abs(value), LEAST_SLACK))
+        for name, value in zip(names, given)
+    ]
     if reference.status == "infeasible":
         return f"{shown} is given for a problem that is proven infeasible"
     for name, objective, value, step in zip(names, objectives, worst, steps):

@@ -53,7 +53,8 @@ class EndCosts(NamedTuple):
 
 
 class IndexedShop:
-    """Operation `o` is number `o - first[job_of[o]]` of its job's network.
+    """Operation `o` is number `o - first[job_of[o]]` of its job's network. Every one of the
+    `machines` has an option: one whose shifts are too short for all its work is left out.
 
     A `tick` must divide every time and moment; by default it is the longest that does. Where
     waiting can help one of the `objectives`, starts lie on multiples of the calendar's step.
@@ -67,10 +68,15 @@ class IndexedShop:
         self.power_rules = power_rules(self._meter, objectives)
         self._holds_back = any(objective.waiting_can_help for objective in objectives)
         self.waits = self._holds_back or bool(self.power_rules)
-        self.machines = shop.used_machines
-        self.machine_index = {name: k for k, name in enumerate(self.machines)}
         self.networks = [job.network for job in shop.jobs]
         self.operations = [operation for job in shop.jobs for operation in job.operations]
+        options = [
+            {m: time for m, time in op.machines.items() if shop.fits_a_shift(op, m)}
+            for op in self.operations
+        ]
+        with_work = {name for times in options for name in times}
+        self.machines = [name for name in shop.machines if name in with_work]
+        self.machine_index = {name: k for k, name in enumerate(self.machines)}
         self.job_of = [j for j, job in enumerate(shop.jobs) for _ in job.operations]
         self.first = [o for o, j in enumerate(self.job_of) if o == 0 or self.job_of[o - 1] != j]
         self.keys = [(shop.jobs[j].name, op.name) for j, op in zip(self.job_of, self.operations)]
@@ -82,12 +88,8 @@ class IndexedShop:
         self.step = int(exact(step) / self.tick) or 1
         ticks = {time: int(exact(time) / self.tick) for time in distinct}
         self.times = [
-            {
-                self.machine_index[m]: ticks[time or 0]
-                for m, time in op.machines.items()
-                if not op.unbroken or shop.fits_a_shift(op, m)
-            }
-            for op in self.operations
+            {self.machine_index[m]: ticks[time or 0] for m, time in times.items()}
+            for times in options
         ]
         binding = bool(BINDING_KEYS & {*shop.timed_keys} or self.power_rules)
         self.has_rules = binding or self.step > 1 or shop.calendar.horizon is not None

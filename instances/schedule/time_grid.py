@@ -4,6 +4,7 @@ A *position* is a moment on a machine's own clock: the ticks that it has worked 
 """
 
 import itertools
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
@@ -47,9 +48,9 @@ def search_step(shop: IndexedShop, until: int) -> int:
     return shop.step * next(n for n in itertools.count(least) if n % hour == 0 or hour % n == 0)
 
 
-def step_remark(shop: IndexedShop) -> str:
-    """What a user must know of a result whose starts lie on steps."""
-    step = f"{shop.time(shop.step):g} {shop.shop.time_unit}"
+def step_remark(shop: IndexedShop, grid: Fraction | None = None) -> str:
+    """What a user must know of a result whose starts lie on the shop's steps, or on some grid."""
+    step = f"{float(grid or shop.step * shop.tick):g} {shop.shop.time_unit}"
     return f"Starts lie on multiples of {step}, and bounds and proofs hold for that step."
 
 

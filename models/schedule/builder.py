@@ -66,6 +66,7 @@ def schedule_model(
         raise InputError(f"should be a time from 0, but is {horizon!r}", "horizon")
     if formulation == TIME_INDEXED:
         refuse_many_starts(indexed, math.floor(horizon / indexed.tick))
+    if formulation == TIME_INDEXED or (indexed.waits and indexed.has_rules):
         remarks += [step_remark(indexed)]
     model = build_schedule_model(indexed, wanted, formulation, horizon, False, is_offered=True)
     model.contract.times.default_horizon = default

@@ -46,7 +46,9 @@ class Axis:
         if self.is_real(value) or not self.resolves(value):
             return value - self.resolution(value)
         steps = value / self.step
-        return (math.ceil(steps - 1e-6 - abs(steps) * FINEST_RELATIVE / 2) - 1) * self.step
+        # A value that is tiny beside a huge step is not the noise of a 0.
+        noise = 1e-6 * min(1, max(abs(steps), self.size / self.step, 1e-6))
+        return (math.ceil(steps - noise - abs(steps) * FINEST_RELATIVE / 2) - 1) * self.step
 
     def spaced_below(self, cap: float) -> float:
         """The next cap down, along a continuous stretch of a front."""

@@ -47,13 +47,23 @@ def _above(axis: Axis, value: float) -> float:
     return (math.floor(value / axis.step) + 1) * axis.step
 
 
-def point_gaps(points: Sequence[Vector], front: Sequence[Vector]) -> list[Vector]:
+def point_gaps(
+    points: Sequence[Vector], front: Sequence[Vector], rounding: Sequence[Vector] = ()
+) -> list[Vector | None]:
     """For each point and objective, the share of its value that a solution could save at most,
-    without being worse in the others."""
-    bounds, gaps = np.array(front, dtype=float), []
-    for point in np.array(points, dtype=float):
-        no_worse = bounds[(bounds <= point + 1e-9 * np.abs(point)).all(axis=1)]
+    without being worse in the others.
+
+    A point's values may have been rounded down by its `rounding`. One that lies beyond the front
+    even so has no gaps.
+    """
+    bounds, gaps = np.array(front, dtype=float), list[Vector | None]()
+    for n, point in enumerate(np.array(points, dtype=float)):
+        room = np.maximum(1e-9 * np.abs(point), rounding[n] if rounding else 0)
+        no_worse = bounds[(bounds <= point + room).all(axis=1)]
+        if not len(no_worse):
+            gaps.append(None)
+            continue
         least = np.vstack([point, no_worse]).min(axis=0)
-        shares = (point - least) / np.where(point != 0, np.abs(point), 1)
-        gaps.append(tuple(shares.round(12).tolist()))
+        whole = np.where(point != 0, np.abs(point), np.where(least != 0, np.abs(least), 1))
+        gaps.append(tuple(((point - least) / whole).round(12).tolist()))
     return gaps

@@ -8,9 +8,11 @@ from typing import Any
 import numpy as np
 
 from greenshop.instances.numbers import common_step, exact, least_difference, useful_step
+from greenshop.instances.objective import described
 from greenshop.instances.schedule.indexed_shop import IndexedShop
-from greenshop.instances.schedule.objectives import ScheduleObjective, Shape
+from greenshop.instances.schedule.objectives import SCHEDULE_OBJECTIVES, ScheduleObjective, Shape
 from greenshop.instances.schedule.rules import rule_times
+from greenshop.instances.schedule.time_grid import step_remark
 from greenshop.instances.schema import SECONDS
 from greenshop.instances.shop.data import Shop
 from greenshop.solvers.fronts.axis import Axis
@@ -85,8 +87,13 @@ def _under_power_rules(flat: Axis, shop: IndexedShop, objective: ScheduleObjecti
 def user_model_axes(
     model: Any, shop: Shop, objectives: Sequence[ScheduleObjective], run: Run
 ) -> tuple[list[Axis], Fraction]:
-    """The objectives under a user's constraints, and the step between the best starts, if any."""
-    indexed, times = IndexedShop(shop, objectives=objectives), model.contract.times
+    """The objectives under a user's constraints, and the step between the best starts, if any.
+
+    The model's starts keep to the steps of all the objectives that it was built for, however few
+    of those are solved now.
+    """
+    built_for = described(list(model.contract.as_built.objectives), SCHEDULE_OBJECTIVES)
+    indexed, times = IndexedShop(shop, objectives=built_for), model.contract.times
     own = model.contract.as_built.grid(model, times.moments, times.scale)
     only_makespan = [objective.shape for objective in objectives] == [Shape.LATEST_END]
     if own != 0 and times.default_horizon is not None and not only_makespan:
@@ -95,5 +102,8 @@ def user_model_axes(
             f"{times.default_horizon:g}. If they make machines wait, a longer one may allow more."
         )
     grid = Fraction(0) if own is None else common_step([own, indexed.tick])
+    # With rules, the model has steps of its own, and its builder has said so.
+    if grid and not indexed.has_rules and any(goal.waiting_can_help for goal in objectives):
+        run.note(step_remark(indexed, grid))
     pairs = zip(schedule_axes(indexed, objectives, grid), schedule_axes(indexed, objectives))
     return [replace(axis, spacing=on_ticks.step) for axis, on_ticks in pairs], grid

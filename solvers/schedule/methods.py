@@ -35,8 +35,8 @@ def solve_schedule(
     method = run.require_method(SCHEDULE_METHODS)
     shop = IndexedShop(checker.shop, objectives=objectives)
     _refuse_what_is_left_out(shop, method, run)
-    stages = Stages(checker, objectives, run, starts, shop)
-    if shop.step > 1 or shop.power_rules:
+    stages = Stages(checker, objectives, run, starts, shop, narrows=method not in PAPERS_METHODS)
+    if shop.waits:
         run.note(step_remark(shop))
     if shop.power_rules:
         _under_power_rules(stages, method)

@@ -36,7 +36,11 @@ _UNMET = {*TOO_LATE, POWER_CAP}
 
 
 class Stages:
-    """The state of one solve. Each stage adds schedules or claims to the ledger."""
+    """The state of one solve. Each stage adds schedules or claims to the ledger.
+
+    The steps between values are those of the shop without its useless options. A method that may
+    use such options has values off those steps, and so turns `narrows` off.
+    """
 
     def __init__(
         self,
@@ -45,11 +49,13 @@ class Stages:
         run: Run,
         starts: Sequence[Schedule],
         shop: IndexedShop | None = None,
+        narrows: bool = True,
     ) -> None:
         self.whole_shop = shop or IndexedShop(checker.shop, objectives=objectives)
         self.objectives, self.run = objectives, run
         self.shop, self.witnesses = usable_shop(self.whole_shop, objectives)
-        self.problem = Problem.of(checker, schedule_axes(self.shop, objectives))
+        axes = schedule_axes(self.shop if narrows else self.whole_shop, objectives)
+        self.problem = Problem.of(checker, axes)
         self.ledger = self.problem.new_ledger()
         self.bounds = [lower_bound(self.shop, objective) for objective in objectives]
         for i, axis in enumerate(self.problem.axes):
