@@ -6,7 +6,7 @@ import platform
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, fields, replace
 from datetime import date
 from functools import cache
 from importlib.metadata import version
@@ -22,6 +22,7 @@ from greenshop.instances.schedule.checker import ScheduleChecker
 from greenshop.instances.schedule.time_grid import TIME_INDEXED
 from greenshop.instances.solution import Checker
 from greenshop.solvers.problem import Answer
+from greenshop.solvers.reserve import Reserve
 from greenshop.solvers.run import CP_SAT, DEFAULT_SECONDS, Options, Run
 from greenshop.solvers.workers import Pool
 
@@ -32,9 +33,10 @@ from .power_figures import minds_power, with_power_figures
 from .problems import Instance, RowKind
 from .result import Result
 from .result_data import Point, with_gaps
+from .time_limits import SURE_SHARE, output_cost, overrun_notes
 from .version import VERSION
 
-RESERVE_SHARE, RESERVE_SECONDS = 0.02, 1.0  # kept back for the check and the output: the lesser
+MARGIN_SHARE, MARGIN_SECONDS = 0.02, 1.0  # the lesser is kept back, beside the reserve
 # The command line sets this, so that its time limit covers its own start-up.
 command_started: list[float] = []
 
@@ -87,10 +89,13 @@ class SolveFrame:
         points = with_gaps(problem, names, points, bound_front)
         if run.clock.cancelled():
             run.note("Interrupted: this is what had been found.")
-        elif not answer.complete and run.clock.expired() and run.options.time_limit is None:
+        elif not answer.complete and run.options.time_limit is None and run.is_out_of_time():
             run.note(f"Stopped at the default time limit of {DEFAULT_SECONDS} s.")
         accepted = [solve.accepted for solve in run.solves if solve.started]
         warm = "accepted" if any(accepted) else "rejected" if False in accepted else "unconfirmed"
+        notes = tuple(run.notes)
+        # The file gets this note only if it is sure to be true, so the estimate counts for little.
+        writing = SURE_SHARE * run.reserve.output_seconds(len(points))
         timings = run.timings | {"total": time.monotonic() - self.began}
         result = Result(
             problem,
@@ -101,7 +106,7 @@ class SolveFrame:
             resolution,
             warm if accepted else "unused",
             run.clock.cancelled(),
-            tuple(run.notes),
+            notes + overrun_notes(run, self.began, writing),
             self._settings() | settings,
             {name: round(seconds, 3) for name, seconds in timings.items()},
             _versions() | ({"ortools": version("ortools")} if run.options.solver == CP_SAT else {}),
@@ -109,6 +114,8 @@ class SolveFrame:
             bound_front,
         )
         save_or_rescue(self.out, result.save, result, or_as=".json")
+        if result.notes == notes:
+            return replace(result, notes=notes + overrun_notes(run, self.began, 0))
         return result
 
     def _settings(self) -> dict[str, Any]:
@@ -192,8 +199,9 @@ def solve_frame(
     chosen = Options(**plain | {"time_limit": given.get("time_limit")})
     counted = chosen.iterations and chosen.method not in ("auto", "milp")
     seconds = chosen.time_limit or (math.inf if counted else DEFAULT_SECONDS)
-    reserve = min(RESERVE_SHARE * seconds, RESERVE_SECONDS)
+    end = began + seconds - min(MARGIN_SHARE * seconds, MARGIN_SECONDS)
+    reserve = Reserve(seconds, end, output_cost(out))
     with interruptible() as pressed, Pool(given.get("workers"), given.get("executor")) as pool:
-        run = Run(chosen, Clock(began + seconds - reserve, pressed), pool)
+        run = Run(chosen, Clock(end, pressed, reserve.cutoff), pool, reserve=reserve)
         run.progress = given.get("progress", run.progress)
         yield SolveFrame(run, given, out, began)

@@ -1,5 +1,6 @@
 """NSGA-II (Deb, Pratap, Agarwal and Meyarivan), for any problem's operators."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from random import Random
 from typing import Generic, TypeVar
@@ -7,6 +8,7 @@ from typing import Generic, TypeVar
 import numpy as np
 
 from .archive import Archive, Solution, Vector
+from .finds import Finds
 from .stopping import Budget
 
 Genome = TypeVar("Genome")
@@ -54,6 +56,10 @@ class Operators(Generic[Genome, Solution]):
         """What the genome stands for."""
         raise NotImplementedError
 
+    def genome(self, solution: Solution) -> Genome:
+        """One that stands for a solution, or for one much like it."""
+        raise NotImplementedError
+
     def cross(self, a: Genome, b: Genome) -> tuple[Genome, Genome]:
         """Two children."""
         raise NotImplementedError
@@ -72,13 +78,24 @@ class Operators(Generic[Genome, Solution]):
 
 
 def nsga2(
-    operators: Operators[Genome, Solution], budget: Budget, population: int | None = None
+    operators: Operators[Genome, Solution],
+    budget: Budget,
+    population: int | None = None,
+    founders: Sequence[Solution] = (),
 ) -> list[Solution]:
-    """The undominated solutions of the last generation. A budget's iteration is a generation."""
+    """The undominated solutions of the last generation. A budget's iteration is a generation. The
+    first is random, but for any `founders`."""
     params, rng = operators.params, operators.rng
     size = population or params.population
-    parents = [operators.evaluate(operators.create())]
-    while len(parents) < size and not budget.clock.expired():
+    first = [operators.genome(solution) for solution in founders] or [operators.create()]
+    parents = [operators.evaluate(genome) for genome in first]
+    budget.watcher.finds = finds = Finds(lambda: _front_of(parents), operators.solution)
+
+    def has_time() -> bool:
+        budget.watcher.look()
+        return not budget.clock.expired()
+
+    while len(parents) < size and has_time():
         parents.append(operators.evaluate(operators.create()))
     parents = survivors(parents, size, params.dynamic_crowding)
 
@@ -89,18 +106,22 @@ def nsga2(
     while budget.step():
         children = operators.refine(parents, budget)
         wanted = len(children) + size
-        while len(children) < wanted and not budget.clock.expired():
+        while len(children) < wanted and has_time():
             pair = tournament(), tournament()
             for genome in operators.cross(*pair) if rng.random() < params.crossover_rate else pair:
                 mutates = rng.random() < params.mutation_rate
                 child = operators.mutate(genome) if mutates else genome
                 children.append(operators.improve(operators.evaluate(child), budget))
         parents = survivors(parents + children, size, params.dynamic_crowding)
+    return finds.solutions(budget.watcher.most_points())
+
+
+def _front_of(generation: Sequence[Individual[Genome]]) -> Archive[Genome]:
     front: Archive[Genome] = Archive()
-    for parent in parents:
-        if not parent.violation:
-            front.add(parent.vector, parent.genome)
-    return [operators.solution(genome) for genome in front.items]
+    for individual in generation:
+        if not individual.violation:
+            front.add(individual.vector, individual.genome)
+    return front
 
 
 def survivors(

@@ -4,10 +4,20 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from typing import Any
+
+from .finds import Finds
 
 
 def _never() -> bool:
     return False
+
+
+@dataclass
+class Cutoff:
+    """A deadline that can move. A clock shares it with all that are cut from it."""
+
+    at: float = math.inf
 
 
 @dataclass(frozen=True)
@@ -16,6 +26,7 @@ class Clock:
 
     deadline: float = math.inf
     cancelled: Callable[[], bool] = _never
+    cutoff: Cutoff = field(default_factory=Cutoff)
 
     @classmethod
     def of(cls, seconds: float) -> "Clock":
@@ -24,11 +35,13 @@ class Clock:
 
     def left(self) -> float:
         """Seconds to go; none once cancelled."""
-        return 0.0 if self.cancelled() else max(0.0, self.deadline - time.monotonic())
+        end = min(self.deadline, self.cutoff.at)
+        return 0.0 if self.cancelled() else max(0.0, end - time.monotonic())
 
     def expired(self) -> bool:
         """Whether to stop."""
-        return time.monotonic() >= self.deadline or self.cancelled()
+        now = time.monotonic()
+        return now >= self.deadline or now >= self.cutoff.at or self.cancelled()
 
     def within(self, seconds: float) -> "Clock":
         """This clock, cut to `seconds` from now."""
@@ -43,6 +56,29 @@ class Clock:
         return replace(self, cancelled=lambda: self.cancelled() or signal())
 
 
+class Watcher:
+    """Looks on while a search runs. This one does nothing with what it sees.
+
+    A search whose first stages make solutions that are not yet valid sets `completed`, which makes
+    them so where it can.
+    """
+
+    def __init__(self) -> None:
+        self.finds: Finds[Any, Any] | None = None
+        self.completed: Callable[[list[Any]], list[Any]] = list
+
+    def look(self) -> None:
+        """Called between the search's steps."""
+
+    def most_points(self) -> float:
+        """How many solutions the search's caller has time for."""
+        return math.inf
+
+    def solutions(self) -> list[Any]:
+        """The best so far."""
+        return self.completed(self.finds.solutions(self.most_points())) if self.finds else []
+
+
 @dataclass
 class Budget:
     """What one search may spend. It stalls after `patience` iterations without a gain, but no
@@ -55,6 +91,7 @@ class Budget:
     last_gain: int = 0
     began: float = field(default_factory=time.monotonic)
     report: Callable[[str], None] | None = None
+    watcher: Watcher = field(default_factory=Watcher)
 
     def gained(self, state: str) -> None:
         """Note that the search has just found something better."""
@@ -64,6 +101,7 @@ class Budget:
 
     def spent(self) -> bool:
         """Whether to stop."""
+        self.watcher.look()
         stalled = self.used - self.last_gain > max(self.patience, 2 * self.last_gain)
         return stalled or self.used >= self.iterations or self.clock.expired()
 

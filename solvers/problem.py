@@ -11,6 +11,7 @@ from greenshop.instances.solution import Checker, Row, Values
 from greenshop.solvers.fronts.axis import Axis
 from greenshop.solvers.fronts.bound_front import bound_front
 from greenshop.solvers.fronts.ledger import Ledger
+from greenshop.solvers.reserve import Reserve
 
 
 @dataclass
@@ -22,12 +23,16 @@ class Problem(Generic[Row]):
     values: Callable[[tuple[Row, ...]], Values]
 
     @classmethod
-    def of(cls, checker: Checker[Row], axes: Sequence[Axis]) -> "Problem[Row]":
-        """The problem that a checker judges. Each solution is judged once."""
+    def of(
+        cls, checker: Checker[Row], axes: Sequence[Axis], reserve: Reserve | None = None
+    ) -> "Problem[Row]":
+        """The problem that a checker judges. Each solution is judged once, and a `reserve` learns
+        how long that takes."""
         names, remember = [axis.name for axis in axes], lru_cache(4096)
-        return cls(
-            axes, remember(checker.violations), remember(lambda rows: checker.values(rows, names))
-        )
+        violations, values = checker.violations, checker.values
+        if reserve:
+            violations, values = reserve.timing(violations), reserve.timing(values)
+        return cls(axes, remember(violations), remember(lambda rows: values(rows, names)))
 
     def new_ledger(self) -> Ledger[tuple[Row, ...]]:
         """A ledger that holds nothing yet."""

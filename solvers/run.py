@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from greenshop.heuristics.stopping import Budget, Clock
 from greenshop.instances.errors import InputError, unknown
 
+from .reserve import Reserve
 from .workers import Pool
 
 DEFAULT_SECONDS = 60
@@ -51,6 +52,8 @@ class Run:
     doubts: list[str] = field(default_factory=list)
     timings: dict[str, float] = field(default_factory=dict)
     solves: list[Solve] = field(default_factory=list)
+    reserve: Reserve = field(default_factory=Reserve)
+    saved_parts: dict[str, Any] = field(default_factory=dict)  # all that its checkpoint holds
 
     def note(self, text: str) -> None:
         """Tell the user something, once."""
@@ -71,6 +74,10 @@ class Run:
             yield
         finally:
             self.timings[name] = self.timings.get(name, 0) + time.monotonic() - began
+
+    def is_out_of_time(self) -> bool:
+        """Whether the time limit has ended the work, though some of the reserve may be left."""
+        return self.clock.left() <= self.reserve.most_unused
 
     def require_method(self, methods: Sequence[str]) -> str:
         """The method, which must be one of these."""

@@ -1,6 +1,7 @@
 """The command line. Exit codes: 0 for a solution or a passed check, 1 for no solution or a failed
 check, 2 for bad input or a failed write, and 130 after Ctrl-C."""
 
+import gc
 import os
 import sys
 import warnings
@@ -11,6 +12,9 @@ import typer
 import greenshop
 
 from . import file_commands, solve_commands, study_commands
+
+# A large shop is millions of lasting objects. At Python's 700, a tenth of the time goes on them.
+COLLECTOR_THRESHOLD = 100_000
 
 app = typer.Typer(
     help="Exact models and heuristics for low-carbon process planning and scheduling.\n\n"
@@ -66,6 +70,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
+    gc.set_threshold(COLLECTOR_THRESHOLD)
     warnings.showwarning = _show_warning
     try:
         app(prog_name="greenshop")

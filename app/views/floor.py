@@ -3,7 +3,7 @@
 import re
 from datetime import datetime
 from fractions import Fraction
-from functools import cached_property
+from functools import cache, cached_property, partial
 from typing import Any, NamedTuple
 
 from greenshop.instances.formats.headers import key_of
@@ -53,6 +53,7 @@ class Floor:
 
     def __init__(self, shop: Shop, schedule: Schedule) -> None:
         self.shop, self.schedule, self.meter = shop, schedule, Meter(shop)
+        self._date = cache(partial(local_date, shop))
 
     @cached_property
     def work(self) -> list[Work]:
@@ -85,7 +86,7 @@ class Floor:
 
     def moment(self, time: float | Fraction | None) -> datetime | float | None:
         """A time for a table: as a date, where there is a calendar."""
-        return None if time is None else local_date(self.shop, time) or tidy(float(time))
+        return None if time is None else self._date(time) or tidy(float(time))
 
     def dispatch_table(self) -> list[list[Any]]:
         """Machine by machine, what to do in which order."""

@@ -16,7 +16,7 @@ from greenshop.result_data import AnyPoint, AnyResult
 
 from .band import band
 from .summary import facts, headline, power_facts, shown, titled, with_unit
-from .tables import table
+from .tables import PointView
 from .timeline import timeline
 
 MOST_ROWS = 120_000  # in all the points' solutions together
@@ -53,7 +53,7 @@ def write_report(result: AnyResult, out: PathLike) -> None:
 
 
 def _point(result: AnyResult, n: int) -> dict[str, Any]:
-    point = result.points[n]
+    point, tables = result.points[n], PointView(result, n)
     data: dict[str, Any] = {
         "number": n + 1,
         "values": [point.values[name] for name in result.objectives],
@@ -66,14 +66,14 @@ def _point(result: AnyResult, n: int) -> dict[str, Any]:
     if result.problem in ("schedule", "batch"):
         data["gantt"] = (view := timeline(result, point))._asdict()
         if view.jobs:
-            data["tables"]["Jobs, the latest first"] = _as_text(table(result, "jobs", n))
+            data["tables"]["Jobs, the latest first"] = _as_text(tables.table("jobs"))
     wanted = {
         "schedule": {"Machines (MTCE), worst first": "mtce", "Jobs (PACE), worst first": "pace"},
         "plan": {"Route sheets": "solution"},
     }
     for title, name in wanted.get(result.problem, {"Machines": "loads"}).items():
         try:
-            data["tables"][title] = _as_text(table(result, name, n))
+            data["tables"][title] = _as_text(tables.table(name))
         except InputError:
             continue  # the shop lacks the data
     return data

@@ -15,7 +15,7 @@ from greenshop.problems import PROBLEMS, Instance
 from greenshop.result_data import AnyPoint, AnyResult, objectives_of
 
 from .floor import local_date
-from .tables import Table, floor_of, table
+from .tables import PointView, Table, floor_of, table
 
 
 def unit_of(result: AnyResult, name: str) -> str:
@@ -238,10 +238,11 @@ def result_text(result: AnyResult) -> str:
         + ", ".join(f"{part} {shown(value)}" for part, value in parts.items())
         for name, parts in result.best.breakdown.items()
     ]
+    best = PointView(result)
     for name in (
         ("prce", "pace", "mtce") if result.instance and CARBON in objectives_of(result) else ()
     ):
-        header, worst, *_ = table(result, name)
+        header, worst, *_ = best.table(name)
         where = ", ".join(
             f"{key} {cell}" for key, cell in zip(header, worst) if isinstance(cell, str)
         )

@@ -2,6 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping
+from contextlib import suppress
+from functools import cache, cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +18,6 @@ from greenshop.instances.numbers import tidy
 from greenshop.instances.plan.checker import PlanChecker
 from greenshop.instances.plan.objectives import PLAN_OBJECTIVES
 from greenshop.instances.plan.rows import PlanStep
-from greenshop.instances.schedule.meter import Meter
 from greenshop.instances.schedule.objectives import ENERGY
 from greenshop.instances.schedule.rows import ScheduledOperation
 from greenshop.instances.shop.data import Shop
@@ -43,6 +44,27 @@ def shop_of(result: AnyResult, kind: type[ShopKind]) -> ShopKind:
     if not isinstance(result.instance, kind):
         raise InputError("the result file does not hold its instance, which this needs")
     return result.instance
+
+
+class PointView:
+    """One point of a result, with what several of its tables need worked out once."""
+
+    def __init__(self, result: AnyResult, position: int | None = None) -> None:
+        self.result, self.point = result, point_of(result, position)
+
+    @cached_property
+    def floor(self) -> Floor:
+        """A schedule, for the shop floor. It has the schedule's rows and its meter too."""
+        return floor_of(self.result, self.point)
+
+    @cached_property
+    def carbon(self) -> tuple[dict[ScheduledOperation, dict[str, float]], dict[str, float]]:
+        """That of a schedule's operations, and of its machines' standby."""
+        return self.floor.meter.carbon(self.floor.schedule)
+
+    def table(self, name: str) -> Table:
+        """One of the point's tables."""
+        return _OF_POINT[name][0](self)
 
 
 def _points(result: AnyResult) -> Table:
@@ -75,11 +97,8 @@ def _dates_of(result: AnyResult) -> Callable[[Any], list[Any]]:
     shop = result.instance
     if result.problem != "schedule" or not isinstance(shop, Shop) or not shop.calendar.begins:
         return lambda _: []
-    return lambda row: (
-        [local_date(shop, row.start), local_date(shop, row.end)]
-        if row
-        else ["start_date", "end_date"]
-    )
+    date = cache(partial(local_date, shop))
+    return lambda row: [date(row.start), date(row.end)] if row else ["start_date", "end_date"]
 
 
 def floor_of(result: AnyResult, point: AnyPoint) -> Floor:
@@ -87,7 +106,8 @@ def floor_of(result: AnyResult, point: AnyPoint) -> Floor:
     return Floor(shop_of(result, Shop), rows_as(ScheduledOperation, point.solution))
 
 
-def _solution(result: AnyResult, point: AnyPoint) -> Table:
+def _solution(view: PointView) -> Table:
+    result, point = view.result, view.point
     header = list(PROBLEMS[result.problem].row._fields)
     if result.problem != "plan" or not isinstance(result.instance, Shop):
         dates = _dates_of(result)
@@ -108,16 +128,14 @@ def _solution(result: AnyResult, point: AnyPoint) -> Table:
     return [["job", "position", *header[1:], "changes", *result.objectives], *rows]
 
 
-def _breakdown(_: AnyResult, point: AnyPoint) -> Table:
-    rows = (
-        [of, part, value] for of, parts in point.breakdown.items() for part, value in parts.items()
-    )
+def _breakdown(view: PointView) -> Table:
+    groups = view.point.breakdown.items()
+    rows = ([of, part, value] for of, parts in groups for part, value in parts.items())
     return [["of", "part", "value"], *rows]
 
 
-def _energy(result: AnyResult, point: AnyPoint) -> Table:
-    shop = shop_of(result, Shop)
-    meter, schedule = Meter(shop), rows_as(ScheduledOperation, point.solution)
+def _energy(view: PointView) -> Table:
+    shop, meter, schedule = view.floor.shop, view.floor.meter, view.floor.schedule
     split, times = meter.energy(schedule), meter.loads(schedule)
     rows = (
         [m, *map(tidy, (*times[m], *split[m].values(), sum(split[m].values())))]
@@ -128,25 +146,25 @@ def _energy(result: AnyResult, point: AnyPoint) -> Table:
     return [["machine", "busy", "idle", *kinds, "energy_kwh"], *rows]
 
 
-def _power(result: AnyResult, point: AnyPoint) -> Table:
-    return power_table(Meter(shop_of(result, Shop)), rows_as(ScheduledOperation, point.solution))
+def _power(view: PointView) -> Table:
+    return power_table(view.floor.meter, view.floor.schedule)
 
 
-def _efficiency(name: str, *fields: str) -> Callable[[AnyResult, AnyPoint], Table]:
+def _efficiency(name: str, *fields: str) -> Callable[[PointView], Table]:
     """Carbon by source, and cutting's share of it, with the worst first.
 
     Standby belongs to machines, and transport
     to the operation that a job is carried to and to that job."""
 
-    def build(result: AnyResult, point: AnyPoint) -> Table:
-        meter = Meter(shop_of(result, Shop))
-        operations, standby = meter.carbon(rows_as(ScheduledOperation, point.solution))
+    def build(view: PointView) -> Table:
+        meter, (operations, standby) = view.floor.meter, view.carbon
         other = "transport" if name == "mtce" else "standby"
         sources = [source for source in meter.footprint.sources if source != other]
         sums: dict[tuple[str, ...], dict[str, float]] = defaultdict(lambda: defaultdict(float))
         for row, carbon in operations.items():
+            totals = sums[tuple(getattr(row, field) for field in fields)]
             for source, carbon_kg in carbon.items():
-                sums[tuple(getattr(row, field) for field in fields)][source] += carbon_kg
+                totals[source] += carbon_kg
         for machine, carbon_kg in standby.items() if name == "mtce" else ():
             sums[machine,]["standby"] = carbon_kg
         rows: Table = []
@@ -161,9 +179,9 @@ def _efficiency(name: str, *fields: str) -> Callable[[AnyResult, AnyPoint], Tabl
     return build
 
 
-def _loads(result: AnyResult, point: AnyPoint) -> Table:
-    shop = shop_of(result, BatchShop)
-    tasks = tasks_of(point.solution)
+def _loads(view: PointView) -> Table:
+    shop = shop_of(view.result, BatchShop)
+    tasks = tasks_of(view.point.solution)
     work = loads(shop, tasks)
     units = {shop.unit_of[task.step] for task in tasks}
     rows = (
@@ -180,11 +198,11 @@ def _loads(result: AnyResult, point: AnyPoint) -> Table:
 
 
 _OF_FRONT = {"gaps": _gaps, "bound_front": _bound_front}
-_OF_POINT: dict[str, tuple[Callable[[AnyResult, AnyPoint], Table], tuple[str, ...]]] = {
+_OF_POINT: dict[str, tuple[Callable[[PointView], Table], tuple[str, ...]]] = {
     "solution": (_solution, tuple(PROBLEMS)),
     "breakdown": (_breakdown, tuple(PROBLEMS)),
-    "jobs": (lambda *of: floor_of(*of).jobs_table(), ("schedule",)),
-    "dispatch": (lambda *of: floor_of(*of).dispatch_table(), ("schedule",)),
+    "jobs": (lambda view: view.floor.jobs_table(), ("schedule",)),
+    "dispatch": (lambda view: view.floor.dispatch_table(), ("schedule",)),
     ENERGY.name: (_energy, ("schedule",)),
     "power": (_power, ("schedule",)),
     "prce": (_efficiency("prce", "job", "operation", "machine"), ("schedule",)),
@@ -204,7 +222,7 @@ def table(result: AnyResult, name: str, position: int | None = None) -> Table:
     if name not in known:
         raise InputError(unknown("table", name, known))
     if name in _OF_POINT:
-        return _OF_POINT[name][0](result, point_of(result, position))
+        return PointView(result, position).table(name)
     return _OF_FRONT.get(name, _points)(result)
 
 
@@ -229,16 +247,25 @@ def write_tables(result: AnyResult, path: files.PathLike) -> None:
             *(["note", note] for note in result.notes),
         ]
         tables = {"points": _points(result), **tables, "about": [["key", "value"], *about]}
-        open_front = _OF_FRONT if result.status != "optimal" else ()
-        for name in [*list(_OF_POINT)[1:], *open_front] if result.points else ():
-            try:
-                if name == "dispatch" and result.problem == "schedule":
-                    tables |= floor_of(result, result.best).dispatch_sheets()
-                elif name != "power" or result.best.peak_kw is not None:
-                    tables[name] = table(result, name)
-            except InputError:
-                continue  # not a table of this problem, or the shop lacks its data
+        if result.points:
+            tables |= _sheets_of(PointView(result))
+        if result.points and result.bound_front and result.status != "optimal":
+            tables |= {name: build(result) for name, build in _OF_FRONT.items()}
     write_table(tables, path)
+
+
+def _sheets_of(view: PointView) -> dict[str, Rows]:
+    """A point's tables, but for its rows and for those whose data the shop lacks."""
+    sheets: dict[str, Rows] = {}
+    for name, (_, problems) in list(_OF_POINT.items())[1:]:
+        if view.result.problem not in problems:
+            continue
+        with suppress(InputError):
+            if name == "dispatch":
+                sheets |= view.floor.dispatch_sheets()
+            elif name != "power" or view.point.peak_kw is not None:
+                sheets[name] = view.table(name)
+    return sheets
 
 
 def write_table(tables: Mapping[str, Rows], path: files.PathLike) -> None:

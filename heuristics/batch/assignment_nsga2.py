@@ -63,6 +63,11 @@ class AssignmentOperators(Operators[Genome, Assignment]):
         }
         return fit(self.checker, shares)
 
+    def genome(self, solution: Assignment) -> Genome:
+        pieces = {(task.step, task.machine): task.pieces for task in solution}
+        columns = (tuple(pieces.get((s.name, m), 0) for m in s.machines) for s in self.steps)
+        return tuple(column if any(column) else (1, *column[1:]) for column in columns)
+
     def evaluate(self, genome: Genome) -> Individual[Genome]:
         assignment = self.solution(genome)
         vector = rounded(minimised_values(totals(self.shop, assignment), self.objectives))

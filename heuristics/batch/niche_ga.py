@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from greenshop.heuristics.finds import Finds
 from greenshop.heuristics.stopping import Budget
 from greenshop.instances.batch.lots import Flow, Lot, Lots
 from greenshop.instances.batch.rows import Assignment, BatchSchedule
@@ -52,12 +53,14 @@ def niche_ga(
     genes = rng.random((size, first_key[-1]))
     radius = math.sqrt(genes.shape[1]) / (2 * NICHE.niches ** (1 / genes.shape[1]))  # eq. 15
     best, best_genes = math.inf, genes[0]
+    budget.watcher.finds = Finds.best(lambda: order_of(best_genes), lots.schedule)
     while True:
         makespans = []
         for row in genes:
             makespans.append(max(Flow(lots).run(order_of(row)).free))
             if makespans[-1] < best:
                 best, best_genes = makespans[-1], row.copy()
+            budget.watcher.look()
             if budget.clock.expired():
                 break
         if not budget.step():

@@ -8,6 +8,7 @@ from random import Random
 from typing import NamedTuple
 
 from greenshop.heuristics.annealing import anneal
+from greenshop.heuristics.finds import Finds
 from greenshop.heuristics.stopping import Budget, Clock
 from greenshop.instances.batch.lots import Flow, Lot, Lots
 from greenshop.instances.batch.rows import Assignment, BatchSchedule
@@ -67,6 +68,7 @@ def search_sub_batches(
     search.judge(small)
     for schedule in starts:
         search.judge([lots.lot(*row[:3]) for row in sorted(schedule, key=lambda row: row.start)])
+    budget.watcher.finds = Finds.best(lambda: search.best.order, lots.schedule)
     search.run(small)
     return [lots.schedule(search.best.order)]
 

@@ -44,6 +44,12 @@ class PlainPlanOperators(Operators[Genome, Plan]):
     def solution(self, genome: Genome) -> Plan:
         return tuple(step for job, options in zip(self.jobs, genome) for step in job.plan(options))
 
+    def genome(self, solution: Plan) -> Genome:
+        return tuple(
+            tuple(job.option_of[step] for step in solution if step.job == job.job.name)
+            for job in self.jobs
+        )
+
     def cross(self, a: Genome, b: Genome) -> tuple[Genome, Genome]:
         """Some jobs are exchanged whole; then jobs with the same route cross at a single point."""
         pairs = []

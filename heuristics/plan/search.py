@@ -8,6 +8,7 @@ import numpy as np
 
 from greenshop.heuristics.annealing import anneal
 from greenshop.heuristics.archive import Archive
+from greenshop.heuristics.finds import Finds
 from greenshop.heuristics.stopping import Budget
 from greenshop.instances.plan.priced_job import PricedJob
 from greenshop.instances.plan.rows import Plan
@@ -35,6 +36,7 @@ def search_plans(
 ) -> list[Plan]:
     """The best plans found. The search ends early if one meets every bound in `lower`."""
     rng, archive = Random(seed), Archive[list[int]]()
+    budget.watcher.finds = finds = Finds(lambda: archive, job.plan)
 
     def offer(options: list[int]) -> None:
         if archive.add(job.values(options), options):
@@ -67,4 +69,4 @@ def search_plans(
         room = budget.steps_left() / len(ends + mixes)
         steps = min(params.growth * steps, most_steps)
         steps = int(max(params.first_steps, room if room < 2 * steps else steps))
-    return [job.plan(options) for options in archive.items]
+    return finds.solutions()

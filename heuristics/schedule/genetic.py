@@ -99,6 +99,9 @@ class PlainOperators(Operators[Strings, Schedule]):
     def solution(self, genome: Strings) -> Schedule:
         return self.decode(genome).schedule()
 
+    def genome(self, solution: Schedule) -> Strings:
+        return self.encode(Draft.of(self.shop, solution))
+
     def some_jobs(self) -> set[int]:
         """Each job with a chance of one half."""
         return {j for j in range(len(self.shop.networks)) if self.rng.random() < 0.5}

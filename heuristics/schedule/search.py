@@ -5,6 +5,7 @@ from itertools import product
 from random import Random
 
 from greenshop.heuristics.archive import Vector
+from greenshop.heuristics.finds import Finds
 from greenshop.heuristics.stopping import Budget
 from greenshop.instances.schedule.indexed_shop import IndexedShop
 from greenshop.instances.schedule.objectives import (
@@ -33,10 +34,11 @@ def search_schedules(
 ) -> list[Schedule]:
     """The best schedules found. The search ends early if one meets every bound in `lower`."""
     search = _Search(shop, objectives, lower, budget, Random(seed))
+    budget.watcher.finds = finds = Finds(lambda: search.archive, Draft.schedule)
     for schedule in starts:
         search.offer(Draft.of(shop, schedule))
     search.run(fresh=not starts)
-    return [draft.schedule() for _, draft in search.archive]
+    return finds.solutions(budget.watcher.most_points())
 
 
 class _Search(Workbench):

@@ -13,6 +13,7 @@ from greenshop.instances.shop.setups import START, SetupTable, listed_families, 
 from .machine_clock import NEVER, MachineClock
 
 DENSE_ROW = 256  # families, up to which every row of setups is a list
+MOST_WORST_CASES = 150_000  # operations times machines, up to which a horizon is worked out
 
 Row = Sequence[int] | Mapping[int, int]
 
@@ -134,12 +135,15 @@ class Rules:
     def latest_end(self, count: int, since: int = 0) -> int:
         """A moment by which any `count` operations have ended, if each starts as early as it can:
         at worst, the first waits until `since`, and each other for the one before, and then for
-        the longest way and setup."""
+        the longest way and setup. For a shop so large that working this out would take seconds,
+        it is the last moment of all: no model is built of one, and searches need no horizon."""
         longest: dict[tuple[int, bool], tuple[int, int]] = {}
         for o, times in enumerate(self.times):
             for k, time in times.items():
                 key = k, self.unbroken[o]
                 longest[key] = max(longest.get(key, (0, o)), (time, o))
+        if count * len(longest) > MOST_WORST_CASES:
+            return self.last_moment
         (setups, ways), end = self.longest_gaps(), max(since, *self.release)
         for _ in range(count):
             if end >= self.last_moment:

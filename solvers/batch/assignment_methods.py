@@ -39,12 +39,12 @@ def solve_assignment(
     problem = Problem.of(checker, assignment_axes(checker, objectives))
     ledger = problem.new_ledger()
     problem.admit(ledger, starts)
-    checkpoint = Checkpoint.of(run, shop, problem, " + ".join(units))
+    checkpoint = Checkpoint.of(run, shop, problem, Task, " + ".join(units))
     if checkpoint:
-        problem.admit(ledger, checkpoint.restore(Task, ledger, figure_span(checker)))
+        problem.admit(ledger, checkpoint.restore(ledger, figure_span(checker)))
     operators = AssignmentOperators(checker, objectives, Random(options.seed))
     if method in ("heuristic", "nsga2"):
-        problem.admit(ledger, evolve(operators, run, clock))
+        evolve(operators, problem, ledger, run, clock, checkpoint)
         return Answer.of(problem, ledger, options.points)
     from greenshop.models.batch.assignment import build_assignment_model
 
@@ -53,12 +53,12 @@ def solve_assignment(
             iterations=options.iterations or BATCH_STAGES.warm_generations,
             population=options.population or BATCH_STAGES.warm_population,
         )
-        problem.admit(ledger, evolve(operators, brief, clock.share(BATCH_STAGES.warm_share)))
+        evolve(operators, problem, ledger, brief, clock.share(BATCH_STAGES.warm_share), checkpoint)
     usable, witnesses = usable_machines(checker, objectives, ledger.archive.items)
     problem.admit(ledger, witnesses if ledger.archive else ())
     model = partial(build_assignment_model, usable, units, objectives)
     if sweep_model(model, problem, ledger, run, clock, checkpoint) and not ledger.archive:
-        problem.admit(ledger, evolve(operators, run, clock))
+        evolve(operators, problem, ledger, run, clock, checkpoint)
     answer = Answer.of(problem, ledger, options.points)
     if answer.complete and not answer.points:
         return explained(checker, answer, run, clock)

@@ -15,8 +15,10 @@ from greenshop.instances.batch.sub_batch_checker import (
     misses_deadline,
 )
 from greenshop.instances.numbers import tidy
+from greenshop.instances.objective import names_of
 from greenshop.instances.solution import grouped
 from greenshop.solvers.fronts.axis import Axis
+from greenshop.solvers.fronts.checkpoint import Checkpoint, fingerprint
 from greenshop.solvers.fronts.topsis import topsis
 from greenshop.solvers.problem import Answer, Problem
 from greenshop.solvers.run import Run
@@ -40,11 +42,17 @@ def solve_batch(
     """Stage one unless an assignment is given, then stage two, held to the deadline."""
     run.require_method(BATCH_METHODS)
     clock = run.clock.share(BATCH_STAGES.assignment_share)
-    assignment = given or _choose_assignment(shop, objectives, weights, run, clock)
+    checkpoint = _second_stage_checkpoint(shop, given, objectives, weights, trade, run)
+    saved = checkpoint.solutions() if checkpoint else []
+    if saved and not given:
+        run.note("The assignment is the one that the checkpoint's schedule carries out.")
+    assignment = given or (
+        merged(saved[0]) if saved else _choose_assignment(shop, objectives, weights, run, clock)
+    )
     if isinstance(assignment, Answer):
         problem = Problem.of(SubBatchChecker(shop), [Axis(BATCH_MAKESPAN.name)])
         return Answer(problem, [], [], assignment.complete)
-    answer = solve_sub_batches(shop, assignment, trade, run, starts)
+    answer = solve_sub_batches(shop, assignment, trade, run, [*starts, *saved], checkpoint)
     makespan = makespan_of(answer.points[0][0]) if answer.points else None
     if makespan is not None:
         run.note(_price_in_makespan(shop, merged(answer.points[0][0])))
@@ -59,6 +67,24 @@ def solve_batch(
     advice = "" if given else " Another may meet it: try other weights, or the objective time."
     run.note(f"deadline_s {tidy(shop.deadline_s or 0)} is not met: this assignment {why}.{advice}")
     return Answer(answer.problem, [], answer.lower if given else [], hopeless and given is not None)
+
+
+def _second_stage_checkpoint(
+    shop: BatchShop,
+    given: Assignment | None,
+    objectives: Sequence[AssignmentObjective],
+    weights: Sequence[float] | None,
+    trade: bool,
+    run: Run,
+) -> Checkpoint[SubBatch] | None:
+    """Its part is named by all that chooses the assignment, so that other weights choose anew."""
+    checker = SubBatchChecker(shop.replace(deadline_s=None), given, trade)
+    problem = Problem.of(checker, [Axis(BATCH_MAKESPAN.name)])
+    leaning = None if weights is None else [float(weight) for weight in weights]
+    choice = fingerprint(given, leaning, trade, run.options.method, run.options.points)
+    return Checkpoint.of(
+        run, shop, problem, SubBatch, f"sub-batches {choice}", names_of(objectives)
+    )
 
 
 def _price_in_makespan(shop: BatchShop, assignment: Assignment) -> str:

@@ -13,8 +13,9 @@ from greenshop.instances.batch.rows import Assignment, BatchSchedule, SubBatch, 
 from greenshop.instances.batch.sub_batch_checker import SubBatchChecker, traders
 from greenshop.instances.solution import grouped
 from greenshop.solvers.fronts.axis import Axis
+from greenshop.solvers.fronts.checkpoint import Checkpoint
 from greenshop.solvers.milp.build_and_sweep import fits, sweep_model
-from greenshop.solvers.parallel_search import search_together
+from greenshop.solvers.parallel_search import search_together, watched
 from greenshop.solvers.problem import Answer, Problem
 from greenshop.solvers.run import Run
 
@@ -23,7 +24,12 @@ from .stage_params import BATCH_STAGES
 
 
 def solve_sub_batches(
-    shop: BatchShop, assignment: Assignment, trade: bool, run: Run, starts: Sequence[BatchSchedule]
+    shop: BatchShop,
+    assignment: Assignment,
+    trade: bool,
+    run: Run,
+    starts: Sequence[BatchSchedule],
+    checkpoint: Checkpoint[SubBatch] | None = None,
 ) -> Answer[SubBatch]:
     """The least makespan of an assignment. The deadline is left to the caller."""
     method, clock, options = run.options.method, run.clock, run.options
@@ -42,13 +48,12 @@ def solve_sub_batches(
 
     def search(until: Clock, last: bool) -> None:
         budget = run.budget(until, params.patience if last else params.milp_patience, last)
-        search_together(
-            partial(search_sub_batches, lots, shared, trade, lower), problem, ledger, run, budget
-        )
+        annealing = partial(search_sub_batches, lots, shared, trade, lower)
+        search_together(annealing, problem, ledger, run, budget, checkpoint)
 
     if method == "niche-ga":
-        with run.stage("search"):
-            budget = Budget(clock, options.iterations or NICHE.generations)
+        budget = Budget(clock, options.iterations or NICHE.generations)
+        with watched(budget, ledger, run, checkpoint):
             problem.admit(
                 ledger, [niche_ga(lots, shared, budget, options.seed, options.population)]
             )
@@ -63,7 +68,7 @@ def solve_sub_batches(
             search(clock.share(params.milp_search_share), last=False)
         horizon = ledger.archive.vectors[0][0] if ledger.archive and options.warm_start else None
         model = partial(sub_batch_model, shop, assignment, trade, horizon)
-        if ledger.open_zones() and sweep_model(model, problem, ledger, run, clock):
+        if ledger.open_zones() and sweep_model(model, problem, ledger, run, clock, checkpoint):
             search(clock, last=False)
     else:
         ledger.rule_out(0, lower)

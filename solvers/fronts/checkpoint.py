@@ -1,9 +1,9 @@
-"""A ledger on disk, so that a killed sweep goes on where it stopped."""
+"""A ledger on disk, so that a killed run goes on where it stopped."""
 
 import hashlib
 import json
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, Generic
@@ -30,44 +30,68 @@ def fingerprint(*parts: Any) -> str:
 
 
 class Checkpoint(Generic[Row]):
-    """One file can hold several sweeps of a run, each under its `part`. A file for another
-    instance or other objectives is refused, never overwritten."""
+    """One file can hold several ledgers of a run, each under its `part`. A file for another
+    instance or other `objectives` is refused, never overwritten. Those are the problem's, unless
+    it is a later stage of the run."""
 
-    def __init__(self, path: str, run: Run, shop: Data, problem: Problem[Row], part: str) -> None:
-        self.path, self.run, self.problem, self.part = path, run, problem, part
-        self.subject = fingerprint([shop.to_dict(), [axis.name for axis in problem.axes]])
-        self.sweeps: dict[str, Any] = {}
+    def __init__(
+        self,
+        path: str,
+        run: Run,
+        shop: Data,
+        problem: Problem[Row],
+        row: Callable[..., Row],
+        part: str,
+        objectives: Sequence[str],
+    ) -> None:
+        self.path, self.run, self.problem, self.row, self.part = path, run, problem, row, part
+        self.subject = fingerprint([shop.to_dict(), list(objectives)])
+        self.sweeps = run.saved_parts
         self.trees: dict[str, Any] = {}  # the open nodes of branch and price, by objective
+        self.was_searching = False  # whether the run was cut short in a search
         files.require_writable(path)
-        if Path(path).exists():
+        if Path(path).exists() and not self.sweeps:
             with files.naming(path):
                 body = files.body_of(files.read_json(path, most=limits.RESULT_BYTES), FORMAT)
                 if body.get("subject") != self.subject:
                     raise InputError("this checkpoint is for another instance or other objectives")
-                self.sweeps = body.get("sweeps", {})
+            with self.reading():
+                self.sweeps.update(body.get("sweeps", {}))
 
     @classmethod
     def of(
-        cls, run: Run, shop: Data, problem: Problem[Row], part: str = ""
+        cls,
+        run: Run,
+        shop: Data,
+        problem: Problem[Row],
+        row: Callable[..., Row],
+        part: str = "",
+        objectives: Sequence[str] = (),
     ) -> "Checkpoint[Row] | None":
         """The run's checkpoint, if it has one."""
-        path = run.options.checkpoint
-        return None if path is None else cls(path, run, shop, problem, part)
+        path, names = run.options.checkpoint, objectives or [axis.name for axis in problem.axes]
+        return None if path is None else cls(path, run, shop, problem, row, part, names)
 
-    def restore(
-        self, row: Callable[..., Row], ledger: Ledger[tuple[Row, ...]], span: float
-    ) -> list[tuple[Row, ...]]:
-        """Write the saved claims in a ledger, and return the saved solutions, checked again.
+    def solutions(self) -> list[tuple[Row, ...]]:
+        """The saved ones, checked again."""
+        with self.reading():
+            saved = self.sweeps[self.part]["solutions"] if self.part in self.sweeps else []
+            solutions = [tuple(self.row(*fields) for fields in rows) for rows in saved]
+            for faults in filter(None, map(self.problem.violations, solutions)):
+                raise ValueError(faults[0])
+        return solutions
+
+    def restore(self, ledger: Ledger[tuple[Row, ...]], span: float) -> list[tuple[Row, ...]]:
+        """Write the saved claims in a ledger, and return the saved solutions.
 
         `span` is the instance's largest figure over its least. Where it is wide, claims are taken
         only from a sweep with `ranges_checked`: without that check, they may be false.
         """
+        solutions = self.solutions()
         with self.reading():
             if (saved := self.sweeps.get(self.part)) is None:
                 return []
-            solutions = [tuple(row(*fields) for fields in rows) for rows in saved["solutions"]]
-            for faults in filter(None, map(self.problem.violations, solutions)):
-                raise ValueError(faults[0])
+            self.was_searching = saved.get("searching", False)
             if saved.get("ranges_checked") or span <= WIDE_SPAN:
                 corners = [tuple(map(float, corner)) for corner in saved["corners"]]
                 ledger.restore(corners, [float(bound) for bound in saved["lower"]])
@@ -87,8 +111,13 @@ class Checkpoint(Generic[Row]):
         except (AttributeError, LookupError, TypeError, ValueError) as error:
             raise InputError(f"this checkpoint is damaged: {error}", source=self.path) from None
 
-    def save(self, ledger: Ledger[tuple[Row, ...]]) -> None:
-        """Write the ledger, atomically. If that fails, the sweep goes on, and so does the saving
+    def save(
+        self,
+        ledger: Ledger[tuple[Row, ...]],
+        in_search: Sequence[tuple[Row, ...]] | None = None,
+    ) -> None:
+        """Write the ledger, atomically. A search that is at work gives the checked solutions that
+        take the place of the ledger's. If the write fails, the run goes on, and so does the saving
         in whatever other place will take the file."""
 
         def listed(values: Iterable[float]) -> list[float | str]:
@@ -97,9 +126,11 @@ class Checkpoint(Generic[Row]):
         self.sweeps[self.part] = {
             "corners": [listed(corner) for corner in ledger.corners],
             "lower": listed(ledger.lower),
-            "solutions": ledger.archive.items,
+            "solutions": list(ledger.archive.items if in_search is None else in_search),
             "ranges_checked": True,
-        } | ({"trees": self.trees} if self.trees else {})
+            **({"trees": self.trees} if self.trees else {}),
+            **({} if in_search is None else {"searching": True}),
+        }
         body = {"format": FORMAT, "version": 1, "subject": self.subject, "sweeps": self.sweeps}
         text = json.dumps(body)
         try:

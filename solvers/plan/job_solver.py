@@ -51,6 +51,14 @@ class JobSolver:
         self.exact = False
         for i in range(len(job.objectives)):
             self.ledger.rule_out(i, 0 if run.options.method == "milp" else route_bound(job, i))
+        self.checkpoint: Checkpoint[PlanStep] | None = None
+
+    def resume(self) -> None:
+        """Take over what the run's checkpoint holds of this job, and save to it from now on."""
+        name = self.job.job.name
+        self.checkpoint = Checkpoint.of(self.run, self.whole_shop, self.problem, PlanStep, name)
+        if self.checkpoint:
+            self.adopt(self.checkpoint.restore(self.ledger, self.whole_job.figure_span()))
 
     def adopt(self, plans: Sequence[Plan]) -> None:
         """Record plans from outside. One with a useless option gives way to a witness."""
@@ -132,17 +140,14 @@ class JobSolver:
         lower = [max(low, route_bound(self.job, i)) for i, low in enumerate(self.ledger.lower)]
         size = len(lower) * (PLAN_STAGES.extra_operations + len(self.job.options))
         budget = self.run.budget(clock, (patience or PLAN_STAGES.patience) * size, last)
-        search_together(
-            partial(search_plans, self.job, lower), self.problem, self.ledger, self.run, budget
-        )
+        search = partial(search_plans, self.job, lower)
+        search_together(search, self.problem, self.ledger, self.run, budget, self.checkpoint)
 
     def milp(self, clock: Clock) -> None:
         """Sweep the job's model, or search if that does not fit."""
         from greenshop.models.plan.builder import plan_model
 
         run, options = self.run, self.run.options
-        if checkpoint := Checkpoint.of(run, self.whole_shop, self.problem, self.job.job.name):
-            self.adopt(checkpoint.restore(PlanStep, self.ledger, self.whole_job.figure_span()))
         if not fits(plan_rows(self.shop, options.formulation), run, clock):
             self.bound(clock.share(PLAN_STAGES.bound_share))
             self.search(clock)
@@ -154,6 +159,6 @@ class JobSolver:
         build = partial(
             plan_model, self.shop, names_of(self.job.objectives), formulation=options.formulation
         )
-        failed = sweep_model(build, self.problem, self.ledger, run, clock, checkpoint)
+        failed = sweep_model(build, self.problem, self.ledger, run, clock, self.checkpoint)
         if failed and not self.ledger.archive:
             self.search(clock)

@@ -12,6 +12,7 @@ from greenshop.instances.plan.checker import PlanChecker
 from greenshop.instances.plan.objectives import PlanObjective
 from greenshop.instances.plan.priced_job import PricedJob
 from greenshop.instances.plan.rows import Plan, PlanStep
+from greenshop.solvers.fronts.checkpoint import Checkpoint
 from greenshop.solvers.fronts.dominance import merge
 from greenshop.solvers.parallel_search import evolve
 from greenshop.solvers.problem import Answer, Problem
@@ -39,9 +40,9 @@ def solve_plan(
         problem = Problem.of(checker, plan_axes(priced))
         ledger = problem.new_ledger()
         kind = PlainPlanOperators if method == "nsga2" else HybridPlanOperators
-        problem.admit(
-            ledger, [*starts, *evolve(kind(priced, Random(run.options.seed)), run, run.clock)]
-        )
+        checkpoint = Checkpoint.of(run, checker.shop, problem, PlanStep)
+        problem.admit(ledger, [*starts, *(checkpoint.solutions() if checkpoint else ())])
+        evolve(kind(priced, Random(run.options.seed)), problem, ledger, run, run.clock, checkpoint)
         for i in range(len(objectives)):
             ledger.rule_out(i, sum(route_bound(job, i) for job in priced))
         return Answer.of(problem, ledger, run.options.points)
@@ -53,6 +54,7 @@ def solve_plan(
         todo = [job for job in jobs if not job.program(most_states, run.clock.share(share))]
     for n, job in enumerate(todo):
         clock = run.clock.share(1 / (len(todo) - n))
+        job.resume()
         if method == "milp":
             job.milp(clock)
         else:

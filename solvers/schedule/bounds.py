@@ -27,15 +27,18 @@ LOADS = LoadParams()
 Margins = tuple[list[int], list[int]]  # the least work before each operation, and after it
 
 
-def lower_bound(shop: IndexedShop, objective: ScheduleObjective) -> float:
-    """A value that no schedule beats, in the shop's units."""
+def lower_bound(
+    shop: IndexedShop, objective: ScheduleObjective, earliest: Earliest | None = None
+) -> float:
+    """A value that no schedule beats, in the shop's units. A caller may have the shop's `earliest`
+    times at hand."""
     match objective.shape:
         case Shape.RANGE_OF_ENDS:
             return 0
         case Shape.LATEST_END:
-            return shop.time(max(_latest_end(shop), latest_end_under_the_cap(shop)))
+            return shop.time(max(_latest_end(shop, earliest), latest_end_under_the_cap(shop)))
         case Shape.JOB_ENDS:
-            return job_ends_bound(Earliest(shop), shop.end_costs(objective))
+            return job_ends_bound(earliest or Earliest(shop), shop.end_costs(objective))
         case Shape.LARGEST_LOAD:
             return shop.time(_busiest(shop, ([0] * len(shop.times), [0] * len(shop.times))))
         case Shape.SUM if shop.power_rules and objective.power_form:
@@ -44,9 +47,9 @@ def lower_bound(shop: IndexedShop, objective: ScheduleObjective) -> float:
             return sum(shop.least(shop.least_costs(shop.rates(objective))))
 
 
-def _latest_end(shop: IndexedShop) -> int:
+def _latest_end(shop: IndexedShop, earliest: Earliest | None) -> int:
     if shop.has_rules:
-        earliest = Earliest(shop)
+        earliest = earliest or Earliest(shop)
         return max(latest_end_bound(earliest), _busiest(shop, (earliest.head, earliest.tail)))
     margins = least_work_beside(shop, after=False), least_work_beside(shop, after=True)
     return max(int(max(shop.least(shop.fastest))), _busiest(shop, margins))

@@ -41,9 +41,11 @@ def has_deadlines(shop: IndexedShop) -> bool:
     return "deadline" in shop.shop.timed_keys or shop.shop.timetable.last_moment is not None
 
 
-def refutation(shop: IndexedShop) -> str | None:
+def refutation(stages: Stages) -> str | None:
     """Why no schedule meets the deadlines, if that shows without a solver."""
-    earliest, deadline, jobs = Earliest(shop), shop.rules.deadline, shop.shop.jobs
+    shop = stages.whole_shop
+    earliest = stages.earliest if stages.earliest and stages.shop is shop else Earliest(shop)
+    deadline, jobs = shop.rules.deadline, shop.shop.jobs
     if hopeless := [j for j, end in enumerate(earliest.job_end) if end > deadline[j]]:
         reasons = [
             f'job "{jobs[j].name}" cannot end before {_moment(shop, earliest.job_end[j])}, '
@@ -123,7 +125,7 @@ def _is_impossible(shop: Shop, first: Stages, clock: Clock) -> bool:
     indexed, search_clock = stages.whole_shop, clock.share(DEADLINES.search_share)
     if not (has_deadlines(indexed) or indexed.cap):
         return False
-    if refutation(indexed):
+    if refutation(stages):
         return True
     if indexed.cap:
         stages.search(search_clock.or_when(lambda: bool(stages.ledger.archive)), False)

@@ -35,6 +35,7 @@ def solve_schedule(
     method = run.require_method(SCHEDULE_METHODS)
     shop = IndexedShop(checker.shop, objectives=objectives)
     _refuse_what_is_left_out(shop, method, run)
+    run.reserve.expect(shop.fewest_operations)
     stages = Stages(checker, objectives, run, starts, shop, narrows=method not in PAPERS_METHODS)
     if shop.waits:
         run.note(step_remark(shop))
@@ -46,7 +47,20 @@ def solve_schedule(
         _by_method(stages, method)
     if stages.checkpoint:
         stages.checkpoint.save(stages.ledger)
-    return Answer.of(stages.problem, stages.ledger, run.options.points)
+    return Answer.of(stages.problem, stages.ledger, _points_to_write(stages))
+
+
+def _points_to_write(stages: Stages) -> int | None:
+    """As many as the user wants, unless the time that is left cannot take them."""
+    run, found = stages.run, len(stages.ledger.archive)
+    wanted = min(run.options.points or found, found)
+    most = max(len(stages.objectives), run.reserve.writable_points())
+    if wanted <= most or not stages.ledger.open_zones():
+        return run.options.points
+    run.note(
+        f"The time limit left room to write {int(most)} of the {found} points that were found."
+    )
+    return int(most)
 
 
 def _refuse_what_is_left_out(shop: IndexedShop, method: str, run: Run) -> None:
@@ -76,7 +90,7 @@ def _refuse_what_is_left_out(shop: IndexedShop, method: str, run: Run) -> None:
 def _under_power_rules(stages: Stages, method: str) -> None:
     """The method; and where it finds no schedule, what stands in the way."""
     shop, run, ledger = stages.whole_shop, stages.run, stages.ledger
-    if reason := beyond_the_cap(shop) or (has_deadlines(shop) and refutation(shop)):
+    if reason := beyond_the_cap(shop) or (has_deadlines(shop) and refutation(stages)):
         ledger.rule_out(0, math.inf)
         run.note(reason)
         return
@@ -112,7 +126,7 @@ def _by_method(stages: Stages, method: str) -> None:
 def _under_deadlines(stages: Stages, method: str) -> None:
     """A first schedule, then the method; and where there is no schedule, the jobs at fault."""
     shop, run, ledger = stages.whole_shop, stages.run, stages.ledger
-    if reason := refutation(shop):
+    if reason := refutation(stages):
         ledger.rule_out(0, math.inf)
         run.note(reason)
         return
@@ -120,7 +134,7 @@ def _under_deadlines(stages: Stages, method: str) -> None:
     stages.lacks_a_schedule = nearest.overrun() > 0
     takes_starts = method in ("auto", "heuristic") or (method == "milp" and run.options.warm_start)
     if takes_starts and not stages.lacks_a_schedule:
-        stages.adopt([nearest.schedule()])
+        stages.adopt_draft(nearest.schedule())
     _by_method(stages, method)
     if ledger.archive:
         return

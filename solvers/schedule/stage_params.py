@@ -65,9 +65,6 @@ class StageParams:
     before_small_trees_share: float = 0.3  # up to so many operations performed:
     small_tree_size: int = 100
     tariff_trees_share: float = 0.88
-    seconds_per_checked_row: float = 2.5e-4  # that a large front needs after its search
-    usual_front_points: int = 200
-    most_check_share: float = 0.3
 
 
 STAGES = StageParams()

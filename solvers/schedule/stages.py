@@ -8,7 +8,7 @@ from random import Random
 from typing import Any
 
 from greenshop.heuristics.schedule.search import search_schedules
-from greenshop.heuristics.schedule.starts.search import most_points, search_with_starts
+from greenshop.heuristics.schedule.starts.search import search_with_starts
 from greenshop.heuristics.schedule.timed.search import search_timed
 from greenshop.heuristics.stopping import Budget, Clock
 from greenshop.instances.numbers import span
@@ -29,6 +29,7 @@ from .axes import schedule_axes
 from .bounds import lower_bound
 from .branch_price.stage import BranchAndPrice
 from .branch_price.tariff import TariffBranchAndPrice
+from .earliest import Earliest
 from .model_size import cp_sat_rows, schedule_rows
 from .stage_params import STAGES
 
@@ -55,16 +56,21 @@ class Stages:
         self.objectives, self.run = objectives, run
         self.shop, self.witnesses = usable_shop(self.whole_shop, objectives)
         axes = schedule_axes(self.shop if narrows else self.whole_shop, objectives)
-        self.problem = Problem.of(checker, axes)
+        self.problem = Problem.of(checker, axes, run.reserve)
         self.ledger = self.problem.new_ledger()
-        self.bounds = [lower_bound(self.shop, objective) for objective in objectives]
+        self.earliest = Earliest(self.shop) if self.shop.has_rules else None
+        self.bounds = [lower_bound(self.shop, objective, self.earliest) for objective in objectives]
         for i, axis in enumerate(self.problem.axes):
             self.ledger.rule_out(i, axis.floor)
-        self.checkpoint, saved = Checkpoint.of(run, checker.shop, self.problem), []
+        self.checkpoint = Checkpoint.of(run, checker.shop, self.problem, ScheduledOperation)
+        saved = []
         if self.checkpoint:
             widest = span(time for times in self.whole_shop.times for time in times.values())
-            saved = self.checkpoint.restore(ScheduledOperation, self.ledger, widest)
-        self.resumed, self.uses_cp_sat = bool(saved), run.options.solver == CP_SAT
+            saved = self.checkpoint.restore(self.ledger, widest)
+        self.has_saved_points = bool(saved)
+        # Whether an earlier run has got past its search, so that this one need not begin with one.
+        self.resumed = bool(saved and self.checkpoint and not self.checkpoint.was_searching)
+        self.uses_cp_sat = run.options.solver == CP_SAT
         self.trees: list[BranchAndPrice] = []
         self.lacks_a_schedule = False  # whether a search for one that meets the deadlines failed
         if starts or saved:
@@ -80,6 +86,15 @@ class Stages:
         ):
             moved = (self.shop.on_grid(schedule, keep_spread) for schedule in best.archive.items)
             self.problem.admit(self.ledger, self._in_time(moved))
+        self.run.reserve.hold(len(self.ledger.archive))
+
+    def adopt_draft(self, schedule: Schedule) -> None:
+        """Record a schedule of the whole shop that a search has put on the grid."""
+        if self.witnesses:
+            self.adopt([schedule])
+        else:
+            self.problem.admit(self.ledger, [schedule])
+            self.run.reserve.hold(len(self.ledger.archive))
 
     def _in_time(self, schedules: Iterable[Schedule]) -> Iterator[Schedule]:
         """Those that meet every deadline and the cap. `admit` raises on any other fault."""
@@ -104,6 +119,9 @@ class Stages:
 
     def search(self, clock: Clock, last: bool = True, patience: int | None = None) -> None:
         """`patience` is in iterations for each operation and objective."""
+        known = len(self.ledger.archive)
+        if known and self.run.clock.left() < self.run.reserve.handing_over(known + 1):
+            return  # the time would go in handing its starts back and forth
         lower = [max(a, b) for a, b in zip(self.bounds, self.ledger.lower)]
         size = len(lower) * (STAGES.extra_operations + len(self.shop.times))
         budget = self.run.budget(clock, (patience or STAGES.patience) * size, last)
@@ -117,19 +135,19 @@ class Stages:
         search = partial(
             search_timed if is_timed else search_schedules, self.shop, self.objectives, lower
         )
-        search_together(search, self.problem, self.ledger, self.run, budget)
+        search_together(search, self.problem, self.ledger, self.run, budget, self.checkpoint)
 
     def _search_with_starts(self, lower: Sequence[float], budget: Budget) -> None:
         """It cannot tell how operations of no length that share a moment will be ordered, so
-        here a schedule that fails its check is only dropped. Checks get their time first."""
+        here a schedule that fails its check is only dropped."""
         is_first = "search" not in self.run.timings and not self.resumed
-        search = partial(search_with_starts, self.shop, self.objectives, lower, is_first)
-        points = 1 if len(lower) == 1 else min(most_points(self.shop), STAGES.usual_front_points)
-        rows = points * self.shop.fewest_operations * self.run.pool.width
-        left = self.run.clock.left()
-        reserve = min(STAGES.seconds_per_checked_row * rows, STAGES.most_check_share * left)
-        budget.clock = budget.clock.within(left - reserve)
-        search_together(search, self.problem, self.ledger, self.run, budget, self._passing)
+        needs_orders = is_first and not self.has_saved_points
+        search = partial(
+            search_with_starts, self.shop, self.objectives, lower, needs_orders, is_first
+        )
+        search_together(
+            search, self.problem, self.ledger, self.run, budget, self.checkpoint, self._passing
+        )
 
     def _passing(self, schedules: Iterable[Schedule]) -> Iterable[Schedule]:
         if min(self.shop.fastest):
@@ -148,7 +166,8 @@ class Stages:
             "hybrid-nsga2": HybridOperators,
         }
         operators = kinds[method](self.whole_shop, self.objectives, Random(self.run.options.seed))
-        self.problem.admit(self.ledger, self._in_time(evolve(operators, self.run, self.run.clock)))
+        run = self.run
+        evolve(operators, self.problem, self.ledger, run, run.clock, self.checkpoint, self._in_time)
 
     def plant(self, places: Sequence[int]) -> list[BranchAndPrice]:
         """Trees for the objectives at some places, as far as the shop is small enough."""

@@ -4,6 +4,8 @@ import math
 from collections.abc import Sequence
 from random import Random
 
+from greenshop.heuristics.archive import Archive
+from greenshop.heuristics.finds import Finds
 from greenshop.heuristics.schedule.draft import Draft
 from greenshop.heuristics.schedule.timed.aim import Aim
 from greenshop.heuristics.schedule.timed.dispatch import Dispatcher, Pass, Rule
@@ -33,13 +35,20 @@ def dispatched(
     for_length = has_shape(objectives, Shape.LATEST_END) or not weights
     aim = Aim(early, weights, {Shape.LATEST_END: (0, 1.0)} if for_length else {}, TIMED.strictness)
 
+    best = Archive[Draft]()
+    budget.watcher.finds = Finds(lambda: best, Draft.schedule)
+
+    def offer(draft: Draft) -> None:
+        best.add((aim.cost(draft),), draft)
+
     def go_on() -> bool:
+        budget.watcher.look()
         budget.used += math.ceil(early.fewest_operations / OPERATIONS_PER_STEP)
         return not budget.clock.expired() and budget.used < budget.iterations
 
     passes = int(TIMED.most_passes_per_job * len(early.networks))
     dispatcher = _CappedDispatcher(early, aim, grid)
-    return search_rules(dispatcher, passes, lambda _: None, go_on, Random(seed)).schedule()
+    return search_rules(dispatcher, passes, offer, go_on, Random(seed)).schedule()
 
 
 class _CappedDispatcher(Dispatcher):

@@ -130,6 +130,7 @@ def _varies(shop: IndexedShop, objective: ScheduleObjective) -> bool:
 def _part_of(budget: Budget, share: float) -> Iterator[Budget]:
     """A budget for other iterations than the search's own, whose pace then starts afresh."""
     share = min(share, EARLY.most_share)
-    part = Budget(budget.clock.share(share), max(1, share * budget.iterations), budget.patience)
+    clock, iterations = budget.clock.share(share), max(1, share * budget.iterations)
+    part = Budget(clock, iterations, budget.patience, watcher=budget.watcher)
     yield part
     budget.iterations, budget.began = budget.iterations - part.used, time.monotonic()

@@ -12,6 +12,7 @@ from random import Random
 
 import numpy as np
 
+from greenshop.heuristics.finds import Finds
 from greenshop.heuristics.schedule.draft import Draft
 from greenshop.heuristics.schedule.goal import Goal
 from greenshop.heuristics.schedule.rebuild import Rebuilder
@@ -127,6 +128,7 @@ def anneal_loads(
     typical_cost *= bills.typical_rate
     cost = bills.cost(draft := min(starts, key=bills.cost))
     records, most_steps = [(cost, draft)], LOADS.most_sizes * size
+    budget.watcher.finds = Finds.best(lambda: records[-1][1], Draft.schedule)
     while budget.used < most_steps and not budget.spent():
         steps = min(most_steps, budget.used + budget.steps_left())
         hot = LOADS.hot * min(1, math.sqrt(steps / (LOADS.full_heat_sizes * size)))

@@ -7,6 +7,7 @@ from itertools import pairwise
 from random import Random
 
 from greenshop.heuristics.archive import Archive, spread_out
+from greenshop.heuristics.finds import Finds
 from greenshop.heuristics.stopping import Budget
 from greenshop.instances.schedule.indexed_shop import IndexedShop
 from greenshop.instances.schedule.objectives import ScheduleObjective, Shape
@@ -59,22 +60,29 @@ def search_with_starts(
     shop: IndexedShop,
     objectives: Sequence[ScheduleObjective],
     lower: Sequence[float],
-    is_first: bool,
+    needs_orders: bool,
+    builds_anew: bool,
     starts: Sequence[Schedule],
     budget: Budget,
     seed: int,
 ) -> list[Schedule]:
-    """The best schedules found that meet every deadline, which may be none. Only the run's first
-    search looks for good orders by starting everything early. Where the grid is coarse, those
-    schedules are returned too, though they may break the cap or a deadline."""
-    early = []
-    if is_first or not starts:
+    """The best schedules found that meet every deadline, which may be none.
+
+    A search that `needs_orders` first looks for good ones by starting everything early. Where the
+    grid is coarse, those schedules are returned too, though they may break the cap or a deadline.
+    One that `builds_anew` also builds some boards job by job. Without starts, it does both.
+    """
+    early, watcher = [], budget.watcher
+    if needs_orders or not starts:
+        watcher.completed = lambda found: [*map(Board.schedule, _first_boards(shop, found))]
         early = early_schedules(shop, objectives, lower, starts, budget, seed)
     if not (boards := _first_boards(shop, [*starts, *early])):
         return early * (shop.step == 1)
     search = _Search(Scales(boards[0].grid, objectives), lower, budget, Random(seed))
-    search.run(boards, is_first or not starts)
-    search.thin_out(most_points(shop))
+    watcher.finds = Finds(lambda: search.archive, Board.schedule, most_points(shop))
+    watcher.completed = list
+    search.run(boards, builds_anew or not starts)
+    search.thin_out(int(min(most_points(shop), watcher.most_points())))
     found = [board.schedule() for board in search.archive.items]
     return found + early * (boards[0].grid.step > shop.step == 1)
 
@@ -116,13 +124,13 @@ class _Search:
         self.archive: Archive[Board] = Archive()
         self.done = False
 
-    def run(self, boards: Sequence[Board], is_first: bool) -> None:
+    def run(self, boards: Sequence[Board], builds_anew: bool) -> None:
         """Work in rounds of growing length: on each objective alone, then between them."""
         count, size = len(self.objectives), self.shop.fewest_operations + STARTS.extra_operations
         for board in boards:
             self.offer(board)
         latest = [min(boards, key=self._end_target(i).cost) for i in range(count)]
-        if is_first:
+        if builds_anew:
             latest = [self._built_or(own, self._end_target(i)) for i, own in enumerate(latest)]
             self._build_between_the_ends()
         work, turns = STARTS.first_sizes * size, STARTS.turns * (count - 1)

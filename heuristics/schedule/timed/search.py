@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from random import Random
 
 from greenshop.heuristics.archive import Archive
+from greenshop.heuristics.finds import Finds
 from greenshop.heuristics.schedule.draft import Draft, measure
 from greenshop.heuristics.stopping import Budget
 from greenshop.instances.schedule.indexed_shop import IndexedShop
@@ -58,8 +59,9 @@ def search_timed(
     """The best schedules found that meet every deadline, which may be none. The search ends early
     if one meets every bound in `lower`."""
     search = _Search(shop, objectives, lower, budget, Random(seed))
+    budget.watcher.finds = finds = Finds(lambda: search.archive, Draft.schedule)
     search.run([Draft.of(shop, schedule) for schedule in starts])
-    return [draft.schedule() for _, draft in search.archive]
+    return finds.solutions(budget.watcher.most_points())
 
 
 class _Search:
