@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
     from .demonstration import demo
     from .export_model import export
+    from .inspection import Inspection, inspect
     from .load_and_save import convert, generate, load, save, template
     from .result import Result, load_result
     from .result_data import Point
@@ -32,6 +33,7 @@ __all__ = [
     "Comparison",
     "InputError",
     "InputWarning",
+    "Inspection",
     "Point",
     "Result",
     "Score",
@@ -47,6 +49,7 @@ __all__ = [
     "export",
     "formulations",
     "generate",
+    "inspect",
     "load",
     "load_result",
     "plan",
@@ -64,6 +67,7 @@ _MODULES = {
     "validation.compare": "Comparison compare",
     "export_model": "export",
     "instances.errors": "InputError InputWarning",
+    "inspection": "Inspection inspect",
     "load_and_save": "convert generate load save template",
     "result": "Result load_result",
     "result_data": "Point",

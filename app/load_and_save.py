@@ -1,6 +1,8 @@
 """Getting instances in and out: by path, by name, or from a generator."""
 
 import os
+import shlex
+import warnings
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, Unpack
@@ -12,8 +14,9 @@ from greenshop.instances.catalogue.examples import EXAMPLE_SHOPS
 from greenshop.instances.catalogue.generator import generate_shop
 from greenshop.instances.catalogue.public_benchmarks import fetch, find_benchmark
 from greenshop.instances.catalogue.week import generate_week
-from greenshop.instances.errors import InputError, listing, unknown
+from greenshop.instances.errors import InputError, InputWarning, Question, listing, unknown
 from greenshop.instances.formats import files
+from greenshop.instances.formats.advice import where_flag
 from greenshop.instances.formats.files import PathLike
 from greenshop.instances.formats.grid import Reading, with_calendar
 from greenshop.instances.formats.series.downloads import with_downloads
@@ -24,7 +27,16 @@ from greenshop.instances.shop.data import Shop
 
 from .instance_files import from_document, read_instance, write_instance
 from .instances import limits
-from .options import LoadOptions, downloads_of, input_files, pick, reading_of, refuse_unknown
+from .options import (
+    LoadOptions,
+    downloads_of,
+    input_files,
+    listed,
+    pick,
+    reading_of,
+    refuse_unknown,
+    with_mapping,
+)
 from .problems import Instance, ShopKind
 from .result import load_result
 from .solution_files import RESULT_FORMAT
@@ -41,6 +53,7 @@ _GENERATORS: dict[str, Callable[..., Instance]] = {
     "week": generate_week,
     "batch": generate_batch_shop,
 }
+KEEPS_EVERY_ROW = "this condition of the mapping keeps every row"
 _BATCH_SETTINGS = ("deadline_s", "min_sub_batch", "carry_scrap")
 _HELP = [
     ["help"],
@@ -72,13 +85,43 @@ def load(source: Source, **options: Unpack[LoadOptions]) -> Instance:
     Raises `InputError` on bad input.
     """
     refuse_unknown(options, LoadOptions)
-    given = pick(options, LoadOptions)
-    reading, settings = reading_of(given), dict(given.pop("settings", {}))
-    given = {key: value for key, value in given.items() if key not in vars(reading)}
-    instance = _changed(_read(source, reading), source, given, settings, reading)
+    try:
+        instance = load_with(source, pick(options, LoadOptions), reading_of(options))
+    except Question as question:
+        raise _with_the_offer(question, source, options) from None
     for listener in read_listeners if label(source) else ():
         listener(instance)
     return instance
+
+
+def load_with(source: Source, options: Mapping[str, Any], reading: Reading) -> Instance:
+    """The same, for a caller that wants the reading's log."""
+    given = with_mapping(options)
+    settings = dict(given.pop("settings", {}))
+    given = {key: value for key, value in given.items() if key not in vars(reading)}
+    instance = _changed(_read(source, reading), source, given, settings, reading)
+    refuse_idle_conditions(source, reading)
+    return instance
+
+
+def refuse_idle_conditions(source: Source, reading: Reading) -> None:
+    """A condition that has found no column has kept every row, which its user must know."""
+    for condition in (own for own in reading.where if own not in reading.log.applied):
+        headers = [taken.header for table in reading.log.tables.values() for taken in table.columns]
+        cause = unknown("column", condition.header, dict.fromkeys(headers))
+        error = InputError(cause, where_flag(str(condition)), label(source))
+        if condition.is_required:
+            raise error
+        warnings.warn(f"{error}; {KEEPS_EVERY_ROW}", InputWarning, 2)
+
+
+def _with_the_offer(question: Question, source: Source, options: Mapping[str, Any]) -> InputError:
+    """A refusal that a flag settles also says how to keep the answer."""
+    offer = "The mapping can keep the answer"
+    if not options.get("mapping"):
+        command = f"greenshop inspect {shlex.quote(label(source) or 'FILE')} --out mapping.toml"
+        offer = f"To keep your flags in a file for --mapping, give them to `{command}`"
+    return InputError(f"{question.cause}. {offer}", question.place, question.source)
 
 
 def _changed(
@@ -102,10 +145,10 @@ def _changed(
             )
         if "profile" in given:
             instance = profiles.with_profile(instance, given["profile"])
-        if "machines" in given:
-            grids = read_grids(given["machines"], reading)
+        for path in listed(given.get("machines")):
+            grids = read_grids(path, reading)
             if len(grids) != 1 and "machines" not in grids:
-                raise InputError('no table is named "machines"', source=str(given["machines"]))
+                raise InputError('no table is named "machines"', source=str(path))
             instance = with_machine_table(instance, grids.get("machines") or [*grids.values()][0])
         if "jobs" in given:
             jobs = given["jobs"].split(",") if isinstance(given["jobs"], str) else given["jobs"]
@@ -113,6 +156,11 @@ def _changed(
         settings |= {f"energy.{key}": given[key] for key in ("alpha", "beta") if key in given}
         instance = profiles.with_settings(instance, settings) if settings else instance
         downloads = downloads_of(given)
+        for kind in (own.kind for own in downloads if f"tariff.{own.kind.key}" in settings):
+            cause = (
+                f"--{kind.flag} replaces the setting tariff.{kind.key}; to add a flat part, give"
+            )
+            warnings.warn(f"{cause} it as one more --{kind.flag} file", InputWarning, 2)
         return with_downloads(instance, downloads, reading) if downloads else instance
 
 

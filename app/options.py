@@ -12,11 +12,14 @@ from greenshop.instances.errors import InputError, listing, unknown
 from greenshop.instances.formats.dates import DATE_ORDERS
 from greenshop.instances.formats.files import PathLike
 from greenshop.instances.formats.grid import Reading
-from greenshop.instances.formats.headers import key_of, split_unit
+from greenshop.instances.formats.headers import key_of, split_target, split_unit
 from greenshop.instances.formats.job_rows import JOB_KEYS
 from greenshop.instances.formats.lot_times import LOT_COLUMNS
-from greenshop.instances.formats.series.downloads import Download
+from greenshop.instances.formats.mapping_files import read_mapping
+from greenshop.instances.formats.row_filters import Condition
+from greenshop.instances.formats.series.downloads import Downloads
 from greenshop.instances.formats.series.units import INTENSITIES, PRICES
+from greenshop.instances.formats.unit_columns import TIME_UNIT
 from greenshop.instances.schedule.time_grid import TIME_INDEXED
 from greenshop.instances.shop.calendar import Calendar
 from greenshop.instances.shop.data import Machine, Tool
@@ -44,6 +47,7 @@ _COLUMNS = {
         "shift",
         "family",
         "unbroken",
+        TIME_UNIT,
         *JOB_KEYS,
         *LOT_COLUMNS,
         *SERIES_KEYS,
@@ -57,7 +61,7 @@ class LoadOptions(TypedDict, total=False):
     """How an instance is read and changed. The manual's Python page describes each."""
 
     profile: str | None
-    machines: PathLike | None
+    machines: PathLike | Sequence[PathLike] | None
     jobs: str | Sequence[str | int] | None
     alpha: float | None
     beta: float | None
@@ -66,12 +70,16 @@ class LoadOptions(TypedDict, total=False):
     format: str | None
     columns: Mapping[str, str] | None
     date_order: str | None
-    prices: PathLike | None
-    prices_column: str | None
-    prices_unit: str | None
-    grid: PathLike | None
-    grid_column: str | None
-    grid_unit: str | None
+    where: str | Sequence[str] | None
+    mapping: PathLike | Mapping[str, Any] | None
+    prices: PathLike | Sequence[PathLike] | None
+    prices_column: str | Sequence[str] | None
+    prices_unit: str | Sequence[str] | None
+    prices_zone: str | Sequence[str] | None
+    grid: PathLike | Sequence[PathLike] | None
+    grid_column: str | Sequence[str] | None
+    grid_unit: str | Sequence[str] | None
+    grid_zone: str | Sequence[str] | None
 
 
 class RunOptions(TypedDict, total=False):
@@ -110,8 +118,34 @@ def pick(options: Mapping[str, Any], kind: Any) -> Any:
     return {k: v for k, v in options.items() if k in kind.__annotations__ and v is not None}
 
 
-def reading_of(options: Mapping[str, Any]) -> Reading:
-    """What the options say about how files are read."""
+def listed(value: Any) -> list[Any]:
+    """An option that may be given several times."""
+    return list(value) if isinstance(value, list | tuple) else [] if value is None else [value]
+
+
+def with_mapping(options: Mapping[str, Any]) -> dict[str, Any]:
+    """The options, with what their mapping says where they do not. What it says of a series counts
+    only if that is given."""
+    given = {key: value for key, value in options.items() if value is not None}
+    kept: dict[str, Any] = read_mapping(given.pop("mapping", {}))
+    for flag in (kind.flag for kind in (PRICES, INTENSITIES) if not given.get(kind.flag)):
+        kept = {key: value for key, value in kept.items() if not key.startswith(flag)}
+    merged = kept | given
+    if "where" in merged:
+        merged["where"] = list(
+            dict.fromkeys([*listed(kept.get("where")), *listed(given.get("where"))])
+        )
+    for key in kept.keys() & given.keys() & {"columns", "settings"}:
+        if isinstance(given[key], Mapping):
+            merged[key] = {**kept[key], **given[key]}
+    return merged
+
+
+def reading_of(given: Mapping[str, Any]) -> Reading:
+    """What the options say about how files are read. A mapping's conditions may be for a file that
+    this command does not read, so they need not find their column."""
+    options, required = with_mapping(given), listed(given.get("where"))
+    where = tuple(Condition.of(text, text in required) for text in options.get("where", ()))
     forced, columns = options.get("format"), options.get("columns") or {}
     if (
         forced is not None
@@ -121,7 +155,8 @@ def reading_of(options: Mapping[str, Any]) -> Reading:
     if not isinstance(columns, Mapping):
         raise InputError('should map your headers to ours, as {"Auftrag": "job"} does', "columns")
     for theirs, ours in columns.items():
-        if not (target := key_of(ours)) or not {target, split_unit(target)[0]} & _COLUMNS:
+        target = key_of(ours)
+        if not target or not {target, split_unit(target)[0], split_target(target)[0]} & _COLUMNS:
             cause = unknown("column", ours, sorted(_COLUMNS))
             raise InputError(
                 f"{cause}; your header comes first, and ours second", f'column "{theirs}"'
@@ -134,24 +169,26 @@ def reading_of(options: Mapping[str, Any]) -> Reading:
         for key in Calendar.model_fields
         if f"calendar.{key}" in settings
     }
-    return Reading(options.get("encoding"), forced, columns, order, calendar)
+    return Reading(options.get("encoding"), forced, columns, order, calendar, where)
 
 
-def downloads_of(options: Mapping[str, Any]) -> list[Download]:
+def downloads_of(options: Mapping[str, Any]) -> list[Downloads]:
     """The files of prices and of carbon intensity that the options name."""
     downloads = []
     for kind in (PRICES, INTENSITIES):
-        column, unit = (options.get(f"{kind.flag}_{key}") for key in ("column", "unit"))
-        if isinstance(path := options.get(kind.flag), str | os.PathLike):
-            downloads.append(Download(kind, path, column, unit))
-        elif path is not None or column is not None or unit is not None:
+        paths = listed(options.get(kind.flag))
+        said = [listed(options.get(f"{kind.flag}_{key}")) for key in ("column", "unit", "zone")]
+        if paths and all(isinstance(path, str | os.PathLike) for path in paths):
+            downloads.append(Downloads(kind, paths, *said))
+        elif paths or any(said):
             raise InputError(f"should name the file that holds the {kind.what}", f"--{kind.flag}")
     return downloads
 
 
 def input_files(options: Mapping[str, Any]) -> list[Any]:
     """Those that the options name, and that no output may replace."""
-    return [options.get(key) for key in ("machines", "prices", "grid", "checkpoint")]
+    keys = ("machines", "prices", "grid", "checkpoint", "mapping")
+    return [path for key in keys for path in listed(options.get(key))]
 
 
 def refuse_bad_values(options: Mapping[str, Any], objectives: Sequence[str]) -> None:

@@ -28,7 +28,15 @@ from greenshop.solvers.workers import Pool
 
 from .ctrl_c import interruptible
 from .load_and_save import refuse_overwriting
-from .options import LoadOptions, SolveOptions, input_files, pick, refuse_bad_values, refuse_unknown
+from .options import (
+    LoadOptions,
+    SolveOptions,
+    input_files,
+    pick,
+    refuse_bad_values,
+    refuse_unknown,
+    with_mapping,
+)
 from .power_figures import minds_power, with_power_figures
 from .problems import Instance, RowKind
 from .result import Result
@@ -121,7 +129,7 @@ class SolveFrame:
     def _settings(self) -> dict[str, Any]:
         """All that it takes to repeat the run, as plain data."""
         kept = asdict(self.run.options) | {"workers": self.run.pool.width}
-        kept |= pick(self.given, LoadOptions) | {"weights": self.given.get("weights")}
+        kept |= with_mapping(pick(self.given, LoadOptions)) | {"weights": self.given.get("weights")}
         if isinstance(start := self.given.get("start"), str | os.PathLike):
             kept["start"] = start
         return {key: _plain(value) for key, value in kept.items() if value is not None}

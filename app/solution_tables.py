@@ -1,6 +1,5 @@
 """Solutions as tables: rows under our headers or the usual ones, or bare objective values."""
 
-import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -10,10 +9,12 @@ from greenshop.instances.formats.dates import looks_like_date
 from greenshop.instances.formats.grid import DateCell, Grid, Reading, cell_at
 from greenshop.instances.formats.headers import REMARKS, has_header, key_of, match_header
 from greenshop.instances.formats.moments import Moments
-from greenshop.instances.formats.other_columns import note_others
+from greenshop.instances.formats.other_columns import column_of
 from greenshop.instances.formats.sheets import plain_columns
 from greenshop.instances.formats.step_order import again
 from greenshop.instances.formats.table import Row, Table
+from greenshop.instances.formats.unread.column import Column
+from greenshop.instances.formats.unread.verdicts import note_skipped
 from greenshop.instances.numbers import exact, plain
 from greenshop.instances.schedule.rows import ScheduledOperation
 from greenshop.instances.schema import SECONDS
@@ -57,10 +58,13 @@ def _problem(grid: Grid, shop: Instance | None) -> str:
 
 def _table(grid: Grid, required: Sequence[str], optional: Sequence[str]) -> Table:
     """A table in which any other column may stand, with a note."""
-    table = Table(grid, required, [*optional, *GROUPING], uses_others=True)
-    foreign = [column for column in table.others if table.names[column] not in _WRITTEN_BY_US]
-    note_others(grid, table.line, table.unread(foreign))
+    table = Table(grid, required, [*optional, *GROUPING])
+    note_skipped(grid, table.line, _foreign_columns(table))
     return table
+
+
+def _foreign_columns(table: Table) -> list[Column]:
+    return [column_of(table, c) for c in table.others if table.names[c] not in _WRITTEN_BY_US]
 
 
 def _bare_values(grid: Grid) -> Claims:
@@ -86,13 +90,12 @@ def _run_of(row: Row) -> str:
 
 def _labelling_columns(table: Table) -> dict[str, int]:
     """The unread columns that hold several words or whole numbers, as one of trials would."""
-    found = {}
-    for column, header, name in table.unread(table.others):
-        labels = {str(cell).strip() for cell in table.cells_of(column)}
-        is_measured = any(re.fullmatch(r"-?\d*[.,]\d+", label) for label in labels)
-        if len(labels) > 1 and not is_measured and name not in (*_WRITTEN_BY_US, *REMARKS):
-            found[header] = len(labels)
-    return found
+    return {
+        column.header: len(column.values)
+        for column in _foreign_columns(table)
+        if len(column.values) > 1 and column.name not in REMARKS
+        if all(figure == int(figure) for figure in column.figures or ())
+    }
 
 
 def _solutions(grid: Grid, shop: Instance | None) -> Claims:

@@ -24,7 +24,7 @@ class InputError(ValueError):
     def within(self, source: object = "", place: str = "") -> "InputError":
         """The same error, with the file (unless it has one) and an outer place added."""
         joined = ", ".join(part for part in (place, self.place) if part)
-        return InputError(self.cause, joined, self.source or str(source), self.subject)
+        return type(self)(self.cause, joined, self.source or str(source), self.subject)
 
 
 class InputWarning(UserWarning):
@@ -59,3 +59,7 @@ def unknown(what: str, name: object, known: Iterable[str]) -> str:
     close = get_close_matches(str(name), names, 1, 0.75)
     hint = f'did you mean "{close[0]}"? ' if close else ""
     return f'unknown {what} "{name}" ({hint}known: {listing(names, 12) or "none"})'
+
+
+class Question(InputError):
+    """Input that can be read once its user has said, with a flag, what it means."""

@@ -31,6 +31,7 @@ for command in (
     solve_commands.plan,
     solve_commands.assign,
     solve_commands.batch,
+    file_commands.inspect,
     file_commands.check,
     file_commands.report,
     study_commands.compare,

@@ -13,6 +13,23 @@ _TARGET = "A .json, .xlsx, .csv, .ipps or .fjs file, or a folder for CSV tables.
 
 
 @with_flags(*LOAD)
+def inspect(
+    file: Annotated[str, Argument(help="An instance, or a file of prices or carbon intensity.")],
+    out: Annotated[
+        str | None, Option(help="Start a mapping: a .toml file that keeps these flags.")
+    ] = None,
+    **options: Any,
+) -> None:
+    """Show how a file is read, and solve nothing."""
+    inspection = greenshop.inspect(file, out=out, **options)
+    print(inspection, flush=True)
+    if out:
+        print(f"\nWrote {out}; pass it with --mapping.", flush=True)
+    if inspection.error:
+        raise inspection.error
+
+
+@with_flags(*LOAD)
 def check(
     instance: InstanceArgument,
     solution: Annotated[str, Argument(help="A result file, or an .ippssol, .csv or .xlsx file.")],

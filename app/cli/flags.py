@@ -21,6 +21,7 @@ ProblemOption = Annotated[str, Option(help="schedule, plan, assign or batch.")]
 TableOut = Annotated[str | None, Option(help="Write the table as .csv or .xlsx.")]
 Plot = Annotated[str | None, Option(help="Draw the chart to a .png, .svg or .pdf file.")]
 
+_EACH = list[str] | None  # of a flag that may be given several times
 # Each flag: its type, its default and its help.
 FLAGS: dict[str, tuple[Any, Any, Any]] = {
     "profile": (
@@ -29,7 +30,7 @@ FLAGS: dict[str, tuple[Any, Any, Any]] = {
         Option(help="kim: the powers and costs of the papers' 15 machines."),
     ),
     "machines": (
-        str | None,
+        _EACH,
         None,
         Option(help="A .csv or .xlsx table of machine powers and costs."),
     ),
@@ -64,21 +65,39 @@ FLAGS: dict[str, tuple[Any, Any, Any]] = {
             help="Read a table's column as one of ours, such as Auftrag=job, or Due=ignore.",
         ),
     ),
+    "where": (
+        list[str] | None,
+        None,
+        Option(
+            metavar="HEADER=VALUE",
+            help="Keep only some rows of a table or a series, as with 'Status!=Complete'.",
+        ),
+    ),
+    "mapping": (
+        str | None,
+        None,
+        Option(metavar="FILE", help="Your site's columns, units and filters; inspect starts one."),
+    ),
     "date_order": (
         str | None,
         None,
-        Option(help="dmy or mdy: whether the day or the month comes first in 3/4/2027."),
+        Option(help="dmy, mdy or ymd: which comes first in 3/4/2027 or 27-03-04."),
     ),
     "prices": (
-        str | None,
+        list[str] | None,
         None,
-        Option(metavar="FILE", help="Electricity prices: a download, or a daily or weekly table."),
+        Option(
+            metavar="FILE",
+            help="Electricity prices: a download, or a daily or weekly table. Several add up.",
+        ),
     ),
-    "prices_column": (str | None, None, Option(help="Part of the header of the prices' column.")),
-    "prices_unit": (str | None, None, Option(help="Such as EUR/MWh, if the file does not say.")),
-    "grid": (str | None, None, Option(metavar="FILE", help="The same for carbon intensity.")),
-    "grid_column": (str | None, None, Option(help="Part of the header of the intensity's column.")),
-    "grid_unit": (str | None, None, Option(help="Such as g/kWh, if the file does not say.")),
+    "prices_column": (_EACH, None, Option(help="Part of the header of the prices' column.")),
+    "prices_unit": (_EACH, None, Option(help="Such as EUR/MWh, if the file does not say.")),
+    "prices_zone": (_EACH, None, Option(help="Such as UTC, if the file does not say.")),
+    "grid": (_EACH, None, Option(metavar="FILE", help="The same for carbon intensity.")),
+    "grid_column": (_EACH, None, Option(help="Part of the header of the intensity's column.")),
+    "grid_unit": (_EACH, None, Option(help="Such as g/kWh, if the file does not say.")),
+    "grid_zone": (_EACH, None, Option(help="Such as UTC, if the file does not say.")),
     "time_limit": (
         float | None,
         None,
@@ -114,15 +133,17 @@ FLAGS: dict[str, tuple[Any, Any, Any]] = {
         None,
         Option(help="TOPSIS weights, one for each objective, such as 2,1."),
     ),
-    "start": (str | None, None, Option(help="A file with solutions of your own to start from.")),
+    "start": (_EACH, None, Option(help="A file with solutions of your own to start from.")),
     "checkpoint": (
         str | None,
         None,
         Option(help="Keep the sweep in this file, and resume from it."),
     ),
 }
-LOAD_BATCH = ("settings", "encoding", "format", "columns")
-SERIES = ("prices", "prices_column", "prices_unit", "grid", "grid_column", "grid_unit")
+LOAD_BATCH = ("settings", "encoding", "format", "columns", "where", "mapping")
+SERIES = tuple(
+    flag + key for flag in ("prices", "grid") for key in ("", "_column", "_unit", "_zone")
+)
 LOAD = ("profile", "machines", "jobs", "alpha", "beta", *LOAD_BATCH, "date_order", *SERIES)
 RUN = (
     "time_limit",
@@ -165,6 +186,8 @@ def with_flags(*names: str) -> Callable[[Callable[..., None]], Callable[..., Non
                 given["settings"] = dict(map(_setting, given["settings"]))
             if given.get("columns"):
                 given["columns"] = dict(map(_column, given["columns"]))
+            for name in given.keys() & {"machines", "start", *SERIES}:
+                given[name] = given[name][0] if len(given[name] or ()) == 1 else given[name] or None
             command(**given)
 
         run.__dict__["__signature__"] = inspect.Signature([*own, *added])

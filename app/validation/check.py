@@ -1,5 +1,6 @@
 """Checking solutions from anywhere against an instance."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -11,13 +12,14 @@ from greenshop.instances.batch.data import BatchShop
 from greenshop.instances.batch.sub_batch_checker import SubBatchChecker
 from greenshop.instances.errors import InputError, Violation, printable, unknown
 from greenshop.instances.formats import files
+from greenshop.instances.formats.mapping_files import read_mapping
 from greenshop.instances.formats.series.downloads import with_series
 from greenshop.instances.formats.series.units import INTENSITIES, PRICES
 from greenshop.instances.numbers import exact
 from greenshop.instances.shop.data import Shop
 from greenshop.instances.solution import Checker
-from greenshop.load_and_save import Source, label, load
-from greenshop.options import LoadOptions, pick, reading_of, refuse_unknown
+from greenshop.load_and_save import KEEPS_EVERY_ROW, Source, label, load
+from greenshop.options import LoadOptions, pick, reading_of, refuse_unknown, with_mapping
 from greenshop.problems import PROBLEMS, AnyRow, Instance, checker_for
 
 _SERIES = {kind.flag: kind.key for kind in (PRICES, INTENSITIES)}
@@ -100,7 +102,7 @@ def check(instance: Source, solution: Any, **options: Unpack[LoadOptions]) -> Ch
     """Check solutions and recompute their values, with no model or heuristic code.
 
     `solution` is a result file, an .ippssol, .csv or .xlsx file, a `Result`, a `Point`, or rows.
-    The profile, jobs, alpha, beta and settings that a result records, and the prices and the
+    The profile, jobs, settings, columns and filters that a result records, and the prices and the
     intensity that it holds, apply unless you give them.
     """
     refuse_unknown(options, LoadOptions)
@@ -109,7 +111,7 @@ def check(instance: Source, solution: Any, **options: Unpack[LoadOptions]) -> Ch
     found = claims_of(solution, shop, reading=reading_of(given))
     with files.naming(label(solution)):
         if recorded := _recorded(found.settings, given, label(instance)):
-            shop = load(instance, **recorded | given)
+            shop = _load_again(instance, recorded, given)
         if held := [key for key in _SERIES if key in found.settings and key not in given]:
             shop = _with_held_series(shop, found.instance, held)
     if found.problem is None and found.claims:
@@ -151,7 +153,7 @@ def _first_reading(instance: Source, solution: Any, given: Any) -> Instance:
             recorded = _recorded(settings, given, label(instance))
         if not recorded:
             raise
-    return load(instance, **recorded | given)
+    return _load_again(instance, recorded, given)
 
 
 def _recorded(settings: Mapping[str, Any], given: Mapping[str, Any], source: str) -> Any:
@@ -163,12 +165,28 @@ def _recorded(settings: Mapping[str, Any], given: Mapping[str, Any], source: str
         "beta": int | float,
         "settings": dict,
         "date_order": str,
+        "columns": dict,
+        "where": list,
     }
+    stated = with_mapping(given)
     return {
         key: settings[key]
         for key, kind in kinds.items()
-        if source and key not in given and isinstance(settings.get(key), kind)
+        if source and key not in stated and isinstance(settings.get(key), kind)
     }
+
+
+def _load_again(instance: Source, recorded: Mapping[str, Any], given: Any) -> Instance:
+    """A recorded condition may have been for a series, which is not read again, or the instance
+    may have been converted since. So it need not find its column."""
+    mapping = read_mapping(given.get("mapping", {}))
+    options = {**recorded, **given, "mapping": mapping | {"where": recorded.get("where", [])}}
+    if "where" not in recorded:
+        return load(instance, **{**recorded, **given})
+    del options["where"]
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", f".*{KEEPS_EVERY_ROW}")
+        return load(instance, **options)
 
 
 def _available(problem: str, instance: Instance) -> tuple[str, ...]:

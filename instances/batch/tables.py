@@ -8,6 +8,7 @@ from greenshop.instances.formats.grid import Grid
 from greenshop.instances.formats.machine_cells import machine_lists
 from greenshop.instances.formats.near_names import refuse_near_names
 from greenshop.instances.formats.operation_times import cannot_run
+from greenshop.instances.formats.other_columns import read_table
 from greenshop.instances.formats.records import (
     at_row,
     build,
@@ -35,11 +36,11 @@ def read_batch_shop(grids: Mapping[str, Grid], name: str) -> BatchShop:
     machines = read_records(grids["machines"], "machine", BatchMachine, ["unit"])
     parts: dict[str, dict[str, Any]] = {}
     first_rows: dict[tuple[str, ...], Row] = {}
-    for row in Table(grids["parts"], ["part", "quantity"]):
+    for row in read_table(grids["parts"], ["part", "quantity"]):
         if first_rows.setdefault((part := row.name("part"),), row) is not row:
             raise row.error(f'"{part}" is listed twice', "part")
         parts[part] = {"name": part, "quantity": row.number("quantity", required=True), "steps": {}}
-    table = Table(
+    table = read_table(
         grids["steps"], ["part", "step", "machine", "profit", "carbon_kg", "time"], ["rate_percent"]
     )
     entries = _entries(table, parts, machines)
@@ -56,7 +57,9 @@ def read_batch_shop(grids: Mapping[str, Grid], name: str) -> BatchShop:
             with at_row(row):
                 runs[entry.machine] = RunData.from_dict(figures | {"time_s": entry.time})
     limits = []
-    for row in Table(grids["limits"], ["unit"], ["part", *LIMITED]) if "limits" in grids else ():
+    for row in (
+        read_table(grids["limits"], ["unit"], ["part", *LIMITED]) if "limits" in grids else ()
+    ):
         with at_row(row):
             scope = {"unit": row.name("unit"), "part": row.text("part") or None}
             limits.append(Limit.from_dict(scope | row.numbers(LIMITED, signed=True)))

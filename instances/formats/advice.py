@@ -14,3 +14,8 @@ def column_flag(header: str, ours: str) -> str:
 def where_flag(condition: str) -> str:
     """The flag that keeps some rows."""
     return f"--where {quoted(' '.join(condition.split()))}"
+
+
+def ignore_flag(header: str) -> str:
+    """The flag that drops a column."""
+    return column_flag(header, "ignore")

@@ -10,7 +10,8 @@ from typing import Any
 from greenshop.instances import limits
 from greenshop.instances.errors import InputError
 from greenshop.instances.numbers import exact, plain
-from greenshop.instances.schema import SECONDS
+
+from .time_units import UNIT_SECONDS, unit_named
 
 TIME_UNITS = {
     **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), "s"),
@@ -19,7 +20,8 @@ TIME_UNITS = {
 }
 GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234: a thousand, or a little over one?
 _CLOCK = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:[.,]\d{1,6})?))?", re.ASCII)
-_MEASURE = re.compile(r"(\d[\d.,' ]{0,30}?) ?([a-z]+)\.? ?", re.ASCII)
+_MEASURE = re.compile(r"([0-9][0-9.,' ]{0,30}?) ?([^\W\d_]+)\.?,? ?")
+_DAYS_AND_CLOCK = re.compile(r"(\d+ days?),? (\d\d?):([0-5]\d):([0-5]\d)", re.ASCII)  # as in Python
 _NOTHING = re.compile(r"[-‐‑‒–—―−_/\\x×*∞.]{1,3}|n/?a|n\.a\.|none|null|nan|inf|no", re.IGNORECASE)
 IsDecimal = Callable[[str], bool]  # whether this mark, in a number such as 1,234, is a decimal one
 
@@ -52,6 +54,14 @@ def parse_number(value: Any, is_decimal: IsDecimal) -> float:
     return plain(number)
 
 
+def figure_in(value: object) -> float | None:
+    """A cell's number, if it is one. This is for judging a column, so 1,234 counts as a decimal."""
+    try:
+        return parse_number(re.sub(r" ?%$", "", typed(value)), lambda _: True)
+    except InputError:
+        return None
+
+
 def looks_numeric(value: Any) -> bool:
     """Whether a cell seems meant as a figure or a duration, be it valid or not."""
     if not isinstance(value, str):
@@ -70,10 +80,11 @@ def measures(value: Any) -> list[tuple[str, str]]:
     if not isinstance(value, str) or value.isdigit():
         return []
     text = re.sub(r"^(\d+ ?h ?[0-5]\d) ?m?$", r"\1min", typed(value).lower())
-    parts = _MEASURE.findall(text)
-    if _MEASURE.sub("", text) or not all(unit in TIME_UNITS for _, unit in parts):
+    text = _DAYS_AND_CLOCK.sub(r"\1 \2 h \3 min \4 s", text)
+    if _MEASURE.sub("", text):
         return []
-    return [(figure, TIME_UNITS[unit]) for figure, unit in parts]
+    parts = [(figure, unit_named(word) or "") for figure, word in _MEASURE.findall(text)]
+    return parts if all(unit for _, unit in parts) else []
 
 
 def parse_seconds(value: Any, is_decimal: IsDecimal, clock: str = "h:mm") -> Fraction | None:
@@ -87,7 +98,10 @@ def parse_seconds(value: Any, is_decimal: IsDecimal, clock: str = "h:mm") -> Fra
         if found[3]:
             return 60 * sixtieths + Fraction(found[3].replace(",", "."))
         return Fraction(sixtieths * (1 if clock == "m:ss" else 60))
-    amounts = [exact(parse_number(n, is_decimal)) * SECONDS[unit] for n, unit in measures(value)]
+    amounts = [
+        exact(parse_number(figure, is_decimal)) * UNIT_SECONDS[unit]
+        for figure, unit in measures(value)
+    ]
     return sum(amounts, Fraction()) if amounts else None
 
 

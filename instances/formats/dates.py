@@ -8,7 +8,7 @@ from functools import lru_cache
 
 from greenshop.instances.errors import InputError
 
-DAY_FIRST, MONTH_FIRST = DATE_ORDERS = ("dmy", "mdy")
+DAY_FIRST, MONTH_FIRST, YEAR_FIRST = DATE_ORDERS = ("dmy", "mdy", "ymd")
 YEARS = range(1970, 2200)
 
 _OFFSET = re.compile(
@@ -82,11 +82,25 @@ def _spelled(text: str, order: str | None) -> date:
 
 def _year_first(found: re.Match[str], order: str | None) -> str:
     first, second, year = int(found[1]), int(found[3]), int(found[4])
+    if order == YEAR_FIRST and len(found[4]) == 2:
+        return date(2000 + first, second, year).isoformat()
+    order = None if order == YEAR_FIRST else order
     order = order or order_shown(found[0]) or (DAY_FIRST if found[2] == "." else None)
     if order is None and first != second:
         raise AmbiguousDate(f'is "{found[0]}" day {first} of month {second}, or the reverse?')
     day, month = (second, first) if order == MONTH_FIRST else (first, second)
     return date(year + 2000 * (year < 100), month, day).isoformat()
+
+
+def with_the_year_first(text: str) -> date | None:
+    """A date such as 27-03-04, if it can be read so."""
+    found = _YEAR_LAST.search(text)
+    if not found or len(found[1]) != 2 or len(found[4]) != 2:
+        return None
+    try:
+        return date(2000 + int(found[1]), int(found[3]), int(found[4]))
+    except ValueError:
+        return None
 
 
 def iso_text(value: date) -> str:

@@ -1,15 +1,21 @@
 """The cells of a CSV file or a worksheet, before any of them has a meaning."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
+from itertools import islice
 from typing import Any
 
 from greenshop.instances import limits
 from greenshop.instances.errors import InputError, InputWarning, printable
+from greenshop.instances.numbers import plain
+
+from .reading_log import ReadingLog
+from .row_filters import Condition
 
 Line = tuple[int, list[Any]]  # a line's number in its file, and its cells
+EXAMPLES, EXAMPLE_LINES = 3, 200
 TOO_MANY_ROWS = f"it has more rows than the limit of {limits.TABLE_ROWS:,}"
 TOO_MANY_COLUMNS = f"it has more columns than the limit of {limits.TABLE_COLUMNS:,}"
 
@@ -17,13 +23,16 @@ TOO_MANY_COLUMNS = f"it has more columns than the limit of {limits.TABLE_COLUMNS
 @dataclass(frozen=True)
 class Reading:
     """What a user says about their files. `columns` maps their headers to ours. `calendar` holds
-    the keys that they set, without which a file's dates might not be readable."""
+    the keys that they set, without which a file's dates might not be readable. `where` says which
+    rows to keep, and the readers say in the `log` what they did."""
 
     encoding: str | None = None
     format: str | None = None
     columns: Mapping[str, str] = field(default_factory=dict)
     date_order: str | None = None
     calendar: Mapping[str, Any] = field(default_factory=dict)
+    where: tuple[Condition, ...] = ()
+    log: ReadingLog = field(default_factory=ReadingLog)
 
 
 def with_calendar(shop: dict[str, Any], reading: Reading | None) -> dict[str, Any]:
@@ -61,6 +70,18 @@ def cell_at(cells: list[Any], column: int) -> Any:
     return cells[column] if column < len(cells) and filled(cells[column]) else None
 
 
+def text_at(cells: list[Any], column: int) -> str:
+    """A line's cell as it would be typed."""
+    cell = cell_at(cells, column)
+    return "" if cell is None else str(plain(cell) if isinstance(cell, float) else cell).strip()
+
+
+def examples(lines: Iterable[Line], column: int) -> tuple[str, ...]:
+    """The first few things that a column holds."""
+    cells = (text_at(cells, column) for _, cells in islice(lines, EXAMPLE_LINES))
+    return tuple(filter(None, dict.fromkeys(cells)))[:EXAMPLES]
+
+
 @dataclass
 class Grid:
     """The lines that hold something.
@@ -76,6 +97,13 @@ class Grid:
     columns: Mapping[str, str] = field(default_factory=dict)
     literal: bool = False
     date_order: str | None = None
+    where: tuple[Condition, ...] = ()
+    log: ReadingLog = field(default_factory=ReadingLog)
+
+    @property
+    def title(self) -> str:
+        """Its file, and its sheet if it is one."""
+        return self.source if self.sheet is None else f'{self.source}, sheet "{self.sheet}"'
 
     def place(self, line: int, column: int | None = None) -> str:
         """How messages name a line or a cell."""

@@ -9,6 +9,7 @@ from typing import Any
 
 from .cells import TIME_UNITS
 from .grid import Grid
+from .time_units import unit_in, unit_named
 
 HEADER_LINES = 50  # titles may stand above a header, but not more than this
 NEAR_MISS = 0.75  # how alike a header and a column of ours are, if one is a slip for the other
@@ -26,7 +27,8 @@ _NAMED = {
     "tool": "tool",
 }
 # Many a column that is not ours begins like one of these, as "Weight (kg)" does.
-_COMMON_WORDS = {*TIMES[3:], "weight", "family", "unbroken", "shifts"}
+_COMMON_WORDS = {*TIMES[3:], "weight", "family", "unbroken", "shifts", "base_quantity"}
+_COMMON_WORDS |= {"quantity_done"}
 _NUMBERED = ("id", "no", "nr", "num", "number", "index", "idx")
 _PLAIN = {
     "time": "time processingtime processtime proctime duration operationtime optime machiningtime "
@@ -37,6 +39,7 @@ _PLAIN = {
     "tools": "tools tool",
     "directions": "directions direction",
     "quantity": "quantity qty orderquantity orderqty lotsize batchsize pieces pcs",
+    "base_quantity": "basequantity baseqty",
     "setup": "setup setuptime changeover changeovertime",
     "time_per_piece": "timeperpiece piecetime unittime cycletime cycle",
     "release": "release releasedate releasetime ready readydate readytime arrival arrivaldate "
@@ -123,10 +126,10 @@ class Header:
 def match_header(cells: Sequence[Any], keys: Sequence[str], mapped: Mapping[str, str]) -> Header:
     """Give each key the cell that names it best. A user's own mapping comes first."""
     names = [key_of(cell) for cell in cells]
-    header = Header(names, {}, {})
+    header, stated = Header(names, {}, {}), dict[int, str | None]()
     for column, name in enumerate(names):
         if name in mapped:
-            names[column] = _with_unit_of(name, mapped[name])
+            names[column], stated[column] = _with_unit_of(str(cells[column]), mapped[name])
         elif "time_per_piece" in keys:
             names[column] = _per_piece(cells[column]) or name
     chosen = {column for column, cell in enumerate(cells) if key_of(cell) in mapped}
@@ -141,7 +144,7 @@ def match_header(cells: Sequence[Any], keys: Sequence[str], mapped: Mapping[str,
             ]
             if ranked:
                 header.columns[key] = column = min(ranked)[2]
-                if key in TIMES and (unit := split_unit(names[column])[1]):
+                if key in TIMES and (unit := stated.get(column) or split_unit(names[column])[1]):
                     header.units[key] = unit
     return header
 
@@ -154,12 +157,31 @@ def _per_piece(header: Any) -> str | None:
     return "_".join(filter(None, ("time_per_piece", found[1] or found[2])))
 
 
-def _with_unit_of(theirs: str, ours: str) -> str:
-    """Our name with their unit: "Dauer (h)", mapped to `time`, is `time_h`."""
-    if ours == "time_per_piece" and (unit := re.search(rf"_({_TIME})_(per_)?[^_]+$", theirs)):
-        return f"{ours}_{unit[1]}"
-    found = _UNIT.fullmatch(theirs)
-    return f"{ours}_{found[2]}" if found and ours in TIMES else ours
+def split_target(ours: str) -> tuple[str, str | None]:
+    """The key that a user maps a header to, and any unit that they add, as in `time_days`."""
+    stem, unit = split_unit(ours)
+    if stem in TIMES and unit:
+        return stem, unit
+    stem, _, last = ours.rpartition("_")
+    return (stem, unit_named(last)) if stem in TIMES and unit_named(last) else (ours, None)
+
+
+def _with_unit_of(theirs: str, ours: str) -> tuple[str, str | None]:
+    """Our name, and the unit that the user or else their header states: "Dauer (h)", mapped to
+    `time`, is `time_h` in hours."""
+    key, unit = split_target(ours)
+    if key not in TIMES:
+        return ours, None
+    if key == "time_per_piece":
+        ending = re.search(rf"_({_TIME})_(per_)?[^_]+$", key_of(theirs))
+        unit = unit or (ending and TIME_UNITS[ending[1]])
+    unit = unit or split_unit(key_of(theirs))[1] or unit_in(theirs)
+    return f"{key}_{unit}" if unit in TIME_UNITS else key, unit
+
+
+def other_name_of(name: str, keys: Collection[str]) -> str | None:
+    """The one of some keys that a plain header is a usual name for."""
+    return next((key for key in keys if _rank(name, key) is not None), None)
 
 
 def _rank(name: str, key: str) -> int | None:

@@ -1,16 +1,16 @@
 """The moments in a table's cells: times from 0, or dates as cells or as text."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date, datetime, time
 from typing import Any
 
-from greenshop.instances.errors import InputError
+from greenshop.instances.errors import InputError, Question
 from greenshop.instances.shop.calendar import Calendar
 
 from .cells import looks_numeric, says_nothing
-from .dates import AmbiguousDate, iso_text, order_shown, parse_date
-from .grid import DateCell, cell_at
+from .dates import YEAR_FIRST, AmbiguousDate, iso_text, order_shown, parse_date, with_the_year_first
+from .grid import DateCell, cell_at, text_at
 from .operation_times import time_of
 from .table import Row, Table
 
@@ -82,6 +82,31 @@ class Moments(Dates):
     def __init__(self, table: Table, keys: Sequence[str], calendar: Calendar, unit: str) -> None:
         super().__init__(table, keys)
         self.calendar, self.unit = calendar, unit
+        if calendar.begins and not table.grid.date_order:
+            self._ask_if_the_year_may_be_first(table, keys)
+
+    def _ask_if_the_year_may_be_first(self, table: Table, keys: Sequence[str]) -> None:
+        """So it may if all can be read so, and they then lie nearer to the calendar's start."""
+        cells = ((row, key) for key in keys if key in table.columns for row in table)
+        texts = {text_at(row.cells, table.columns[key]): (row, key) for row, key in cells}
+        dated = {text: with_the_year_first(text) for text in texts if order_shown(text)}
+        if not dated or None in dated.values():
+            return
+        begins = self.calendar.origin.toordinal()
+        try:
+            year_last = {text: parse_date(text, self.order) for text in dated}
+        except InputError:
+            return  # the cell's own reading names the fault
+
+        def farthest(days: Iterable[date | None]) -> int:
+            return max(abs(day.toordinal() - begins) for day in days if day)
+
+        if farthest(dated.values()) < farthest(year_last.values()):
+            text = next(iter(dated))
+            row, key = texts[text]
+            cause = f'{key}: is "{text}" {dated[text]}, or {year_last[text]:%Y-%m-%d}? Say which '
+            cause += f"with --date-order {YEAR_FIRST} or --date-order {self.order}"
+            raise Question(cause, table.grid.place(row.line, table.columns[key]), table.grid.source)
 
     def of(self, row: Row, key: str) -> float | str | None:
         """A time in the shop's unit, or a date as a shop holds it; None if there is neither."""

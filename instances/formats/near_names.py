@@ -9,11 +9,15 @@ from .table import Row
 
 def plain_name(name: str) -> str:
     """A name without case, width, leading zeros, a final full stop, or the spaces and dashes
-    inside it. Those between two digits stay apart: M1-1 is not M11."""
+    inside it. Those between two digits stay apart: M1-1 is not M11. A figure keeps its decimals
+    and its sign, so a 0.5 drill is not a 0.05 one; but the name 10.0 is 10."""
     text = unicodedata.normalize("NFKC", name).casefold().rstrip(".")
     text = "".join(sign for sign in text if unicodedata.category(sign) != "Cf")
+    text = re.sub(r"^(\d+)[.,]0+$", r"\1", text)
+    text = re.sub(r"(?<=\d)[.,](?=\d)|(?<=[^\W\d]\s)\.(?=\d)", "§", text)
+    text = re.sub(r"(?<=[^\W\d]\s)[-−](?=\d)", "~", text)
     text = re.sub(r"(?<=[^\W_])[\s\-‐‑–—_.#]+(?=[^\W_])", " ", text)
-    text = re.sub(r"(?<!\d)0+(?=\d)", "", text)
+    text = re.sub(r"(?<![\d§])0+(?=\d)", "", text)
     return re.sub(r"(?<!\d)\s|\s(?!\d)", "", text)
 
 

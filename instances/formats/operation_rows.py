@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import compress
 
 from greenshop.instances import limits
 from greenshop.instances.errors import listing
@@ -10,12 +11,15 @@ from greenshop.instances.errors import listing
 from .cells import looks_numeric, says_nothing
 from .grid import Grid, cell_at
 from .headers import REMARKS, fact_of, has_header, is_descriptive, split_unit
-from .lot_times import LOT_COLUMNS, PER_PIECE, LotTimes, lot_unit
+from .lot_times import DONE, LOT_COLUMNS, PER_PIECE, JobFacts, LotTimes, lot_unit
 from .machine_cells import machine_lists
 from .operation_times import INSTANT, cannot_run, time_unit
-from .other_columns import account_for_others
+from .other_columns import account_for_others, column_of, log_columns, warn_of_shared_tools
 from .step_order import Entry
-from .table import Table
+from .table import Row, Table
+from .unit_columns import take_unit_columns
+from .unread import vocabulary
+from .words import Words
 
 LISTS = ("after", "tools", "directions")
 JOB_DATES = ("release", "due", "deadline")
@@ -29,56 +33,88 @@ _OPTIONAL = (
     *JOB_DATES,
     "unbroken",
 )
+_NO_MACHINE = vocabulary.SETUP_TIME | vocabulary.QUANTITY | Words("lead_days completed")
 
 
 @dataclass
 class OperationRows:
-    """What an operations table says. `machines` includes those that can do nothing."""
+    """What an operations table says. `machines` includes those that can do nothing, and `idle`
+    are those that only rows which were left out name."""
 
     table: Table
     entries: list[Entry]
     machines: list[str]
+    idle: list[str]
     time_unit: str
     wide: bool
 
 
 def read_operation_rows(
-    grid: Grid,
-    listed: Collection[str],
-    unit: str | None,
-    quantities: Mapping[str, float],
-    further: Sequence[str],
+    grid: Grid, listed: Collection[str], unit: str | None, jobs: JobFacts, further: Sequence[str]
 ) -> OperationRows:
-    """`listed` are the names in the machines table, `unit` is the one in the settings, and
-    `quantities` are those in the jobs table. The caller reads some `further` columns."""
+    """`listed` are the names in the machines table, and `unit` is the one in the settings. The
+    caller reads some `further` columns."""
     optional = ["time", *_OPTIONAL, *further]
     table = None if has_header(grid, "job", "operation", "machine") else _wide_table(grid, optional)
     table = table or _wide_under_machines(grid, optional)
     wide = table is not None
-    table = table or Table(grid, ["job", "operation", "machine"], optional, True)
+    table = table or Table(grid, ["job", "operation", "machine"], optional)
     if not table.rows:
         raise table.error("no row follows the header", table.line)
+    log_columns(table, {})
     _drop_useless_sequence(table)
-    machines = _take_machine_columns(table, listed) if wide else []
-    account_for_others(grid, table.line, table.unread(table.others), table.keys)
     _fill_down(table, quietly=wide)
     _refuse_too_many(table)
-    if wide:
-        unit = time_unit(table, machines, unit)
-        entries = _wide_entries(table, machines, LotTimes(table, unit, quantities))
+    machines = _take_machine_columns(table, listed) if wide else []
+    lists = {} if wide else machine_lists(table, listed)
+    table.keep_rows()
+    if jobs.left_out:
+        table.leave_out(lambda row: row.text("job") in jobs.left_out)
+    times = [key for key in (*machines, "time", "setup", PER_PIECE) if key in table.columns]
+    take_unit_columns(table, times)
+    _account_for_others(table, times, machines, lists)
+    if wide or "time" in table.columns:
+        unit = time_unit(table, machines or ["time"], unit)
     else:
-        unit = (
-            time_unit(table, ["time"], unit) if "time" in table.columns else lot_unit(table, unit)
-        )
-        machines, entries = _long_entries(table, listed, LotTimes(table, unit, quantities))
-    return OperationRows(table, entries, machines, unit, wide)
+        unit = lot_unit(table, unit)
+    lots = LotTimes(table, unit, jobs)
+    if DONE in table.columns:
+        table.leave_out(lots.is_finished)
+    if not table.rows:
+        raise table.error("no row is left to plan", table.line)
+    if wide:
+        return OperationRows(table, _wide_entries(table, machines, lots), machines, [], unit, wide)
+    entries = _long_entries(table, lists, lots)
+    at_work = dict.fromkeys(name for row in table for name in lists[row.name("machine")])
+    idle = dict.fromkeys(name for names in lists.values() for name in names if name not in at_work)
+    return OperationRows(table, entries, list(at_work), list(idle), unit, wide)
+
+
+def _account_for_others(
+    table: Table, times: Sequence[str], columns: Sequence[str], lists: Mapping[str, list[str]]
+) -> None:
+    """`columns` are the machines of a wide table, and `lists` those in a long one's cells."""
+    has_loose_tools = "tools" in table.columns and table.names[table.columns["tools"]] != "tools"
+    if not (table.others or has_loose_tools):
+        account_for_others(table)
+        return
+    jobs = column_of(table, table.columns["job"]).cells
+    steps = column_of(table, table.columns.get("sequence", table.columns["operation"])).cells
+    if columns:
+        cells = zip(*(column_of(table, table.columns[name]).cells for name in columns))
+        machines = [tuple(compress(columns, of_row)) or ("",) for of_row in cells]
+    else:
+        machines = [tuple(lists.get(row.text("machine"), [""])) for row in table]
+    account_for_others(table, jobs, steps, machines, times)
+    if has_loose_tools:
+        warn_of_shared_tools(table, jobs, machines)
 
 
 def _wide_table(grid: Grid, optional: Sequence[str]) -> Table | None:
     """The table, if it has figures under other headers in place of `machine` and `time`."""
     if not has_header(grid, "job", "operation"):
         return None
-    table = Table(grid, ["job", "operation"], optional, uses_others=True)
+    table = Table(grid, ["job", "operation"], optional)
     has_times = "time" in table.columns or PER_PIECE in table.columns
     return table if not has_times and _machine_columns(table, ()) else None
 
@@ -106,7 +142,8 @@ def _machine_columns(table: Table, listed: Collection[str]) -> dict[int, str]:
         cells = [cell for cell in table.cells_of(column) if not says_nothing(cell)]
         times = sum(looks_numeric(cell) or cell == INSTANT for cell in cells)
         numbered = re.fullmatch(r"(m|machine|resource)?_?\d+", stem)
-        other = name in REMARKS or is_descriptive(re.sub("cent(re|er)", "", name)) or fact_of(stem)
+        is_a_fact = fact_of(stem) or _NO_MACHINE.occur_in(header)
+        other = is_a_fact or is_descriptive(re.sub("cent(re|er)", "", name))
         if name not in REMARKS and (
             machine in listed or numbered or (2 * times >= len(cells) and not other)
         ):
@@ -147,20 +184,30 @@ def _drop_useless_sequence(table: Table) -> None:
 
 
 def _fill_down(table: Table, quietly: bool) -> None:
-    """Where each job is named just once, as in a merged cell, it stands for the rows below."""
+    """Where each job is named just once, as in a merged cell, it stands for the rows below. So
+    does another column's cell that is merged with it, such as the job's state."""
     job, operation = table.columns["job"], table.columns["operation"]
     names = table.cells_of(job)
     if len(names) == len(table.rows) or len({*names}) < len(names):
         return
+    merged = [job, *(column for column in table.others if _is_beside_each_name(table, column))]
     for above, row in zip(table.rows, table.rows[1:]):
         if cell_at(row.cells, job) is None:
-            row.cells = row.cells + [None] * (max(job, operation) + 1 - len(row.cells))
-            row.cells[job] = cell_at(above.cells, job)
+            row.cells = row.cells + [None] * (max(*merged, operation) + 1 - len(row.cells))
+            for column in merged:
+                row.cells[column] = cell_at(above.cells, column)
             if not quietly:
                 if cell_at(row.cells, operation) is None:
                     row.cells[operation] = cell_at(above.cells, operation)
                 cause = "an empty cell is read as the one above it; if that is wrong, fill it in"
                 row.warn_once("merged", cause, "job")
+
+
+def _is_beside_each_name(table: Table, column: int) -> bool:
+    def is_empty(row: Row, position: int) -> bool:
+        return cell_at(row.cells, position) is None
+
+    return all(is_empty(row, column) == is_empty(row, table.columns["job"]) for row in table)
 
 
 def _refuse_too_many(table: Table) -> None:
@@ -184,10 +231,7 @@ def _wide_entries(table: Table, machines: list[str], lots: LotTimes) -> list[Ent
     return entries
 
 
-def _long_entries(
-    table: Table, listed: Collection[str], lots: LotTimes
-) -> tuple[list[str], list[Entry]]:
-    lists = machine_lists(table, listed)
+def _long_entries(table: Table, lists: Mapping[str, list[str]], lots: LotTimes) -> list[Entry]:
     entries, barred = [], []
     for row in table:
         job, operation = row.name("job"), row.name("operation")
@@ -201,4 +245,4 @@ def _long_entries(
     for job, operation, row in barred:
         if (job, operation) not in possible:
             raise row.error(f'no machine can do "{operation}"; give it a time on one', "time")
-    return list(dict.fromkeys(name for names in lists.values() for name in names)), entries
+    return entries

@@ -7,19 +7,24 @@ from fractions import Fraction
 from itertools import groupby
 from typing import Any
 
+from greenshop.instances.errors import Question
 from greenshop.instances.numbers import exact, tidy
 from greenshop.instances.schema import SECONDS
 
+from .advice import column_flag
 from .cells import looks_numeric, measures, says_nothing, typed
 from .step_order import Entry
 from .table import Row, Table
+from .time_units import DAYS, UNSUPPORTED, WEEKS, finest
 
 INSTANT = "instant"  # a time of 0 that is meant as one
 _MINUTES_A_DAY = 1440
+LIKE_SIZE = 2  # times the longest time with a unit, up to which a bare one may have that unit
 
 
 def time_unit(table: Table, keys: Sequence[str], setting: str | None) -> str:
     """The unit that the headers and the settings state; else the one in the cells, or minutes."""
+    _refuse_other_units(table, keys)
     stated = {table.units[key] for key in keys if table.units.get(key) in SECONDS}
     if len(stated) > 1:
         raise table.error(f"the headers mix the units {' and '.join(sorted(stated))}", table.line)
@@ -27,10 +32,16 @@ def time_unit(table: Table, keys: Sequence[str], setting: str | None) -> str:
         raise table.error(f"the header says {min(stated)}, and time_unit {setting}", table.line)
     cells = {cell for key in keys for cell in table.cells_of(table.columns[key])}
     in_cells = {unit for cell in cells for _, unit in measures(cell)}
-    unit = min(stated, default=setting) or (min(in_cells) if len(in_cells) == 1 else "min")
+    if in_cells & {DAYS, WEEKS}:
+        table.grid.warn("a day is read as 24 hours of work, and a week as 168", table.line)
+    if of_rows := units_of_rows(table, keys):
+        return min(stated, default=setting) or finest(of_rows | in_cells)
+    unit = min(stated, default=setting) or (finest(in_cells) if len(in_cells) == 1 else "min")
     with_unit = {*filter(_states_unit, cells)}
     bare = [cell for cell in cells - with_unit if looks_numeric(cell) and cell not in (0, "0")]
     if with_unit and bare and not stated:
+        if unit != "min" and not setting:
+            _ask_unless_alike(table, keys, unit)
         cause = f"some times state their unit, and the others are read as {unit}; if that is wrong"
         table.grid.warn(f'{cause}, name their unit in the header, as in "time (h)"', table.line)
     elif bare and _are_days(bare):
@@ -39,6 +50,52 @@ def time_unit(table: Table, keys: Sequence[str], setting: str | None) -> str:
         )
         table.grid.warn(f"{cause}read as {unit}; if so, format the cells as [h]:mm", table.line)
     return unit
+
+
+def units_of_rows(table: Table, keys: Sequence[str]) -> set[str]:
+    """Those of `Row.unit_of`, for some times."""
+    own = [
+        key for key in keys if key in table.unit_columns or table.units.get(key) in (DAYS, WEEKS)
+    ]
+    rows = ((row, key) for key in own for row in table if looks_numeric(row.cell(key)))
+    return {
+        unit for row, key in rows if not _states_unit(row.cell(key)) and (unit := row.unit_of(key))
+    }
+
+
+def _refuse_other_units(table: Table, keys: Sequence[str]) -> None:
+    """Of a header that the user has mapped, which would otherwise be read as minutes."""
+    for key in (key for key in keys if key in table.keys):
+        header = table.header_of(table.columns[key])
+        if key not in table.units and key not in table.unit_columns:
+            remedy = f"say which it is, as in {column_flag(header, f'{key} (h)')}"
+            if UNSUPPORTED.occur_in(header):
+                cause = f'"{header}" has a unit that we do not take; give it in s, min, h or days'
+                raise table.error(cause, table.line, table.columns[key])
+            if re.search(r"[(\[][^\W\d]+\.?[)\]]", header):
+                cause = f'"{header}" names no unit that we know. If it has one, {remedy}'
+                table.grid.warn(cause, table.line, table.columns[key])
+
+
+def _ask_unless_alike(table: Table, keys: Sequence[str], unit: str) -> None:
+    """A few bare times among many that state one unit, and of their size, have that unit too.
+    But one cell that says 72 h does not turn the others into hours."""
+    filled = [(row, key) for row in table for key in keys if looks_numeric(row.cell(key))]
+    stating = [(row, key) for row, key in filled if measures(row.cell(key))]
+    bare = [row.time(key, unit) or 0 for row, key in filled if not _states_unit(row.cell(key))]
+    longest = max(row.time(key, unit) or 0 for row, key in stating)
+    if len(bare) <= len(stating) and max(bare) <= LIKE_SIZE * longest:
+        return
+    row, key = stating[0]
+    column = table.columns[key]
+    remedy = "Name their unit in the header"
+    if key in table.keys:
+        minutes, theirs = (
+            column_flag(table.header_of(column), f"{key} ({u})") for u in ("min", unit)
+        )
+        remedy = f"If they are minutes, pass {minutes}; if {unit}, {theirs}"
+    cause = f'"{row.cell(key)}" states its unit, and other times do not. {remedy}'
+    raise Question(cause, table.grid.place(row.line, column), table.grid.source)
 
 
 def _states_unit(cell: Any) -> bool:

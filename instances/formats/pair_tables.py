@@ -13,6 +13,7 @@ from .cells import says_nothing
 from .grid import Grid, cell_at
 from .headers import HEADER_LINES, REMARKS, has_header, key_of, match_header, split_unit
 from .operation_times import time_of
+from .other_columns import log_columns, read_table
 from .table import Row, Rows, Table
 
 _START_WORDS = ("", "start", "initial", "none", "empty", "idle")
@@ -103,7 +104,7 @@ def _pairs(grid: Grid | None, unit: str, leading: list[str], word: str) -> Itera
     named = replace(grid, columns=mapped | dict(grid.columns))
     # In a table of our own writing, a row without a target is no row of units or totals.
     required = ["time"] if grid.literal else ["to", "time"]
-    for row in Table(
+    for row in read_table(
         named, required, [key for key in ("from", "to", *leading) if key not in required]
     ):
         has_pair = bool(row.text("to")) or row.cell("time") is not None
@@ -139,7 +140,7 @@ def _of_matrix(grid: Grid, unit: str, leading: list[str]) -> Iterator[Pair]:
         *(f"to {n}" if n in targets else None for n in range(len(keys), len(header))),
     ]
     lines = [(line, plain_header), *(own for own in grid.lines[at + 1 :] if own[1] != header)]
-    table = Table(replace(grid, lines=lines, columns={}), [], keys, uses_others=True)
+    table = Table(replace(grid, lines=lines, columns={}), [], keys)
     titles = [cell_at(header, len(keys) - 1), *(cells[0] for _, cells in grid.lines[:at])]
     stated = next(filter(None, (split_unit(key_of(title))[1] for title in titles)), None)
     columns = {}
@@ -149,6 +150,9 @@ def _of_matrix(grid: Grid, unit: str, leading: list[str]) -> Iterator[Pair]:
         if key_of(name) not in REMARKS:
             columns[key], table.columns[key] = name, column
             table.units |= {key: stated} if stated else {}
+    table.others = [column for column in table.others if column not in table.columns.values()]
+    table.header = header + [None] * (len(plain_header) - len(header))
+    log_columns(table, {})
     for row in table:
         for key, name in columns.items():
             yield _pair(row, key, name, unit)

@@ -1,6 +1,7 @@
 """Which operation follows which: from the `after` column, or else from numbers and rows."""
 
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Collection, Mapping, Sequence
 
 from greenshop.instances.shop.data import Shop
 
@@ -18,7 +19,8 @@ def implied_sequences(
     """Each job's operations in turn; nothing if the `after` column gives the precedence."""
     order = RowOrder(entries, "operation", _REMEDY)
     if "after" in table.columns:
-        if table.cells_of(table.columns["after"]) or not _plainly_in_turn(table, jobs):
+        is_filled = any(row.cell("after") is not None for row in (*table, *table.left_out))
+        if is_filled or not _plainly_in_turn(table, jobs):
             for own in jobs.values():
                 _check_comeback(order, own)
             return {}
@@ -55,15 +57,69 @@ def _check_comeback(order: RowOrder, own: Sequence[Entry]) -> None:
         row.warn_once("comeback", f"{cause}, and is read as the same one; {remedy}", "operation")
 
 
-def predecessors(row: Row, operations: Mapping[str, object]) -> list[str]:
-    """The names in an `after` cell, where a dash or "none" says that there are none."""
-    text = row.text("after")
-    return [] if text not in operations and says_nothing(text) else row.names("after", operations)
+class Predecessors:
+    """Reads the `after` cells. An operation that was left out passes its own predecessors on."""
+
+    def __init__(self, table: Table, jobs: Collection[str]) -> None:
+        self.jobs = {*jobs, *(row.text("job") for row in table.left_out)}
+        self.left_out: dict[str, dict[str, Row]] = {}
+        for row in table.left_out if "after" in table.columns else ():
+            rows = self.left_out.setdefault(row.text("job"), {})
+            if row.text("after") or row.text("operation") not in rows:
+                rows[row.text("operation")] = row
+
+    def of(self, row: Row, operations: Collection[str]) -> list[str]:
+        """Those of a row, in a job with some operations. A dash or "none" says that it has none."""
+        if not row.text("after"):
+            return []
+        left_out = self.left_out.get(row.text("job"), {})
+        known = {*operations, *left_out} if left_out else operations
+        names, waiting, seen = [], self._named(row, known), set()
+        while waiting:
+            if (name := waiting.pop(0)) in operations or name not in left_out:
+                names.append(name)
+            elif name not in seen:
+                seen.add(name)
+                waiting += self._named(left_out[name], known)
+        return names
+
+    def _named(self, row: Row, operations: Collection[str]) -> list[str]:
+        text = row.text("after")
+        if text not in operations and says_nothing(text):
+            return []
+        names = row.names("after", operations)
+        if all(name in operations for name in names):
+            return names
+        whole = _same_number(text, operations)
+        names = [whole] if whole else [_same_number(name, operations) or name for name in names]
+        for name in (name for name in names if name not in operations):
+            self._refuse_another_job(name, row)
+        return names
+
+    def _refuse_another_job(self, name: str, row: Row) -> None:
+        """It may be named with one of its operations, as in Base/20."""
+        heads = [name[: sign.start()] for sign in re.finditer(r"[\s\-_./:#]", name)]
+        others = self.jobs - {row.text("job")}
+        job = next((text for text in (name, *heads) if text in others), _same_number(name, others))
+        if job:
+            what = "is a job" if job == name else f'names another job, "{job}"'
+            cause = f'"{name}" {what}, and a shop cannot hold links between jobs yet. If one ends '
+            raise row.error(f"{cause}before the other starts, make the two one job", "after")
+
+
+def _same_number(name: str, known: Collection[str]) -> str | None:
+    """The one whole number that a program or a spreadsheet has spelled anew, as 10.0 or 0010."""
+    if name in known or not (found := re.fullmatch(r"([0-9]{1,18})([.,]0+)?", name)):
+        return name if name in known else None
+    same = [own for own in known if re.fullmatch(rf"0*{int(found[1])}([.,]0+)?", own)]
+    return same[0] if len(same) == 1 else None
 
 
 def warn_of_unordered_jobs(shop: Shop, jobs: Mapping[str, Sequence[Entry]]) -> None:
     """Name the first job whose `after` cells are all empty, if that leaves its order free."""
-    for job in shop.jobs:
+    left_out = next(iter(jobs.values()))[0].row.table.left_out
+    cut = {row.text("job") for row in left_out if row.text("after")}
+    for job in (job for job in shop.jobs if job.name not in cut):
         own = jobs[job.name]
         if job.has_parallel_branches() and not any(entry.row.text("after") for entry in own):
             cause = (

@@ -11,7 +11,8 @@ from greenshop.instances.schema import Data
 from .cells import says_nothing
 from .grid import Grid, cell_at
 from .headers import key_of
-from .table import Row, Table
+from .other_columns import read_table
+from .table import Row
 
 
 @contextmanager
@@ -44,7 +45,7 @@ def read_records(
     records: dict[str, Any] = {}
     figures = [name for name in kind.model_fields if name not in (*texts, "shifts", "down")]
     optional = [*figures, *kind.model_fields.keys() & {"shifts"}]
-    for row in Table(grid, [key, *texts], optional) if grid else ():
+    for row in read_table(grid, [key, *texts], optional) if grid else ():
         if (name := row.name(key)) in records:
             raise row.error(f'"{name}" is listed twice', key)
         with at_row(row):
@@ -57,9 +58,16 @@ def read_records(
 
 
 def shifts_in(row: Row) -> list[str]:
-    """The shifts in a cell. A comma parts two only after a time, since days have commas too."""
-    shifts = re.split(r"(?<=[\dmM.]) *[|;,\n]\s*(?=.*\d)", row.text("shifts"), flags=re.DOTALL)
-    return [] if says_nothing(row.text("shifts")) else shifts
+    """The shifts in a cell. A comma parts two only after a time, since days have commas too.
+    Hours without days have those before them, as after the break in "Mon-Fri 6-11, 12-14"."""
+    if says_nothing(text := row.text("shifts")):
+        return []
+    shifts, days = [], ""
+    for shift in re.split(r"(?<=[\dmM.]) *[|;,\n]\s*(?=.*\d)", text, flags=re.DOTALL):
+        own_days = re.split(r"\d", shift)[0]
+        shifts.append(shift if own_days else days + shift)
+        days = own_days or days
+    return shifts
 
 
 def setting_keys(kind: type[Data], tabled: Collection[str]) -> dict[str, Any]:
@@ -89,7 +97,7 @@ def read_settings(
     defaults = setting_keys(kind, tabled) | {"version": 1}
     dotted, seen = {key_of(key): key for key in defaults}, set()
     data: dict[str, Any] = {}
-    for row in Table(grid, ["setting", "value"]) if grid else ():
+    for row in read_table(grid, ["setting", "value"]) if grid else ():
         if (key := dotted.get(key_of(row.name("setting")))) is None:
             raise row.error(unknown("setting", row.name("setting"), defaults))
         if key in seen:

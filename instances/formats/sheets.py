@@ -55,6 +55,13 @@ def plain_columns(reading: Reading) -> dict[str, str]:
     return {key_of(theirs): key_of(ours) for theirs, ours in reading.columns.items()}
 
 
+def as_said(grid: Grid, reading: Reading) -> Grid:
+    """The grid, with what its user says about reading it."""
+    grid.columns, grid.date_order = plain_columns(reading), reading.date_order
+    grid.where, grid.log = reading.where, reading.log
+    return grid
+
+
 def read_grids(path: PathLike, reading: Reading) -> dict[str, Grid]:
     """Each table, by its plain name."""
     if is_workbook(path):
@@ -72,7 +79,6 @@ def read_grids(path: PathLike, reading: Reading) -> dict[str, Grid]:
         ]
     grids: dict[str, Grid] = {}
     for name, grid in named:
-        grid.columns, grid.date_order = plain_columns(reading), reading.date_order
-        if grids.setdefault(key_of(name), grid) is not grid:
+        if grids.setdefault(key_of(name), as_said(grid, reading)) is not grid:
             raise InputError(f'two tables are named "{key_of(name)}"', source=str(path))
     return grids

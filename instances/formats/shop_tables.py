@@ -1,12 +1,13 @@
 """Reading a shop from tables. Only that of operations is needed."""
 
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
-from greenshop.instances.errors import InputError, InputWarning, listing, unknown
+from greenshop.instances.errors import InputError, InputWarning, listing, printable, unknown
 from greenshop.instances.shop.calendar import Calendar
 from greenshop.instances.shop.data import Machine, Shop, Tool
+from greenshop.instances.shop.setups import listed_families, only_between
 
 from .cells import says_nothing
 from .dates import iso_text
@@ -17,17 +18,18 @@ from .moments import Dates
 from .near_names import refuse_near_names
 from .operation_rows import read_operation_rows
 from .operation_times import without_zeros
+from .other_columns import read_table
+from .own_tables import TIMED_TABLES, without_the_users_own
 from .pair_tables import read_setups, read_travel
-from .precedence import implied_sequences, predecessors, warn_of_unordered_jobs
+from .precedence import Predecessors, implied_sequences, warn_of_unordered_jobs
 from .records import agree, build, read_records, read_settings
 from .step_order import Entry, by_job
 from .table import Row, Table
 from .tariff_table import read_tariff
 from .working_time_tables import add_downtime, add_shifts
 
-# Version 1 has none of these.
-TIMED_TABLES = ("jobs", "setups", "travel", "shifts", "downtime", "tariff")
 TABLES = ("operations", "machines", "choices", "tools", "distances", "settings", *TIMED_TABLES)
+_NAMING_MACHINES = ("distances", "setups", "travel", "shifts", "downtime")
 TABLED = ("jobs", "machines", "tools", "distances_m", "setups", "travel")
 
 
@@ -49,21 +51,26 @@ def read_shop(grids: Mapping[str, Grid], name: str, reading: Reading | None = No
     data = with_calendar({"name": name} | settings, reading)
     machines = read_records(grids.get("machines"), "machine", Machine)
     tools = read_records(grids.get("tools"), "tool", Tool)
+    if grids.keys() & TIMED_TABLES:
+        grids = without_the_users_own(grids, machines, "begins" in data.get("calendar", {}))
     job_rows, main = JobRows(grids.get("jobs")), grids["operations"]
     further = _further_columns(grids)
-    rows = read_operation_rows(
-        main, machines, data.get("time_unit"), job_rows.quantities(), further
-    )
+    rows = read_operation_rows(main, machines, data.get("time_unit"), job_rows.facts(), further)
     _check_names(rows.entries, machines if "machines" in grids else None)
     sequences = implied_sequences(rows.table, rows.entries, by_job(rows.entries))
     entries = by_job(without_zeros(rows.entries, rows.wide))
-    jobs = {job: _operations(own, sequences.get(job), tools) for job, own in entries.items()}
+    before = Predecessors(rows.table, entries)
+    jobs = {
+        job: _operations(own, sequences.get(job), tools, before) for job, own in entries.items()
+    }
     if "machines" not in grids:
-        machines = {machine: Machine() for machine in rows.machines}
+        idle = rows.idle if grids.keys() & _NAMING_MACHINES else []
+        machines = {machine: Machine() for machine in (*rows.machines, *idle)}
     if "tools" not in grids:
         records = (record for operations in jobs.values() for record in operations.values())
         tools = {tool: {} for record in records for tool in record.get("tools", ())}
-    choices = _read_choices(grids.get("choices"), jobs)
+    left_out = {row.text("job") for row in rows.table.left_out} - jobs.keys()
+    choices = _read_choices(grids.get("choices"), jobs, left_out)
     data |= {
         "time_unit": rows.time_unit,
         "machines": machines,
@@ -105,7 +112,9 @@ def _add_rules(
     machines, unit, jobs = data["machines"], data["time_unit"], data["jobs"]
     job_rows.add_to({job["name"]: job for job in jobs}, operations, calendar, unit)
     families = {own.get("family", job["name"]) for job in jobs for own in job["operations"]}
-    data["setups"], first_rows = read_setups(grids.get("setups"), machines, families, unit)
+    gone = {name for row in operations.left_out for name in job_rows.families_of(row)} - families
+    setups, first_rows = read_setups(grids.get("setups"), machines, families | gone, unit)
+    data["setups"] = only_between(setups, listed_families(setups).keys() - gone) if gone else setups
     data["travel"] = read_travel(grids.get("travel"), machines, unit)
     add_shifts(grids.get("shifts"), machines, calendar)
     add_downtime(grids.get("downtime"), machines, calendar, unit)
@@ -131,7 +140,10 @@ def _check_names(entries: Sequence[Entry], listed: Mapping[str, Any] | None) -> 
 
 
 def _operations(
-    entries: Sequence[Entry], sequence: Sequence[str] | None, tools: Mapping[str, Any]
+    entries: Sequence[Entry],
+    sequence: Sequence[str] | None,
+    tools: Mapping[str, Any],
+    predecessors: Predecessors,
 ) -> dict[str, dict[str, Any]]:
     """A job's operations by name. They follow `sequence`, or else their `after` cells."""
     names = sequence or [entry.operation for entry in entries]
@@ -149,7 +161,7 @@ def _operations(
         if not says_nothing(row.cell("power_kw")) and (kw := row.number("power_kw")) is not None:
             record["power_kw"][entry.machine] = kw
         agree(record, "volume_cm3", row.number("volume_cm3"), row)
-        agree(record, "after", predecessors(row, records), row)
+        agree(record, "after", predecessors.of(row, records), row)
         agree(record, "tools", row.names("tools", tools), row)
         agree(record, "directions", row.names("directions"), row)
         agree(record, "family", row.text("family") or None, row)
@@ -159,10 +171,14 @@ def _operations(
     return records
 
 
-def _read_choices(grid: Grid | None, jobs: Mapping[str, Any]) -> dict[str, list[list[list[str]]]]:
+def _read_choices(
+    grid: Grid | None, jobs: Mapping[str, Any], left_out: Collection[str]
+) -> dict[str, list[list[list[str]]]]:
     found: dict[str, dict[str, dict[str, list[str]]]] = {}
-    for row in Table(grid, ["job", "choice", "branch", "operations"]) if grid else ():
-        if (job := row.name("job")) not in jobs:
+    for row in read_table(grid, ["job", "choice", "branch", "operations"]) if grid else ():
+        if (job := row.name("job")) in left_out:
+            continue
+        if job not in jobs:
             raise row.error(unknown("job", job, jobs), "job")
         for name in (names := row.names("operations", jobs[job])):
             if name not in jobs[job]:
@@ -177,7 +193,7 @@ def _read_choices(grid: Grid | None, jobs: Mapping[str, Any]) -> dict[str, list[
 
 def _read_distances(grid: Grid | None, machines: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
     distances: dict[str, dict[str, Any]] = {}
-    for row in Table(grid, ["from", "to", "distance_m"]) if grid else ():
+    for row in read_table(grid, ["from", "to", "distance_m"]) if grid else ():
         for key in ("from", "to"):
             if row.name(key) not in machines:
                 raise row.error(unknown("machine", row.name(key), machines), key)
@@ -205,7 +221,10 @@ def with_machine_table(shop: Shop, grid: Grid) -> Shop:
                 break
     if strangers := [name for name in table if name not in shop.machines]:
         cause = f"the shop has no machine {listing(strangers)}; it has {listing(shop.machines, 20)}"
-        raise InputError(cause, source=grid.source)
+        if not grid.log.applied:  # else their work may be in the rows that were left out
+            raise InputError(cause, source=grid.source)
+        warnings.warn(printable(f"{grid.source}: {cause}, so those are skipped"), InputWarning, 2)
+        table = {name: machine for name, machine in table.items() if name not in strangers}
     added = {
         name: shop.machines[name].replace(**machine.to_dict()) for name, machine in table.items()
     }

@@ -1,16 +1,24 @@
 """The order of a job's operations, or of a part's steps, where a table does not spell it out."""
 
 import re
-from collections.abc import Hashable, Iterable, Sequence
+from collections import Counter
+from collections.abc import Collection, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import groupby
+from graphlib import CycleError, TopologicalSorter
+from itertools import groupby, pairwise
 
 from greenshop.instances.errors import listing
 
 from .table import Row
 
 _COUNTING_WORDS = re.compile(r"[^m]?|op|oper|operation|step|task|seq|pos|ag|[a-z]{1,2}op?")
+_STAGE = re.compile(r"(?i)(?:stage|phase|stufe|schritt|[eé]tape|etapa|fase|paso|stap)\W*(\d{1,18})")
+_SIZE = re.compile(
+    r"(?i)\d+[\s\-]*(?:[\"″°'%#]|(?:[mcµ]?m|in|inch|ft|mil|thou|deg|degrees?|grad|zoll|c|f|grit|mesh"
+    r"|korn|ton|tonne|t|k?g|lbs?|[mc]?l|bar|psi|k?[vw]|amp|rpm|ga|gauge|axis|axes|achs\w*|way|point"
+    r"|ply|layers?|coats?|pass|holes?|sided?|pins?|colou?rs?|x|d|h|hours?|min|days?|microns?)\b)"
+)
 
 
 @dataclass(slots=True)
@@ -39,9 +47,23 @@ def numbers_in(job: str, names: Iterable[str]) -> dict[str, tuple[int, ...]] | N
     }
     words = {re.sub(r"[\W\d_]", "", text).lower() for text in own.values()}
     counted = len(words) == 1 and _COUNTING_WORDS.fullmatch(min(words))
+    if not counted and any(_SIZE.match(text) for text in own.values()):
+        return None
     pattern = r"\d{1,18}" if counted else r"(?i)^(?:op\W?)?(\d{1,18})(?=[a-z]?$|[\s\-_.:)]+\D)"
     numbers = {name: tuple(map(int, re.findall(pattern, text))) for name, text in own.items()}
     return numbers if all(numbers.values()) and len({*numbers.values()}) == len(numbers) else None
+
+
+def _may_be_sizes(names: Collection[str]) -> bool:
+    """Whether their numbers begin a name, as in "20 bore", or follow a letter, as in D20."""
+    return all(re.match(r"\d+[\s\-_]+[^\W\d]{2}|[DRdrØøφΦ⌀#] ?\d+$", name) for name in names)
+
+
+def _count_steps(numbers: Collection[int]) -> bool:
+    """Whether they go in ones from the start, or mostly in tens, as steps' numbers do."""
+    in_tens = sum(number % 10 == 0 for number in numbers)
+    is_regular = in_tens > len(numbers) / 2 or all(number % 5 == 0 for number in numbers)
+    return is_regular or (min(numbers) <= 1 and max(numbers) <= len(numbers))
 
 
 def _together(keys: Iterable[Hashable]) -> bool:
@@ -83,14 +105,62 @@ class RowOrder:
         if "sequence" in row.table.columns and len({e.row.cell("sequence") for e in own}) > 1:
             return self._by_sequence_column(own)
         numbers = numbers_in(job, names)
+        if numbers and self._are_sizes(numbers):
+            numbers = None
         if numbers and any(entry.operation != entry.machine for entry in own):
             return self._by_number(own, names, numbers)
-        if returning := self.comeback(own):
+        returning = self.comeback(own)
+        if self.sorted_by_machine or (returning and self._lists_other_machines_later):
+            return self._machine_by_machine(own, names, returning)
+        return self._with_comebacks(own, returning) if returning else names
+
+    def _are_sizes(self, numbers: dict[str, tuple[int, ...]]) -> bool:
+        """In rows that go job by job, numbers that may be sizes must look like those of steps."""
+        firsts = [own[0] for own in numbers.values()]
+        if not (self._job_by_job and _may_be_sizes(numbers)):
+            return False
+        return not _count_steps(firsts) or self._has_unnumbered_jobs
+
+    @cached_property
+    def _has_unnumbered_jobs(self) -> bool:
+        steps = {(entry.job, entry.operation) for entry in self._entries}
+        return 2 * sum(not re.search(r"\d", name) for _, name in steps) >= len(steps)
+
+    @cached_property
+    def _lists_other_machines_later(self) -> bool:
+        """Whether the names that come back do so together: as the last rows of the table, or in
+        each job as all the work of one more machine. One alone may be work that is done again."""
+        entries, seen, repeats = self._entries, set[tuple[str, str]](), []
+        for step, run in groupby(entries, lambda entry: (entry.job, entry.operation)):
+            repeats += [step in seen] * len(list(run))
+            seen.add(step)
+        if not self._job_by_job:
+            return sum(repeats) > 1 and repeats == sorted(repeats)
+        visits = [(entry.job, entry.machine) for entry in entries]
+        returns = Counter(visit for visit, repeated in zip(visits, repeats) if repeated)
+        return _together(visits) and max(returns.values(), default=0) > 1
+
+    def _machine_by_machine(
+        self, own: Sequence[Entry], names: list[str], returning: Entry | None
+    ) -> list[str]:
+        """A name that comes back is the same work on another machine. Stages have their numbers;
+        otherwise each machine lists its work in turn, and the rows settle the rest."""
+        stages = [_STAGE.fullmatch(name) for name in names]
+        if all(stages):
+            numbers = {
+                name: tuple(map(int, found.groups())) for name, found in zip(names, stages) if found
+            }
+            return self._by_number(own, names, numbers)
+        order = _in_each_machines_order(own, names)
+        if order is None:
+            assert returning
             return self._with_comebacks(own, returning)
-        if self.sorted_by_machine:
-            cause = f'the rows seem sorted by machine, and give "{job}" the order {listing(names)}'
-            row.warn_once("sorted", f"{cause}; if that is wrong, {self._remedy}", self._key)
-        return names
+        cause = (
+            f'the rows seem sorted by machine, and give "{own[0].job}" the order {listing(order)}'
+        )
+        cause += ", with each name as one operation" * bool(returning)
+        own[0].row.warn_once("sorted", f"{cause}; if that is wrong, {self._remedy}", self._key)
+        return order
 
     def _by_number(
         self, own: Sequence[Entry], names: list[str], numbers: dict[str, tuple[int, ...]]
@@ -136,6 +206,24 @@ class RowOrder:
                 raise entry.row.error(f"{cause}apart, or use an after column", "sequence")
             peers.append(entry)
         return _name_apart([steps[number] for number in sorted(steps, key=lambda n: n or 0)])
+
+
+def _in_each_machines_order(own: Sequence[Entry], names: list[str]) -> list[str] | None:
+    """The first order that no machine's rows contradict; None if they contradict one another."""
+    sorter = TopologicalSorter[str](dict.fromkeys(names, ()))
+    for earlier, later in pairwise(own):
+        if earlier.machine == later.machine and earlier.operation != later.operation:
+            sorter.add(later.operation, earlier.operation)
+    try:
+        sorter.prepare()
+    except CycleError:
+        return None
+    order, ready = [], list[str]()
+    while sorter.is_active():
+        ready = sorted([*ready, *sorter.get_ready()], key=names.index)
+        order.append(ready.pop(0))
+        sorter.done(order[-1])
+    return order
 
 
 def again(name: str, count: int) -> str:

@@ -2,14 +2,14 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 from functools import cached_property
 from typing import Any
 
-from greenshop.instances.errors import InputError, listing
-from greenshop.instances.numbers import plain
+from greenshop.instances.errors import InputError, Question, listing
+from greenshop.instances.numbers import exact, plain
 from greenshop.instances.schema import SECONDS
 
 from .cells import (
@@ -20,10 +20,12 @@ from .cells import (
     split_names,
     typed,
 )
-from .grid import Grid, Line, Unreadable, cell_at, filled
+from .grid import Grid, Line, Unreadable, cell_at, examples, filled, text_at
 from .headers import HEADER_LINES, key_of, match_header
-from .other_columns import account_for_others
+from .reading_log import UNKNOWN, TableLog, Taken
+from .row_filters import Condition, sifted
 from .side_rows import with_second_header, without_totals
+from .time_units import DAYS, UNIT_SECONDS, WEEKS, unit_named
 
 Rows = Sequence[Sequence[Any]]  # a table to write, header first
 _NAME_KEYS = ("job", "operation", "machine", "part", "step", "tool", "unit", "from", "to")
@@ -32,16 +34,12 @@ _NAME_KEYS = ("job", "operation", "machine", "part", "step", "tool", "unit", "fr
 class Table:
     """The rows below the first line that names the required columns.
 
-    Other columns are refused or noted at once, unless the caller has a use for `others`.
+    The caller must account for the `others`; `read_table` in other_columns.py does. `units` are
+    those of the times' headers, and `unit_columns` has the column that gives a time's unit row by
+    row. `left_out` are the rows that a user's conditions or their state have put aside.
     """
 
-    def __init__(
-        self,
-        grid: Grid,
-        required: Sequence[str],
-        optional: Sequence[str] = (),
-        uses_others: bool = False,
-    ) -> None:
+    def __init__(self, grid: Grid, required: Sequence[str], optional: Sequence[str] = ()) -> None:
         self.grid, self.keys = grid, (*required, *optional)
         body = self._find_header(required)
         self.others = [
@@ -51,13 +49,18 @@ class Table:
         ]
         for column in self.others:
             name = self.names[column]
-            if any(self.names[ours] == name for ours in self.columns.values()):
+            twins = [ours for ours in self.columns.values() if self.names[ours] == name]
+            if twins and (self._is_mapped(column) or not self._is_mapped(twins[0])):
                 raise self.error(f'the column "{name}" appears twice', self.line, column)
         self.rows = [Row(self, line, cells) for line, cells in body]
         self._refuse_stray_cells()
         self._warned: set[str] = set()
-        if not uses_others:
-            account_for_others(grid, self.line, self.unread(self.others), self.keys)
+        self.unit_columns: dict[str, int] = {}
+        self.left_out: list[Row] = []
+        self.conditions: dict[Condition, int] = {}
+
+    def _is_mapped(self, column: int) -> bool:
+        return key_of(self.header[column]) in self.grid.columns
 
     def _find_header(self, required: Sequence[str]) -> list[Line]:
         """Set the header's line, names, columns and units; returns the lines of data."""
@@ -86,11 +89,21 @@ class Table:
             seen = listing((f'"{cell}"' for cell in self.header if filled(cell)), 12)
             cause = f"the header lacks the column {listing(missing)}; it has {seen or 'none'}"
             remedy = f"name the one that is meant with --column 'HEADER={missing[0]}'"
-            raise self.error(f"{cause}. Add it, or {remedy}", self.line)
+            self._log_unmatched(body)
+            raise Question(f"{cause}. Add it, or {remedy}", grid.place(self.line), grid.source)
         for line, cells in lines[:at]:
             if sum(map(filled, cells)) >= max(3, sum(map(bool, self.names))):
                 grid.warn("skipped, being above the header", line)
         return without_totals(grid, body, named) if named else body
+
+    def _log_unmatched(self, body: Sequence[Line]) -> None:
+        keys = {column: key for key, column in self.columns.items()}
+        columns = [
+            Taken(self.header_of(column), keys.get(column, UNKNOWN), examples(body, column))
+            for column, name in enumerate(self.names)
+            if name
+        ]
+        self.grid.log.tables[self.grid.title] = TableLog(columns, len(body))
 
     def _refuse_stray_cells(self) -> None:
         width = len(self.header)
@@ -115,13 +128,38 @@ class Table:
         """A column's filled cells."""
         return [cell for row in self.rows if (cell := cell_at(row.cells, column)) is not None]
 
-    def unread(self, columns: Iterable[int]) -> list[tuple[int, str, str]]:
-        """The position, the header and the plain name of those that hold something."""
-        return [
-            (column, str(self.header[column]).strip(), self.names[column])
-            for column in columns
-            if any(cell_at(row.cells, column) is not None for row in self.rows)
-        ]
+    def header_of(self, column: int) -> str:
+        """As the user wrote it."""
+        return text_at(self.header, column)
+
+    def keep_rows(self, by_our_columns: bool = True) -> None:
+        """Leave out the rows that fail a condition on one of the table's columns."""
+        grid, positions = self.grid, {key_of(self.header[c]): c for c in self.others}
+        if by_our_columns:
+            ours = {key_of(self.header[c]): c for c in self.columns.values()}
+            positions = self.columns | ours | positions
+        found = ((condition, key_of(condition.header)) for condition in grid.where)
+        self.conditions = {
+            condition: positions[key] for condition, key in found if key in positions
+        }
+        try:
+            self.rows, left_out = sifted(
+                self.rows,
+                self.conditions,
+                lambda row, column: text_at(row.cells, column),
+                grid.date_order,
+                grid.log.applied,
+                lambda remark: grid.warn(remark, self.line),
+            )
+        except InputError as error:
+            raise error.within(grid.source) from None
+        self.left_out += left_out
+
+    def leave_out(self, is_left_out: Callable[["Row"], bool]) -> None:
+        """Put some rows aside."""
+        rows, self.rows = self.rows, []
+        for row in rows:
+            (self.left_out if is_left_out(row) else self.rows).append(row)
 
     def error(self, cause: str, line: int, column: int | None = None) -> InputError:
         """An error at a line or a cell."""
@@ -226,12 +264,28 @@ class Row:
         except InputError as error:
             raise self.error(error.cause, key) from None
         if seconds is None:
-            return self._figure(value, key, signed)
+            figure = self._figure(value, key, signed)
+            if not (own_unit := self.unit_of(key)):
+                return figure
+            return plain(float(exact(figure) * UNIT_SECONDS[own_unit] / SECONDS[unit]))
         if stated in ("s", "min") and is_short_clock(value):
             taken = "minutes and seconds" if clock == "m:ss" else "hours and minutes"
             cause = f'"{value}" and its like are read as {taken}; to say which, write all three '
             self.warn_once("clock", f"{cause}parts, as in 0:02:35", key)
         return self._figure(plain(float(seconds / SECONDS[unit])), key, signed)
+
+    def unit_of(self, key: str) -> str | None:
+        """The unit of a bare time, where it is the row's own or is longer than a shop's can be."""
+        if key not in self.table.unit_columns:
+            stated = self.table.units.get(key)
+            return stated if stated in (DAYS, WEEKS) else None
+        text = text_at(self.cells, self.table.unit_columns[key])
+        unit = "min" if text.lower() == "m" else unit_named(text)
+        if not unit and parse_number(self.cell(key), lambda _: True):
+            header = self.table.header_of(self.table.unit_columns[key])
+            found = f'"{text}"' if text else "empty"
+            raise self.error(f'its "{header}" should be a unit of time, but is {found}', key)
+        return unit
 
     def _figure(self, value: Any, key: str, signed: bool) -> float:
         try:

@@ -18,6 +18,7 @@ from .cells import is_short_clock, says_nothing
 from .grid import Grid
 from .headers import has_header
 from .moments import Moments
+from .other_columns import read_table
 from .series.horizon import pairs_within
 from .series.sheet import SeriesSheet
 from .series.values import ValueColumn
@@ -31,7 +32,7 @@ def read_tariff(
     """The tariff of a table and of the settings. Each value holds from its row's moment on, or
     from its time of day on each of its days."""
     since = "from" if has_header(grid, "from") else "start"
-    table = Table(grid, [since], [*SERIES_KEYS, "days", "to", "end"])
+    table = read_table(grid, [since], [*SERIES_KEYS, "days", "to", "end"])
     keys = [
         key for key in SERIES_KEYS if key in table.columns and table.cells_of(table.columns[key])
     ]

@@ -13,9 +13,10 @@ from greenshop.instances.shop.shifts import parse_shift
 from .grid import Grid
 from .headers import has_header
 from .moments import Moments
+from .other_columns import read_table
 from .pair_tables import machines_named
 from .records import at_row, shifts_in
-from .table import Row, Rows, Table
+from .table import Row, Rows
 
 
 def add_shifts(grid: Grid | None, machines: dict[str, Machine], calendar: Calendar) -> None:
@@ -37,11 +38,13 @@ def add_shifts(grid: Grid | None, machines: dict[str, Machine], calendar: Calend
 def _shift_rows(grid: Grid) -> Iterator[tuple[Row, list[str]]]:
     """A shift is one cell, or its days and two times of day."""
     if ends := _ends(grid):
-        for row in Table(grid, ends, ["machine", "days", "shifts"]):  # there, `shifts` is a name
+        for row in read_table(
+            grid, ends, ["machine", "days", "shifts"]
+        ):  # there, `shifts` is a name
             start, end = (_time_of_day(row, key) for key in ends)
             yield row, [f"{row.text('days', 'days' in row.table.columns)} {start}-{end}".strip()]
     else:
-        for row in Table(grid, ["shifts"], ["machine"]):
+        for row in read_table(grid, ["shifts"], ["machine"]):
             row.cell("shifts", required=True)
             yield row, shifts_in(row)
 
@@ -65,7 +68,7 @@ def add_downtime(
     """Give the machines their downtime. That of `*` is for all, as a holiday is."""
     if grid is None:
         return
-    table = Table(grid, [], ["machine", *(ends := _ends(grid) or ["start", "end"]), "reason"])
+    table = read_table(grid, [], ["machine", *(ends := _ends(grid) or ["start", "end"]), "reason"])
     if not {*ends} <= table.columns.keys():
         raise table.error("the header should have the columns machine, start and end", table.line)
     moments, down = Moments(table, ends, calendar, unit), dict[str, list[Any]]()

@@ -1,13 +1,15 @@
 """The part of a series that lies within a shop's horizon."""
 
+import math
 from collections.abc import Sequence
 from fractions import Fraction
 
-from greenshop.instances.errors import InputError
-from greenshop.instances.numbers import plain
+from greenshop.instances.errors import InputError, Question
+from greenshop.instances.numbers import exact, plain
 from greenshop.instances.shop.calendar import Calendar
 
-from .dated import HOUR, Span
+from .dated import Span
+from .hour_numbers import HOUR
 from .values import ValueColumn
 
 Pairs = list[tuple[float, float]]
@@ -16,6 +18,13 @@ Pairs = list[tuple[float, float]]
 def last_end(spans: Sequence[Span], values: ValueColumn) -> int:
     """In seconds, the end of the last row that has a value."""
     return max((span.end for span in spans if not values.is_empty(span.row)), default=0)
+
+
+def has_an_end(spans: Sequence[Span]) -> bool:
+    """Whether a dated series can give a horizon. One rate after another, of which the last is left
+    open, cannot; but hours that only lack their last end can."""
+    last = spans[-1]
+    return not last.is_open or 0 < last.end - last.start <= HOUR
 
 
 def pairs_within(
@@ -32,6 +41,9 @@ def pairs_within(
     def shown(seconds: float | Fraction) -> str:
         return f"{calendar.date_at(float(seconds)) or calendar.origin:%Y-%m-%d %H:%M}"
 
+    if spans[-1].is_open and spans[-1].end < until:
+        grid.warn("it states no end, so its value holds until further notice", spans[-1].row[0])
+        spans = [span._replace(end=math.ceil(until)) if span.is_open else span for span in spans]
     if spans[0].start > 0 or spans[-1].end < until:
         needed = f"from {shown(0)}" + f" to {shown(until)}" * (horizon > 0)
         raise InputError(
@@ -55,10 +67,25 @@ def pairs_within(
         value = values.of(span.row, shown(span.start))
         known, earlier = found.setdefault(span.start, (value, span))
         if earlier is not span and (known != value or calendar.stated_zone is None):
-            cause = f"{grid.place(earlier.row[0])} is for {shown(span.start)} too; keep one series"
-            raise grid.error(cause + _zone_hint(calendar, True), span.row[0])
+            cause = f"{grid.place(earlier.row[0])} is for {shown(span.start)} too; "
+            cause += values.sheet.how_to_keep_one(earlier.row, span.row, values.column)
+            raise Question(cause + _zone_hint(calendar, True), grid.place(span.row[0]), grid.source)
         covered = span.end
     return [(plain(max(0, start) / unit_seconds), value) for start, (value, _) in found.items()]
+
+
+def added_up(series: Sequence[Pairs]) -> Pairs:
+    """The sum of some series that all start at 0."""
+    if len(series) == 1:
+        return series[0]
+    changes = sorted(
+        (moment, n, value) for n, pairs in enumerate(series) for moment, value in pairs
+    )
+    current, sums = [Fraction()] * len(series), {}
+    for moment, n, value in changes:
+        current[n] = exact(value)
+        sums[moment] = plain(float(sum(current)))
+    return list(sums.items())
 
 
 def _zone_hint(calendar: Calendar, may_be_a_clock_change: bool) -> str:

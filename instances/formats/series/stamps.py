@@ -1,10 +1,9 @@
 """The cells that say when: dates with times, ranges of them, times of day, and Unix times."""
 
 import re
-from datetime import UTC, datetime, time, timedelta, timezone, tzinfo
+from datetime import UTC, datetime, time, timedelta, tzinfo
 from functools import lru_cache
 from typing import Any, NamedTuple
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from greenshop.instances.errors import InputError
 from greenshop.instances.formats.cells import typed
@@ -12,20 +11,14 @@ from greenshop.instances.formats.dates import AmbiguousDate, looks_like_date, pa
 from greenshop.instances.formats.grid import DateCell, Line
 from greenshop.instances.formats.headers import HEADER_LINES
 
+from .zones import offset_of
+
 _ANY_DAY = datetime(2000, 1, 1)
 _UNIX_SECONDS = range(10**9, 4 * 10**9)  # the years 2001 to 2096
 _CLOCK = r"\d\d?(?::\d\d| ?[AaPp]\.?[Mm]\b)"
 _DAY_AND_CLOCK = re.compile(rf"(?:(.*?)(?:T|,? +|_))??({_CLOCK}.*)")
 _RANGE = re.compile(r" +(?:[-–—]|to|bis) +|(?<=^\d\d:\d\d)[-–](?=\d\d?:\d\d$)|(?<=^\d:\d\d)[-–]")
-_HOURS_AHEAD = {"WET": 0, "WEST": 1, "BST": 1, "CET": 1, "MEZ": 1, "CEST": 2, "MESZ": 2, "EET": 2}
-_HOURS_AHEAD["EEST"] = 3
-_ABBREVIATED = re.compile(rf" ?\(?\b({'|'.join(_HOURS_AHEAD)})\)?$")
-_ZONES = {
-    r"\b(CES?T|MES?Z)\b": "Europe/Brussels",
-    r"\bEES?T\b": "Europe/Helsinki",
-    r"\bWES?T\b": "Europe/Lisbon",
-    r"\bBST\b": "Europe/London",
-}
+_ABBREVIATED = re.compile(r" ?\(?(?<![A-Za-z])([A-Z]{3,4})\)?$")
 
 
 class Stamp(NamedTuple):
@@ -82,29 +75,14 @@ def _day(text: str, order: str | None) -> datetime:
 
 @lru_cache(4096)
 def _clock(text: str) -> tuple[timedelta, tzinfo | None]:
-    zone: tzinfo | None = None
-    if named := _ABBREVIATED.search(text):
-        text, zone = text[: named.start()], timezone(timedelta(hours=_HOURS_AHEAD[named[1]]))
+    named = _ABBREVIATED.search(text)
+    zone = offset_of(named[1]) if named else None
+    if named and zone:
+        text = text[: named.start()]
     found = parse_date(f"{_ANY_DAY:%Y-%m-%d} {text}")
     assert isinstance(found, datetime)
     since = found.replace(tzinfo=None) - _ANY_DAY
     return timedelta(seconds=round(since.total_seconds())), found.tzinfo or zone
-
-
-def zone_in(header: str) -> tzinfo | None:
-    """The zone that a header states, as "MTU (CET/CEST)" does."""
-    for signs, name in _ZONES.items():
-        if re.search(signs, header.upper().replace("_", " ")):
-            return ZoneInfo(name)
-    if found := re.search(r"(?:UTC|GMT)(?: ?([-+])(\d\d?)(?::?(\d\d))?)?", header.upper()):
-        ahead = timedelta(hours=int(found[2] or 0) % 24, minutes=int(found[3] or 0) % 60)
-        return timezone(-ahead if found[1] == "-" else ahead)
-    if found := re.search(r"[A-Z][a-z]+/[A-Z][A-Za-z_]+", header):
-        try:
-            return ZoneInfo(found[0])
-        except (ZoneInfoNotFoundError, ValueError, OSError):
-            return None
-    return None
 
 
 def first_dated(lines: list[Line]) -> int | None:

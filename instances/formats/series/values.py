@@ -13,7 +13,8 @@ from greenshop.instances.formats.grid import (
 )
 from greenshop.instances.numbers import exact, plain
 
-from .sheet import SeriesSheet
+from .sheet import SeriesSheet, split_unit_off
+from .units import INTENSITIES, PRICES
 
 
 class ValueColumn:
@@ -25,7 +26,8 @@ class ValueColumn:
     @cached_property
     def _marks(self) -> set[str]:
         """The decimal marks of the figures that can be read only one way."""
-        texts = {typed(cell_at(cells, self.column)) for _, cells in self.sheet.rows}
+        cells = {cell_at(cells, self.column) for _, cells in self.sheet.rows}
+        texts = {typed(split_unit_off(cell)[0]) for cell in cells}
         found = (
             re.fullmatch(r"[-+]?\d+([.,])\d+", own) for own in texts if not GROUPED.fullmatch(own)
         )
@@ -46,6 +48,9 @@ class ValueColumn:
                 raise InputError(
                     f"{cell.cause.partition(';')[0]}; a spreadsheet may have changed it"
                 )
+            cell, unit = split_unit_off(cell)
+            if unit and self.factor not in (PRICES.factor(unit), INTENSITIES.factor(unit)):
+                raise InputError(f"it is in {unit}, and the other values are not")
             figure = parse_number(cell, lambda mark: self._marks == {mark})
             if figure < 0 and not self.signed:
                 raise InputError(f"it must not be negative, but is {figure}")

@@ -10,9 +10,10 @@ from greenshop.instances.formats.headers import key_of
 from greenshop.instances.shop.calendar import HOW_TO_BEGIN, Calendar
 from greenshop.instances.shop.shifts import parse_shift, shift_stretches
 
-from .dated import DAY, Span, is_end
+from .dated import DAY, Span
 from .sheet import SeriesSheet
 from .stamps import stamps_in
+from .time_columns import END, role_of
 
 MOST_ROWS = 7 * 96  # each quarter of an hour of a week
 WEEK_MINUTES = 7 * 24 * 60
@@ -29,6 +30,8 @@ def weekly_spans(
     if len(rows) > MOST_ROWS:
         raise InputError(f"it has no dates, and more rows than the {MOST_ROWS} of a weekly tariff")
     starts = sorted(_starts(sheet, rows), key=lambda own: own[0])
+    if all(role_of(sheet, c) == END for c in sheet.times) and not any(m for _, m, _ in starts):
+        starts = _since_the_last_end(starts)
     days = int(horizon_seconds // DAY) + 1
     if days > limits.SHIFT_DAYS:
         raise InputError(f"with times of day, the horizon's limit is {limits.SHIFT_DAYS:,} days")
@@ -44,9 +47,16 @@ def weekly_spans(
     return sorted(spans, key=lambda span: span.start)
 
 
+def _since_the_last_end(
+    ends: list[tuple[int, int | None, Line]],
+) -> list[tuple[int, int | None, Line]]:
+    """The starts of rows that say only until when they hold."""
+    return [(earlier[0], None, later[2]) for earlier, later in zip(ends, [*ends[1:], ends[0]])]
+
+
 def _starts(sheet: SeriesSheet, rows: list[Line]) -> Iterator[tuple[int, int | None, Line]]:
     """Each minute of the week at which a row starts, and its length if it states an end."""
-    headers, times = sheet.headers, sorted(sheet.times, key=lambda c: is_end(sheet.headers[c]))
+    headers, times = sheet.headers, sorted(sheet.times, key=lambda c: role_of(sheet, c) == END)
     of_days = next((c for c, own in enumerate(headers) if key_of(own) in _DAY_HEADERS), None)
     for row in rows:
         try:
@@ -57,6 +67,8 @@ def _starts(sheet: SeriesSheet, rows: list[Line]) -> Iterator[tuple[int, int | N
         except InputError as error:
             raise sheet.grid.error(error.cause, row[0]) from None
         start, *ends = ((own.clock or timedelta()) // timedelta(minutes=1) for own in stamps[:2])
+        if not start and not ends and role_of(sheet, times[0]) == END:
+            start = 24 * 60  # midnight ends its day
         minutes = ((ends[0] - start) % (24 * 60) or 24 * 60) if ends else None
         yield from (((24 * 60 * day + start) % WEEK_MINUTES, minutes, row) for day in days)
 

@@ -1,0 +1,1 @@
+"""The columns that we do not read, and whether they could change the answer."""
