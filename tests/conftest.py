@@ -2,7 +2,10 @@ import json
 import os
 import subprocess
 import sys
+import time
+import warnings
 from pathlib import Path
+from typing import NamedTuple
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -51,5 +54,36 @@ def cli(tmp_path):
         done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=150)
         assert "Traceback" not in done.stderr, done.stderr
         return done
+
+    return run
+
+
+class Outcome(NamedTuple):
+    code: int
+    printed: str
+    error: str
+    warnings: list
+
+
+@pytest.fixture
+def command(monkeypatch, capsys):
+    """Run a command in this process, which is far quicker than `cli`."""
+    import typer
+
+    from greenshop import InputError, load_and_save
+    from greenshop.cli import app, solve_commands
+
+    monkeypatch.setattr(load_and_save, "read_listeners", [])
+
+    def run(*arguments):
+        monkeypatch.setattr(solve_commands, "IMPORTED_AT", time.monotonic())
+        code, error = 0, ""
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            try:
+                code = typer.main.get_command(app)([*map(str, arguments)], standalone_mode=False)
+            except InputError as refusal:
+                code, error = 2, str(refusal)
+        return Outcome(code or 0, capsys.readouterr().out, error, [str(w.message) for w in caught])
 
     return run

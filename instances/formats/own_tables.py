@@ -8,15 +8,16 @@ ours, or says something about the shop, is read, so that a fault in it is still 
 import re
 import warnings
 from collections.abc import Collection, Mapping
-from datetime import timedelta
 from difflib import get_close_matches
 
 from greenshop.instances.errors import InputWarning, printable
 
-from .cells import looks_numeric, split_names
-from .grid import DateCell, Grid, text_at
+from .cells import looks_numeric, measures, split_names
+from .dates import looks_like_date
+from .grid import Grid, text_at
 from .headers import HEADER_LINES, REMARKS, has_header, key_of, match_header
 from .near_names import plain_name
+from .time_units import unit_in
 from .unread import vocabulary
 from .words import Words
 
@@ -30,8 +31,9 @@ _HEADERS = {
 }
 _HOURS = re.compile(r"(?i)\d ?(?:[ap]\.?m\.?)? ?(?:[-–—~]|to|bis) ?\d|\d:\d\d")
 _OF_POWER = Words("kwh mwh kw mw co cap")
+_OF_TIME = vocabulary.TIME | vocabulary.SETUP | vocabulary.WAIT | Words("from to start end")
 _OF_A_CAP = Words("cap limit kw")
-_PERSON = vocabulary.PEOPLE | Words("name names leader supervisor")
+_OF_A_ROTA = vocabulary.PEOPLE | Words("name names leader supervisor date week")
 
 
 def without_the_users_own(
@@ -76,12 +78,12 @@ def _is_the_users_own(name: str, grid: Grid, names: Collection[str], has_dates: 
         return _is_a_rota(grid, has_dates)
     if _names_any(grid, names):
         is_laid_out = _is_all_ours(grid, _HEADERS[name]) or not _texts(grid, 1).isdisjoint(names)
-        return not (is_laid_out or _has_figures(grid))
+        return not (is_laid_out or _has_times(grid))
     if name == "travel":
         return not has_header(grid, "from", "to") or _names_places(grid, names)
     if name == "setups":
         return not (has_header(grid, "from", "to") or _is_a_matrix(grid))
-    return not _has_two_moments(grid) or _begins_with_people(grid)
+    return not _has_two_moments(grid) or (_begins_like_a_rota(grid) and not has_dates)
 
 
 def _texts(grid: Grid, lines: int = LOOKED_AT_LINES) -> set[str]:
@@ -96,13 +98,13 @@ def _names_any(grid: Grid, names: Collection[str]) -> bool:
     return not known.isdisjoint(map(plain_name, parts))
 
 
-def _has_figures(grid: Grid) -> bool:
-    return any(
-        isinstance(cell, timedelta | DateCell) or looks_numeric(cell) or _HOURS.search(str(cell))
-        for _, cells in grid.lines[:LOOKED_AT_LINES]
-        for cell in cells
-        if cell is not None
-    )
+def _has_times(grid: Grid) -> bool:
+    """Dates, hours or durations; or numbers under a header that speaks of time."""
+    texts, headers = _texts(grid), _texts(grid, 2)
+    if any(looks_like_date(text) or _HOURS.search(text) or measures(text) for text in texts):
+        return True
+    is_timed = any(_OF_TIME.occur_in(header) or unit_in(header) for header in headers)
+    return is_timed and any(map(looks_numeric, texts))
 
 
 def _is_all_ours(grid: Grid, keys: Collection[str]) -> bool:
@@ -117,18 +119,18 @@ def _has_two_moments(grid: Grid) -> bool:
     return has_header(grid, "start", "end") or has_header(grid, "from", "to")
 
 
-def _begins_with_people(grid: Grid) -> bool:
+def _begins_like_a_rota(grid: Grid) -> bool:
     firsts = (text_at(cells, 0) for _, cells in grid.lines[:2])
-    return not has_header(grid, "machine") and any(map(_PERSON.include, firsts))
+    return not has_header(grid, "machine") and any(map(_OF_A_ROTA.include, firsts))
 
 
 def _is_a_rota(grid: Grid, has_dates: bool) -> bool:
-    """It has no hours at all, or has them for people in a shop that has no calendar."""
+    """It has no hours at all, or has them by person or by day in a shop that has no calendar."""
     if has_header(grid, "machine") and _is_all_ours(grid, _HEADERS["shifts"]):
         return False
     has_hours = _has_two_moments(grid) or any(map(_HOURS.search, _texts(grid)))
     is_readable = _has_two_moments(grid) or has_header(grid, "shifts")
-    return not has_hours or (_begins_with_people(grid) and not (has_dates and is_readable))
+    return not has_hours or (_begins_like_a_rota(grid) and not (has_dates and is_readable))
 
 
 def _names_places(grid: Grid, machines: Collection[str]) -> bool:

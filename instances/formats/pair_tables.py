@@ -18,6 +18,7 @@ from .table import Row, Rows, Table
 
 _START_WORDS = ("", "start", "initial", "none", "empty", "idle")
 _FORBIDDING = ("inf", "∞", "x", "×", "no")
+_NEITHER_LAYOUT = "it should be a list with the columns from, to and time, or a matrix"
 _ALL_WORDS = ("all", "any", "other", "others", "default")
 
 
@@ -125,8 +126,7 @@ def _of_matrix(grid: Grid, unit: str, leading: list[str]) -> Iterator[Pair]:
     """Each row is from what its first cell names, and each column to what its header does."""
     heads = (n for n, (_, cells) in enumerate(grid.lines) if any(map(str.strip, _texts(cells[1:]))))
     if (at := next(heads, None)) is None:
-        cause = "it should be a list with the columns from, to and time, or a matrix"
-        raise grid.error(cause, grid.lines[0][0])
+        raise grid.error(_NEITHER_LAYOUT, grid.lines[0][0])
     line, header = grid.lines[at]
     found = match_header(header[:1], leading, grid.columns).columns
     keys = [*found, "from"]
@@ -135,6 +135,8 @@ def _of_matrix(grid: Grid, unit: str, leading: list[str]) -> Iterator[Pair]:
         for column, name in enumerate(_texts(header))
         if column >= len(keys) and name.strip()
     }
+    if not targets:
+        raise grid.error(_NEITHER_LAYOUT, line)
     plain_header = [
         *keys,
         *(f"to {n}" if n in targets else None for n in range(len(keys), len(header))),

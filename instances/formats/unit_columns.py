@@ -13,7 +13,7 @@ from .words import Words, words_of
 
 TIME_UNIT = "time_unit"  # what a user maps such a column to
 _UNIT = Words(
-    "unit units uom um uot *einheit* eh ze unite unidad* unita eenheid jednostka jm enhet "
+    "unit units uom uo_m um uot *einheit* eh ze unite unidad* unita eenheid jednostka jm enhet "
     "jednotka yksikko birim ед единица 单位 単位 단위"
 )
 _OF_PIECES = Words(

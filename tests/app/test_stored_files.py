@@ -124,3 +124,15 @@ def test_version_2_opens_with_its_tariff(path):
     assert shop.timed_keys == ["power_kw", "restart_kwh", "restart_time", "calendar", "tariff"]
     rows = [("J1", "melt", "furnace", 6, 8)]
     assert gs.check(shop, rows).values[0]["energy-cost"] == pytest.approx(0.1 * (20 + 2 * 90))
+
+
+def tables_as_read():
+    for folder in sorted(STORED.glob("tables-*")):
+        for name, shop in json.loads((folder / "as-read.json").read_text("utf-8")).items():
+            yield pytest.param(folder / name, shop, id=f"{folder.name}/{name}")
+
+
+@pytest.mark.filterwarnings("ignore::greenshop.InputWarning")
+@pytest.mark.parametrize(("path", "shop"), list(tables_as_read()))
+def test_a_table_means_what_the_release_of_its_version_read(path, shop):
+    assert gs.load(path).to_dict() == shop

@@ -11,7 +11,6 @@ from zoneinfo import ZoneInfo
 
 from greenshop.instances.errors import InputError, Question
 from greenshop.instances.formats.advice import column_flag
-from greenshop.instances.formats.cells import says_nothing
 from greenshop.instances.formats.dates import DAY_FIRST, MONTH_FIRST, AmbiguousDate, order_shown
 from greenshop.instances.formats.grid import Line, cell_at, text_at
 from greenshop.instances.formats.words import Words
@@ -19,7 +18,7 @@ from greenshop.instances.shop.calendar import HOW_TO_BEGIN, Calendar
 
 from .hour_numbers import HOUR, Numbering, number_in
 from .sheet import SeriesSheet
-from .stamps import Stamp, stamps_in
+from .stamps import Stamp, means_never, stamps_in
 from .time_columns import END, START, TimeColumns, role_of
 from .values import ValueColumn
 from .zones import StatedZone, zone_named
@@ -232,8 +231,7 @@ class DatedRows:
         """Whether a row's end is empty, or is a date that means never."""
         if self.columns.end is None or reading.until:
             return False
-        text = text_at(reading.row[1], self.columns.end)
-        return not text or says_nothing(text) or bool(re.search(r"9999|2999", text))
+        return means_never(text_at(reading.row[1], self.columns.end))
 
     def _from_ends(self, readings: Sequence[_Reading], calendar: Calendar) -> list[Span]:
         """When the clocks change, an end is either its start's reading plus the period, or what

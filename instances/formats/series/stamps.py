@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from greenshop.instances.errors import InputError
-from greenshop.instances.formats.cells import typed
+from greenshop.instances.formats.cells import says_nothing, typed
 from greenshop.instances.formats.dates import AmbiguousDate, looks_like_date, parse_date
 from greenshop.instances.formats.grid import DateCell, Line
 from greenshop.instances.formats.headers import HEADER_LINES
@@ -48,6 +48,11 @@ def stamps_in(cell: Any, order: str | None) -> tuple[Stamp, ...]:
     if not (looks_like_date(text) or re.match(_CLOCK, text)):
         return ()
     return tuple(_stamp(part, order) for part in _RANGE.split(text, 1))
+
+
+def means_never(text: str) -> bool:
+    """Whether a row's end is empty, or is a program's date for "no end"."""
+    return not text or says_nothing(text) or bool(re.search(r"\b[29]999\b", text))
 
 
 def says_when(cell: Any) -> bool:

@@ -11,7 +11,7 @@ from greenshop.instances.formats.words import Words
 
 from .hour_numbers import number_column
 from .sheet import SeriesSheet
-from .stamps import Stamp, stamps_in
+from .stamps import Stamp, means_never, says_when, stamps_in
 from .zones import StatedZone, zone_in, zone_named
 
 START, END = "start", "end"
@@ -67,8 +67,8 @@ class TimeColumns:
         stamps = self._stamps_of(self.day)
         is_bare = not any(stamp.clock for stamp in stamps)
         self.clock = next((c for c in clocks if role_of(sheet, c) != END), None)
-        self.number = number_column(sheet, self.day) if is_bare and self.clock is None else None
-        if is_bare and self.clock is None and self.number is None and self._days_repeat():
+        self.number = number_column(sheet, self.day) if is_bare and not clocks else None
+        if is_bare and self.clock is None and self._days_repeat():
             self.clock = next(iter(clocks), None)
         self.ignores_midnight = is_bare and (self.clock, self.number) != (None, None)
         self.moment = self.clock if is_bare and self.clock is not None else self.day
@@ -102,12 +102,15 @@ class TimeColumns:
         return len({*days}) < len(days)
 
     def _end_column(self) -> int | None:
-        """It may be empty, if the only row holds until further notice."""
+        """It may hold few times or none, if rates hold until further notice."""
         sheet = self.sheet
-        empty = [
-            c for c in range(len(sheet.headers)) if len(sheet.rows) == 1 and not sheet.sample(c)
-        ]
-        return next((c for c in (*sheet.times, *empty) if role_of(sheet, c) == END), None)
+        for column in (c for c in range(len(sheet.headers)) if role_of(sheet, c) == END):
+            cells = [cell for cell in sheet.sample(column) if not means_never(str(cell))]
+            if column in sheet.times or (
+                all(map(says_when, cells)) if cells else len(sheet.rows) == 1
+            ):
+                return column
+        return None
 
     def _zone_column(self) -> int | None:
         for column, header in enumerate(self.sheet.headers):

@@ -96,7 +96,7 @@ def _starts_again(column: Column, work: Work, job: str) -> bool:
         return False
     steps = [list(dict.fromkeys(work.steps[n] for n in part)) for part in parts.values()]
     is_repeated = sum(map(len, steps)) > len({step for of_part in steps for step in of_part})
-    if column.says(vocabulary.ASSEMBLY) and not column.says(vocabulary.KIND):
+    if column.says(vocabulary.ASSEMBLY) and not column.says(vocabulary.ABOUT):
         return is_repeated or max(map(len, steps)) > 1
     if column.says(vocabulary.ORDER) and not column.holds_dates and _job_is_a_product(work):
         return not column.says(vocabulary.QUANTITY | vocabulary.STATE)

@@ -48,8 +48,8 @@ KIND = Words(
     "proces* prozess* verfahren method* technolog* activity task operation* op oper vorgang* "
     "arbeitsgang* tatigkeit bewerking operacja operacion operazione operacao fase phase stage step "
     "program* prog nc cnc routing route project* projekt* contract po reference ref account "
-    "currency uom um unit units einheit me skill* quality inspection terms mode source reason ид "
-    "тип вид 类型 类别 工序 工艺 工程 种类 単位 单位"
+    "currency uom uo_m um unit units einheit me skill* quality inspection terms mode source reason "
+    "ид тип вид 类型 类别 工序 工艺 工程 种类 単位 单位"
 )
 MONEY = Words(
     "cost* price* rate rates value amount wage* fee eur usd gbp chf *kosten *preis *satz wert "
@@ -151,7 +151,7 @@ CREW_SIZE = Words("operators workers persons people men heads crew labor labour 
 # With these, a header about people or tools still only describes.
 ABOUT = Words("type kind class category group skill* level grade size maker vendor supplier")
 ABOUT |= Words("leader supervisor manager product_form part_form")
-IDENTIFIER = Words("no$ nr$ num$ number$ *nummer$ id$ code$ ref$ sheet*")
+IDENTIFIER = Words("no$ nr$ num$ number$ *nummer$ id$ *code$ zip ref$ sheet*")
 
 # ---- Headers of links between jobs, and of further identifiers
 

@@ -114,7 +114,7 @@ AFTER = "job,operation,machine,time,after\n"
         (HEADER + "J,a,A,-\nJ,b,A,1\n", 'line 2: time: no machine can do "a"'),
         (HEADER + "J,a,A,0\nJ,a,B,0\nJ,b,A,0\nJ,b,B,2\n", '"a" has 0 on every machine'),
         (HEADER + "J,a,A,2:75\n", "should be a number"),
-        (HEADER + "J,a,A,2 days\n", "should be a number"),
+        (HEADER + "J,a,A,2 months\n", "should be a number"),
         (LONG.replace("time", "time (days)"), "unknown column .time_days"),
         (LONG.replace("time\n", "time\n,,,ms\n"), "unknown column .time_ms"),
         (WIDE.replace("3,", "-,-"), 'line 4: no machine can do "10"'),
@@ -153,7 +153,8 @@ def test_several_machines_in_a_cell(opened, cell):
         ("Saw/Mill", 2, None),
         ("Saw + Mill", 3, "read as one machine"),
         ("Saw/Press", 3, "read as one machine"),
-        ('"Lathe, large"', 4, "read as 2 machines"),
+        ('"Lathe, large"', 3, "read as one machine"),
+        ('"Lathe, Mill"', 3, None),
         ('"""Lathe, large"""', 3, None),
     ],
 )
