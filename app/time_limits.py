@@ -8,13 +8,13 @@ from greenshop.instances.formats.files import PathLike
 from greenshop.solvers.reserve import OutputCost
 from greenshop.solvers.run import Run
 
-# In checks of one schedule. Each includes the figures of its points, and the printed summary.
-_PRINTED = OutputCost(once=1, per_point=0.3)
-_JSON = OutputCost(once=1.6, per_point=0.6)
-_HTML = OutputCost(once=1, per_point=3.5)
+# Each includes the printed summary, and the end of the process.
+_PRINTED = OutputCost(once=20e-6, per_point=6e-6)
+_JSON = OutputCost(once=40e-6, per_point=18e-6)
+_HTML = OutputCost(once=25e-6, per_point=80e-6)
 _BY_SUFFIX = {
-    ".csv": OutputCost(once=1, per_point=1),
-    ".xlsx": OutputCost(once=4.5, per_point=1.2),
+    ".csv": OutputCost(once=20e-6, per_point=18e-6),
+    ".xlsx": OutputCost(once=160e-6, per_point=25e-6),
     ".html": _HTML,
     ".htm": _HTML,
 }

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from copy import deepcopy
 from dataclasses import dataclass, replace
 from functools import partial
 from math import inf
@@ -29,6 +30,7 @@ class TeamParams:
     """How the workers of one search are set going."""
 
     head_start: float = 0.3  # seconds alone, in which an easy case ends before any process starts
+    start_up_points: int = 6  # a helper takes as long to get its shop as so many to hand over
     stage_stride: int = 1_000  # between the seeds of a run's stages
     worker_stride: int = 7_919  # and of its workers
 
@@ -80,15 +82,17 @@ def search_together(
     that are still at work when this process's search has ended early are dropped."""
     pool, clock = run.pool, budget.clock
     seed = run.options.seed + len(run.timings) * TEAM.stage_stride
-    with watched(budget, ledger, run, checkpoint, pool.width) as mail:
+    pays = run.options.iterations or clock.left() > run.reserve.handing_over(TEAM.start_up_points)
+    width = pool.width if pays else 1
+    with watched(budget, ledger, run, checkpoint, width) as mail:
         budget.report = lambda text: run.progress(f"search: {text}")
         helpers = []
-        if pool.width > 1 and not run.options.iterations and _is_small(run):
+        if width > 1 and not run.options.iterations and _is_small(run):
             alone = replace(budget, clock=clock.within(TEAM.head_start))
             problem.admit(ledger, sift(search(ledger.archive.items, alone, seed)))
             if clock.expired() or not alone.clock.expired():
                 return
-        for n in range(1, pool.width):
+        for n in range(1, width):
             allowance = _allowance(budget, run, len(ledger.axes), mail)
             starts, own_seed = ledger.archive.items, seed + TEAM.worker_stride * n
             helpers.append(pool.submit(_help, search, starts, allowance, own_seed))
@@ -102,9 +106,7 @@ def search_together(
         run.reserve.hold(len(ledger.archive), len(helpers))
         for found in pool.collect(helpers, clock):
             problem.admit(ledger, sift(_while_there_is_time(found or [], ledger, run)))
-        if pool.width > 1 and not (
-            len(helpers) == pool.width - 1 and all(helper.done() for helper in helpers)
-        ):
+        if len(helpers) < width - 1 or not all(helper.done() for helper in helpers):
             pool.drop_tasks()
         run.progress(f"search: {ledger}")
 
@@ -127,7 +129,7 @@ def _while_there_is_time(
 def _allowance(budget: Budget, run: Run, objectives: int, mail: Mailbox | None) -> _Allowance:
     deadline, reserve = run.pool.deadline(budget.clock), run.reserve
     beyond = reserve.end - time.monotonic() - deadline.seconds if reserve.end < inf else inf
-    theirs = Reserve(reserve.seconds, beyond, reserve.output, Cutoff(), reserve.check_seconds())
+    theirs = replace(reserve, end=beyond, cutoff=Cutoff(), durations=deepcopy(reserve.durations))
     return _Allowance(
         deadline, budget.iterations, budget.patience, theirs, objectives, run.pool.width, mail
     )

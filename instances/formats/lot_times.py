@@ -96,7 +96,8 @@ class LotTimes:
     def _quantity_of(self, row: Row) -> float:
         own = row.number("quantity")
         if (quantity := self.quantities.get(row.name("job")) if own is None else own) is None:
-            cause = "a time per piece needs a quantity, in this table or in the jobs table"
+            cause = "a time per piece needs a quantity, in this table or in the jobs table; "
+            cause += "name its column with --column 'HEADER=quantity'"
             raise row.error(
                 cause, "quantity" if "quantity" in row.table.columns else self.piece_key
             )

@@ -24,27 +24,42 @@ _OTHER_MEANINGS = ("std", "tag", "ore", "sec", "mn", "dia")  # and so has any si
 
 
 def take_unit_columns(table: Table, times: list[str]) -> None:
-    """Make each such column that of the time on its left, or if it is the only one, that of all
-    the `times` whose header states none. Where it may be something else, the user is asked."""
+    """Make each such column that of the time that it names or follows, and if it is the only one,
+    of all the `times` whose header states none. Where it may be something else, the user is asked.
+    """
     per_piece = table.columns.get("time_per_piece")
     if per_piece is not None and _all_units(column_of(table, per_piece)):  # "Time unit"
         table.others.append(table.columns.pop("time_per_piece"))
         times.remove("time_per_piece")
     others = [column_of(table, position) for position in sorted(table.others)]
-    amounts = {column.position for column in others if column.holds_amounts}
+    no_times = vocabulary.QUANTITY | vocabulary.DESCRIPTIVE
+    amounts = {
+        column.position
+        for column in others
+        if column.holds_amounts and (column.says(vocabulary.TIME) or not column.says(no_times))
+    }
     found = [
         column
         for column in others
         if times and column.name != "ignore" and _may_hold_units(column, table, times, amounts)
     ]
     for column in found:
-        on_the_left = [key for key in times if table.columns[key] == column.position - 1]
+        on_the_left = _named_in(column, table, times) or [
+            key for key in times if table.columns[key] == column.position - 1
+        ]
         unstated = [key for key in times if key not in table.units]
         keys = on_the_left if len(found) > 1 else list(dict.fromkeys(on_the_left + unstated))
         if not keys and len(times) == 1 and _all_units(column):
             keys = times
         if keys:
             _take(column, keys, table)
+
+
+def _named_in(column: Column, table: Table, times: list[str]) -> list[str]:
+    """The time that a header such as "Setup time unit" is about, if any."""
+    headers = {key: words_of(table.header_of(table.columns[key])) for key in times}
+    named = [key for key in times if f" {headers[key]} " in f" {words_of(column.header)} "]
+    return [key for key in named if headers[key] != "time" or len(times) == 1][:1]
 
 
 def _all_units(column: Column) -> bool:
@@ -58,8 +73,10 @@ def _unit(value: str) -> str | None:
 def _may_hold_units(column: Column, table: Table, times: list[str], amounts: set[int]) -> bool:
     if _is_said(column, table):
         return True
-    if not column.values or column.holds_amounts or column.position - 1 in amounts:
-        return False  # it is the unit of a column that we do not read
+    if not column.values or column.holds_amounts:
+        return False
+    if column.position - 1 in amounts and not _named_in(column, table, times):
+        return False  # it is the unit of a time that we do not read
     if column.position - 1 == table.columns.get("quantity") and not _is_surely_time(column):
         return False
     if _all_units(column):

@@ -14,7 +14,7 @@ from greenshop.instances import limits
 from greenshop.instances.errors import listing
 from greenshop.instances.schedule.checker import ScheduleChecker
 from greenshop.instances.schedule.indexed_shop import IndexedShop
-from greenshop.instances.schedule.objectives import MAKESPAN
+from greenshop.instances.schedule.objectives import MAKESPAN, ScheduleObjective
 from greenshop.instances.shop.data import Shop
 from greenshop.solvers.run import Run
 
@@ -70,12 +70,14 @@ def refutation(stages: Stages) -> str | None:
     return None
 
 
-def nearest_miss(shop: IndexedShop, run: Run, clock: Clock) -> Draft:
+def nearest_miss(
+    shop: IndexedShop, run: Run, clock: Clock, objectives: Sequence[ScheduleObjective] = ()
+) -> Draft:
     """A draft that meets every deadline, or else the one that came nearest."""
     patience = DEADLINES.patience * (DEADLINES.extra_operations + len(shop.times))
     with run.stage("deadlines"):
         budget = Budget(clock, run.options.iterations or math.inf, patience)
-        return nearest_to_deadlines(shop, budget, run.options.seed)
+        return nearest_to_deadlines(shop, budget, run.options.seed, objectives)
 
 
 def tell_the_miss(draft: Draft, run: Run) -> None:

@@ -35,7 +35,7 @@ def solve_schedule(
     method = run.require_method(SCHEDULE_METHODS)
     shop = IndexedShop(checker.shop, objectives=objectives)
     _refuse_what_is_left_out(shop, method, run)
-    run.reserve.expect(shop.fewest_operations)
+    _keep_time_back(shop, run)
     stages = Stages(checker, objectives, run, starts, shop, narrows=method not in PAPERS_METHODS)
     if shop.waits:
         run.note(step_remark(shop))
@@ -48,6 +48,16 @@ def solve_schedule(
     if stages.checkpoint:
         stages.checkpoint.save(stages.ledger)
     return Answer.of(stages.problem, stages.ledger, _points_to_write(stages))
+
+
+def _keep_time_back(shop: IndexedShop, run: Run) -> None:
+    check = STAGES.timed_check_seconds if shop.shop.timed_keys else STAGES.plain_check_seconds
+    has_power = bool(shop.power_rules) or "tariff" in shop.shop.timed_keys
+    run.reserve.expect(
+        shop.fewest_operations,
+        STAGES.power_check_seconds if shop.power_rules else check,
+        STAGES.power_figures_seconds if has_power else 0,
+    )
 
 
 def _points_to_write(stages: Stages) -> int | None:
@@ -130,7 +140,7 @@ def _under_deadlines(stages: Stages, method: str) -> None:
         ledger.rule_out(0, math.inf)
         run.note(reason)
         return
-    nearest = nearest_miss(shop, run, run.clock.share(DEADLINES.search_share))
+    nearest = nearest_miss(shop, run, run.clock.share(DEADLINES.search_share), stages.objectives)
     stages.lacks_a_schedule = nearest.overrun() > 0
     takes_starts = method in ("auto", "heuristic") or (method == "milp" and run.options.warm_start)
     if takes_starts and not stages.lacks_a_schedule:

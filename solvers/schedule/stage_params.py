@@ -66,5 +66,11 @@ class StageParams:
     small_tree_size: int = 100
     tariff_trees_share: float = 0.88
 
+    # The usual seconds for a row of a schedule, by which time is kept back for the result.
+    plain_check_seconds: float = 13e-6
+    timed_check_seconds: float = 26e-6
+    power_check_seconds: float = 45e-6
+    power_figures_seconds: float = 70e-6  # its peak, and what its waiting saves
+
 
 STAGES = StageParams()

@@ -120,7 +120,8 @@ class Stages:
     def search(self, clock: Clock, last: bool = True, patience: int | None = None) -> None:
         """`patience` is in iterations for each operation and objective."""
         known = len(self.ledger.archive)
-        if known and self.run.clock.left() < self.run.reserve.handing_over(known + 1):
+        set_up = self.run.reserve.handing_over(known + 1 + ("search" in self.run.timings))
+        if known and self.run.clock.left() < set_up:
             return  # the time would go in handing its starts back and forth
         lower = [max(a, b) for a, b in zip(self.bounds, self.ledger.lower)]
         size = len(lower) * (STAGES.extra_operations + len(self.shop.times))

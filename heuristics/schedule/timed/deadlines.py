@@ -1,13 +1,14 @@
 """The search for any draft that meets the deadlines."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from random import Random
 
 from greenshop.heuristics.schedule.draft import Draft
 from greenshop.heuristics.stopping import Budget
 from greenshop.instances.schedule.indexed_shop import IndexedShop
+from greenshop.instances.schedule.objectives import ScheduleObjective
 
 from .aim import Aim
 from .annealer import Annealer
@@ -22,6 +23,8 @@ class OverrunParams:
     """A size is the number of operations on the shortest routes. Shares are of worsening moves."""
 
     passes: int = 12  # of dispatch rules, for a first draft
+    large_size: int = 4_000
+    strictness: float = 1e4  # of deadlines, beside a large shop's objectives
     anneal_sizes: float = 2
     sizes_after_shaking: float = 0.3
     shares: tuple[float, float] = (0.12, 0.02)
@@ -32,8 +35,14 @@ class OverrunParams:
 OVERRUNS = OverrunParams()
 
 
-def nearest_to_deadlines(shop: IndexedShop, budget: Budget, seed: int) -> Draft:
-    """The first draft found that meets every deadline, or else the one that misses by least."""
+def nearest_to_deadlines(
+    shop: IndexedShop, budget: Budget, seed: int, objectives: Sequence[ScheduleObjective] = ()
+) -> Draft:
+    """The first draft found that meets every deadline, or else the one that misses by least.
+
+    In a large shop it may be all that a time limit has room for, so the dispatch rules mind the
+    `objectives` on jobs' ends too.
+    """
     rng, least = Random(seed), math.inf
 
     def offer(draft: Draft) -> None:
@@ -45,7 +54,9 @@ def nearest_to_deadlines(shop: IndexedShop, budget: Budget, seed: int) -> Draft:
     def go_on() -> bool:
         return least > 0 and budget.step()
 
-    dispatcher = Dispatcher(shop, Aim(shop, {}, {}, 1))
+    is_large = shop.fewest_operations > OVERRUNS.large_size
+    weights = {goal: 1.0 for goal in objectives if goal.end_form and is_large}
+    dispatcher = Dispatcher(shop, Aim(shop, weights, {}, OVERRUNS.strictness if weights else 1))
     first = search_rules(dispatcher, OVERRUNS.passes, offer, go_on, rng)
     return nearer_to_deadlines(first, offer, go_on, rng)
 

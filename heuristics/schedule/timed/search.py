@@ -162,7 +162,7 @@ class _Search:
         return [self.archive.best(i)[1]] if self.archive else []
 
     def _first_draft(self, i: int, starts: Sequence[Draft]) -> Draft:
-        if i and self.archive and self.is_over():
+        if self.archive and (i or self.budget.clock.expired()) and self.is_over():
             return self._best(i)[0]
         aim, began = self._end_aim(i), self.budget.used
         steps = 1 + self.size // TIMED.operations_per_step

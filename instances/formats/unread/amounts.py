@@ -33,7 +33,7 @@ def further_time(column: Column, work: Work) -> Doubt | None:
         holds = "it holds waits or days at an outside firm, which a shop cannot hold yet"
         remedy = "Give each an operation of its own, on a machine of its own"
         return Doubt(holds, f"{remedy}; or to plan as if there were none, pass {column.ignore}")
-    if column.says(vocabulary.SPENT) and work.times:
+    if column.says(vocabulary.SPENT) and _has_another_time(column, work):
         remedy = f"Take it off their times; or to plan them in full, pass {column.ignore}"
         return Doubt("it holds time that operations have had already", remedy)
     return Doubt("it holds a time", _how_to_read_the_time(column, work))
@@ -69,6 +69,8 @@ def _has_units(column: Column, work: Work) -> bool:
     values = column.values[:SAMPLE]
     if all(measures(value) or _DURATION.fullmatch(value) for value in values):
         return True
+    if column.says(vocabulary.QUANTITY):
+        return False
     beside = [other for other in work.others if other.position == column.position + 1]
     return bool(beside and beside[0].values) and all(map(unit_named, beside[0].values[:SAMPLE]))
 
@@ -118,20 +120,39 @@ def _how_to_read_the_time(column: Column, work: Work) -> str:
         elif "setup" not in work.ours:
             remedy += f"; if it comes on top, {column.flag('setup')}"
         return remedy + _unless_void(column, work)
-    if "quantity" not in work.ours:
+    if not (quantity := _quantity_of(work)):
         return f"To read it as each operation's, pass {as_whole}" + _unless_void(column, work)
+    is_ours = "quantity" in work.ours
     remedy = f"If it is for one piece, pass {as_each}"
+    remedy += "" if is_ours else f" {quantity.flag('quantity')}"
     if not column.says(vocabulary.PER_PIECE):
-        remedy += f"; if for all, {as_whole} {work.ours['quantity'].ignore}"
+        remedy += f"; if for all, {as_whole} {quantity.ignore}"
     return remedy + _unless_void(column, work)
+
+
+def _quantity_of(work: Work) -> Column | None:
+    """Ours, or else a column that seems to hold what was ordered."""
+    others = vocabulary.BASE | vocabulary.DONE | vocabulary.LEFT | vocabulary.TIME
+    named = (c for c in work.others if c.figures and c.says(vocabulary.QUANTITY))
+    return work.ours.get("quantity") or next((c for c in named if not c.says(others)), None)
+
+
+def _has_another_time(column: Column, work: Work) -> bool:
+    """Whether the operations' run may stand in another column."""
+    no_runs = vocabulary.SETUP | vocabulary.WAIT | vocabulary.SPENT
+    rivals = (other for other in work.others if other is not column and not other.says(no_runs))
+    return any(ours is not work.ours.get("setup") for ours in work.times) or any(
+        _holds_times(other, work)
+        and other.figures != [0] * len(other.cells)
+        and not _is_a_rate(other)
+        for other in rivals
+    )
 
 
 def _unless_void(column: Column, work: Work) -> str:
     """Dropping a table's only time is no advice."""
-    has_runs = any(ours is not work.ours.get("setup") for ours in work.times)
-    rivals = [other for other in work.others if other is not column and _holds_times(other, work)]
-    has_rival = any(not other.says(vocabulary.SETUP | vocabulary.WAIT) for other in rivals)
-    return f"; only if it is no part of the work, {column.ignore}" if has_runs or has_rival else ""
+    advice = f"; only if it is no part of the work, {column.ignore}"
+    return advice if _has_another_time(column, work) else ""
 
 
 def further_quantity(column: Column, work: Work) -> Doubt | None:
@@ -169,7 +190,7 @@ def _of_base(column: Column) -> Doubt:
 
 def _of_pieces_done(column: Column, work: Work) -> Doubt:
     remedy = "Give the times or the quantities that are left"
-    if "quantity_done" in work.keys and ("quantity" in work.ours or "time_per_piece" in work.ours):
+    if "quantity_done" in work.keys and (_quantity_of(work) or "time_per_piece" in work.ours):
         remedy = f"To plan only the rest, pass {column.flag('quantity_done')}"
     holds = "it seems to count the pieces that are done"
     return Doubt(holds, f"{remedy}; to plan them all the same, {column.ignore}")

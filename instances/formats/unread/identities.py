@@ -17,11 +17,15 @@ def other_jobs(column: Column, work: Work) -> Doubt | None:
     is_link = column.says(vocabulary.LINK)
     if column.says(vocabulary.REMARK) or (column.says(vocabulary.PARTY) and not is_link):
         return None
+    if {*column.values} <= {*work.steps} and column.says(vocabulary.KIND):
+        return None  # such as "Previous operation"
     link = _first_link(column, work, work.jobs)
     if link and not is_link and _is_by_chance(link[1], column, work):
         return None
     for other in work.others if is_link and not link else ():
-        if other is not column and other.follows(work.jobs) and not other.says(vocabulary.LINK):
+        is_a_product = other.says(vocabulary.PRODUCT) and not other.says(vocabulary.LINK)
+        is_a_name = max(other.figures or [SMALL_NUMBER]) >= SMALL_NUMBER
+        if is_a_product and is_a_name and other.follows(work.jobs):
             link = link or _first_link(column, work, other.cells)
     if not link:
         return None

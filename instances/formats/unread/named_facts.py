@@ -28,8 +28,8 @@ def slip(column: Column, work: Work) -> str | None:
         return None
     cause = f'unknown column "{column.name}" (did you mean "{meant}"? '
     cause += f"known: {listing(work.keys, 12)}). If so, "
-    has_other_unit = meant in TIMES and not unit_in(column.header) and "_" in column.name
-    if has_other_unit or (meant not in TIMES and "_" in meant):
+    says_more = "_" in column.name and not (meant in TIMES and unit_in(column.header))
+    if says_more or (meant not in TIMES and "_" in meant):
         cause += "give it that name, and its figures in a unit that goes with it"
     else:
         cause += f"pass {column.flag(meant)}"
@@ -54,7 +54,7 @@ def named_fact(column: Column, work: Work) -> Doubt | None:
     if column.holds_dates and key in ("setup", "time"):
         key = "release"
         fact = "dates, perhaps the earliest starts"
-    void = f"To solve another problem, without it, pass {column.ignore}"
+    void = f"No flag reads it; only if it adds nothing to the other columns, pass {column.ignore}"
     if key in work.keys and key not in work.ours:
         void = f"If so, pass {column.flag(key)}; only if it does not count, {column.ignore}"
     return Doubt(f"it seems to hold {fact}", void)

@@ -44,7 +44,9 @@ def _is_finished(value: str, is_state: bool) -> bool:
 
 def _is_open(value: str) -> bool:
     words = re.sub(r"^\d+\W*(?=\D)", "", value)
-    return vocabulary.OPEN.include(words) or vocabulary.STARTED.include(words)
+    if vocabulary.OPEN.include(words) or vocabulary.STARTED.include(words):
+        return True
+    return vocabulary.OPEN.include(words.split()[0]) and not vocabulary.HELD.occur_in(words)
 
 
 def started_rows(column: Column) -> str | None:

@@ -187,7 +187,7 @@ FINISHED = Words(
     "complete completed comp cmp compl done finished closed clsd cnf teco confirmed_complete ended "
     "shipped delivered invoiced archived cancel* void* deleted scrapped obsolete "
     "reported_as_finished erledigt fertig fertiggemeldet abgeschlossen geschlossen beendet "
-    "ruckgemeldet endruckgemeldet storniert tabg termine terminee termines fini finie acheve* "
+    "ruckgemeldet endruckgemeldet storniert tabg ruck termine terminee termines fini finie acheve* "
     "cloture* clos solde soldee annule* terminad* finalizad* completad* cerrad* hecho anulad* "
     "completat* chius* terminat* finito finita eseguit* annullat* concluid* fechad* encerrad* "
     "gereed klaar voltooid afgerond afgesloten gesloten geannuleerd zakonczon* wykonan* zamkniet* "
@@ -209,10 +209,11 @@ OPEN = Words(
     "planejad* gepland vrijgegeven nieuw otwart* planowan* zaplanowan* nowe oppen planerad "
     "frislappt avoin acik открыт* нов* запланирован* 未开始 未完成 待 已下达 计划 未着手 未完了"
 )
+HELD = Words("hold held blocked stopped suspended lkd dlfl gesperrt sper bloque* bloccat*")
 STARTED = Words(
-    "started running in_progress in_process in_work wip partial* pcnf begonnen gestartet in_arbeit "
-    "in_bearbeitung lauft en_cours en_curso en_proceso in_corso em_andamento bezig w_trakcie "
-    "w_toku pagar в_работе 进行中 加工中 作業中 着手"
+    "started running in_progress in_process in_work wip partial* pcnf truc begonnen gestartet "
+    "in_arbeit in_bearbeitung lauft en_cours en_curso en_proceso in_corso em_andamento bezig "
+    "w_trakcie w_toku pagar в_работе 进行中 加工中 作業中 着手"
 )
 OUT_OF_USE = Words(
     "down broken inactive offline out_of* retired scrapped disabled blocked repair* maintenance "

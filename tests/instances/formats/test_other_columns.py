@@ -233,7 +233,7 @@ def test_a_predecessor_is_found_however_its_number_is_spelled(load, first, after
         ("jobs", "job,Status\nA,Closed\nB,Open", "Status!=Closed"),
         ("jobs", "job,Parent\nA,\nB,A", "names another job"),
         ("downtime", "Machine,Date,Minutes\nSaw,2027-03-01,40", "cannot take|should have"),
-        ("setups", "Machine,Setup time\nSaw,15", "setups"),
+        ("setups", "Machine,Setup time\nSaw,15", "a list with the columns"),
         ("shifts", "Machine,Mon,Tue\nSaw,6-14,6-14", "lacks the column"),
         ("tariff", "Month,Power cap (kW)\nMarch,50", "lacks the column"),
     ],
@@ -263,3 +263,20 @@ def test_a_slip_in_another_unit_is_not_mapped(load, tmp_path):
     with pytest.raises(gs.InputError, match="its figures in a unit") as refusal:
         load("job,op,machine,time\nA,1,Saw,5\n", machines=table)
     assert "=power_kw" not in str(refusal.value)
+
+
+def test_an_export_with_all_of_it_is_read_by_following_the_advice(load):
+    text = (
+        "job;op;machine;Vorgangsmenge;Basismenge;Rüstzeit;Einheit;Maschinenzeit;Einheit;Gutmenge\n"
+        "A;10;Säge;100;10;0,5;H;12;MIN;100\nA;20;Fräse;100;1;20;MIN;1,5;MIN;20\n"
+        "B;10;Säge;50;10;0,25;H;10;MIN;0\n"
+    )
+    with pytest.raises(gs.InputError) as refusal:
+        load(text)
+    advised = re.findall(r"--column '(.*?)=(.*?)'", str(refusal.value))
+    assert minutes(load(text, columns=dict(reversed(advised)))) == [20 + 80 * 1.5, 15 + 5 * 10]
+
+
+def test_a_unit_that_names_its_time_need_not_stand_beside_it(load):
+    text = "job,op,machine,Run Time,Weight,Run Time Unit Code\nA,1,Saw,2,30,HOURS\n"
+    assert minutes(load(text)) == [120]
