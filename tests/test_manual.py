@@ -53,6 +53,13 @@ def test_command_examples_run(path, cli, tmp_path):
             assert "warning" not in done.stderr
 
 
+def test_the_planners_export_is_asked_about_as_the_guide_says(tmp_path):
+    (tmp_path / "routing.csv").write_text(*blocks(ROOT / "docs" / "planner.md", "csv routing.csv"))
+    columns = gs.inspect(tmp_path / "routing.csv").table().groupby("taken_as")["column"].agg(list)
+    assert columns["IN DOUBT"] == ["Est Setup Hrs", "Status"]
+    assert columns["skipped"] == ["Customer", "Drawing"]
+
+
 def test_file_examples_load(tmp_path):
     page = ROOT / "docs" / "formats.md"
     shop, timed, priced, batches, result = map(json.loads, blocks(page, "json"))
@@ -63,6 +70,13 @@ def test_file_examples_load(tmp_path):
         (tmp_path / "shop.csv").write_text(text)
         assert gs.check(tmp_path / "shop.csv", result).passed
     assert gs.batch(batches).status == "optimal"
+    (tmp_path / "site.toml").write_text(*blocks(page, "toml"))
+    (tmp_path / "shop.csv").write_text(
+        "Auftrag,op,machine,Dauer,Status\nA,1,M,2,Open\nB,1,M,2,Closed"
+    )
+    assert gs.schedule(tmp_path / "shop.csv", mapping=tmp_path / "site.toml").best.values == {
+        "makespan": 2
+    }
 
 
 def test_the_table_of_kims_problems_has_the_energies_of_the_stored_schedules(data, monkeypatch):
@@ -155,3 +169,15 @@ def test_an_install_runs_outside_the_checkout(source, tmp_path):
         f"batch {case}",
     ):
         assert ", optimal: " in run(greenshop, *command.split())
+
+
+def test_lesson_8s_decoder_keeps_jobs_and_machines_of_one_name_apart():
+    cells = json.loads((ROOT / "notebooks" / "8-validate-your-heuristic.ipynb").read_text("utf-8"))
+    lesson = {}
+    exec(next(s for c in cells["cells"] if "def decode" in (s := "".join(c["source"]))), lesson)
+    jobs = [
+        {"name": job, "operations": [{"name": "a", "machines": {machine: 5}}]}
+        for job, machine in ("12", "21")
+    ]
+    shop = gs.load({"machines": {"1": {}, "2": {}}, "jobs": jobs})
+    assert gs.check(shop, lesson["decode"](shop, [0.5] * 4)).values[0]["makespan"] == 5

@@ -1,5 +1,6 @@
 """Ctrl-C as a terminal sends it, to every process of the command; and a parent that dies."""
 
+import json
 import os
 import signal
 import subprocess
@@ -135,3 +136,19 @@ def test_ctrl_c_through_bootstrap_keeps_the_result(tmp_path):
         wait_until(has_worked(process, "-m\0greenshop", 3))
         assert "Interrupted" in ctrl_c(process) and process.returncode == 130
     assert gs.check("factory", tmp_path / "r.xlsx").passed and (tmp_path / "g.png").exists()
+
+
+def test_a_killed_week_leaves_its_points(tmp_path):
+    flags = "--objectives tardiness,energy-cost --time-limit 3000 --checkpoint saved.json"
+    path = tmp_path / "saved.json"
+
+    def saved():
+        return json.loads(path.read_text())["sweeps"][""]["solutions"] if path.exists() else []
+
+    with started(tmp_path, "-m", "greenshop", "schedule", "priced-week", *flags.split()) as process:
+        wait_until(saved)
+        assert process.poll() is None
+    before = gs.check("priced-week", saved()).values
+    result = gs.schedule("priced-week", "tardiness,energy-cost", time_limit=8, checkpoint=path)
+    for name in result.objectives:
+        assert min(p.values[name] for p in result.points) <= min(values[name] for values in before)

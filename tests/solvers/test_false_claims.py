@@ -10,6 +10,7 @@ import tiny
 from oracles import assert_front, schedule_front
 
 import greenshop as gs
+from greenshop.models import schedule_model
 
 FAULTS = Path(__file__).parents[1] / "faults"
 COLD = {"method": "milp", "warm_start": False}
@@ -144,3 +145,59 @@ def test_values_do_not_depend_on_the_order_of_the_rows(solve, instance, options)
         shuffled = (Random(seed).sample(rows, len(rows)) for seed in range(10))
         values = gs.check(instance, [rows, *shuffled]).values
         assert values == (values[0],) * 11
+
+
+def proof(name):
+    return FAULTS / "proofs" / f"{name}.json"
+
+
+PROOFS = json.loads(proof("expected").read_text())
+
+
+@pytest.mark.parametrize("options", [{}, COLD])
+def test_a_machine_whose_shifts_fit_none_of_its_work(options):
+    result = gs.schedule(proof("machine_without_options"), "energy-cost", **options)
+    assert result.status == "optimal"
+    assert result.best.values["energy-cost"] == PROOFS["machine_without_options"]["right"]
+
+
+@pytest.mark.parametrize("objectives", ["makespan,energy", "max-workload", "carbon,flow-time"])
+@pytest.mark.parametrize(
+    "options", [{}, COLD, {"method": "memetic", "iterations": 2, "population": 4}]
+)
+def test_such_a_machine_changes_no_answer(objectives, options):
+    data = json.loads(proof("machine_without_options").read_text())
+    del data["tariff"]
+    with_it = gs.schedule(data, objectives, **options)
+    del data["jobs"][0]["operations"][0]["machines"]["B"]
+    assert with_it.vectors() == gs.schedule(data, objectives, **options).vectors() != []
+
+
+def test_a_model_keeps_the_step_of_the_objectives_that_it_was_built_for():
+    shop = gs.load(proof("some_of_a_models_objectives"))
+    result = gs.solve(schedule_model(shop, "makespan,energy,energy-cost"), "makespan,energy")
+    assert result.status == "optimal" and "multiples of 3 h" in result.notes[0]
+    assert [*map(list, result.vectors())] == PROOFS["some_of_a_models_objectives"]["right"]
+
+
+@pytest.mark.parametrize("method", ["memetic", "nsga2", "hybrid-nsga2"])
+def test_a_value_under_a_huge_step_is_not_taken_for_0(method):
+    for seed in range(1026, 1036):
+        options = {"iterations": 3, "population": 6, "seed": seed}
+        result = gs.schedule(proof("huge_resolution"), "energy", method=method, **options)
+        assert result.bounds == {"energy": PROOFS["huge_resolution"]["right"]}
+        assert (result.status == "optimal") == (result.best.values["energy"] == 0)
+
+
+def test_a_proof_for_a_step_says_so_for_spread_too():
+    shop = gs.load(proof("seeds_pooled"))
+    result = gs.schedule(shop, "spread,energy")
+    stepped = shop.replace(calendar={"step": 4})
+    for said, step in (
+        (result, 1),
+        (gs.compare(shop, result, reference=result), 1),
+        (gs.solve(schedule_model(shop, "spread,energy")), 1),
+        (gs.solve(schedule_model(stepped, "spread,makespan"), "makespan"), 4),
+    ):
+        assert f"multiples of {step} h, and bounds and proofs hold for that step" in str(said)
+    assert "multiples" not in str(gs.schedule(stepped, "makespan"))

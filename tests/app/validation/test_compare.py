@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 import tiny
 
@@ -86,3 +88,57 @@ def test_maximised_objectives_and_plans():
     (score,) = gs.compare("machine-tool-parts", weak).scores
     assert score.gap == pytest.approx(1 - weak.best.values["ece"] / (7680 / 86.4))
     assert gs.compare("housing", gs.plan("housing", "cost,carbon")).scores[0].missed == 0
+
+
+PROOFS = Path(__file__).parents[2] / "faults" / "proofs"
+
+
+def compared(name, objectives=FRONT, candidate=None, **options):
+    files = PROOFS / f"{name}.json", PROOFS / f"{name}.csv" if candidate is None else candidate
+    return gs.compare(*files, objectives, **options)
+
+
+def test_values_without_a_solution_certify_nothing():
+    options = {"method": "heuristic", "iterations": 3}
+    bare = compared("bare_values_certified", **options)
+    assert bare.scores[0].certified_hypervolume is None and "hypervolume." not in str(bare)
+    real = bare.reference.points[0]
+    alone, beside = (
+        compared("bare_values_certified", candidate={"mine": points}, **options).scores[0]
+        for points in ([real], [real, (4, 16)])
+    )
+    assert beside.certified_hypervolume == alone.certified_hypervolume < 0.8
+
+
+def test_a_rounded_value_keeps_its_gap():
+    (score,) = compared("rounded_value_has_no_gap").scores
+    assert score.largest_point_gap == pytest.approx((100 - 8) / 100)
+
+
+def test_a_gap_over_a_bound_of_0_is_not_0():
+    comparison = compared("zero_bound_has_no_gap", "tardiness,energy")
+    assert comparison.scores[0].gap is None and "tardiness is 4" in str(comparison)
+    exact = compared("zero_bound_has_no_gap", "tardiness,energy", comparison.reference)
+    assert exact.scores[0].gap == 0
+
+
+def test_a_value_just_under_a_proof_is_flagged_however_coarse_the_step():
+    (score,) = compared("seeds_pooled", "makespan", {"mine": [(3.8,)]}).scores
+    assert "beats a proof" in score.flags[0]
+
+
+@pytest.mark.filterwarnings("ignore::greenshop.InputWarning")
+def test_each_run_of_a_table_is_scored_by_itself(tmp_path):
+    import pandas
+
+    (values := tmp_path / "values.csv").write_text("run,makespan,energy\na,4,28\nb,8,16\n")
+    reference = compared("seeds_pooled").reference
+    for table in (PROOFS / "seeds_pooled.csv", values):
+        for source in (table, pandas.read_csv(table)):
+            scores = compared("seeds_pooled", FRONT, {"mine": source}, reference=reference).scores
+            assert [score.missed for score in scores] == [1, 1]
+            assert scores[0].name in ("mine, seed 1", "mine, run a")
+    values.write_text(values.read_text().replace("run", "Versuch"))
+    pooled = compared("seeds_pooled", FRONT, values, reference=reference)
+    assert 'the 2 labels of "Versuch" were pooled' in str(pooled)
+    assert len(compared("seeds_pooled", FRONT, values, columns={"Versuch": "run"}).scores) == 2
