@@ -1,6 +1,7 @@
 """The command line. Exit codes: 0 for a solution or a passed check, 1 for no solution or a failed
 check, 2 for bad input or a failed write, and 130 after Ctrl-C."""
 
+import atexit
 import gc
 import os
 import sys
@@ -72,6 +73,7 @@ def main() -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
     gc.set_threshold(COLLECTOR_THRESHOLD)
+    atexit.register(gc.freeze)  # taking a large model apart would run a second past the limit
     warnings.showwarning = _show_warning
     try:
         app(prog_name="greenshop")

@@ -15,7 +15,7 @@ from greenshop.solvers.fronts.checkpoint import Checkpoint
 from greenshop.solvers.reserve import OutputCost, Reserve
 
 WEEK = gs.generate("week", jobs=12, machines=6, operations=4)
-PARTS = gs.generate("batch", parts=2, quantity=8)
+PARTS = gs.generate("batch", parts=4, quantity=8)
 ASSIGNED = {
     "assignment": [
         (step["name"], next(iter(step["machines"])), part["quantity"])
