@@ -16,12 +16,14 @@ from greenshop.views.summary import headline
 
 
 def write_instances(folder: Path) -> None:
-    """Kim 24 ten times over, and the batch case with ten times its quantities and deadline."""
+    """Kim 24 ten times over, the batch case with ten times its quantities and deadline, and a
+    week of 2,000 jobs."""
     shop, case = kim(24), gs.load("machine-tool-parts")
     jobs = [job.replace(name=f"{job.name}.{copy}") for copy in range(10) for job in shop.jobs]
     gs.save(shop.replace(name="ten", jobs=jobs), folder / "kim24-x10.json")
     parts = [part.replace(quantity=10 * part.quantity) for part in case.parts]
     gs.save(case.replace(parts=parts, deadline_s=10 * case.deadline_s), folder / "case-x10.json")
+    gs.save(gs.generate("week", jobs=2000, machines=250), folder / "week-2000.json")
 
 
 def run(command: str, folder: Path) -> tuple[gs.Result, float, int]:
@@ -44,6 +46,7 @@ def rows(folder: Path) -> Iterator[list[Any]]:
         "schedule kim24-x10.json --time-limit 20",
         "schedule kim24-x10.json --objectives energy --time-limit 60 --workers 2",
         f"schedule kim24-x10.json {front} --time-limit 20",
+        "schedule week-2000.json --objectives tardiness --time-limit 10",
         "schedule kim:24 --profile kim --method milp --time-limit 15",
         *(f"schedule {path} {front} --method milp" for path in local_files("small/*.json")),
         "plan kim:24 --profile kim --objectives cost,carbon",

@@ -29,6 +29,7 @@ from .time_units import DAYS, UNIT_SECONDS, WEEKS, unit_named
 
 Rows = Sequence[Sequence[Any]]  # a table to write, header first
 _NAME_KEYS = ("job", "operation", "machine", "part", "step", "tool", "unit", "from", "to")
+_SPREADSHEET_ERRORS = ("#N/A", "#NV", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!")
 
 
 class Table:
@@ -233,8 +234,11 @@ class Row:
         return unicodedata.normalize("NFC", "" if value is None else str(value).strip())
 
     def name(self, key: str) -> str:
-        """Text that must be there."""
-        return self.text(key, required=True)
+        """Text that must be there. A failed lookup's #N/A would else become a machine or a job."""
+        text = self.text(key, required=True)
+        if text in _SPREADSHEET_ERRORS and not self.table.grid.literal:
+            raise self.error(f"the cell shows the error {text}", key)
+        return text
 
     def names(self, key: str, known: Collection[str] = ()) -> list[str]:
         """The names in a cell; one that is `known` as a whole is not split."""

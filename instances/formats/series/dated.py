@@ -84,7 +84,8 @@ class DatedRows:
         else:
             spans = self._from_starts(readings, calendar)
         if shops and not _shows_its_zone(readings, shops):
-            cause = f"it states no zone, so its times are read as the shop's, {shops}; if that is "
+            cause = "it states no zone that we know, so its times are read as the shop's, "
+            cause += f"{shops}; if that is "
             self.grid.warn(f"{cause}wrong, name it, as in {self.zone_flag} UTC", self.sheet.line)
         return spans
 

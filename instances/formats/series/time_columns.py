@@ -115,10 +115,12 @@ class TimeColumns:
     def _zone_column(self) -> int | None:
         for column, header in enumerate(self.sheet.headers):
             labels = {str(cell).strip() for cell in self.sheet.sample(column)}
-            if column in self.sheet.times or not labels or not all(map(zone_named, labels)):
+            if column in self.sheet.times or not any(map(zone_named, labels)):
                 continue
-            is_sure = not any(label in _OF_PLACES or label[0] in "+-−" for label in labels)
-            if is_sure or _OF_ZONES.occur_in(header) or self._changes_with_the_clocks(labels):
+            if _OF_ZONES.occur_in(header):  # a label there that is no zone gets an error
+                return column
+            is_sure = not any(label.upper() in _OF_PLACES or label[0] in "+-−" for label in labels)
+            if all(map(zone_named, labels)) and (is_sure or self._changes_with_the_clocks(labels)):
                 return column
         return None
 

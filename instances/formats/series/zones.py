@@ -134,7 +134,7 @@ def zone_named(text: str) -> StatedZone | None:
         return _certain(text, ZoneInfo(_named_zones()[text.lower()]))
     if re.fullmatch(r"[A-Z]{3,4} ?/ ?[A-Z]{3,4}", text):
         return zone_in(text)
-    return _abbreviated(text)
+    return _abbreviated(text.upper())
 
 
 def zone_in(header: str) -> StatedZone | None:

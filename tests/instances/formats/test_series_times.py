@@ -57,6 +57,7 @@ WAYS = {
     "Date,Time": lambda n, at: f"{local(at):%Y-%m-%d},{local(at).hour + 1:02}:00",
     "Start,tz": lambda n, at: f"{at.astimezone(ZoneInfo('America/New_York')):%Y-%m-%d %H:%M,%Z}",
     "Start,Zone": lambda n, at: f"{at.astimezone(ZoneInfo(BERLIN)):%Y-%m-%d %H:%M,%Z}",
+    "Start,Time zone": lambda n, at: f"{at + 9 * HOUR:%Y-%m-%d %H:%M},{'jst' if n else 'JST'}",
     "Start,UTC offset": lambda n, at: f"{at + 3 * HOUR:%Y-%m-%d %H:%M},+03:00",
     "Start,Xyz": lambda n, at: f"{local(at, 'Asia/Tokyo'):%Y-%m-%d %H:%M},Asia/Tokyo",
     "HourUTC": lambda n, at: f"{at:%Y-%m-%d %H:%M}",
@@ -112,6 +113,12 @@ def test_what_may_be_starts_or_ends_is_asked_about(prices):
 )
 def test_a_daily_tariff_by_numbers_or_by_ends(prices, text):
     assert prices(text, hours=48) == [*range(24), *range(24)]
+
+
+def test_one_unknown_zone_does_not_hide_the_others(prices):
+    cells = [f"{at:%Y-%m-%d %H:%M},{'UTC' if n else 'UCT.'}" for n, at in enumerate(starts())]
+    with pytest.raises(gs.InputError, match='"UCT." is no zone'):
+        prices(table("Start,Time zone", cells))
 
 
 def test_a_zone_with_two_meanings_is_asked_about(prices):

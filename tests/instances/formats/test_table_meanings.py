@@ -349,3 +349,8 @@ def test_a_batch_shops_steps_follow_their_numbers(tmp_path):
     (tmp_path / "steps.csv").write_text("\n".join([header.replace("time_s", "Time (s)"), *rows]))
     with pytest.warns(gs.InputWarning, match="do not rise"):
         assert gs.load(tmp_path) == shop
+
+
+def test_a_failed_lookup_is_no_machine(opened):
+    with pytest.raises(gs.InputError, match="line 3: machine: the cell shows the error #N/A"):
+        opened("Order,Op,Work Centre,Time\nA,10,Saw,5\nA,20,#N/A,7\nB,10,#N/A,4\n")
