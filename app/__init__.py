@@ -15,16 +15,16 @@ if TYPE_CHECKING:
     from greenshop.validation.compare import Comparison, compare
     from greenshop.validation.score import Score
 
-    from .demonstration import demo
-    from .export_model import export
-    from .inspection import Inspection, inspect
-    from .load_and_save import convert, generate, load, save, template
-    from .result import Result, load_result
-    from .result_data import Point
-    from .result_report import report
-    from .solve_instance import assign, batch, plan, schedule
-    from .solve_model import solve
-    from .studies import Study, carbon_by_objective, formulations, scenarios
+    from .reading.inspection import Inspection, inspect
+    from .reading.load_and_save import convert, generate, load, save, template
+    from .results.result import Result, load_result
+    from .results.result_data import Point
+    from .results.result_report import report
+    from .solving.demonstration import demo
+    from .solving.export_model import export
+    from .solving.solve_instance import assign, batch, plan, schedule
+    from .solving.solve_model import solve
+    from .solving.studies import Study, carbon_by_objective, formulations, scenarios
 
 __version__ = VERSION
 __all__ = [
@@ -65,18 +65,18 @@ _MODULES = {
     "validation.campaign": "Campaign bench",
     "validation.check": "Check check",
     "validation.compare": "Comparison compare",
-    "export_model": "export",
+    "solving.export_model": "export",
     "instances.errors": "InputError InputWarning",
-    "inspection": "Inspection inspect",
-    "load_and_save": "convert generate load save template",
-    "result": "Result load_result",
-    "result_data": "Point",
+    "reading.inspection": "Inspection inspect",
+    "reading.load_and_save": "convert generate load save template",
+    "results.result": "Result load_result",
+    "results.result_data": "Point",
     "validation.score": "Score",
-    "demonstration": "demo",
-    "solve_instance": "assign batch plan schedule",
-    "solve_model": "solve",
-    "studies": "Study carbon_by_objective formulations scenarios",
-    "result_report": "report",
+    "solving.demonstration": "demo",
+    "solving.solve_instance": "assign batch plan schedule",
+    "solving.solve_model": "solve",
+    "solving.studies": "Study carbon_by_objective formulations scenarios",
+    "results.result_report": "report",
 }
 
 

@@ -9,25 +9,25 @@ from typing import Any, TypedDict
 
 from greenshop.instances.batch.data import BatchMachine, Limit, RunData
 from greenshop.instances.errors import InputError, listing, unknown
-from greenshop.instances.formats.dates import DATE_ORDERS
-from greenshop.instances.formats.files import PathLike
-from greenshop.instances.formats.grid import Reading
-from greenshop.instances.formats.headers import key_of, split_target, split_unit
-from greenshop.instances.formats.job_rows import JOB_KEYS
-from greenshop.instances.formats.lot_times import LOT_COLUMNS
+from greenshop.instances.formats.grids.dates import DATE_ORDERS
+from greenshop.instances.formats.grids.grid import Reading
+from greenshop.instances.formats.grids.row_filters import Condition
 from greenshop.instances.formats.mapping_files import read_mapping
-from greenshop.instances.formats.row_filters import Condition
 from greenshop.instances.formats.series.downloads import Downloads
 from greenshop.instances.formats.series.units import INTENSITIES, PRICES
-from greenshop.instances.formats.unit_columns import TIME_UNIT
+from greenshop.instances.formats.shop_tables.job_rows import JOB_KEYS
+from greenshop.instances.formats.shop_tables.lot_times import LOT_COLUMNS
+from greenshop.instances.formats.storage.files import PathLike
+from greenshop.instances.formats.tables.headers import key_of, split_target, split_unit
+from greenshop.instances.formats.tables.unit_columns import TIME_UNIT
 from greenshop.instances.schedule.time_grid import TIME_INDEXED
 from greenshop.instances.shop.calendar import Calendar
 from greenshop.instances.shop.data import Machine, Tool
 from greenshop.instances.shop.tariff import SERIES_KEYS
 
-from .claims import GROUPING
-from .instance_files import READERS
 from .problems import PROBLEMS
+from .reading.claims import GROUPING
+from .reading.instance_files import READERS
 
 FORMULATIONS = ("tight", "paper", TIME_INDEXED)
 _FORMAT_NAMES = {

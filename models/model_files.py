@@ -9,7 +9,7 @@ from typing import Any
 import pyomo.environ as pyo
 
 from greenshop.instances.errors import InputError
-from greenshop.instances.formats import files
+from greenshop.instances.formats.storage import files
 
 from .temporary_changes import in_place_of_objectives, without_met_constants
 

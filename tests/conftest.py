@@ -70,8 +70,9 @@ def command(monkeypatch, capsys):
     """Run a command in this process, which is far quicker than `cli`."""
     import typer
 
-    from greenshop import InputError, load_and_save
+    from greenshop import InputError
     from greenshop.cli import app, solve_commands
+    from greenshop.reading import load_and_save
 
     monkeypatch.setattr(load_and_save, "read_listeners", [])
 

@@ -87,7 +87,7 @@ def test_every_import_follows_the_rules():
         ("heuristics.archive", "import greenshop.models.contract", "layers"),
         ("instances.errors", "from greenshop import load", "layers"),
         ("solvers.fronts.ledger", "from ..schedule.bounds import lower_bound", "problems"),
-        ("instances.formats.files", "from ..batch import rows", "problems"),
+        ("instances.formats.html", "from ..batch import rows", "problems"),
         ("models.contract", "from greenshop.instances import Task", "problems"),
         ("heuristics.plan.search", "from ..schedule import draft", "problems"),
         ("views.tables", "if TYPE_CHECKING:\n    from ..result import Result", "circle"),

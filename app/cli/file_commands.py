@@ -145,7 +145,7 @@ def instances() -> None:
     from itertools import groupby
 
     from greenshop.instances.catalogue.public_benchmarks import benchmarks
-    from greenshop.load_and_save import EXAMPLES
+    from greenshop.reading.load_and_save import EXAMPLES
 
     for name, make in EXAMPLES.items():
         print(f"{name}: {make().description}")

@@ -19,7 +19,7 @@ def deliver(
 ) -> Work:
     """Do some work under a progress line, write its further outputs, and print it. Only then is a
     failed write raised. A result that no place took is printed whole, as its JSON file."""
-    from greenshop.instances.formats.rescue import WriteError, Writes
+    from greenshop.instances.formats.storage.rescue import WriteError, Writes
 
     writes = Writes()
     try:
@@ -58,7 +58,7 @@ def progress_line() -> Iterator[Callable[[str], None] | None]:
 
 def say_what_is_read() -> None:
     """From now on, print a line for each instance that is read. A result has that line itself."""
-    from greenshop.load_and_save import read_listeners
+    from greenshop.reading.load_and_save import read_listeners
     from greenshop.views.summary import what_was_read
 
     said: set[str] = set()
@@ -74,7 +74,7 @@ def say_what_is_read() -> None:
 def require_outputs(tables: str | None = None, *pictures: str | None) -> None:
     """Refuse an output that could not be written, before any work is done."""
     if tables:
-        from greenshop.instances.formats.files import require_writable
+        from greenshop.instances.formats.storage.files import require_writable
 
         require_writable(tables)
     for path in filter(None, pictures):

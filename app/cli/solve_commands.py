@@ -33,7 +33,7 @@ def _run(
     charts: dict[str | None, str | None],
     **options: Any,
 ) -> None:
-    from greenshop.run_to_result import command_started
+    from greenshop.solving.run_to_result import command_started
 
     command_started.append(IMPORTED_AT)
     require_outputs(None, *charts.values())

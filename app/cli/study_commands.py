@@ -30,7 +30,7 @@ def demo(
     ] = "greenshop-demo",
 ) -> None:
     """See heuristic fronts beside a proven one."""
-    from greenshop.ctrl_c import interruptible
+    from greenshop.solving.ctrl_c import interruptible
 
     with interruptible() as pressed:
         deliver(
@@ -121,7 +121,7 @@ def bench(
 
 
 def _study(name: str, out: str | None, plot: str | None, *arguments: Any, **options: Any) -> None:
-    from greenshop.ctrl_c import interruptible
+    from greenshop.solving.ctrl_c import interruptible
 
     require_outputs(out, plot)
     say_what_is_read()

@@ -6,13 +6,11 @@ from functools import partial
 from itertools import product
 from typing import TYPE_CHECKING, Any, Unpack
 
-from greenshop.ctrl_c import interruptible
 from greenshop.instances.errors import InputError, unknown
-from greenshop.instances.formats import files
-from greenshop.instances.formats.files import PathLike
-from greenshop.instances.formats.rescue import Writes
+from greenshop.instances.formats.storage import files
+from greenshop.instances.formats.storage.files import PathLike
+from greenshop.instances.formats.storage.rescue import Writes
 from greenshop.instances.objective import described, names_of
-from greenshop.load_and_save import Source, label, load
 from greenshop.options import (
     LoadOptions,
     RunOptions,
@@ -22,8 +20,10 @@ from greenshop.options import (
     refuse_unknown,
 )
 from greenshop.problems import PROBLEMS, problem_named
+from greenshop.reading.load_and_save import Source, label, load
 from greenshop.solvers.fronts.checkpoint import fingerprint
 from greenshop.solvers.workers import Pool
+from greenshop.solving.ctrl_c import interruptible
 from greenshop.views.campaigns import run_rows, summary_rows
 from greenshop.views.summary import table_html, table_text
 from greenshop.views.tables import write_table

@@ -7,13 +7,13 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from greenshop import solve_instance
-from greenshop.given_solutions import claims_of
 from greenshop.instances.errors import InputError
 from greenshop.problems import AnyRow, Instance
-from greenshop.result import Result
-from greenshop.result_data import Point
+from greenshop.reading.given_solutions import claims_of
+from greenshop.results.result import Result
+from greenshop.results.result_data import Point
 from greenshop.solvers.workers import Pool, worker_died
+from greenshop.solving import solve_instance
 
 from .check import Checkers, judge
 from .run_store import was_cut_short

@@ -6,21 +6,21 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, Unpack, cast
 
-from greenshop.claims import Claim
-from greenshop.given_solutions import claims_of
 from greenshop.instances.batch.data import BatchShop
 from greenshop.instances.batch.sub_batch_checker import SubBatchChecker
 from greenshop.instances.errors import InputError, Violation, printable, unknown
-from greenshop.instances.formats import files
 from greenshop.instances.formats.mapping_files import read_mapping
 from greenshop.instances.formats.series.downloads import with_series
 from greenshop.instances.formats.series.units import INTENSITIES, PRICES
+from greenshop.instances.formats.storage import files
 from greenshop.instances.numbers import exact
 from greenshop.instances.shop.data import Shop
 from greenshop.instances.solution import Checker
-from greenshop.load_and_save import KEEPS_EVERY_ROW, Source, label, load
 from greenshop.options import LoadOptions, pick, reading_of, refuse_unknown, with_mapping
 from greenshop.problems import PROBLEMS, AnyRow, Instance, checker_for
+from greenshop.reading.claims import Claim
+from greenshop.reading.given_solutions import claims_of
+from greenshop.reading.load_and_save import KEEPS_EVERY_ROW, Source, label, load
 
 _SERIES = {kind.flag: kind.key for kind in (PRICES, INTENSITIES)}
 Checkers = dict[tuple[str, ...] | None, Checker[AnyRow]]  # by the units that each is for

@@ -6,19 +6,15 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
-from greenshop import solve_instance
-from greenshop.claims import Claim, Claims
-from greenshop.given_solutions import claims_of
 from greenshop.instances.batch.data import BatchShop
 from greenshop.instances.errors import InputError, listing
-from greenshop.instances.formats import files
-from greenshop.instances.formats.files import PathLike
-from greenshop.instances.formats.rescue import save_or_rescue
+from greenshop.instances.formats.storage import files
+from greenshop.instances.formats.storage.files import PathLike
+from greenshop.instances.formats.storage.rescue import save_or_rescue
 from greenshop.instances.objective import objective_names
 from greenshop.instances.plan.objectives import PLAN_OBJECTIVES
 from greenshop.instances.schedule.objectives import SCHEDULE_OBJECTIVES
 from greenshop.instances.schedule.time_grid import step_remark
-from greenshop.load_and_save import Source, label, load, refuse_overwriting
 from greenshop.options import (
     LoadOptions,
     RunOptions,
@@ -28,8 +24,12 @@ from greenshop.options import (
     refuse_unknown,
 )
 from greenshop.problems import AnyRow, Instance, problem_named
-from greenshop.result import Result, load_result
-from greenshop.result_data import AnyResult
+from greenshop.reading.claims import Claim, Claims
+from greenshop.reading.given_solutions import claims_of
+from greenshop.reading.load_and_save import Source, label, load, refuse_overwriting
+from greenshop.results.result import Result, load_result
+from greenshop.results.result_data import AnyResult
+from greenshop.solving import solve_instance
 from greenshop.views.summary import counted, table_html, table_text
 from greenshop.views.tables import write_table
 

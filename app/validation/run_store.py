@@ -6,7 +6,7 @@ from typing import Any
 
 from greenshop.instances import limits
 from greenshop.instances.errors import InputError
-from greenshop.instances.formats import files
+from greenshop.instances.formats.storage import files
 
 RUN_FORMAT = "greenshop-run"
 

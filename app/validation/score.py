@@ -5,7 +5,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from greenshop.claims import Claims
 from greenshop.heuristics.archive import Vector, covers
 from greenshop.instances.batch.data import BatchShop
 from greenshop.instances.batch.rows import SubBatch, Task
@@ -18,7 +17,8 @@ from greenshop.instances.schedule.objectives import SCHEDULE_OBJECTIVES
 from greenshop.instances.schedule.rows import ScheduledOperation
 from greenshop.instances.shop.data import Shop
 from greenshop.problems import AnySolution, Instance, rows_as, tasks_of
-from greenshop.result_data import AnyResult, bound_vectors, objectives_of
+from greenshop.reading.claims import Claims
+from greenshop.results.result_data import AnyResult, bound_vectors, objectives_of
 from greenshop.solvers.fronts.bound_front import point_gaps
 from greenshop.solvers.fronts.indicators import hypervolume_share, quality
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from greenshop.heuristics.archive import Vector
-from greenshop.result_data import AnyResult, bound_vectors, objectives_of
+from greenshop.results.result_data import AnyResult, bound_vectors, objectives_of
 
 MARGIN = 0.04  # how far the band runs on past the last vector, as a share of each range
 

@@ -12,7 +12,7 @@ from greenshop.instances.schedule.meter import Meter
 from greenshop.instances.shop.data import Shop
 from greenshop.instances.shop.route_check import Placed
 from greenshop.problems import rows_as, tasks_of
-from greenshop.result_data import AnyPoint, AnyResult
+from greenshop.results.result_data import AnyPoint, AnyResult
 
 from .bars import add_key, bar_chart, draw_bars
 from .figure import Chart, short

@@ -12,7 +12,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from greenshop.instances.errors import InputError, listing
-from greenshop.instances.formats import files
+from greenshop.instances.formats.storage import files
 
 PICTURES = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
 _WIDE_FONTS = (

@@ -6,7 +6,7 @@ from fractions import Fraction
 from functools import cache, cached_property, partial
 from typing import Any, NamedTuple
 
-from greenshop.instances.formats.headers import key_of
+from greenshop.instances.formats.tables.headers import key_of
 from greenshop.instances.numbers import difference, tidy
 from greenshop.instances.schedule.downtime import Span
 from greenshop.instances.schedule.meter import Meter

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from greenshop.result_data import AnyResult
+from greenshop.results.result_data import AnyResult
 
 from .band import band
 from .figure import Chart, colour, short, tidy_axes

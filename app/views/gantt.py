@@ -7,7 +7,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from greenshop.result_data import AnyPoint, AnyResult
+from greenshop.results.result_data import AnyPoint, AnyResult
 
 from .figure import Chart, colour, short, tidy_axes
 from .power_chart import draw_power, panel_heights

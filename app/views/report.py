@@ -7,12 +7,12 @@ from typing import Any
 
 from greenshop.instances.batch.objectives import UNIT_CARBON
 from greenshop.instances.errors import InputError
-from greenshop.instances.formats import files
-from greenshop.instances.formats.files import PathLike
+from greenshop.instances.formats.storage import files
+from greenshop.instances.formats.storage.files import PathLike
 from greenshop.instances.plan.objectives import PLAN_CARBON
 from greenshop.instances.schedule.objectives import CARBON
 from greenshop.problems import checker_for
-from greenshop.result_data import AnyPoint, AnyResult
+from greenshop.results.result_data import AnyPoint, AnyResult
 
 from .band import band
 from .summary import facts, headline, power_facts, shown, titled, with_unit

@@ -12,7 +12,7 @@ from greenshop.instances.formats.html import html_card, html_table
 from greenshop.instances.schedule.objectives import CARBON
 from greenshop.instances.shop.data import Shop
 from greenshop.problems import PROBLEMS, Instance
-from greenshop.result_data import AnyPoint, AnyResult, objectives_of
+from greenshop.results.result_data import AnyPoint, AnyResult, objectives_of
 
 from .floor import local_date
 from .tables import PointView, Table, floor_of, table

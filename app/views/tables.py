@@ -10,10 +10,10 @@ from typing import Any
 from greenshop.instances.batch.data import BatchShop
 from greenshop.instances.batch.rows import loads
 from greenshop.instances.errors import InputError, unknown
-from greenshop.instances.formats import files
-from greenshop.instances.formats.csv_files import csv_text
-from greenshop.instances.formats.table import Rows
-from greenshop.instances.formats.workbook_writer import write_workbook
+from greenshop.instances.formats.grids.csv_files import csv_text
+from greenshop.instances.formats.grids.workbook_writer import write_workbook
+from greenshop.instances.formats.storage import files
+from greenshop.instances.formats.tables.table import Rows
 from greenshop.instances.numbers import tidy
 from greenshop.instances.plan.checker import PlanChecker
 from greenshop.instances.plan.objectives import PLAN_OBJECTIVES
@@ -22,7 +22,7 @@ from greenshop.instances.schedule.objectives import ENERGY
 from greenshop.instances.schedule.rows import ScheduledOperation
 from greenshop.instances.shop.data import Shop
 from greenshop.problems import PROBLEMS, ShopKind, rows_as, tasks_of
-from greenshop.result_data import AnyPoint, AnyResult
+from greenshop.results.result_data import AnyPoint, AnyResult
 
 from .floor import Floor, local_date
 from .power import power_table

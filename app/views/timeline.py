@@ -8,9 +8,9 @@ from greenshop.instances.batch.rows import SubBatch
 from greenshop.instances.schedule.downtime import Span
 from greenshop.instances.schedule.rows import ScheduledOperation
 from greenshop.instances.shop.data import Shop
-from greenshop.power_figures import minds_power
 from greenshop.problems import rows_as
-from greenshop.result_data import AnyPoint, AnyResult
+from greenshop.results.result_data import AnyPoint, AnyResult
+from greenshop.solving.power_figures import minds_power
 
 from .floor import Floor, JobSpan
 from .power import PowerLines, power_lines

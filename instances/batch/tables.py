@@ -4,20 +4,20 @@ from collections.abc import Mapping
 from typing import Any
 
 from greenshop.instances.errors import InputError, unknown
-from greenshop.instances.formats.grid import Grid
-from greenshop.instances.formats.machine_cells import machine_lists
-from greenshop.instances.formats.near_names import refuse_near_names
-from greenshop.instances.formats.operation_times import cannot_run
-from greenshop.instances.formats.other_columns import read_table
-from greenshop.instances.formats.records import (
+from greenshop.instances.formats.grids.grid import Grid
+from greenshop.instances.formats.shop_tables.machine_cells import machine_lists
+from greenshop.instances.formats.shop_tables.operation_times import cannot_run
+from greenshop.instances.formats.tables.near_names import refuse_near_names
+from greenshop.instances.formats.tables.other_columns import read_table
+from greenshop.instances.formats.tables.records import (
     at_row,
     build,
     read_records,
     read_settings,
     settings_rows,
 )
-from greenshop.instances.formats.step_order import Entry, RowOrder, by_job
-from greenshop.instances.formats.table import Row, Rows, Table, rows_of
+from greenshop.instances.formats.tables.step_order import Entry, RowOrder, by_job
+from greenshop.instances.formats.tables.table import Row, Rows, Table, rows_of
 from greenshop.instances.numbers import exact, plain
 from greenshop.instances.schema import SECONDS
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from string import ascii_lowercase
 
 from greenshop.instances.errors import InputError, unknown
-from greenshop.instances.formats.files import read_bytes
+from greenshop.instances.formats.storage.files import read_bytes
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from typing import Any
 
 from greenshop.instances import limits
 from greenshop.instances.errors import InputError
-from greenshop.instances.formats.dates import iso_text
+from greenshop.instances.formats.grids.dates import iso_text
 from greenshop.instances.shop.data import Shop
 
 from .generator import require_counts

@@ -9,7 +9,7 @@ from collections.abc import Mapping, Sequence
 
 from greenshop.instances.errors import InputError, unknown
 
-from . import files
+from .storage import files
 
 FORMAT, VERSION = "greenshop-mapping", 1
 TEXTS = ("encoding", "date_order")

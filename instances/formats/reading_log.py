@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from .row_filters import Condition
+from greenshop.instances.formats.grids.row_filters import Condition
 
 SKIPPED, IN_DOUBT, FILTER, UNKNOWN = "skipped", "IN DOUBT", "chooses the rows", "not known"
 

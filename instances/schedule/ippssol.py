@@ -1,6 +1,6 @@
 """The `.ippssol` format: a schedule of a shop from an `.ipps` file."""
 
-from greenshop.instances.formats.tokens import Tokens, content_lines
+from greenshop.instances.formats.benchmarks.tokens import Tokens, content_lines
 from greenshop.instances.numbers import plain
 from greenshop.instances.shop.data import Shop
 

@@ -11,7 +11,7 @@ from pydantic import AfterValidator, PlainSerializer, PlainValidator
 
 from greenshop.instances import limits
 from greenshop.instances.errors import InputError
-from greenshop.instances.formats.dates import AmbiguousDate, iso_text, parse_date
+from greenshop.instances.formats.grids.dates import AmbiguousDate, iso_text, parse_date
 from greenshop.instances.numbers import plain
 from greenshop.instances.schema import Data, Name, Positive
 

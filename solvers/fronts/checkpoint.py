@@ -10,8 +10,8 @@ from typing import Any, Generic
 
 from greenshop.instances import limits
 from greenshop.instances.errors import InputError
-from greenshop.instances.formats import files
-from greenshop.instances.formats.rescue import WriteError, save_or_rescue
+from greenshop.instances.formats.storage import files
+from greenshop.instances.formats.storage.rescue import WriteError, save_or_rescue
 from greenshop.instances.narrowing import WIDE_SPAN
 from greenshop.instances.schema import Data
 from greenshop.instances.solution import Row

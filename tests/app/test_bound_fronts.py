@@ -8,7 +8,7 @@ import tiny
 from oracles import assert_bound_front, schedule_front
 
 import greenshop as gs
-from greenshop.result_data import with_gaps
+from greenshop.results.result_data import with_gaps
 from greenshop.views.band import band
 
 FRONT = ("makespan", "energy")

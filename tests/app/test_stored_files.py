@@ -76,7 +76,7 @@ def test_a_run_that_was_stored_though_cut_short_runs_again(tmp_path, monkeypatch
     record = json.loads(path.read_text())
     assert record["result"]["interrupted"]
     whole = gs.schedule("workshop")
-    monkeypatch.setattr("greenshop.solve_instance.schedule", lambda *_, **__: whole)
+    monkeypatch.setattr("greenshop.solving.solve_instance.schedule", lambda *_, **__: whole)
     options = {"iterations": 3000, "population": 20, "warm_start": True, "store": store}
     assert gs.bench("workshop", "nsga2", [record["seed"]], **options).resumed == 0
     assert list(store.iterdir()) == [path] and json.loads(path.read_text()) != record

@@ -8,11 +8,11 @@ from types import SimpleNamespace
 import pytest
 
 import greenshop as gs
-from greenshop import time_limits
 from greenshop.heuristics.stopping import Clock
 from greenshop.solvers import parallel_search, reserve, search_watch
 from greenshop.solvers.fronts.checkpoint import Checkpoint
 from greenshop.solvers.reserve import OutputCost, Reserve
+from greenshop.solving import time_limits
 
 WEEK = gs.generate("week", jobs=12, machines=6, operations=4)
 PARTS = gs.generate("batch", parts=4, quantity=8)

@@ -11,9 +11,14 @@ from zoneinfo import ZoneInfo
 
 from greenshop.instances.errors import InputError, Question
 from greenshop.instances.formats.advice import column_flag
-from greenshop.instances.formats.dates import DAY_FIRST, MONTH_FIRST, AmbiguousDate, order_shown
-from greenshop.instances.formats.grid import Line, cell_at, text_at
-from greenshop.instances.formats.words import Words
+from greenshop.instances.formats.grids.dates import (
+    DAY_FIRST,
+    MONTH_FIRST,
+    AmbiguousDate,
+    order_shown,
+)
+from greenshop.instances.formats.grids.grid import Line, cell_at, text_at
+from greenshop.instances.formats.grids.words import Words
 from greenshop.instances.shop.calendar import HOW_TO_BEGIN, Calendar
 
 from .hour_numbers import HOUR, Numbering, number_in

@@ -8,8 +8,8 @@ from itertools import combinations
 from typing import Any, NamedTuple
 
 from greenshop.instances.errors import InputError, InputWarning, Question, printable
-from greenshop.instances.formats import files
-from greenshop.instances.formats.grid import Reading
+from greenshop.instances.formats.grids.grid import Reading
+from greenshop.instances.formats.storage import files
 from greenshop.instances.numbers import plain
 from greenshop.instances.shop.data import Shop
 from greenshop.instances.shop.tariff import HOW_TO_END, SERIES_KEYS

@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element
 
 from greenshop.instances import limits
 from greenshop.instances.errors import InputError
-from greenshop.instances.formats.grid import TOO_MANY_ROWS, Grid
+from greenshop.instances.formats.grids.grid import TOO_MANY_ROWS, Grid
 
 from .json_lists import Items
 

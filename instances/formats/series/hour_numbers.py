@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 from greenshop.instances.errors import Question
 from greenshop.instances.formats.advice import column_flag
-from greenshop.instances.formats.grid import Grid, text_at
-from greenshop.instances.formats.headers import HEADER_LINES
-from greenshop.instances.formats.words import Words
+from greenshop.instances.formats.grids.grid import Grid, text_at
+from greenshop.instances.formats.grids.words import Words
+from greenshop.instances.formats.tables.headers import HEADER_LINES
 
 from .sheet import SeriesSheet
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from greenshop.instances import limits
 from greenshop.instances.errors import InputError, listing
-from greenshop.instances.formats.grid import TOO_MANY_ROWS, Grid
+from greenshop.instances.formats.grids.grid import TOO_MANY_ROWS, Grid
 
 from .sheet import is_figure
 from .stamps import says_when

@@ -1,9 +1,9 @@
 """A series without a shop, as `inspect` reads one."""
 
-from greenshop.instances.formats import files
-from greenshop.instances.formats.decoding import peek
-from greenshop.instances.formats.grid import Reading
-from greenshop.instances.formats.headers import has_header
+from greenshop.instances.formats.grids.grid import Reading
+from greenshop.instances.formats.storage import files
+from greenshop.instances.formats.storage.decoding import peek
+from greenshop.instances.formats.tables.headers import has_header
 from greenshop.instances.shop.calendar import Calendar
 
 from .dated import DAY, NeedsZone

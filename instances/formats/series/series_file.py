@@ -5,9 +5,9 @@ from functools import partial
 from typing import NamedTuple
 
 from greenshop.instances.errors import InputError
-from greenshop.instances.formats import files
-from greenshop.instances.formats.grid import Reading, examples
+from greenshop.instances.formats.grids.grid import Reading, examples
 from greenshop.instances.formats.reading_log import FILTER, SKIPPED, UNKNOWN, TableLog, Taken
+from greenshop.instances.formats.storage import files
 from greenshop.instances.shop.calendar import Calendar
 
 from .dated import DatedRows, Span

@@ -7,11 +7,11 @@ from typing import Any
 
 from greenshop.instances.errors import InputError, Question, listing
 from greenshop.instances.formats.advice import where_flag
-from greenshop.instances.formats.cells import says_nothing, typed
-from greenshop.instances.formats.grid import Grid, Line, cell_at, filled, text_at
-from greenshop.instances.formats.headers import HEADER_LINES, key_of
-from greenshop.instances.formats.row_filters import sifted
-from greenshop.instances.formats.words import Words
+from greenshop.instances.formats.grids.cells import says_nothing, typed
+from greenshop.instances.formats.grids.grid import Grid, Line, cell_at, filled, text_at
+from greenshop.instances.formats.grids.row_filters import sifted
+from greenshop.instances.formats.grids.words import Words
+from greenshop.instances.formats.tables.headers import HEADER_LINES, key_of
 
 from .stamps import first_dated, says_when
 from .units import INTENSITIES, PRICES, Kind, currency_in

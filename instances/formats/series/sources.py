@@ -4,10 +4,10 @@ import re
 from pathlib import Path
 
 from greenshop.instances.errors import InputError, listing
-from greenshop.instances.formats import files
-from greenshop.instances.formats.decoding import peek
-from greenshop.instances.formats.grid import Grid, Reading
-from greenshop.instances.formats.sheets import as_said, is_workbook, read_grids
+from greenshop.instances.formats.grids.grid import Grid, Reading
+from greenshop.instances.formats.grids.sheets import as_said, is_workbook, read_grids
+from greenshop.instances.formats.storage import files
+from greenshop.instances.formats.storage.decoding import peek
 
 from .entsoe_xml import xml_grid
 from .json_lists import json_grid

@@ -6,10 +6,10 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from greenshop.instances.errors import InputError
-from greenshop.instances.formats.cells import says_nothing, typed
-from greenshop.instances.formats.dates import AmbiguousDate, looks_like_date, parse_date
-from greenshop.instances.formats.grid import DateCell, Line
-from greenshop.instances.formats.headers import HEADER_LINES
+from greenshop.instances.formats.grids.cells import says_nothing, typed
+from greenshop.instances.formats.grids.dates import AmbiguousDate, looks_like_date, parse_date
+from greenshop.instances.formats.grids.grid import DateCell, Line
+from greenshop.instances.formats.tables.headers import HEADER_LINES
 
 from .zones import offset_of
 

@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterable
 
 from greenshop.instances.errors import InputError, Question
-from greenshop.instances.formats.dates import AmbiguousDate
-from greenshop.instances.formats.grid import Grid, text_at
-from greenshop.instances.formats.headers import key_of
-from greenshop.instances.formats.words import Words
+from greenshop.instances.formats.grids.dates import AmbiguousDate
+from greenshop.instances.formats.grids.grid import Grid, text_at
+from greenshop.instances.formats.grids.words import Words
+from greenshop.instances.formats.tables.headers import key_of
 
 from .hour_numbers import number_column
 from .sheet import SeriesSheet

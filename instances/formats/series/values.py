@@ -5,12 +5,8 @@ from fractions import Fraction
 from functools import cached_property
 
 from greenshop.instances.errors import InputError
-from greenshop.instances.formats.cells import GROUPED, parse_number, says_nothing, typed
-from greenshop.instances.formats.grid import (
-    Line,
-    Unreadable,
-    cell_at,
-)
+from greenshop.instances.formats.grids.cells import GROUPED, parse_number, says_nothing, typed
+from greenshop.instances.formats.grids.grid import Line, Unreadable, cell_at
 from greenshop.instances.numbers import exact, plain
 
 from .sheet import SeriesSheet, split_unit_off

@@ -5,8 +5,8 @@ from datetime import timedelta
 
 from greenshop.instances import limits
 from greenshop.instances.errors import InputError
-from greenshop.instances.formats.grid import Line, cell_at
-from greenshop.instances.formats.headers import key_of
+from greenshop.instances.formats.grids.grid import Line, cell_at
+from greenshop.instances.formats.tables.headers import key_of
 from greenshop.instances.shop.calendar import HOW_TO_BEGIN, Calendar
 from greenshop.instances.shop.shifts import parse_shift, shift_stretches
 

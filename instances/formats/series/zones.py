@@ -8,7 +8,7 @@ from typing import NamedTuple
 from zoneinfo import ZoneInfo, available_timezones
 
 from greenshop.instances.errors import InputError
-from greenshop.instances.formats.words import Words, words_of
+from greenshop.instances.formats.grids.words import Words, words_of
 
 # Each zone's abbreviations, with the hours that they lie ahead of UTC.
 _ABBREVIATIONS: dict[str, dict[str, float]] = {

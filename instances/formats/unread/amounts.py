@@ -3,8 +3,8 @@
 import math
 import re
 
-from greenshop.instances.formats.cells import measures
-from greenshop.instances.formats.time_units import UNIT_SECONDS, unit_in, unit_named
+from greenshop.instances.formats.grids.cells import measures
+from greenshop.instances.formats.grids.time_units import UNIT_SECONDS, unit_in, unit_named
 
 from . import vocabulary
 from .column import SAMPLE, Column, Doubt, Work

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from greenshop.instances.formats.cells import split_names
-from greenshop.instances.formats.words import words_of
+from greenshop.instances.formats.grids.cells import split_names
+from greenshop.instances.formats.grids.words import words_of
 
 from . import vocabulary
 from .column import SAMPLE, Column, Doubt, Work, quoted_list

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from greenshop.instances.errors import listing
 from greenshop.instances.formats.advice import column_flag, ignore_flag
-from greenshop.instances.formats.cells import figure_in, looks_numeric, says_nothing
-from greenshop.instances.formats.dates import looks_like_date
-from greenshop.instances.formats.words import Words
+from greenshop.instances.formats.grids.cells import figure_in, looks_numeric, says_nothing
+from greenshop.instances.formats.grids.dates import looks_like_date
+from greenshop.instances.formats.grids.words import Words
 
 from . import vocabulary
 

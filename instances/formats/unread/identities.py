@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from greenshop.instances.formats.advice import where_flag
-from greenshop.instances.formats.cells import figure_in, split_names
+from greenshop.instances.formats.grids.cells import figure_in, split_names
 
 from . import vocabulary
 from .column import Column, Doubt, Work, quoted_list

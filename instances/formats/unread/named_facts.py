@@ -1,8 +1,8 @@
 """Columns whose header names a fact that the table does not take, or is a slip for one of ours."""
 
 from greenshop.instances.errors import listing
-from greenshop.instances.formats.headers import TIMES, fact_of, near_miss
-from greenshop.instances.formats.time_units import unit_in
+from greenshop.instances.formats.grids.time_units import unit_in
+from greenshop.instances.formats.tables.headers import TIMES, fact_of, near_miss
 
 from . import vocabulary
 from .column import Column, Doubt, Work

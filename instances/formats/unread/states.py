@@ -3,7 +3,7 @@
 import re
 
 from greenshop.instances.formats.advice import where_flag
-from greenshop.instances.formats.words import words_of
+from greenshop.instances.formats.grids.words import words_of
 
 from . import vocabulary
 from .column import SAMPLE, Column, Doubt, Work, quoted_list

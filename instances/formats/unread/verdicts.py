@@ -7,8 +7,8 @@ change the answer. Each judge knows one way in which it could.
 from collections.abc import Callable, Sequence
 
 from greenshop.instances.errors import Question, listing
-from greenshop.instances.formats.grid import Grid
-from greenshop.instances.formats.headers import REMARKS, other_name_of
+from greenshop.instances.formats.grids.grid import Grid
+from greenshop.instances.formats.tables.headers import REMARKS, other_name_of
 
 from . import amounts, capacities, identities, named_facts, states, vocabulary
 from .column import Column, Doubt, Work

@@ -5,7 +5,7 @@ its header settles it where two meanings look alike: one operator for two machin
 shape as one department for two machines. A doubt that no word settles is put to the user.
 """
 
-from greenshop.instances.formats.words import Words
+from greenshop.instances.formats.grids.words import Words
 
 # ---- Headers of columns that only describe
 

@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 from oracles import routes, sequences
 
 import greenshop as gs
-from greenshop.instances.formats import files
-from greenshop.load_and_save import EXAMPLES
+from greenshop.instances.formats.storage import files
+from greenshop.reading.load_and_save import EXAMPLES
 
 IPPS = """1 2 9
 out

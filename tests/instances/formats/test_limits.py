@@ -8,7 +8,7 @@ import tiny
 
 import greenshop as gs
 from greenshop.instances import limits
-from greenshop.instances.formats import csv_files
+from greenshop.instances.formats.grids import csv_files
 
 HEADER = "job,operation,machine,time\n"
 

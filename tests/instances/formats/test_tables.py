@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import greenshop as gs
 from greenshop.instances import Job, Machine, Operation, Shop, Tool
-from greenshop.load_and_save import EXAMPLES
+from greenshop.reading.load_and_save import EXAMPLES
 
 CLEAN = """job,operation,machine,time,after
 Gehäuse,Säge,1,1.5,

@@ -79,6 +79,6 @@ def test_it_is_for_schedules_alone():
 
 
 def test_without_the_extra_the_error_names_it(monkeypatch):
-    monkeypatch.setattr("greenshop.run_to_result.find_spec", lambda name: None)
+    monkeypatch.setattr("greenshop.solving.run_to_result.find_spec", lambda name: None)
     with pytest.raises(gs.InputError, match=r"\[cp-sat\]"):
         gs.schedule("workshop", solver="cp-sat")

@@ -1,0 +1,1 @@
+"""Instances and users' solutions, from files and to them."""

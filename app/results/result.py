@@ -1,0 +1,161 @@
+"""The one result type, and its files."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from greenshop.instances import limits
+from greenshop.instances.errors import InputError, unknown
+from greenshop.instances.formats.storage import files
+from greenshop.instances.formats.storage.files import PathLike
+from greenshop.options import refuse_bad_weights
+from greenshop.problems import PROBLEMS, AnyRow
+from greenshop.reading.instance_files import from_document
+from greenshop.reading.solution_files import claims_of_document, finite
+
+from .result_data import PLAIN_FIELDS, Point, ResultData, ResultRow
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
+
+STATUSES = ("optimal", "feasible", "infeasible", "unknown")
+
+
+@dataclass(frozen=True, repr=False)
+class Result(ResultData[ResultRow]):
+    """What a solve found, and how sure it is, with its tables, charts and files.
+
+    `optimal` means that every point is proven and none is missing, to `resolution`. No solution
+    beats `bounds`, and for several objectives, none exists unless one of `bound_front` is at least
+    as good in all of them. `warm_start` is `accepted`, `rejected`, `unconfirmed` or `unused`.
+    """
+
+    def table(self, name: str = "points", point: int | None = None) -> "DataFrame":
+        """A DataFrame: `points`, their `gaps`, the `bound_front`, or one point's `solution` or
+        `breakdown`; for a schedule also `jobs`, `dispatch`, `energy`, `power`, `prce`, `pace` and
+        `mtce`; for a batch shop `loads`."""
+        from pandas import DataFrame
+
+        from greenshop.views.tables import table
+
+        header, *rows = table(self, name, point)
+        return DataFrame(rows, columns=header)
+
+    def plot(
+        self, name: str | None = None, point: int | None = None, *, out: PathLike | None = None
+    ) -> "Figure":
+        """A matplotlib figure: `front`, or one point's `gantt`, `power`, `carbon`, `network` or
+        `loads`."""
+        from greenshop.views.charts import chart
+
+        return chart(self, name, point).saved(out)
+
+    def save(self, path: PathLike) -> None:
+        """Write atomically: tables as .csv or .xlsx, the report as .html, and else JSON."""
+        suffix = Path(path).suffix.lower()
+        if suffix in (".csv", ".xlsx"):
+            from greenshop.views.tables import write_tables
+
+            write_tables(self, path)
+        elif suffix in (".html", ".htm"):
+            from greenshop.views.report import write_report
+
+            write_report(self, path)
+        else:
+            files.write_file(path, files.json_text(self.to_dict(), 4) + "\n")
+
+    def __repr__(self) -> str:
+        from greenshop.views.summary import headline
+
+        return f"<Result: {headline(self)}>"
+
+    def __str__(self) -> str:
+        from greenshop.views.summary import result_text
+
+        return result_text(self)
+
+    def _repr_html_(self) -> str:
+        from greenshop.views.summary import result_html
+
+        return result_html(self)
+
+
+def load_result(path: PathLike) -> Result[AnyRow]:
+    """A result from its JSON file, as it was written; `check` is what verifies it."""
+    with files.naming(path):
+        return result_of(files.read_json(path, most=limits.RESULT_BYTES))
+
+
+def result_of(data: Any) -> Result[AnyRow]:
+    """The result in a JSON document."""
+    found = claims_of_document(data)
+    problem, objectives = str(found.problem), data.get("objectives")
+    for key, kind in (
+        PLAIN_FIELDS | dict.fromkeys(("notes", "objectives", "bound_front"), list)
+    ).items():
+        if (key in data or key == "objectives") and not isinstance(data.get(key), kind):
+            raise InputError(f"should be a {kind.__name__}", key)
+    for name in objectives or [None]:
+        if not isinstance(name, str) or name not in PROBLEMS[problem].objectives:
+            raise InputError(unknown("objective", name, PROBLEMS[problem].objectives), "objectives")
+    if data.get("status") not in STATUSES:
+        raise InputError(unknown("status", data.get("status"), STATUSES), "status")
+    for key in ("bounds", "resolution", "timings"):
+        for name, value in data.get(key, {}).items():
+            finite(value, f"{key}, {name}")
+    if (weights := found.settings.get("weights")) is not None and problem != "batch":
+        listed = weights if isinstance(weights, list) else [weights]
+        refuse_bad_weights([finite(weight, "weights") for weight in listed], objectives)
+    points = []
+    for n, (claim, raw) in enumerate(zip(found.claims, data["points"]), 1):
+        if not claim.rows or not set(objectives) <= set(claim.values):
+            raise InputError("it needs its rows and a value for each objective", f"point {n}")
+        proven = raw.get("proven", data["status"] == "optimal") is True
+        gaps = _by_objective(raw["gaps"], objectives, f"point {n}, gaps") if "gaps" in raw else {}
+        point = Point(claim.values, claim.rows, proven, _breakdown(raw, f"point {n}"), gaps)
+        points.append(_with_power(point, raw, f"point {n}"))
+    try:
+        instance = from_document(data["instance"]) if data.get("instance") else None
+    except InputError as error:
+        raise error.within(place="instance") from None
+    return Result(
+        problem,
+        tuple(objectives),
+        data["status"],
+        tuple(points),
+        notes=tuple(map(str, data.get("notes", ()))),
+        instance=instance,
+        bound_front=tuple(
+            _by_objective(bound, objectives, f"bound_front, entry {n}")
+            for n, bound in enumerate(data.get("bound_front", ()), 1)
+        ),
+        **{key: data[key] for key in PLAIN_FIELDS if key in data},
+    )
+
+
+def _by_objective(values: Any, objectives: list[str], place: str) -> dict[str, float]:
+    if not isinstance(values, dict) or set(values) != set(objectives):
+        raise InputError("should be an object with a number for each objective", place)
+    return {name: finite(values[name], f"{place}, {name}") for name in objectives}
+
+
+def _with_power(point: Point[AnyRow], raw: dict[str, Any], place: str) -> Point[AnyRow]:
+    if (
+        not isinstance(saved := raw.get("saved", {}), dict)
+        or not saved.keys() <= point.values.keys()
+    ):
+        raise InputError("should be an object with numbers for objectives", f"{place}, saved")
+    return replace(
+        point,
+        peak_kw=finite(raw["peak_kw"], f"{place}, peak_kw") if "peak_kw" in raw else None,
+        saved={name: finite(value, f"{place}, saved, {name}") for name, value in saved.items()},
+    )
+
+
+def _breakdown(point: dict[str, Any], place: str) -> dict[str, dict[str, float]]:
+    try:
+        groups = point.get("breakdown", {}).items()
+        return {of: {k: finite(v, place) for k, v in parts.items()} for of, parts in groups}
+    except AttributeError:
+        raise InputError("the breakdown should be an object of objects", place) from None

@@ -1,0 +1,1 @@
+"""The functions that solve, from their options to a result."""

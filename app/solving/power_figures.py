@@ -1,0 +1,42 @@
+"""What a schedule's point says of power: its peak, and what its waiting saves."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from greenshop.instances.errors import InputError
+from greenshop.instances.numbers import tidy, without_noise
+from greenshop.instances.schedule.checker import ScheduleChecker
+from greenshop.instances.schedule.indexed_shop import IndexedShop
+from greenshop.instances.schedule.objectives import SCHEDULE_OBJECTIVES
+from greenshop.instances.schedule.rows import ScheduledOperation
+from greenshop.instances.shop.data import RESTART_KEYS, Shop
+from greenshop.instances.shop.footprint import Electricity
+from greenshop.results.result_data import Point
+
+POWER_KEYS = {"tariff", "power_kw", *RESTART_KEYS}
+
+
+def minds_power(shop: Shop) -> bool:
+    """Whether a shop says more of power than its machines' ratings, and what operations draw."""
+    try:
+        return bool(POWER_KEYS & {*shop.timed_keys}) and "cutting" in Electricity(shop).sources
+    except InputError:  # its data is incomplete, which matters only to an objective
+        return False
+
+
+def with_power_figures(
+    points: Sequence[Point[ScheduledOperation]], checker: ScheduleChecker
+) -> Iterator[Point[ScheduledOperation]]:
+    """A saving is against the same routes, machines and order, started as early as possible."""
+    shop = IndexedShop(checker.shop)
+    for point in points:
+        names, saved = [name for name in point.values if SCHEDULE_OBJECTIVES[name].power_form], {}
+        peak_kw = tidy(checker.meter.peak_kw(point.solution))
+        early = (
+            shop.in_sequence([(o, k) for o, k, _ in shop.placed(point.solution)]) if names else ()
+        )
+        if early and not checker.violations(early):
+            for name, value in checker.values(early, names).items():
+                gross = abs(value) + abs(point.values[name])
+                saved[name] = tidy(without_noise(value - point.values[name], 10 * gross))
+        yield replace(point, peak_kw=peak_kw, saved=saved)

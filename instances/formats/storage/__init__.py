@@ -1,0 +1,1 @@
+"""Files: read within limits, decoded, and written atomically."""

@@ -1,0 +1,1 @@
+"""A grid as a table under our headers, whatever it describes."""

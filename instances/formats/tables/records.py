@@ -1,0 +1,138 @@
+"""What the tables of shops and of batch shops share: named records, settings, and error places."""
+
+import re
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from greenshop.instances.errors import InputError, unknown
+from greenshop.instances.formats.grids.cells import says_nothing
+from greenshop.instances.formats.grids.grid import Grid, cell_at
+from greenshop.instances.schema import Data
+
+from .headers import key_of
+from .other_columns import read_table
+from .table import Row
+
+
+@contextmanager
+def at_row(row: Row) -> Iterator[None]:
+    """Place an input error that has no file yet at a row, or at the cell that it names."""
+    try:
+        yield
+    except InputError as error:
+        if error.source:
+            raise
+        key = error.place.partition(", item")[0]
+        key = key if key in row.table.columns else ""
+        raise row.error(error.cause if key else str(error), key) from None
+
+
+def build(kind: type[Data], data: Mapping[str, Any], rows: Mapping[tuple[str, ...], Row]) -> Any:
+    """Validate a whole instance; an error about a job or step points to its first row."""
+    try:
+        return kind.from_dict(data)
+    except InputError as error:
+        if row := rows.get(error.subject[:2]) or rows.get(error.subject[:1]):
+            raise row.error(str(error)) from None
+        raise
+
+
+def read_records(
+    grid: Grid | None, key: str, kind: type[Data], texts: Sequence[str] = ()
+) -> dict[str, Any]:
+    """A table with one row for each name, and one column for each field of a data class."""
+    records: dict[str, Any] = {}
+    figures = [name for name in kind.model_fields if name not in (*texts, "shifts", "down")]
+    optional = [*figures, *kind.model_fields.keys() & {"shifts"}]
+    for row in read_table(grid, [key, *texts], optional) if grid else ():
+        if (name := row.name(key)) in records:
+            raise row.error(f'"{name}" is listed twice', key)
+        with at_row(row):
+            records[name] = kind.from_dict(
+                row.numbers(figures)
+                | {column: row.name(column) for column in texts}
+                | ({"shifts": shifts_in(row)} if row.text("shifts") else {})
+            )
+    return records
+
+
+def shifts_in(row: Row) -> list[str]:
+    """The shifts in a cell. A comma parts two only after a time, since days have commas too.
+    Hours without days have those before them, as after the break in "Mon-Fri 6-11, 12-14"."""
+    if says_nothing(text := row.text("shifts")):
+        return []
+    shifts, days = [], ""
+    for shift in re.split(r"(?<=[\dmM.]) *[|;,\n]\s*(?=.*\d)", text, flags=re.DOTALL):
+        own_days = re.split(r"\d", shift)[0]
+        shifts.append(shift if own_days else days + shift)
+        days = own_days or days
+    return shifts
+
+
+def setting_keys(kind: type[Data], tabled: Collection[str]) -> dict[str, Any]:
+    """The default of each field that no table holds, by dotted key."""
+    keys: dict[str, Any] = {}
+    for name, field in kind.model_fields.items():
+        if name in tabled:
+            continue
+        if isinstance(field.default, Data):
+            keys |= {
+                f"{name}.{key}": getattr(field.default, key)
+                for key in type(field.default).model_fields
+            }
+        else:
+            keys[name] = field.default
+    return keys
+
+
+def read_settings(
+    grid: Grid | None,
+    kind: type[Data],
+    tabled: Collection[str],
+    readers: Mapping[str, Callable[[Row], Any]] = {},
+    newest: int = 1,
+) -> dict[str, Any]:
+    """The `settings` table as nested data. Some keys have `readers` of their own."""
+    defaults = setting_keys(kind, tabled) | {"version": 1}
+    dotted, seen = {key_of(key): key for key in defaults}, set()
+    data: dict[str, Any] = {}
+    for row in read_table(grid, ["setting", "value"]) if grid else ():
+        if (key := dotted.get(key_of(row.name("setting")))) is None:
+            raise row.error(unknown("setting", row.name("setting"), defaults))
+        if key in seen:
+            raise row.error(f'"{key}" is listed twice')
+        seen.add(key)
+        if cell_at(row.cells, row.table.columns["value"]) is None:
+            continue
+        read: Any = {str: row.text, bool: row.flag}.get(type(defaults[key]), row.number)
+        section, _, field = key.rpartition(".")
+        with at_row(row):
+            value = readers[key](row) if key in readers else read("value")
+            if section:
+                given = data.setdefault(section, {})
+                given[field] = value
+                kind.model_fields[section].default.from_dict(given)
+            else:
+                data[key] = value
+        if data.pop("version", 1) not in range(1, newest + 1):
+            versions = "version 1" if newest == 1 else f"versions 1 to {newest}"
+            raise row.error(f"this release reads {versions} of the tables", "value")
+    return data
+
+
+def settings_rows(instance: Data, tabled: Collection[str], version: int = 1) -> list[list[Any]]:
+    """The `settings` table, with every key, so that it shows what can be set."""
+    data = instance.model_dump(mode="json", exclude=set(tabled))
+    rows: list[list[Any]] = [["setting", "value"], ["version", version]]
+    for key in setting_keys(type(instance), tabled):
+        section, _, field = key.rpartition(".")
+        value = (data[section] if section else data)[field]
+        rows.append([key, ("yes" if value else "no") if isinstance(value, bool) else value])
+    return rows
+
+
+def agree(record: dict[str, Any], key: str, value: Any, row: Row) -> None:
+    """Set a value that several rows may repeat or leave empty, but not contradict."""
+    if value is not None and value != [] and record.setdefault(key, value) != value:
+        raise row.error(f"{value} contradicts {record[key]} in an earlier row", key)
