@@ -20,7 +20,7 @@ from greenshop.instances.formats.shop_tables.lot_times import LOT_COLUMNS
 from greenshop.instances.formats.storage.files import PathLike
 from greenshop.instances.formats.tables.headers import key_of, split_target, split_unit
 from greenshop.instances.formats.tables.unit_columns import TIME_UNIT
-from greenshop.instances.schedule.time_grid import TIME_INDEXED
+from greenshop.instances.schedule.compiled.time_grid import TIME_INDEXED
 from greenshop.instances.shop.calendar import Calendar
 from greenshop.instances.shop.data import Machine, Tool
 from greenshop.instances.shop.tariff import SERIES_KEYS

@@ -14,7 +14,9 @@ from pyjobshop import Model, SolveStatus
 import greenshop as gs
 from greenshop.instances import Shop
 from greenshop.instances.numbers import common_step
-from greenshop.instances.schedule.indexed_shop import IndexedShop
+from greenshop.instances.schedule.compiled.compiler import compile_shop
+from greenshop.instances.schedule.compiled.schedules import schedule_of
+from greenshop.instances.schedule.compiled.shop import CompiledShop
 from greenshop.instances.schedule.objectives import ENERGY
 from greenshop.instances.shop.network import members
 
@@ -27,15 +29,15 @@ class Outcome(NamedTuple):
     proven: bool
 
 
-def _checked(shop: IndexedShop, placed: list[tuple[int, int, float]], objective: str) -> float:
-    verdict = gs.check(shop.shop, shop.schedule(placed))
+def _checked(shop: CompiledShop, placed: list[tuple[int, int, float]], objective: str) -> float:
+    verdict = gs.check(shop.source, schedule_of(shop, placed))
     assert verdict.passed, verdict
     return verdict.values[0][objective]
 
 
 def pyjobshop(source: Shop, seconds: float, workers: int) -> Outcome:
     """A job with parallel branches is a second resource, and a branch an optional empty task."""
-    shop, model = IndexedShop(source), Model()
+    shop, model = compile_shop(source), Model()
     machines = [model.add_machine() for _ in shop.machines]
     tasks: list[Any] = []
     modes = []
@@ -71,9 +73,9 @@ def pyjobshop(source: Shop, seconds: float, workers: int) -> Outcome:
 
 def own_model(source: Shop, objective: str, seconds: float, workers: int) -> Outcome:
     """Optional intervals on machines and jobs, with cuts on each job's and machine's work."""
-    shop, model = IndexedShop(source), cp_model.CpModel()
+    shop, model = compile_shop(source), cp_model.CpModel()
     horizon, counts_idle = shop.horizon, objective != "makespan"
-    horizon, spans = shop.rules.last_moment if objective == "energy-cost" else horizon, {}
+    horizon, spans = shop.last_moment if objective == "energy-cost" else horizon, {}
     makespan = model.new_int_var(0, horizon, "")
     last = [model.new_int_var(0, horizon, "") for _ in shop.machines]
     uses, ends, on_machine, load = {}, {}, defaultdict(list), defaultdict(list)
@@ -119,7 +121,7 @@ def own_model(source: Shop, objective: str, seconds: float, workers: int) -> Out
         model.add((last[k] if counts_idle else makespan) >= sum(load[k]))
     unit = float(shop.tick)
     if objective == "energy":
-        rates = shop.rates(ENERGY)
+        rates = shop.costs.rates(ENERGY)
         terms = [(rates.option[o][k], it) for (o, k), it in uses.items()] + [
             *zip(rates.last_end, last)
         ]
@@ -138,11 +140,11 @@ def own_model(source: Shop, objective: str, seconds: float, workers: int) -> Out
     return Outcome(_checked(shop, placed, objective), solver.best_objective_bound * unit, proven)
 
 
-def _minimise_cost(model: Any, shop: IndexedShop, uses: Any, spans: Any, last: Any) -> float:
+def _minimise_cost(model: Any, shop: CompiledShop, uses: Any, spans: Any, last: Any) -> float:
     """Each start and end picks its stretch of one price, which gives the price so far. No price
     may be negative. Returns the objective's unit."""
-    rates, series = shop.rates(ENERGY), shop.shop.supply.price
-    prices = [series.at(shop.time(tick)) for tick in range(shop.rules.last_moment)]
+    rates, series = shop.costs.rates(ENERGY), shop.source.supply.price
+    prices = [series.at(shop.time(tick)) for tick in range(shop.last_moment)]
     price_step = float(common_step(prices))
     whole = [round(price / price_step) for price in prices]
     so_far = list(accumulate(whole, initial=0))

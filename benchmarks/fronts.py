@@ -15,7 +15,7 @@ import greenshop as gs
 from greenshop.heuristics.schedule.draft import Draft, measure
 from greenshop.instances import Shop
 from greenshop.instances.objective import described
-from greenshop.instances.schedule.indexed_shop import IndexedShop
+from greenshop.instances.schedule.compiled.compiler import compile_shop
 from greenshop.instances.schedule.objectives import SCHEDULE_OBJECTIVES
 from greenshop.instances.shop.network import members
 
@@ -26,7 +26,7 @@ class RandomKeys(ElementwiseProblem):
     """Keys for each operation's priority and machine and for each choice, decoded actively."""
 
     def __init__(self, shop: Shop) -> None:
-        self.shop = IndexedShop(shop)
+        self.shop = compile_shop(shop)
         self.measure, self.size = (
             measure(self.shop, described(OBJECTIVES, SCHEDULE_OBJECTIVES)),
             shop.size,

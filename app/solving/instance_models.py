@@ -16,7 +16,8 @@ from greenshop.instances.plan.objectives import PLAN_OBJECTIVES
 from greenshop.instances.plan.priced_job import PricedJob
 from greenshop.instances.plan.usable_options import usable_job
 from greenshop.instances.schedule.checker import ScheduleChecker
-from greenshop.instances.schedule.indexed_shop import IndexedShop
+from greenshop.instances.schedule.compiled.compiler import compile_shop
+from greenshop.instances.schedule.compiled.coverage import formulation_for
 from greenshop.instances.schedule.objectives import SCHEDULE_OBJECTIVES
 from greenshop.instances.shop.data import Shop
 from greenshop.options import LoadOptions, refuse_unknown
@@ -40,7 +41,6 @@ def model_of_instance(
     """The model for one objective, if it is not too large."""
     from greenshop.models import assignment_model, plan_model, schedule_model
     from greenshop.models.batch.sub_batches import sub_batch_model, sub_batch_rows
-    from greenshop.models.schedule.coverage import formulation_for
 
     def refuse_size(rows: int) -> None:
         if rows > MOST_MODEL_ROWS:
@@ -72,9 +72,9 @@ def model_of_instance(
             return _noted(plan_model(narrow, names, formulation=formulation), shop)
         ScheduleChecker(shop).require(names)
         goals = described(names, SCHEDULE_OBJECTIVES)
-        indexed = IndexedShop(shop, objectives=goals)
+        compiled = compile_shop(shop, goals)
         refuse_size(
-            schedule_rows(indexed, goals, formulation := formulation_for(indexed, formulation))
+            schedule_rows(compiled, goals, formulation := formulation_for(compiled, formulation))
         )
         return schedule_model(shop, names, formulation=formulation)
 

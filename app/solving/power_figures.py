@@ -6,7 +6,8 @@ from dataclasses import replace
 from greenshop.instances.errors import InputError
 from greenshop.instances.numbers import tidy, without_noise
 from greenshop.instances.schedule.checker import ScheduleChecker
-from greenshop.instances.schedule.indexed_shop import IndexedShop
+from greenshop.instances.schedule.compiled.compiler import compile_shop
+from greenshop.instances.schedule.compiled.schedules import placed_in, timed_in_order
 from greenshop.instances.schedule.objectives import SCHEDULE_OBJECTIVES
 from greenshop.instances.schedule.rows import ScheduledOperation
 from greenshop.instances.shop.data import RESTART_KEYS, Shop
@@ -28,12 +29,14 @@ def with_power_figures(
     points: Sequence[Point[ScheduledOperation]], checker: ScheduleChecker
 ) -> Iterator[Point[ScheduledOperation]]:
     """A saving is against the same routes, machines and order, started as early as possible."""
-    shop = IndexedShop(checker.shop)
+    shop = compile_shop(checker.shop)
     for point in points:
         names, saved = [name for name in point.values if SCHEDULE_OBJECTIVES[name].power_form], {}
         peak_kw = tidy(checker.meter.peak_kw(point.solution))
         early = (
-            shop.in_sequence([(o, k) for o, k, _ in shop.placed(point.solution)]) if names else ()
+            timed_in_order(shop, [(o, k) for o, k, _ in placed_in(shop, point.solution)])
+            if names
+            else ()
         )
         if early and not checker.violations(early):
             for name, value in checker.values(early, names).items():

@@ -19,7 +19,7 @@ from greenshop.instances.formats.storage import files
 from greenshop.instances.formats.storage.rescue import save_or_rescue
 from greenshop.instances.numbers import tidy
 from greenshop.instances.schedule.checker import ScheduleChecker
-from greenshop.instances.schedule.time_grid import TIME_INDEXED
+from greenshop.instances.schedule.compiled.time_grid import TIME_INDEXED
 from greenshop.instances.solution import Checker
 from greenshop.options import (
     LoadOptions,

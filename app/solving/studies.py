@@ -12,10 +12,11 @@ from greenshop.instances.errors import InputError, listing
 from greenshop.instances.formats.storage.files import PathLike
 from greenshop.instances.objective import described, objective_names
 from greenshop.instances.schedule.checker import ScheduleChecker
-from greenshop.instances.schedule.indexed_shop import IndexedShop
+from greenshop.instances.schedule.compiled.compiler import compile_shop
+from greenshop.instances.schedule.compiled.coverage import PAPER_MODEL, TIGHT_MODEL
+from greenshop.instances.schedule.compiled.time_grid import TIME_INDEXED
 from greenshop.instances.schedule.meter import Meter
 from greenshop.instances.schedule.objectives import ENERGY, MAKESPAN, SCHEDULE_OBJECTIVES
-from greenshop.instances.schedule.time_grid import TIME_INDEXED
 from greenshop.instances.shop.data import Shop
 from greenshop.options import LoadOptions, RunOptions, SolveOptions, pick, refuse_unknown
 from greenshop.reading.load_and_save import Source, label, load_as
@@ -171,13 +172,12 @@ def carbon_by_objective(
 
 def _fitting_formulations(shop: Shop, objective: str | None) -> tuple[str, list[str]]:
     """The study's title, and the formulations that hold the shop."""
-    from greenshop.models.schedule.coverage import left_out
 
     ScheduleChecker(shop).require(names := objective_names(objective or MAKESPAN.name))
-    indexed = IndexedShop(shop, objectives=described(names, SCHEDULE_OBJECTIVES))
-    if indexed.power_rules:
-        return f"Formulations (the others have no {listing(indexed.power_rules)})", [TIME_INDEXED]
-    if keys := left_out(indexed, "paper"):
+    compiled = compile_shop(shop, described(names, SCHEDULE_OBJECTIVES))
+    if keys := TIGHT_MODEL.refused_keys(compiled):
+        return f"Formulations (the others have no {listing(keys)})", [TIME_INDEXED]
+    if keys := PAPER_MODEL.refused_keys(compiled):
         return f"Formulations (the paper's has no {listing(keys)})", ["tight"]
     return "Formulations", ["paper", "tight"]
 

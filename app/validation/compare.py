@@ -13,8 +13,8 @@ from greenshop.instances.formats.storage.files import PathLike
 from greenshop.instances.formats.storage.rescue import save_or_rescue
 from greenshop.instances.objective import objective_names
 from greenshop.instances.plan.objectives import PLAN_OBJECTIVES
+from greenshop.instances.schedule.compiled.time_grid import step_remark
 from greenshop.instances.schedule.objectives import SCHEDULE_OBJECTIVES
-from greenshop.instances.schedule.time_grid import step_remark
 from greenshop.options import (
     LoadOptions,
     RunOptions,

@@ -12,7 +12,8 @@ from greenshop.instances.batch.sub_batch_checker import SubBatchChecker
 from greenshop.instances.errors import Violation
 from greenshop.instances.formats.advice import column_flag
 from greenshop.instances.objective import described, minimised
-from greenshop.instances.schedule.indexed_shop import TICK_NOISE, IndexedShop
+from greenshop.instances.schedule.compiled.compiler import compile_shop
+from greenshop.instances.schedule.compiled.shop import TICK_NOISE, CompiledShop
 from greenshop.instances.schedule.objectives import SCHEDULE_OBJECTIVES
 from greenshop.instances.schedule.rows import ScheduledOperation
 from greenshop.instances.shop.data import Shop
@@ -175,18 +176,18 @@ def _outside_scope(rows: AnySolution, shop: Instance, reference: AnyResult) -> V
     return None
 
 
-def on_steps(reference: AnyResult, shop: Instance | None) -> IndexedShop | None:
+def on_steps(reference: AnyResult, shop: Instance | None) -> CompiledShop | None:
     """The shop in numbers, if waiting can pay in it: a proof then holds only for its steps."""
     if reference.problem != "schedule" or not isinstance(shop, Shop):
         return None
-    indexed = IndexedShop(shop, objectives=described(reference.objectives, SCHEDULE_OBJECTIVES))
-    return indexed if indexed.waits else None
+    compiled = compile_shop(shop, described(reference.objectives, SCHEDULE_OBJECTIVES))
+    return compiled if compiled.waiting_helps else None
 
 
 def _off_the_steps(rows: AnySolution, shop: Instance, reference: AnyResult) -> str | None:
-    if not (indexed := on_steps(reference, shop)):
+    if not (compiled := on_steps(reference, shop)):
         return None
-    step = indexed.time(indexed.step)
+    step = compiled.time(compiled.step)
     starts = (row.start / step for row in rows_as(ScheduledOperation, rows))
     if any(abs(start - round(start)) > TICK_NOISE for start in starts):
         return f"its starts are not all multiples of {step:g}; set a finer calendar.step"

@@ -9,7 +9,8 @@ import heapq
 from statistics import fmean
 from typing import NamedTuple
 
-from greenshop.instances.schedule.indexed_shop import IndexedShop, Rates
+from greenshop.instances.schedule.compiled.costs import Rates
+from greenshop.instances.schedule.compiled.shop import CompiledShop
 
 from .draft import Draft
 
@@ -31,9 +32,9 @@ class Policy(NamedTuple):
 class BackwardDispatcher:
     """Makes drafts from policies."""
 
-    def __init__(self, shop: IndexedShop, rates: Rates) -> None:
+    def __init__(self, shop: CompiledShop, rates: Rates) -> None:
         self.shop, self.rates = shop, rates
-        self.rate, self.running = fmean(rates.last_end), shop.running_costs(rates)
+        self.rate, self.running = fmean(rates.last_end), shop.costs.running(rates)
         self.home = [min(costs, key=costs.__getitem__) for costs in self.running]
         self.direct = [
             shop.spread_out(j, earlier)

@@ -5,7 +5,11 @@ from operator import getitem, mul
 from random import Random
 
 from greenshop.heuristics.archive import Vector
-from greenshop.instances.schedule.indexed_shop import IndexedShop, Rates
+from greenshop.instances.schedule.compiled.costs import Rates
+from greenshop.instances.schedule.compiled.features import Feature
+from greenshop.instances.schedule.compiled.schedules import placed_in, schedule_of
+from greenshop.instances.schedule.compiled.shop import CompiledShop
+from greenshop.instances.schedule.compiled.timing import earliest_ends, latest_starts
 from greenshop.instances.schedule.objectives import ScheduleObjective, Shape
 from greenshop.instances.schedule.rows import Schedule
 
@@ -29,7 +33,7 @@ class Draft:
         "time",
     )
 
-    def __init__(self, shop: IndexedShop) -> None:
+    def __init__(self, shop: CompiledShop) -> None:
         self.shop = shop
         self.order: list[int] = []
         self.routes = [0] * len(shop.networks)
@@ -39,10 +43,10 @@ class Draft:
         self.settle()
 
     @classmethod
-    def of(cls, shop: IndexedShop, schedule: Schedule) -> "Draft":
+    def of(cls, shop: CompiledShop, schedule: Schedule) -> "Draft":
         """The draft with a schedule's routes, machines and order."""
         draft = cls(shop)
-        for o, k, _ in shop.placed(schedule):
+        for o, k, _ in placed_in(shop, schedule):
             draft.append(o, k)
         return draft.settle()
 
@@ -64,66 +68,48 @@ class Draft:
 
     def settle(self) -> "Draft":
         """Work out the earliest end of every operation, job and machine."""
-        if self.shop.has_rules:
-            return self._settle_by_the_rules({})
-        job_of, machine, time = self.shop.job_of, self.machine, self.time
-        self.end = end = [0] * len(time)
-        self.job_end = job_end = [0] * len(self.routes)
-        self.last_end = last_end = [0] * len(self.shop.machines)
-        for o in self.order:
-            j = job_of[o]
-            k = machine[o]
-            a = job_end[j]
-            b = last_end[k]
-            end[o] = job_end[j] = last_end[k] = (a if a > b else b) + time[o]
-        return self
+        return self._settle({})
 
-    def _settle_by_the_rules(self, held_until: Mapping[int, int]) -> "Draft":
-        rules = self.shop.rules
-        self.end, self.job_end, ends = rules.earliest_ends(self.order, self.machine, held_until)
-        self.last_end = [rules.worked_by(k, end) for k, end in enumerate(ends)]
+    def _settle(self, held_until: Mapping[int, int]) -> "Draft":
+        shop = self.shop
+        self.end, self.job_end, self.last_end = earliest_ends(
+            shop, self.order, self.machine, self.time, held_until
+        )
+        if shop.has(Feature.PAUSES):
+            self.last_end = [shop.worked_by(k, end) for k, end in enumerate(self.last_end)]
         return self
 
     def overrun(self) -> int:
         """By how many ticks the jobs together miss their deadlines."""
         if not self.shop.has_rules:
             return 0
-        ends = zip(self.job_end, self.shop.rules.deadline)
+        ends = zip(self.job_end, self.shop.deadline)
         return sum([end - deadline for end, deadline in ends if end > deadline])
 
     def delayed(self, floor: int) -> "Draft":
         """This draft with each job's last operation held back to end at `floor` or later."""
-        twin, job_of = self.copy(), self.shop.job_of
-        last = set({job_of[o]: o for o in self.order}.values())
-        twin.floor, twin.end = floor, self.end[:]
-        if self.shop.has_rules:
-            start = self.shop.rules.start_to_end_at
-            return twin._settle_by_the_rules({o: start(o, self.machine[o], floor) for o in last})
-        twin.job_end = job_end = [0] * len(self.job_end)
-        twin.last_end = last_end = [0] * len(self.last_end)
-        for o in self.order:
-            j, k = job_of[o], self.machine[o]
-            end = max(job_end[j], last_end[k]) + self.time[o]
-            twin.end[o] = job_end[j] = last_end[k] = floor if end < floor and o in last else end
-        return twin
+        twin, shop = self.copy(), self.shop
+        twin.floor = floor
+        return twin._settle(
+            {
+                o: shop.start_to_end_at(o, self.machine[o], floor - shop.lag[o])
+                for o in self._lasts()
+            }
+        )
 
-    def latest_ends(self, job_due: Sequence[int], machine_due: Sequence[int]) -> list[int]:
-        """How late each operation can end if jobs and machines are to end when due."""
-        job_of, machine, time = self.shop.job_of, self.machine, self.time
-        jobs, machines, late = list(job_due), list(machine_due), [0] * len(time)
-        for o in reversed(self.order):
-            j = job_of[o]
-            k = machine[o]
-            a = jobs[j]
-            b = machines[k]
-            late[o] = a = a if a < b else b
-            jobs[j] = machines[k] = a - time[o]
-        return late
+    def highest_floor(self, machine_due: Sequence[float]) -> int:
+        """The highest floor that keeps the makespan and the deadlines, and each machine's last end
+        when due. It may be too high where `latest_starts` are only estimates."""
+        shop, makespan = self.shop, max(self.job_end)
+        job_due = [min(makespan, deadline) for deadline in shop.deadline]
+        start = latest_starts(shop, self.order, self.machine, self.time, job_due, machine_due)
+        return min(
+            shop.end_of(o, self.machine[o], int(start[o])) + shop.lag[o] for o in self._lasts()
+        )
 
-    def highest_floor(self, machine_due: Sequence[int]) -> int:
-        """The highest floor that keeps the makespan, and each machine's last end when due."""
-        late = self.latest_ends([max(self.job_end)] * len(self.job_end), machine_due)
-        return min({self.shop.job_of[o]: late[o] for o in self.order}.values())
+    def _lasts(self) -> list[int]:
+        """Each job's last operation."""
+        return list({self.shop.job_of[o]: o for o in self.order}.values())
 
     def loads(self) -> list[int]:
         """Each machine's work."""
@@ -147,11 +133,11 @@ class Draft:
 
     def schedule(self) -> Schedule:
         """The draft in the shop's names and time unit."""
-        return self.shop.schedule((o, self.machine[o], self.end[o]) for o in self.order)
+        return schedule_of(self.shop, ((o, self.machine[o], self.end[o]) for o in self.order))
 
 
 def measure(
-    shop: IndexedShop, objectives: Sequence[ScheduleObjective]
+    shop: CompiledShop, objectives: Sequence[ScheduleObjective]
 ) -> Callable[[Draft], Vector]:
     """A function from a settled draft to its objective values, in the shop's units."""
     tick = float(shop.tick)
@@ -159,7 +145,7 @@ def measure(
     def of(objective: ScheduleObjective) -> Callable[[Draft], float]:
         match objective.shape:
             case Shape.SUM:
-                rates = shop.rates(objective)
+                rates = shop.costs.rates(objective)
                 return lambda draft: draft.total(rates)
             case Shape.LARGEST_LOAD:
                 return lambda draft: max(draft.loads()) * tick
@@ -168,18 +154,18 @@ def measure(
             case Shape.LATEST_END:
                 return lambda draft: max(draft.job_end) * tick
             case Shape.JOB_ENDS:
-                costs = shop.end_costs(objective)
+                costs = shop.costs.of_ends(objective)
                 return lambda draft: costs.total(draft.job_end)
 
     measures = [of(objective) for objective in objectives]
     return lambda draft: tuple([value_of(draft) for value_of in measures])
 
 
-def dispatch(shop: IndexedShop, rates: Rates, patience: float, rng: Random) -> Draft:
+def dispatch(shop: CompiledShop, rates: Rates, patience: float, rng: Random) -> Draft:
     """A first draft in linear time: cheapest routes, jobs in step, and for each operation the
     machine with the least cost plus end, where a tick costs 1 / `patience` of a tick's work."""
     draft, queue = Draft(shop), []
-    costs, least = shop.running_costs(rates), shop.least_costs(rates)
+    costs, least = shop.costs.running(rates), shop.costs.least(rates)
     tick = sum(least) / (sum(shop.fastest) or 1) / patience or 1
     for j, (network, route) in enumerate(zip(shop.networks, shop.cheapest_routes(least))):
         left, tie = 0, rng.random()

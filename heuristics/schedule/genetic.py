@@ -9,7 +9,7 @@ from typing import NamedTuple
 from greenshop.heuristics.archive import Vector
 from greenshop.heuristics.nsga2 import Individual, Nsga2Params, Operators
 from greenshop.heuristics.orders import random_order, random_route
-from greenshop.instances.schedule.indexed_shop import IndexedShop
+from greenshop.instances.schedule.compiled.shop import CompiledShop
 from greenshop.instances.schedule.objectives import ScheduleObjective
 from greenshop.instances.schedule.rows import Schedule
 
@@ -36,7 +36,7 @@ class PlainOperators(Operators[Strings, Schedule]):
     params = Nsga2Params(population=800, generations=800, crossover_rate=0.7)
 
     def __init__(
-        self, shop: IndexedShop, objectives: Sequence[ScheduleObjective], rng: Random
+        self, shop: CompiledShop, objectives: Sequence[ScheduleObjective], rng: Random
     ) -> None:
         super().__init__(rng)
         self.shop, self.objectives, self._values = shop, objectives, measure(shop, objectives)

@@ -6,7 +6,8 @@ from copy import copy
 from dataclasses import replace
 from statistics import fmean
 
-from greenshop.instances.schedule.indexed_shop import IndexedShop, Rates
+from greenshop.instances.schedule.compiled.costs import Rates
+from greenshop.instances.schedule.compiled.shop import CompiledShop
 from greenshop.instances.schedule.objectives import TOTAL_WORKLOAD, ScheduleObjective, Shape
 
 from .draft import Draft
@@ -25,14 +26,16 @@ class Goal:
 
     def __init__(
         self,
-        shop: IndexedShop,
+        shop: CompiledShop,
         weights: Mapping[ScheduleObjective, float],
         caps: Mapping[Shape, float],
         strictness: float,
     ) -> None:
         weights = weights or {TOTAL_WORKLOAD: 1}
         shares = {
-            own: weight / sum(weights.values()) / (fmean(shop.least_costs(shop.rates(own))) or 1)
+            own: weight
+            / sum(weights.values())
+            / (fmean(shop.costs.least(shop.costs.rates(own))) or 1)
             for own, weight in weights.items()
         }
         self.rates = mixed_rates(shop, shares)
@@ -45,8 +48,8 @@ class Goal:
         self.spread = caps.get(Shape.RANGE_OF_ENDS, math.inf)
         self._rank_options(shop, self.rates)
 
-    def _rank_options(self, shop: IndexedShop, rates: Rates) -> None:
-        self.least = shop.least_costs(rates)
+    def _rank_options(self, shop: CompiledShop, rates: Rates) -> None:
+        self.least = shop.costs.least(rates)
         self.options: list[list[Option]] = [  # of each operation, the cheapest first
             sorted(
                 ((k, p, costs[k] - min(costs.values()), p - fastest) for k, p in times.items()),
@@ -55,7 +58,7 @@ class Goal:
             for times, costs, fastest in zip(shop.times, rates.option, shop.fastest)
         ]
 
-    def surcharged(self, shop: IndexedShop, prices: Sequence[float]) -> "Goal":
+    def surcharged(self, shop: CompiledShop, prices: Sequence[float]) -> "Goal":
         """The same goal, whose insertions see a price on each machine's ticks."""
         twin = copy(self)
         option = [
@@ -77,10 +80,10 @@ class Goal:
         return draft.total(self.rates) + self.excess * over
 
 
-def mixed_rates(shop: IndexedShop, weights: Mapping[ScheduleObjective, float]) -> Rates:
+def mixed_rates(shop: CompiledShop, weights: Mapping[ScheduleObjective, float]) -> Rates:
     """A weighted sum of objectives that are sums."""
     machines = range(len(shop.machines))
-    parts = [(weight, shop.rates(objective)) for objective, weight in weights.items()]
+    parts = [(weight, shop.costs.rates(objective)) for objective, weight in weights.items()]
     moving = [(w, rates.move) for w, rates in parts if rates.move]
     return Rates(
         [

@@ -10,7 +10,7 @@ from random import Random
 
 from greenshop.heuristics.nsga2 import Individual, Nsga2Params
 from greenshop.heuristics.stopping import Budget
-from greenshop.instances.schedule.indexed_shop import IndexedShop
+from greenshop.instances.schedule.compiled.shop import CompiledShop
 from greenshop.instances.schedule.objectives import ScheduleObjective, Shape, guides
 
 from .genetic import JobString, PlainOperators, Strings, critical_path, interleave
@@ -37,7 +37,7 @@ class HybridOperators(PlainOperators):
     """Initial rules, IPOX and MPX, dynamic crowding, and local search by subpopulation."""
 
     def __init__(
-        self, shop: IndexedShop, objectives: Sequence[ScheduleObjective], rng: Random
+        self, shop: CompiledShop, objectives: Sequence[ScheduleObjective], rng: Random
     ) -> None:
         super().__init__(shop, objectives, rng)
         size = len(shop.networks) * len(shop.machines)
@@ -54,7 +54,7 @@ class HybridOperators(PlainOperators):
         self.cleanest = self.cheapest[fullest]
 
     def _cheapest(self, objective: ScheduleObjective) -> list[int]:
-        least = self.shop.running_costs(self.shop.rates(objective))
+        least = self.shop.costs.running(self.shop.costs.rates(objective))
         return [min(costs, key=costs.__getitem__) for costs in least]
 
     def create(self) -> Strings:

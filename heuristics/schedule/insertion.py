@@ -3,7 +3,7 @@
 import math
 from random import Random
 
-from greenshop.instances.schedule.indexed_shop import IndexedShop
+from greenshop.instances.schedule.compiled.shop import CompiledShop
 from greenshop.instances.shop.network import members
 
 from .beam import Beam, Stretch, Style
@@ -17,7 +17,7 @@ MOST_REMEMBERED_SETS = 100_000
 class Inserter:
     """Places stretches, remembering which operations can come first in each set."""
 
-    def __init__(self, shop: IndexedShop, rng: Random) -> None:
+    def __init__(self, shop: CompiledShop, rng: Random) -> None:
         self.shop, self.rng = shop, rng
         self._sets: dict[tuple[int, int], tuple[list[int], list[int]]] = {}
 

@@ -63,7 +63,7 @@ def _first(dispatcher: BackwardDispatcher) -> Policy:
     """Each machine joins in as late as its load on the cheapest routes allows."""
     shop, count = dispatcher.shop, len(dispatcher.shop.machines)
     loads = [1] * count
-    for j, route in enumerate(shop.cheapest_routes(shop.least_costs(dispatcher.rates))):
+    for j, route in enumerate(shop.cheapest_routes(shop.costs.least(dispatcher.rates))):
         for o in shop.spread_out(j, route):
             loads[dispatcher.home[o]] += shop.times[o][dispatcher.home[o]]
     joins_at = [sum(min(load, own) for load in loads) / sum(loads) for own in loads]

@@ -7,7 +7,7 @@ from random import Random
 
 from greenshop.heuristics.orders import random_route
 from greenshop.heuristics.stopping import Clock
-from greenshop.instances.schedule.indexed_shop import IndexedShop
+from greenshop.instances.schedule.compiled.shop import CompiledShop
 from greenshop.instances.shop.network import members
 
 from .beam import Stretch, Style
@@ -59,7 +59,7 @@ RUIN, RECREATE = RuinParams(), RecreateParams()
 class Rebuilder:
     """Makes neighbours of drafts, and drafts from nothing."""
 
-    def __init__(self, shop: IndexedShop, rng: Random) -> None:
+    def __init__(self, shop: CompiledShop, rng: Random) -> None:
         self.shop, self.rng, self.inserter = shop, rng, Inserter(shop, rng)
 
     def construct(self, goal: Goal, clock: Clock) -> Draft | None:

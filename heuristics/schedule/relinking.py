@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from random import Random
 
-from greenshop.instances.schedule.indexed_shop import IndexedShop
+from greenshop.instances.schedule.compiled.shop import CompiledShop
 
 from .draft import Draft
 from .tabu import TabuSearch
@@ -32,7 +32,7 @@ RELINK = RelinkParams()
 class Relinker:
     """Keeps a few good drafts that differ from one another."""
 
-    def __init__(self, shop: IndexedShop, rng: Random) -> None:
+    def __init__(self, shop: CompiledShop, rng: Random) -> None:
         self.shop, self.rng = shop, rng
         self.members: list[Draft] = []
         self.stale = 0

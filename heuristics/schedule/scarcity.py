@@ -8,7 +8,7 @@ import math
 from dataclasses import dataclass
 
 from greenshop.heuristics.stopping import Clock
-from greenshop.instances.schedule.indexed_shop import IndexedShop
+from greenshop.instances.schedule.compiled.shop import CompiledShop
 
 from .goal import Goal
 
@@ -29,7 +29,7 @@ SCARCITY = ScarcityParams()
 class Scarcity:
     """Remembers the prices of each cap, in mean idle rates."""
 
-    def __init__(self, shop: IndexedShop) -> None:
+    def __init__(self, shop: CompiledShop) -> None:
         self.shop = shop
         self._prices: dict[int, list[float]] = {}
 
@@ -45,7 +45,7 @@ class Scarcity:
 
     def _balanced(self, goal: Goal, clock: Clock) -> list[float]:
         shop, prices = self.shop, [0.0] * len(self.shop.machines)
-        running, room = shop.running_costs(goal.rates), SCARCITY.usable_share * goal.due
+        running, room = shop.costs.running(goal.rates), SCARCITY.usable_share * goal.due
         for done in range(SCARCITY.rounds):
             if clock.expired():
                 break

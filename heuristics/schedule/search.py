@@ -7,7 +7,7 @@ from random import Random
 from greenshop.heuristics.archive import Vector
 from greenshop.heuristics.finds import Finds
 from greenshop.heuristics.stopping import Budget
-from greenshop.instances.schedule.indexed_shop import IndexedShop
+from greenshop.instances.schedule.compiled.shop import CompiledShop
 from greenshop.instances.schedule.objectives import (
     ScheduleObjective,
     Shape,
@@ -25,7 +25,7 @@ from .workbench import Workbench
 
 
 def search_schedules(
-    shop: IndexedShop,
+    shop: CompiledShop,
     objectives: Sequence[ScheduleObjective],
     lower: Sequence[float],
     starts: Sequence[Schedule],
@@ -77,7 +77,7 @@ class _Search(Workbench):
 
     def _first_drafts(self) -> None:
         for guide, patience in product(guides(self.objectives), ROUNDS.dispatch_patience):
-            self.offer(dispatch(self.shop, self.shop.rates(guide), patience, self.rng))
+            self.offer(dispatch(self.shop, self.shop.costs.rates(guide), patience, self.rng))
         for i in range(len(self.objectives)):
             if draft := self.rebuilder.construct(self.end_goal(i), self.budget.clock):
                 self.offer(draft)

@@ -8,7 +8,7 @@ from random import Random
 from greenshop.heuristics.annealing import anneal
 from greenshop.heuristics.archive import Archive
 from greenshop.heuristics.stopping import Budget
-from greenshop.instances.schedule.indexed_shop import IndexedShop
+from greenshop.instances.schedule.compiled.shop import CompiledShop
 from greenshop.instances.schedule.objectives import ScheduleObjective, Shape, waiting_is_traded
 
 from .draft import Draft, measure
@@ -23,7 +23,7 @@ class Workbench:
 
     def __init__(
         self,
-        shop: IndexedShop,
+        shop: CompiledShop,
         objectives: Sequence[ScheduleObjective],
         lower: Sequence[float],
         budget: Budget,

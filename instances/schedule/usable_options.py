@@ -5,11 +5,14 @@ from collections.abc import Sequence
 from greenshop.instances.narrowing import WIDE_SPAN, Narrowed, is_dominated
 from greenshop.instances.numbers import span
 from greenshop.instances.objective import names_of
+from greenshop.instances.schedule.compiled.compiler import compile_shop
+from greenshop.instances.schedule.compiled.costs import EndCosts
+from greenshop.instances.schedule.compiled.schedules import schedule_of, timed_in_order
+from greenshop.instances.schedule.compiled.shop import CompiledShop
 from greenshop.instances.shop.data import Operation
 from greenshop.instances.shop.narrowing import least_beside, narrowed_job, with_resources
 
 from .checker import ScheduleChecker
-from .indexed_shop import EndCosts, IndexedShop
 from .objectives import TOTAL_WORKLOAD, ScheduleObjective, Shape, has_shape, waiting_is_traded
 from .rows import Schedule
 
@@ -18,20 +21,20 @@ Route = list[tuple[int, int]]  # (operation, machine), in an order that preceden
 
 
 def usable_shop(
-    shop: IndexedShop, objectives: Sequence[ScheduleObjective]
-) -> Narrowed[IndexedShop, Schedule]:
+    shop: CompiledShop, objectives: Sequence[ScheduleObjective]
+) -> Narrowed[CompiledShop, Schedule]:
     """The shop without the options that only dominated schedules use."""
-    if shop.power_rules:  # a long option may be the one that earns most, or that fits the cap
+    if shop.has_power_rules:  # a long option may be the one that earns most, or that fits the cap
         return Narrowed(shop)
-    checker, names = ScheduleChecker(shop.shop), names_of(objectives)
+    checker, names = ScheduleChecker(shop.source), names_of(objectives)
     costs = {
-        guide: shop.running_costs(shop.rates(guide))
+        guide: shop.costs.running(shop.costs.rates(guide))
         for guide in (TOTAL_WORKLOAD, *objectives)
         if guide.shape is Shape.SUM
     }
     figures = (cost for own in costs.values() for options in own for cost in options.values())
     # Under shifts, all jobs in turn may take years, and only times that forbid are worth that.
-    if shop.shop.timetable.shifts and span(figures) <= WIDE_SPAN:
+    if shop.source.timetable.shifts and span(figures) <= WIDE_SPAN:
         return Narrowed(shop)
     end_together = has_shape(objectives, Shape.RANGE_OF_ENDS)
     witnesses = [_in_turn(shop, guide, end_together) for guide in costs.values()]
@@ -50,25 +53,31 @@ def usable_shop(
         useful = [k for k in times if not is_dominated([case[o][k] for case in best_cases], values)]
         if len(useful) < len(times):
             j, kept = shop.job_of[o], [shop.machines[k] for k in useful]
-            changed.setdefault(j, {})[o - shop.first[j]] = with_resources(shop.operations[o], kept)
+            changed.setdefault(j, {})[o - shop.first[j]] = with_resources(
+                shop.source.jobs[j].operations[o - shop.first[j]], kept
+            )
     if not changed:
         return Narrowed(shop)
     jobs = [
         narrowed_job(job, changed[j]) if j in changed else job
-        for j, job in enumerate(shop.shop.jobs)
+        for j, job in enumerate(shop.source.jobs)
     ]
     # Where waiting is traded or meets a rule, the grid of the whole shop's times stays.
-    tick = shop.tick if waiting_is_traded(objectives) or (shop.waits and shop.has_rules) else None
-    return Narrowed(IndexedShop(shop.shop.with_jobs(jobs), tick, objectives), witnesses)
+    tick = (
+        shop.tick
+        if waiting_is_traded(objectives) or (shop.waiting_helps and shop.has_rules)
+        else None
+    )
+    return Narrowed(compile_shop(shop.source.with_jobs(jobs), objectives, tick), witnesses)
 
 
-def _best_cases(shop: IndexedShop, objective: ScheduleObjective, costs: Costs) -> Costs:
+def _best_cases(shop: CompiledShop, objective: ScheduleObjective, costs: Costs) -> Costs:
     """For each option, a value of the objective that no schedule with that option beats.
 
     `costs` are what each option adds to a sum, or else its time.
     """
     if (shape := objective.shape) is Shape.JOB_ENDS:
-        return _best_end_cases(shop, shop.end_costs(objective))
+        return _best_end_cases(shop, shop.costs.of_ends(objective))
     if shape is Shape.RANGE_OF_ENDS:
         return [dict.fromkeys(options, 0.0) for options in costs]
     if shape is Shape.LARGEST_LOAD:
@@ -86,8 +95,8 @@ def _best_cases(shop: IndexedShop, objective: ScheduleObjective, costs: Costs) -
     return cases
 
 
-def _best_end_cases(shop: IndexedShop, costs: EndCosts) -> Costs:
-    release = shop.rules.release
+def _best_end_cases(shop: CompiledShop, costs: EndCosts) -> Costs:
+    release = shop.release
     ends = [begin + int(length) for begin, length in zip(release, shop.least(shop.fastest))]
     total, cases = costs.total(ends), []
     for j, network in enumerate(shop.networks):
@@ -103,7 +112,7 @@ def _best_end_cases(shop: IndexedShop, costs: EndCosts) -> Costs:
     return cases
 
 
-def _in_turn(shop: IndexedShop, costs: Costs, end_together: bool) -> Schedule:
+def _in_turn(shop: CompiledShop, costs: Costs, end_together: bool) -> Schedule:
     """The cheapest routes and machines, one operation after another. With `end_together`, the
     jobs' last operations end at one moment, if each can have a machine of its own."""
     routes: list[Route] = []
@@ -113,19 +122,19 @@ def _in_turn(shop: IndexedShop, costs: Costs, end_together: bool) -> Schedule:
         performed = (i for i in network.order if route >> i & 1)
         routes.append([(first + i, min(own[i], key=own[i].__getitem__)) for i in performed])
     if shop.has_rules:
-        urgency = list(zip(shop.rules.deadline, shop.rules.release))
+        urgency = list(zip(shop.deadline, shop.release))
         by_urgency = sorted(range(len(routes)), key=urgency.__getitem__)
-        return shop.in_sequence([option for j in by_urgency for option in routes[j]])
+        return timed_in_order(shop, [option for j in by_urgency for option in routes[j]])
     closing = _closing_apart(shop, costs, routes) if end_together else []
     held_back, placed, clock = {o for o, _ in closing}, [], 0
     for o, k in (option for route in routes for option in route if option[0] not in held_back):
         clock += shop.times[o][k]
         placed.append((o, k, clock))
     clock += max((shop.times[o][k] for o, k in closing), default=0)
-    return shop.schedule([*placed, *((o, k, clock) for o, k in closing)])
+    return schedule_of(shop, [*placed, *((o, k, clock) for o, k in closing)])
 
 
-def _closing_apart(shop: IndexedShop, costs: Costs, routes: Sequence[Route]) -> Route:
+def _closing_apart(shop: CompiledShop, costs: Costs, routes: Sequence[Route]) -> Route:
     """The cheapest way to close each route on a machine of its own; empty if there is none."""
     if len(routes) > len(shop.machines):
         return []

@@ -10,14 +10,21 @@ from pyomo.common.collections import ComponentMap
 from greenshop.instances.errors import InputError
 from greenshop.instances.objective import described, objective_names
 from greenshop.instances.schedule.checker import ScheduleChecker
-from greenshop.instances.schedule.indexed_shop import IndexedShop
+from greenshop.instances.schedule.compiled.compiler import compile_shop
+from greenshop.instances.schedule.compiled.coverage import formulation_for
+from greenshop.instances.schedule.compiled.features import Feature
+from greenshop.instances.schedule.compiled.horizon import long_enough
+from greenshop.instances.schedule.compiled.shop import CompiledShop
+from greenshop.instances.schedule.compiled.time_grid import (
+    TIME_INDEXED,
+    refuse_many_starts,
+    step_remark,
+)
 from greenshop.instances.schedule.objectives import SCHEDULE_OBJECTIVES, ScheduleObjective
-from greenshop.instances.schedule.time_grid import TIME_INDEXED, refuse_many_starts, step_remark
 from greenshop.instances.schedule.usable_options import usable_shop
 from greenshop.instances.shop.data import Shop
 from greenshop.models.contract import Contract, Times, offer, refuse_formulation
 
-from .coverage import formulation_for
 from .dates import add_dates, add_steps
 from .objectives import ObjectiveTerms
 from .paper import PaperFormulation
@@ -53,11 +60,11 @@ def schedule_model(
         refuse_formulation(str(formulation), TIME_INDEXED)
     ScheduleChecker(shop).require(objective_names(objectives))
     wanted = described(objectives, SCHEDULE_OBJECTIVES)
-    indexed, remarks, default = IndexedShop(shop, objectives=wanted), [], None
-    formulation = formulation_for(indexed, formulation)
+    compiled, remarks, default = compile_shop(shop, wanted), [], None
+    formulation = formulation_for(compiled, formulation)
     if horizon is None:
-        horizon = default = _default_horizon(indexed, wanted)
-        if horizon < indexed.time(indexed.horizon):
+        horizon = default = _default_horizon(compiled, wanted)
+        if horizon < compiled.time(compiled.horizon):
             remarks.append(
                 f"The model's horizon is {horizon:g}: times that are far longer were taken to "
                 "forbid their machines. To allow them, build the model with a horizon of your own."
@@ -65,26 +72,26 @@ def schedule_model(
     elif not (isinstance(horizon, Real) and 0 <= horizon < math.inf):
         raise InputError(f"should be a time from 0, but is {horizon!r}", "horizon")
     if formulation == TIME_INDEXED:
-        refuse_many_starts(indexed, math.floor(horizon / indexed.tick))
-    if formulation == TIME_INDEXED or (indexed.waits and indexed.has_rules):
-        remarks += [step_remark(indexed)]
-    model = build_schedule_model(indexed, wanted, formulation, horizon, False, is_offered=True)
+        refuse_many_starts(compiled, math.floor(horizon / compiled.tick))
+    if formulation == TIME_INDEXED or (compiled.waiting_helps and compiled.has_rules):
+        remarks += [step_remark(compiled)]
+    model = build_schedule_model(compiled, wanted, formulation, horizon, False, is_offered=True)
     model.contract.times.default_horizon = default
     return offer(model, remarks)
 
 
-def _default_horizon(shop: IndexedShop, objectives: Sequence[ScheduleObjective]) -> float:
+def _default_horizon(shop: CompiledShop, objectives: Sequence[ScheduleObjective]) -> float:
     """A user's constraint may need an option that is useless without it, so only those go that
     are out of all proportion."""
     usable = usable_shop(shop, objectives).shop
     shortest = min((p for times in shop.times for p in times.values() if p), default=0)
     longest = FORBIDDING * max(usable.time(usable.horizon) / shop.tick, shortest)
     slowest = [max((p for p in times.values() if p <= longest), default=0) for times in shop.times]
-    return shop.time(min(shop.horizon, shop.long_enough(slowest)))
+    return shop.time(min(shop.horizon, long_enough(shop, slowest)))
 
 
 def build_schedule_model(
-    shop: IndexedShop,
+    shop: CompiledShop,
     objectives: Sequence[ScheduleObjective],
     formulation: str,
     horizon: float,
@@ -101,11 +108,12 @@ def build_schedule_model(
     )
     if shop.has_rules:
         add_dates(core)
-    if shop.has_rules and shop.waits and not is_by_start:
+    if shop.has_rules and shop.waiting_helps and not is_by_start:
         add_steps(core)
     terms = ObjectiveTerms(core, in_ticks and not is_by_start)
-    if (shop.rules.has_travel or any(shop.rules.has_setups)) and not min(shop.fastest):
+    has_gaps = any(map(shop.has, (Feature.SETUPS, Feature.TRAVEL, Feature.LAG)))
+    if has_gaps and not min(shop.fastest):
         add_sequence(core)
     times = Times(ComponentMap([*core.moments(), *terms.moments()]), core.scale, core.decode)
-    model.contract = Contract("schedule", shop.shop, terms.encode, core.decode, times)
+    model.contract = Contract("schedule", shop.source, terms.encode, core.decode, times)
     return model

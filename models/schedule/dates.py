@@ -4,7 +4,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from greenshop.instances.schedule.indexed_shop import EndCosts
+from greenshop.instances.schedule.compiled.costs import EndCosts
 from greenshop.models.contract import assign
 
 from .formulation import Formulation, Timing
@@ -23,7 +23,7 @@ def add_dates(formulation: Formulation) -> None:
     @model.Constraint([key for key in keys if formulation.deadline(key) < horizon])
     def in_time(m: Any, j: str, o: str) -> Any:
         """And it ends by its deadline."""
-        return m.end[j, o] / formulation.scale <= formulation.deadline((j, o))
+        return formulation.leaves((j, o)) <= formulation.deadline((j, o))
 
 
 def add_steps(formulation: Formulation) -> None:
@@ -57,13 +57,14 @@ class JobEnds:
         @model.Constraint(list(filter(formulation.may_be_last, formulation.p)))
         def job_ends_last(m: Any, j: str, o: str) -> Any:
             """A job ends with the last of its operations."""
-            return m.job_end[j] >= m.end[j, o] / formulation.scale
+            return m.job_end[j] >= formulation.leaves((j, o))
 
         @model.Constraint(model.JOBS)
         def job_takes_its_work(m: Any, j: str) -> Any:
             """Cut: a job is on one machine at a time."""
-            own = formulation.of_job(j)
-            return m.job_end[j] >= formulation.release(own[0]) + formulation.work(own)
+            keys = formulation.of_job(j)
+            held = formulation.work(keys) + formulation.lags(keys)
+            return m.job_end[j] >= formulation.release(keys[0]) + held
 
     def total(self, costs: EndCosts, from_due: bool) -> Any:
         """An objective, in the shop's units."""

@@ -26,12 +26,10 @@ class Window(NamedTuple):
 
 def windows_of(formulation: Formulation, machine: str) -> list[Window]:
     """A machine's windows within the horizon; none if it never pauses."""
-    k, rules, time = (
-        formulation.shop.machine_index[machine],
-        formulation.shop.rules,
-        formulation.time,
-    )
-    if not (rules.pauses[k] and (clock := rules.clocks[k])):
+    shop, time = formulation.shop, formulation.time
+    k = shop.machine_index[machine]
+    clock = shop.clocks[k]
+    if not (clock and shop.pauses[k]):
         return []
     spans = clock.windows(formulation.horizon_ticks) or [(clock.opens[0], clock.closes[0])]
     return [Window(time(a), time(b), time(a - done)) for (a, b), done in zip(spans, clock.worked)]
@@ -46,7 +44,7 @@ def add_downtime(formulation: Formulation) -> None:
     may_pause = [
         (j, o, k)
         for j, o, k in options
-        if formulation.p[j, o][k] and not shop.operations[shop.index[j, o]].unbroken
+        if formulation.p[j, o][k] and not shop.unbroken[shop.index[j, o]]
     ]
     model.starts_in, model.ends_in = (
         pyo.Var(
@@ -80,7 +78,9 @@ def add_downtime(formulation: Formulation) -> None:
     def paused(m: Any, j: str, o: str) -> Any:
         return sum(m.paused_by_end[j, o, k] - m.paused_before[j, o, k] for k in machines_of[j, o])
 
-    margin = formulation.tick * (OFFERED_MARGIN if formulation.is_offered and not shop.waits else 1)
+    margin = formulation.tick * (
+        OFFERED_MARGIN if formulation.is_offered and not shop.waiting_helps else 1
+    )
 
     def moment(key: Key, at_end: bool) -> Any:
         return model.end[key] / formulation.scale if at_end else formulation.start(key)

@@ -6,7 +6,13 @@ from fractions import Fraction
 from typing import Any
 
 from greenshop.instances.numbers import exact
-from greenshop.instances.schedule.indexed_shop import TICK_NOISE, IndexedShop
+from greenshop.instances.schedule.compiled.schedules import (
+    Placed,
+    in_order,
+    placed_in,
+    timed_in_order,
+)
+from greenshop.instances.schedule.compiled.shop import TICK_NOISE, CompiledShop
 from greenshop.instances.schedule.objectives import ScheduleObjective, Shape, has_shape
 from greenshop.instances.schedule.rows import Schedule
 from greenshop.instances.shop.network import members
@@ -25,7 +31,7 @@ class Formulation:
 
     def __init__(
         self,
-        shop: IndexedShop,
+        shop: CompiledShop,
         objectives: Sequence[ScheduleObjective],
         horizon: float,
         is_offered: bool = False,
@@ -37,7 +43,8 @@ class Formulation:
         self.scale = time_scale(horizon)
         self.tick = float(shop.tick) / self.scale
         self.horizon = horizon / self.scale
-        self.jobs = shop.shop.jobs
+        self.jobs = shop.source.jobs  # for their names and routes
+        self.networks = dict(zip(shop.job_names, shop.networks))
         # An option that does not fit the horizon need not be any longer to be ruled out.
         self.too_long = too_long = 2 * self.horizon + self.tick
         self.p = {
@@ -50,7 +57,7 @@ class Formulation:
         self.fastest = {key: min(times.values()) for key, times in self.p.items()}
         self.on_machine = {m: [key for key in self.p if m in self.p[key]] for m in shop.machines}
         self.needs_machine_ends = any(objective.counts_idle for objective in objectives)
-        self.model: Any = new_model(shop.shop.name)
+        self.model: Any = new_model(shop.source.name)
         self.model.JOBS = [job.name for job in self.jobs]
         self.model.MACHINES = shop.machines
         self.model.OPERATIONS = shop.keys
@@ -80,7 +87,7 @@ class Formulation:
     def charged(self, objective: ScheduleObjective) -> Any:
         """A sum, without its moves. Eq. 2 and the corrected eq. 13: work at the cutting rate, and
         the rest at the idle rate."""
-        model, shop, rates = self.model, self.shop, self.shop.rates(objective)
+        model, shop, rates = self.model, self.shop, self.shop.costs.rates(objective)
         total = sum(
             amount * model.runs_on[option]
             for key, amounts in zip(shop.keys, rates.option)
@@ -98,7 +105,7 @@ class Formulation:
 
     def related(self, key: Key, relation: str) -> list[Key]:
         """The job's operations that are `direct`ly or at all `before`, `after` or `unordered`."""
-        network = self.shop.shop.job_named[key[0]].network
+        network = self.networks[key[0]]
         i = network.index[key[1]]
         mask = network.unordered(i) if relation == "unordered" else getattr(network, relation)[i]
         return [(key[0], network.names[q]) for q in members(mask)]
@@ -109,11 +116,11 @@ class Formulation:
 
     def of_job(self, j: str) -> list[Key]:
         """A job's operations."""
-        return [(j, name) for name in self.shop.shop.job_named[j].network.names]
+        return [(j, name) for name in self.networks[j].names]
 
     def mandatory(self, key: Key) -> bool:
         """Whether the operation lies outside every choice."""
-        network = self.shop.shop.job_named[key[0]].network
+        network = self.networks[key[0]]
         return not network.homes[network.index[key[1]]]
 
     def performed(self, key: Key) -> Any:
@@ -134,17 +141,29 @@ class Formulation:
         """When an operation starts, in the model's unit."""
         return self.model.end[key] / self.scale - self.work([key]) - self.paused(key)
 
+    def lag(self, key: Key) -> float:
+        """The time after an operation in which its job cannot go on."""
+        return self.time(self.shop.lag[self.shop.index[key]])
+
+    def lags(self, keys: Iterable[Key]) -> Any:
+        """Those of the operations, among some, that are performed."""
+        return sum(self.lag(key) * self.performed(key) for key in keys if self.lag(key))
+
+    def leaves(self, key: Key) -> Any:
+        """When an operation's job can go on after it, or ends, in the model's unit."""
+        return self.model.end[key] / self.scale + self.lags([key])
+
     def paused(self, key: Key) -> Any:
         """For how long an operation pauses."""
         return self.model.paused[key] if key in getattr(self.model, "paused", ()) else 0
 
     def release(self, key: Key) -> float:
         """The release of an operation's job."""
-        return self.time(self.shop.rules.release[self.shop.job_of[self.shop.index[key]]])
+        return self.time(self.shop.release[self.shop.job_of[self.shop.index[key]]])
 
     def deadline(self, key: Key) -> float:
         """The moment by which an operation's job must end."""
-        deadline = self.shop.rules.deadline[self.shop.job_of[self.shop.index[key]]]
+        deadline = self.shop.deadline[self.shop.job_of[self.shop.index[key]]]
         return min(self.horizon, self.time(deadline))
 
     def may_be_last(self, key: Key) -> bool:
@@ -160,43 +179,38 @@ class Formulation:
 
         With a `grid`, the starts are the model's own, moved back onto it unless its step is 0.
         """
-        shop, model, placed = self.shop, self.model, self._placed()
-        if shop.has_rules:
-            return self._by_the_rules(placed, grid)
-        floor = 0
-        if self.has(Shape.RANGE_OF_ENDS) and grid is None:
-            floor = math.floor(model.earliest_job_end.value / self.tick + 1e-3)
-        last = set({shop.job_of[o]: o for o, _, _ in placed}.values())
-        job_end: list[int | Fraction] = [0] * len(self.jobs)
-        last_end: list[int | Fraction] = [0] * len(shop.machines)
-        rebuilt = []
-        for o, k, timed in placed:
-            j = shop.job_of[o]
-            wanted = floor * (o in last) if grid is None else self._exact_end(timed, grid)
-            end = max(max(job_end[j], last_end[k]) + shop.times[o][k], wanted)
-            job_end[j] = last_end[k] = end
-            rebuilt.append((o, k, end))
-        return shop.schedule(rebuilt)
+        placed = self._placed()
+        order = [(o, k) for o, k, _ in placed]
+        return timed_in_order(self.shop, order, self._holds(placed, grid))
 
-    def _by_the_rules(
-        self, placed: Sequence[tuple[int, int, float]], grid: Fraction | None
-    ) -> Schedule:
-        shop, model, held_until = self.shop, self.model, dict[int, Any]()
-        for o, _, _ in placed if grid is not None or shop.waits else ():
-            start = model.start[shop.keys[o]]() / float(shop.tick)
-            held_until[o] = (
-                round(start) if shop.waits else self._exact_end(start, grid or Fraction())
-            )
-        return shop.in_sequence([(o, k) for o, k, _ in placed], held_until)
+    def _holds(self, placed: Sequence[Placed], grid: Fraction | None) -> dict[int, int | Fraction]:
+        """The ticks before which operations are not to start, since the model has them wait."""
+        shop, model = self.shop, self.model
 
-    def _placed(self) -> list[tuple[int, int, float]]:
-        """(operation, machine, end in ticks), in the model's order."""
+        def start(o: int) -> float:
+            return model.start[shop.keys[o]]() / float(shop.tick)
+
+        if shop.has_rules and shop.waiting_helps:
+            return {o: round(start(o)) for o, _, _ in placed}
+        if grid is not None and shop.has_rules:
+            return {o: self._exact(start(o), grid) for o, _, _ in placed}
+        if grid is not None:
+            return {o: self._exact(end, grid) - shop.times[o][k] for o, k, end in placed}
+        if not self.has(Shape.RANGE_OF_ENDS):
+            return {}
+        floor = math.floor(model.earliest_job_end.value / self.tick + 1e-3)
+        lasts = {shop.job_of[o]: (o, k) for o, k, _ in placed}
+        return {o: floor - shop.times[o][k] for o, k in lasts.values()}
+
+    def _placed(self) -> list[Placed]:
+        """In the model's order."""
         shop, model, tick = self.shop, self.model, float(self.shop.tick)
-        placed = shop.in_order(
+        chosen = (
             (shop.index[j, o], shop.machine_index[m], model.end[j, o]() / tick)
             for j, o, m in model.OPTIONS
             if model.runs_on[j, o, m]() > 0.5
         )
+        placed = in_order(shop, chosen)
         # Where operations take no time, the times do not show the order.
         if hasattr(model, "place"):
             return sorted(placed, key=lambda row: model.place[shop.keys[row[0]]].value or 0)
@@ -210,8 +224,8 @@ class Formulation:
                 placed[n] = row
         return placed
 
-    def _exact_end(self, ticks: float, grid: Fraction) -> Fraction:
-        """An end in ticks, without a solver's noise."""
+    def _exact(self, ticks: float, grid: Fraction) -> Fraction:
+        """A moment in ticks, without a solver's noise."""
         tick = self.shop.tick
         if grid > 1e-8 * self.horizon * self.scale:
             return math.floor(ticks * tick / grid + TICK_NOISE) * grid / tick
@@ -225,17 +239,19 @@ class Timing:
 
     def __init__(self, formulation: Formulation, schedule: Schedule) -> None:
         shop = formulation.shop
-        placed = shop.placed(schedule)
+        placed = placed_in(shop, schedule)
         self.schedule = schedule
         self.machine = {shop.keys[o]: shop.machines[k] for o, k, _ in placed}
         self.end = {shop.keys[o]: end * formulation.tick for o, _, end in placed}
-        tick, start_of = formulation.tick, shop.rules.start_of
+        tick, start_of = formulation.tick, shop.start_of
         self.start = {shop.keys[o]: tick * start_of(o, k, _whole(end)) for o, k, end in placed}
         self.rank = {key: rank for rank, key in enumerate(self.end)}
         self.last_of_job = {key[0]: key for key in self.end}
-        self.job_end = {j: self.end[key] for j, key in self.last_of_job.items()}
+        self.job_end = {
+            j: self.end[key] + formulation.lag(key) for j, key in self.last_of_job.items()
+        }
         self.machine_end = {
-            shop.machines[k]: tick * shop.rules.worked_by(k, _whole(end)) for _, k, end in placed
+            shop.machines[k]: tick * shop.worked_by(k, _whole(end)) for _, k, end in placed
         }
 
     def precedes(self, a: Key, b: Key) -> bool:

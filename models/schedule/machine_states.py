@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyomo.environ as pyo
 
-from greenshop.instances.schedule.time_grid import Bill, TimeGrid
+from greenshop.instances.schedule.compiled.time_grid import Bill, TimeGrid
 from greenshop.models.contract import assign, put
 
 from .flows import Start
@@ -95,7 +95,7 @@ class MachineStates:
     def _setup(self, m: str, a: Key, b: Key) -> int:
         shop = self.shop
         before = -1 if a == START else shop.index[a]
-        return shop.rules.setup(shop.machine_index[m], before, shop.index[b])
+        return shop.setup(shop.machine_index[m], before, shop.index[b])
 
     def _arcs(self, machines: Any) -> list[tuple[str, int]]:
         return [(m, n) for m in self.nodes if m in machines for n in range(len(self.nodes[m]) - 1)]
@@ -237,7 +237,7 @@ class MachineStates:
         for key, m in timing.machine.items():
             k, nodes = shop.machine_index[m], self.nodes[m]
             setup = self._setup(m, last[m], key) if (m, key) in self._splits else 0
-            done = shop.rules.worked_by(k, round(timing.end[key] / tick))
+            done = shop.worked_by(k, round(timing.end[key] / tick))
             begun = done - shop.times[shop.index[key]][k] - setup
             taken.add((m, key, setup, done))
             a, b = bisect_left(nodes, free[m]), bisect_left(nodes, begun)

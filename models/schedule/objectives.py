@@ -25,7 +25,7 @@ class ObjectiveTerms:
         expressions = {}
         for objective in formulation.objectives:
             if self.job_ends and objective.end_form:
-                costs = formulation.shop.end_costs(objective)
+                costs = formulation.shop.costs.of_ends(objective)
                 expressions[objective] = self.job_ends.total(costs, objective.end_form.from_due)
             elif objective.is_shop_time:
                 self.times[objective.name] = self._time(objective)
@@ -63,7 +63,7 @@ class ObjectiveTerms:
 
     def _sum(self, objective: ScheduleObjective) -> Any:
         formulation, model, shop = self.formulation, self.model, self.formulation.shop
-        rates, total = shop.rates(objective), formulation.charged(objective)
+        rates, total = shop.costs.rates(objective), formulation.charged(objective)
         if rates.move:
             add_moves(formulation)
             total += sum(

@@ -92,7 +92,7 @@ class PaperFormulation(Formulation):
         model.Z = pyo.Var(free, domain=pyo.Binary)
         arcs = []
         for (i, h), names in self.R.items():
-            network, route = self.shop.shop.job_named[i].network, self.routes[i][h]
+            network, route = self.networks[i], self.routes[i][h]
             for b in names:
                 past = network.before[network.index[b]] & route
                 arcs += [

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from greenshop.instances.schedule.power import with_noise
-from greenshop.instances.schedule.time_grid import TimeGrid
+from greenshop.instances.schedule.compiled.power import with_noise
+from greenshop.instances.schedule.compiled.time_grid import TimeGrid
 
 from .flows import Start
 

@@ -1,5 +1,5 @@
 """One order of all operations. Times give it, unless operations that take no time share a moment;
-setups and travel then depend on which of them comes first."""
+setups, lags and travel then depend on which of them comes first."""
 
 from typing import Any
 

@@ -24,11 +24,11 @@ Gaps = dict[tuple[Key, Key], float]
 def setup_gaps(formulation: Formulation, machine: str) -> tuple[Gaps, Gaps]:
     """For the pairs that may follow each other, the setups above 0, and the least gaps."""
     shop, k = formulation.shop, formulation.shop.machine_index[machine]
-    if not shop.rules.has_setups[k]:
+    if not shop.has_setups[k]:
         return {}, {}
     keys = [START, *formulation.on_machine[machine]]
     numbers = [-1, *map(shop.index.__getitem__, keys[1:])]
-    direct = np.array([[shop.rules.setup(k, a, b) for b in numbers] for a in numbers], dtype=float)
+    direct = np.array([[shop.setup(k, a, b) for b in numbers] for a in numbers], dtype=float)
     least = direct.copy()
     for n, o in enumerate(numbers[1:], 1):
         least = np.minimum(least, least[:, n, None] + shop.times[o][k] + least[n])
@@ -48,7 +48,7 @@ def may_precede(formulation: Formulation, a: Key, b: Key) -> bool:
     """Whether some schedule performs both, `a` first."""
     if a[0] != b[0]:
         return True
-    network = formulation.shop.shop.job_named[a[0]].network
+    network = formulation.networks[a[0]]
     i = network.index[a[1]]
     return not (network.before[i] | network.excluded[i] | 1 << i) >> network.index[b[1]] & 1
 

@@ -29,9 +29,8 @@ def add_spread(formulation: Formulation) -> Any:
     @model.Constraint(closing)
     def no_job_ends_sooner(m: Any, j: str, o: str) -> Any:
         """And it ends no sooner than the earliest job end."""
-        return m.earliest_job_end <= m.end[j, o] / formulation.scale + formulation.horizon * (
-            1 - m.closes[j, o]
-        )
+        unless = formulation.horizon * (1 - m.closes[j, o])
+        return m.earliest_job_end <= formulation.leaves((j, o)) + unless
 
     model.spread_not_negative = pyo.Constraint(expr=model.earliest_job_end <= model.cmax)
     return model.cmax - model.earliest_job_end

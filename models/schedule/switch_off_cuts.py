@@ -19,7 +19,7 @@ def add_switch_off_cuts(formulation: Formulation, leads: Callable[[Key, Key], An
     """Add the cuts to a model that has `machine_end`. `leads` is 1 if the first of two unordered
     operations comes before the second."""
     model = formulation.model
-    steady = [k for k, pauses in zip(model.MACHINES, formulation.shop.rules.pauses) if not pauses]
+    steady = [k for k, pauses in zip(model.MACHINES, formulation.shop.pauses) if not pauses]
     visits = list(dict.fromkeys((k, key[0]) for k in steady for key in formulation.on_machine[k]))
     cells = [(k, *key) for k, j in visits for key in formulation.of_job(j)]
     model.within = pyo.Var(cells, bounds=(0, 1))

@@ -10,6 +10,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from greenshop.instances.schedule.compiled.features import Feature
 from greenshop.models.contract import assign
 from greenshop.models.routes import add_branches, encode_branches
 
@@ -47,7 +48,7 @@ class TightFormulation(Formulation):
         self.add_times()
         self._order_jobs()
         self._order_machines()
-        if self.shop.rules.has_travel:
+        if self.shop.has(Feature.TRAVEL):
             add_travel(self)
         self._bound_makespan()
         if self.needs_machine_ends:
@@ -56,7 +57,7 @@ class TightFormulation(Formulation):
 
     def add_times(self) -> None:
         """Add what says for how long each operation pauses."""
-        if any(self.shop.rules.pauses):
+        if any(self.shop.pauses):
             add_downtime(self)
 
     def needs_order(self, k: str) -> bool:
@@ -73,7 +74,7 @@ class TightFormulation(Formulation):
     def _least_work(self, key: Key, relation: str) -> float:
         others = set(self.related(key, relation))
         weights = [self.fastest[other] * (other in others) for other in self.of_job(key[0])]
-        return self.shop.shop.job_named[key[0]].network.cheapest(weights)[0]
+        return self.networks[key[0]].cheapest(weights)[0]
 
     def _latest(self, key: Key) -> float:
         return max(0, self.deadline(key) - self.tail[key])
@@ -81,13 +82,13 @@ class TightFormulation(Formulation):
     def start(self, key: Key) -> Any:
         return self.model.finish[key] - self.work([key]) - self.paused(key)
 
-    def _waits(self, a: Key, b: Key, unless: Any) -> Any:
-        """`b` starts after `a` ends, unless the expression is 1 or more."""
-        big = max(0, self._latest(a) - self.head[b])
-        return self.start(b) >= self.model.finish[a] - big * unless
+    def _waits(self, a: Key, b: Key, unless: Any, lag: float = 0) -> Any:
+        """`b` starts `lag` after `a` ends or later, unless the expression is 1 or more."""
+        big = max(0, self._latest(a) + lag - self.head[b])
+        return self.start(b) >= self.model.finish[a] + lag - big * unless
 
     def _pauses(self, k: str) -> bool:
-        return self.shop.rules.pauses[self.shop.machine_index[k]]
+        return self.shop.pauses[self.shop.machine_index[k]]
 
     def _worked_by_end(self, key: Key, k: str) -> Any:
         """A machine's working time when an operation ends on it; its end, if it runs elsewhere."""
@@ -117,7 +118,7 @@ class TightFormulation(Formulation):
         @model.Constraint(arcs)
         def precedence(m: Any, j: str, a: str, b: str) -> Any:
             """Eq. 6: an operation ends before its successor starts."""
-            return self.start((j, b)) >= m.finish[j, a]
+            return self.start((j, b)) >= m.finish[j, a] + self.lags([(j, a)])
 
         @model.Constraint([(j, a, b) for j, a, b in free if a < b])
         def one_comes_first(m: Any, j: str, a: str, b: str) -> Any:
@@ -133,7 +134,7 @@ class TightFormulation(Formulation):
         @model.Constraint(free)
         def job_in_one_place(m: Any, j: str, a: str, b: str) -> Any:
             """Eq. 8: it ends before the other starts."""
-            return self._waits((j, a), (j, b), 1 - m.first[j, a, b])
+            return self._waits((j, a), (j, b), 1 - m.first[j, a, b], self.lag((j, a)))
 
         beside = [
             (j, a, b, c)
@@ -157,7 +158,8 @@ class TightFormulation(Formulation):
                 self.fastest[a] * self.leads(a, key) for a in self.related(key, "unordered")
             )
             work = self.work([key, *self.related(key, "before")]) + self.paused(key)
-            return m.finish[key] >= self.release(key) + work + sooner
+            lags = self.lags(self.related(key, "before"))
+            return m.finish[key] >= self.release(key) + work + lags + sooner
 
     def _order_machines(self) -> None:
         model = self.model
@@ -226,13 +228,14 @@ class TightFormulation(Formulation):
             later = sum(
                 self.fastest[b] * self.leads(key, b) for b in self.related(key, "unordered")
             )
-            return m.cmax >= m.finish[key] + self.work(self.related(key, "after")) + later
+            after = self.related(key, "after")
+            return m.cmax >= m.finish[key] + self.work(after) + self.lags([key, *after]) + later
 
         @model.Constraint(model.JOBS)
         def job_length(m: Any, j: str) -> Any:
             """Cut: a job is on one machine at a time."""
-            own = self.of_job(j)
-            return m.cmax >= self.release(own[0]) + self.work(own)
+            keys = self.of_job(j)
+            return m.cmax >= self.release(keys[0]) + self.work(keys) + self.lags(keys)
 
         @model.Constraint(model.MACHINES)
         def machine_load(m: Any, k: str) -> Any:
@@ -273,7 +276,10 @@ class TightFormulation(Formulation):
         for job in self.jobs:
             for key in ((job.name, job.network.names[i]) for i in job.network.order):
                 if key not in finish:
-                    past = (finish[a] for a in self.related(key, "direct"))
+                    past = (
+                        finish[a] + (self.lag(a) if a in timing.end else 0)
+                        for a in self.related(key, "direct")
+                    )
                     finish[key] = max(past, default=self.release(key))
         assign(model.runs_on, lambda j, o, k: timing.machine.get((j, o)) == k)
         assign(model.finish, lambda j, o: finish[j, o])

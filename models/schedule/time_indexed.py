@@ -12,10 +12,11 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from greenshop.instances.schedule.indexed_shop import TICK_NOISE
+from greenshop.instances.schedule.compiled.schedules import schedule_of
+from greenshop.instances.schedule.compiled.shop import TICK_NOISE
+from greenshop.instances.schedule.compiled.time_grid import Bill, TimeGrid
 from greenshop.instances.schedule.objectives import ScheduleObjective, Shape
 from greenshop.instances.schedule.rows import Schedule
-from greenshop.instances.schedule.time_grid import Bill, TimeGrid
 from greenshop.models.contract import assign
 
 from .flows import Start, add_job_flows, encode_job_flows
@@ -43,7 +44,7 @@ class TimeIndexedFormulation(TightFormulation):
             add_power_cap(self.model, self.grid, self._all_starts())
 
     def needs_order(self, k: str) -> bool:
-        has_setups = self.shop.rules.has_setups[self.shop.machine_index[k]]
+        has_setups = self.shop.has_setups[self.shop.machine_index[k]]
         return has_setups or not all(self.p[key][k] for key in self.on_machine[k])
 
     def needs_neighbours(self, k: str) -> bool:
@@ -119,7 +120,10 @@ class TimeIndexedFormulation(TightFormulation):
     def _add_last_end(self) -> None:
         """Add `last_end_at[time]`. A cap on the makespan then bars every start that ends later."""
         model, time = self.model, self.shop.time
-        self.ends = ends = sorted({0, *(start.end for start in self._all_starts())})
+        lag, operation = self.shop.lag, self.shop.power.operation
+        starts = self._all_starts()
+        job_ends = (start.end + lag[operation[start.option]] for start in starts)
+        self.ends = ends = sorted({0, *(start.end for start in starts), *job_ends})
         model.last_end_at = pyo.Var(list(map(time, ends)), domain=pyo.Binary)
         model.reaches = pyo.Var(range(len(ends)), bounds=(0, 1))
         model.reaches[0].setlb(1)
@@ -144,7 +148,7 @@ class TimeIndexedFormulation(TightFormulation):
 
     def charged(self, objective: ScheduleObjective) -> Any:
         """What each start costs, and what the machines do between operations."""
-        bill = Bill(self.grid, self.shop.power_rates(objective, self.grid.until))
+        bill = Bill(self.grid, self.shop.costs.power_rates(objective, self.grid.until))
         starts = self._all_starts()
         options, positions = (
             np.array(own, dtype=int)
@@ -163,7 +167,7 @@ class TimeIndexedFormulation(TightFormulation):
         encode_job_flows(model)
         self.states.encode(timing, self.tick)
         if self.has(Shape.LATEST_END):
-            last = max(row.end for row in timing.schedule)
+            last = self.scale * max(timing.job_end.values())
             assign(model.last_end_at, lambda t: abs(t - last) < noise)
             assign(model.reaches, lambda n: shop.time(self.ends[n]) < last + noise)
 
@@ -172,4 +176,4 @@ class TimeIndexedFormulation(TightFormulation):
         places = {o: n for n, (o, _, _) in enumerate(self._placed())}
         taken = [start for start in self._all_starts() if (start.taken.value or 0) > 0.5]
         rows = [(*self.shop.power.pairs[start.option], start.end) for start in taken]
-        return self.shop.schedule(sorted(rows, key=lambda row: places.get(row[0], 0)))
+        return schedule_of(self.shop, sorted(rows, key=lambda row: places.get(row[0], 0)))

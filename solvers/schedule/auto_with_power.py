@@ -1,6 +1,7 @@
 """The default method where waiting pays: under a tariff, a power cap or switching off."""
 
-from greenshop.instances.schedule.time_grid import search_step
+from greenshop.instances.schedule.compiled.features import Feature
+from greenshop.instances.schedule.compiled.time_grid import search_step
 
 from .branch_price.stage import is_too_large
 from .stage_params import STAGES
@@ -49,4 +50,6 @@ def _priced_objectives(stages: Stages) -> list[int]:
     if is_too_large(shop) or search_step(shop, shop.horizon) > shop.step:
         return []
     places = enumerate(stages.objectives)
-    return [p for p, objective in places if objective.power_form and shop.varies_with_time]
+    return [
+        p for p, objective in places if objective.power_form and shop.has(Feature.VARYING_RATES)
+    ]

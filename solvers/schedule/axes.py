@@ -9,10 +9,10 @@ import numpy as np
 
 from greenshop.instances.numbers import common_step, exact, least_difference, useful_step
 from greenshop.instances.objective import described
-from greenshop.instances.schedule.indexed_shop import IndexedShop
+from greenshop.instances.schedule.compiled.compiler import compile_shop
+from greenshop.instances.schedule.compiled.shop import CompiledShop
+from greenshop.instances.schedule.compiled.time_grid import step_remark
 from greenshop.instances.schedule.objectives import SCHEDULE_OBJECTIVES, ScheduleObjective, Shape
-from greenshop.instances.schedule.rules import rule_times
-from greenshop.instances.schedule.time_grid import step_remark
 from greenshop.instances.schema import SECONDS
 from greenshop.instances.shop.data import Shop
 from greenshop.solvers.fronts.axis import Axis
@@ -22,12 +22,12 @@ from .power_bounds import least_charge
 
 
 def schedule_axes(
-    shop: IndexedShop, objectives: Sequence[ScheduleObjective], grid: Fraction | None = None
+    shop: CompiledShop, objectives: Sequence[ScheduleObjective], grid: Fraction | None = None
 ) -> list[Axis]:
     """The objectives, each with the step between its values. Starts lie on multiples of `grid`,
     by default the tick, or anywhere if it is 0."""
     grid = shop.tick if grid is None else grid
-    of_rules = ([float(time) / float(shop.tick)] for time in rule_times(shop.shop))
+    of_rules = ([time] for time in shop.rule_times)
     least_time = least_difference([*(times.values() for times in shop.times), *of_rules])
 
     def of_time(objective: ScheduleObjective) -> Axis:
@@ -37,19 +37,19 @@ def schedule_axes(
         return replace(axis, cap_room=1e-7) if objective.waiting_can_help else axis
 
     def of_sum(objective: ScheduleObjective) -> Axis:
-        rates = shop.rates(objective)
+        rates = shop.costs.rates(objective)
         moves = [amount for row in rates.move or () for amount in row]
         amounts = [amount for costs in rates.option for amount in costs.values()] + moves
         waits = [rate * float(grid / shop.tick) for rate in rates.last_end]
         step = useful_step(amounts + waits) if grid or not any(rates.last_end) else 0
         singles = moves + [rate * least_time for rate in rates.last_end if rate]
-        groups = [costs.values() for costs in shop.running_costs(rates)]
+        groups = [costs.values() for costs in shop.costs.running(rates)]
         finest = least_difference([*groups, *([amount] for amount in singles)])
         axis = Axis(objective.name, step, finest=finest)
-        return _under_power_rules(axis, shop, objective) if shop.power_rules else axis
+        return _under_power_rules(axis, shop, objective) if shop.has_power_rules else axis
 
     def of_job_ends(objective: ScheduleObjective) -> Axis:
-        _, once, per_tick = shop.end_costs(objective)
+        _, once, per_tick = shop.costs.of_ends(objective)
         amounts = once + [rate * float(grid / shop.tick) for rate in per_tick]
         finest = least_difference([once, [rate * least_time for rate in per_tick if rate]])
         if not any(once + per_tick):  # every weight is 0
@@ -62,14 +62,14 @@ def schedule_axes(
     ]
 
 
-def _under_power_rules(flat: Axis, shop: IndexedShop, objective: ScheduleObjective) -> Axis:
+def _under_power_rules(flat: Axis, shop: CompiledShop, objective: ScheduleObjective) -> Axis:
     """A value is made of draws for whole ticks and of amounts of energy, each at some rate."""
     if not objective.power_form:
         return flat
-    rates, power = shop.power_rates(objective, shop.horizon), shop.power
+    rates, power = shop.costs.power_rates(objective, shop.horizon), shop.power
     restarts = power.restart_kwh[power.switches_off]
     draws, per_kwh = np.r_[power.kw, power.standby_kw].tolist(), rates.per_kwh.values.tolist()
-    tick_hours = shop.tick * Fraction(SECONDS[shop.shop.time_unit], 3600)
+    tick_hours = shop.tick * Fraction(SECONDS[shop.source.time_unit], 3600)
     kwh = [
         *(exact(kw) * tick_hours for kw in {*draws}),
         *np.r_[power.instant_kwh, restarts].tolist(),
@@ -93,7 +93,7 @@ def user_model_axes(
     of those are solved now.
     """
     built_for = described(list(model.contract.as_built.objectives), SCHEDULE_OBJECTIVES)
-    indexed, times = IndexedShop(shop, objectives=built_for), model.contract.times
+    compiled, times = compile_shop(shop, built_for), model.contract.times
     own = model.contract.as_built.grid(model, times.moments, times.scale)
     only_makespan = [objective.shape for objective in objectives] == [Shape.LATEST_END]
     if own != 0 and times.default_horizon is not None and not only_makespan:
@@ -101,9 +101,9 @@ def user_model_axes(
             f"Your constraints on times were solved within the default horizon of "
             f"{times.default_horizon:g}. If they make machines wait, a longer one may allow more."
         )
-    grid = Fraction(0) if own is None else common_step([own, indexed.tick])
+    grid = Fraction(0) if own is None else common_step([own, compiled.tick])
     # With rules, the model has steps of its own, and its builder has said so.
-    if grid and not indexed.has_rules and any(goal.waiting_can_help for goal in objectives):
-        run.note(step_remark(indexed, grid))
-    pairs = zip(schedule_axes(indexed, objectives, grid), schedule_axes(indexed, objectives))
+    if grid and not compiled.has_rules and any(goal.waiting_can_help for goal in objectives):
+        run.note(step_remark(compiled, grid))
+    pairs = zip(schedule_axes(compiled, objectives, grid), schedule_axes(compiled, objectives))
     return [replace(axis, spacing=on_ticks.step) for axis, on_ticks in pairs], grid

@@ -5,7 +5,7 @@ from itertools import accumulate
 
 import numpy as np
 
-from greenshop.instances.schedule.indexed_shop import IndexedShop
+from greenshop.instances.schedule.compiled.shop import CompiledShop
 from greenshop.instances.schedule.objectives import ScheduleObjective, Shape
 
 from .earliest import Earliest, least_work_beside, machine_groups, mandatory_operations
@@ -28,7 +28,7 @@ Margins = tuple[list[int], list[int]]  # the least work before each operation, a
 
 
 def lower_bound(
-    shop: IndexedShop, objective: ScheduleObjective, earliest: Earliest | None = None
+    shop: CompiledShop, objective: ScheduleObjective, earliest: Earliest | None = None
 ) -> float:
     """A value that no schedule beats, in the shop's units. A caller may have the shop's `earliest`
     times at hand."""
@@ -38,16 +38,16 @@ def lower_bound(
         case Shape.LATEST_END:
             return shop.time(max(_latest_end(shop, earliest), latest_end_under_the_cap(shop)))
         case Shape.JOB_ENDS:
-            return job_ends_bound(earliest or Earliest(shop), shop.end_costs(objective))
+            return job_ends_bound(earliest or Earliest(shop), shop.costs.of_ends(objective))
         case Shape.LARGEST_LOAD:
             return shop.time(_busiest(shop, ([0] * len(shop.times), [0] * len(shop.times))))
-        case Shape.SUM if shop.power_rules and objective.power_form:
+        case Shape.SUM if shop.has_power_rules and objective.power_form:
             return least_charge(shop, objective)
         case Shape.SUM:
-            return sum(shop.least(shop.least_costs(shop.rates(objective))))
+            return sum(shop.least(shop.costs.least(shop.costs.rates(objective))))
 
 
-def _latest_end(shop: IndexedShop, earliest: Earliest | None) -> int:
+def _latest_end(shop: CompiledShop, earliest: Earliest | None) -> int:
     if shop.has_rules:
         earliest = earliest or Earliest(shop)
         return max(latest_end_bound(earliest), _busiest(shop, (earliest.head, earliest.tail)))
@@ -55,7 +55,7 @@ def _latest_end(shop: IndexedShop, earliest: Earliest | None) -> int:
     return max(int(max(shop.least(shop.fastest))), _busiest(shop, margins))
 
 
-def _busiest(shop: IndexedShop, margins: Margins) -> int:
+def _busiest(shop: CompiledShop, margins: Margins) -> int:
     """What some machine needs for its work, with the least work before and after that."""
     mandatory = mandatory_operations(shop)
     bound = max(
@@ -70,7 +70,7 @@ def _busiest(shop: IndexedShop, margins: Margins) -> int:
     return max(bound, _weighted(shop, mandatory, margins, bound))
 
 
-def _of_group(shop: IndexedShop, operations: list[int], machines: int, margins: Margins) -> int:
+def _of_group(shop: CompiledShop, operations: list[int], machines: int, margins: Margins) -> int:
     """For each head, the work that starts no sooner, shared evenly, and its least tail; and the
     same from the other end."""
     bound = 0
@@ -83,7 +83,7 @@ def _of_group(shop: IndexedShop, operations: list[int], machines: int, margins: 
     return bound
 
 
-def _weighted(shop: IndexedShop, operations: list[int], margins: Margins, known: int) -> int:
+def _weighted(shop: CompiledShop, operations: list[int], margins: Margins, known: int) -> int:
     """No mean of the machines' lengths exceeds the largest, whatever their weights; and in that
     mean each operation counts at least as on its lightest machine. Weights rise where work piles
     up, and the best are evaluated again in whole numbers."""

@@ -13,7 +13,8 @@ from greenshop.heuristics.stopping import Budget, Clock
 from greenshop.instances import limits
 from greenshop.instances.errors import listing
 from greenshop.instances.schedule.checker import ScheduleChecker
-from greenshop.instances.schedule.indexed_shop import IndexedShop
+from greenshop.instances.schedule.compiled.features import Feature
+from greenshop.instances.schedule.compiled.shop import CompiledShop
 from greenshop.instances.schedule.objectives import MAKESPAN, ScheduleObjective
 from greenshop.instances.shop.data import Shop
 from greenshop.solvers.run import Run
@@ -36,16 +37,11 @@ class DeadlineParams:
 DEADLINES = DeadlineParams()
 
 
-def has_deadlines(shop: IndexedShop) -> bool:
-    """Whether a schedule can end too late."""
-    return "deadline" in shop.shop.timed_keys or shop.shop.timetable.last_moment is not None
-
-
 def refutation(stages: Stages) -> str | None:
     """Why no schedule meets the deadlines, if that shows without a solver."""
     shop = stages.whole_shop
     earliest = stages.earliest if stages.earliest and stages.shop is shop else Earliest(shop)
-    deadline, jobs = shop.rules.deadline, shop.shop.jobs
+    deadline, jobs = shop.deadline, shop.source.jobs
     if hopeless := [j for j, end in enumerate(earliest.job_end) if end > deadline[j]]:
         reasons = [
             f'job "{jobs[j].name}" cannot end before {_moment(shop, earliest.job_end[j])}, '
@@ -71,7 +67,7 @@ def refutation(stages: Stages) -> str | None:
 
 
 def nearest_miss(
-    shop: IndexedShop, run: Run, clock: Clock, objectives: Sequence[ScheduleObjective] = ()
+    shop: CompiledShop, run: Run, clock: Clock, objectives: Sequence[ScheduleObjective] = ()
 ) -> Draft:
     """A draft that meets every deadline, or else the one that came nearest."""
     patience = DEADLINES.patience * (DEADLINES.extra_operations + len(shop.times))
@@ -82,10 +78,10 @@ def nearest_miss(
 
 def tell_the_miss(draft: Draft, run: Run) -> None:
     """Say which jobs end too late in a draft."""
-    shop, unit = draft.shop, draft.shop.shop.time_unit
-    overruns = [end - most for end, most in zip(draft.job_end, shop.rules.deadline)]
+    shop, unit = draft.shop, draft.shop.source.time_unit
+    overruns = [end - most for end, most in zip(draft.job_end, shop.deadline)]
     misses = [
-        f'job "{shop.shop.jobs[j].name}" ends {shop.time(overruns[j]):g} {unit} too late '
+        f'job "{shop.source.jobs[j].name}" ends {shop.time(overruns[j]):g} {unit} too late '
         f"({_limit(shop, j)})"
         for j in sorted(range(len(overruns)), key=lambda j: -overruns[j])
         if overruns[j] > 0
@@ -96,7 +92,7 @@ def tell_the_miss(draft: Draft, run: Run) -> None:
 def conflict(stages: Stages) -> str:
     """For a shop that is proven to have no schedule: jobs whose deadlines rule one out by
     themselves. Each deadline is lifted in turn, and stays off if the proof still holds."""
-    shop, clock = stages.whole_shop.shop, stages.run.clock.within(DEADLINES.explaining_seconds)
+    shop, clock = stages.whole_shop.source, stages.run.clock.within(DEADLINES.explaining_seconds)
     kept = [job.name for job in shop.jobs if job.deadline is not None]
     for done, name in enumerate(candidates := kept[:]):
         others = [other for other in kept if other != name]
@@ -124,15 +120,15 @@ def _is_impossible(shop: Shop, first: Stages, clock: Clock) -> bool:
     options = replace(first.run.options, checkpoint=None, points=None)
     run = Run(options, clock, first.run.pool)
     stages = Stages(ScheduleChecker(shop), [MAKESPAN], run, ())
-    indexed, search_clock = stages.whole_shop, clock.share(DEADLINES.search_share)
-    if not (has_deadlines(indexed) or indexed.cap):
+    compiled, search_clock = stages.whole_shop, clock.share(DEADLINES.search_share)
+    if not (compiled.has(Feature.LATEST_END) or compiled.cap):
         return False
     if refutation(stages):
         return True
-    if indexed.cap:
+    if compiled.cap:
         stages.search(search_clock.or_when(lambda: bool(stages.ledger.archive)), False)
     if stages.ledger.archive or not (
-        indexed.cap or nearest_miss(indexed, run, search_clock).overrun()
+        compiled.cap or nearest_miss(compiled, run, search_clock).overrun()
     ):
         return False
     run.clock = clock.or_when(lambda: bool(stages.ledger.archive))
@@ -141,16 +137,16 @@ def _is_impossible(shop: Shop, first: Stages, clock: Clock) -> bool:
     return not stages.ledger.archive and not stages.ledger.open_zones()
 
 
-def _moment(shop: IndexedShop, ticks: int) -> str:
-    date = shop.shop.timetable.date_of(time := shop.time(ticks))
+def _moment(shop: CompiledShop, ticks: int) -> str:
+    date = shop.source.timetable.date_of(time := shop.time(ticks))
     return f"{date:%Y-%m-%d %H:%M}" if date else f"{time:.10g}"
 
 
-def _limit(shop: IndexedShop, j: int) -> str:
-    deadline = shop.rules.deadline[j]
-    if deadline < shop.rules.last_moment:
+def _limit(shop: CompiledShop, j: int) -> str:
+    deadline = shop.deadline[j]
+    if deadline < shop.last_moment:
         return f"its deadline is {_moment(shop, deadline)}"
-    if shop.shop.timetable.horizon is None:
+    if shop.source.timetable.horizon is None:
         return f"shifts have a limit of {limits.SHIFT_DAYS:,} days"
     return f"the horizon is {_moment(shop, deadline)}"
 

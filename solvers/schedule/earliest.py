@@ -7,7 +7,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from greenshop.instances.schedule.indexed_shop import IndexedShop
+from greenshop.instances.schedule.compiled.features import Feature
+from greenshop.instances.schedule.compiled.shop import CompiledShop
 from greenshop.instances.shop.network import members
 
 MOST_GROUPS = 200  # those that most operations have as their set of machines
@@ -32,12 +33,12 @@ class Visit:
     setups: int = 0
 
 
-def mandatory_operations(shop: IndexedShop) -> list[int]:
+def mandatory_operations(shop: CompiledShop) -> list[int]:
     """Those that every route has."""
     return [o for j, own in enumerate(shop.networks) for o in shop.spread_out(j, own.root.own)]
 
 
-def machine_groups(shop: IndexedShop, operations: Sequence[int]) -> Iterator[Group]:
+def machine_groups(shop: CompiledShop, operations: Sequence[int]) -> Iterator[Group]:
     """Every single machine, the commonest sets of an operation, and the sets that those link."""
     by_set = defaultdict(list)
     for o in operations:
@@ -55,57 +56,62 @@ def machine_groups(shop: IndexedShop, operations: Sequence[int]) -> Iterator[Gro
             yield Group(list(members(own)), served)
 
 
-def least_work_beside(shop: IndexedShop, after: bool) -> list[int]:
-    """For each operation, the longest path of work that its job must do before it, or after."""
+def least_work_beside(shop: CompiledShop, after: bool) -> list[int]:
+    """For each operation, the longest path of work and lags that its job must go through before
+    its start, or after its end."""
     lengths = [0] * len(shop.times)
     for first, network in zip(shop.first, shop.networks):
-        own = [
-            shop.fastest[first + i] * (network.root.own >> i & 1) for i in range(len(network.names))
+        holds = [
+            shop.shortest_holds[first + i] if network.root.own >> i & 1 else 0
+            for i in range(len(network.names))
         ]
         direct = network.direct_after if after else network.direct
         for i in reversed(network.order) if after else network.order:
-            past = (lengths[first + q] + own[q] for q in members(direct[i]))
+            past = (lengths[first + q] + holds[q] for q in members(direct[i]))
             lengths[first + i] = max(past, default=0)
-    return lengths
+    return [length + lag for length, lag in zip(lengths, shop.lag)] if after else lengths
 
 
 class Earliest:
     """No operation starts before its `head`, and no job ends before its `job_end`."""
 
-    def __init__(self, shop: IndexedShop) -> None:
+    def __init__(self, shop: CompiledShop) -> None:
         self.shop, self.setups = shop, _least_setups(shop)
         self.head, self.tail = [0] * len(shop.times), least_work_beside(shop, after=True)
-        lengths = shop.least(shop.fastest)
+        lengths = shop.least(shop.shortest_holds)
         self.job_end = [
-            max(self._walk(j), release + int(lengths[j]))
-            for j, release in enumerate(shop.rules.release)
+            max(self._walk(j), release + int(lengths[j])) for j, release in enumerate(shop.release)
         ]
         self.groups = list(machine_groups(shop, mandatory_operations(shop)))
 
     def _walk(self, j: int) -> int:
         """Set the heads of a job. Travel counts between operations that nothing can come between,
         since a way round may be quicker than the direct one."""
-        shop, rules = self.shop, self.shop.rules
+        shop = self.shop
         first, network, mandatory = shop.first[j], shop.networks[j], shop.networks[j].root.own
         ends, done = dict[int, dict[int, int]](), dict[int, int]()
         for i in network.order:
             o, before = first + i, list(members(network.direct[i]))
-            self.head[o] = done[i] = max((done[q] for q in before), default=rules.release[j])
+            self.head[o] = done[i] = max((done[q] for q in before), default=shop.release[j])
             if not mandatory >> i & 1:
                 continue
             adjoins = len(before) == 1 and before[0] in ends
             adjoins = adjoins and not (network.unordered(i) | network.unordered(before[0]))
-            origins = ends[before[0]] if adjoins and rules.has_travel else {-1: self.head[o]}
+            origins = (
+                ends[before[0]] if adjoins and shop.has(Feature.TRAVEL) else {-1: self.head[o]}
+            )
             ready = {
-                k: min(end + rules.travel[at][k] for at, end in origins.items())
+                k: min(end + shop.travel[at][k] for at, end in origins.items())
                 for k in shop.times[o]
             }
-            ends[i] = {k: rules.end_of(o, k, ready[k], 0, self._setup(o, k)) for k in ready}
+            ends[i] = {
+                k: shop.end_of(o, k, ready[k], 0, self._setup(o, k)) + shop.lag[o] for k in ready
+            }
             self.head[o], done[i] = min(ready.values()), min(ends[i].values())
         return max(done.values())
 
     def _setup(self, o: int, k: int) -> int:
-        return self.setups[k].get(self.shop.rules.family[o], 0)
+        return self.setups[k].get(self.shop.family[o], 0)
 
     def visits(self, group: Group) -> list[Visit]:
         """Those of the jobs that need a group."""
@@ -120,20 +126,20 @@ class Earliest:
         return list(visits.values())
 
 
-def _least_setups(shop: IndexedShop) -> list[dict[int, int]]:
+def _least_setups(shop: CompiledShop) -> list[dict[int, int]]:
     """For each machine and family, the shortest setup that can come before it."""
-    rules, families = shop.rules, [Counter[int]() for _ in shop.machines]
+    families = [Counter[int]() for _ in shop.machines]
     for o, times in enumerate(shop.times):
-        for k in filter(rules.has_setups.__getitem__, times):
-            families[k][rules.family[o]] += 1
+        for k in filter(shop.has_setups.__getitem__, times):
+            families[k][shop.family[o]] += 1
 
     def least(k: int, family: int) -> int:
-        shortest = rules.setups[k][0][family]
+        shortest = shop.setups[k][0][family]
         for before, count in families[k].items():
             if not shortest:
                 break
             if before != family or count > 1:
-                shortest = min(shortest, rules.setups[k][before][family])
+                shortest = min(shortest, shop.setups[k][before][family])
         return shortest
 
     return [{family: least(k, family) for family in own} for k, own in enumerate(families)]
@@ -142,13 +148,13 @@ def _least_setups(shop: IndexedShop) -> list[dict[int, int]]:
 class Capacity:
     """The working time of some machines together from a moment on, as far as `most` work needs."""
 
-    def __init__(self, shop: IndexedShop, machines: Sequence[int], since: int, most: int) -> None:
-        rules, share = shop.rules, -(-most // len(machines))
-        clocks = [clock for k in machines if (clock := rules.clocks[k])]
+    def __init__(self, shop: CompiledShop, machines: Sequence[int], since: int, most: int) -> None:
+        share = -(-most // len(machines))
+        clocks = [clock for k in machines if (clock := shop.clocks[k])]
         until = max([since + share, *(own.done_at(own.worked_by(since) + share) for own in clocks)])
         edges = {edge for clock in clocks for window in clock.windows(until) for edge in window}
         self.moments = sorted({since, until, *(edge for edge in edges if since < edge < until)})
-        totals = [sum(rules.worked_by(k, moment) for k in machines) for moment in self.moments]
+        totals = [sum(shop.worked_by(k, moment) for k in machines) for moment in self.moments]
         self.worked = [total - totals[0] for total in totals]
 
     def done_at(self, work: int) -> int:
@@ -163,7 +169,7 @@ class Capacity:
 class GroupClock:
     """How soon a group can be through with some of its visits."""
 
-    def __init__(self, shop: IndexedShop, group: Group, visits: Sequence[Visit]) -> None:
+    def __init__(self, shop: CompiledShop, group: Group, visits: Sequence[Visit]) -> None:
         most = sum(visit.work + visit.setups for visit in visits)
         self._for_work = Capacity(shop, group.machines, min(visit.head for visit in visits), most)
         self._for_all = Capacity(shop, group.machines, 0, most)

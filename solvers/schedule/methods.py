@@ -6,17 +6,26 @@ from collections.abc import Sequence
 from greenshop.heuristics.schedule.starts.early import least_length, length_of
 from greenshop.instances.errors import InputError, listing
 from greenshop.instances.schedule.checker import ScheduleChecker
-from greenshop.instances.schedule.indexed_shop import IndexedShop
+from greenshop.instances.schedule.compiled.compiler import compile_shop
+from greenshop.instances.schedule.compiled.coverage import (
+    CP_SAT_MODEL,
+    PAPERS_ALGORITHMS,
+    START_SEARCH,
+    TIGHT_MODEL,
+    formulation_for,
+)
+from greenshop.instances.schedule.compiled.features import Feature
+from greenshop.instances.schedule.compiled.power import MOST_TICKS
+from greenshop.instances.schedule.compiled.shop import CompiledShop
+from greenshop.instances.schedule.compiled.time_grid import search_step, step_remark
 from greenshop.instances.schedule.objectives import ScheduleObjective
-from greenshop.instances.schedule.power import MOST_TICKS
 from greenshop.instances.schedule.rows import Schedule, ScheduledOperation
-from greenshop.instances.schedule.time_grid import TIME_INDEXED, search_step, step_remark
 from greenshop.solvers.problem import Answer
 from greenshop.solvers.run import CP_SAT, Run
 
 from .auto import auto
 from .auto_with_power import auto_with_power
-from .deadlines import DEADLINES, conflict, has_deadlines, nearest_miss, refutation, tell_the_miss
+from .deadlines import DEADLINES, conflict, nearest_miss, refutation, tell_the_miss
 from .power_bounds import beyond_the_cap
 from .stage_params import STAGES
 from .stages import Stages
@@ -33,15 +42,15 @@ def solve_schedule(
 ) -> Answer[ScheduledOperation]:
     """Solve by the run's method."""
     method = run.require_method(SCHEDULE_METHODS)
-    shop = IndexedShop(checker.shop, objectives=objectives)
+    shop = compile_shop(checker.shop, objectives)
     _refuse_what_is_left_out(shop, method, run)
     _keep_time_back(shop, run)
     stages = Stages(checker, objectives, run, starts, shop, narrows=method not in PAPERS_METHODS)
-    if shop.waits:
+    if shop.waiting_helps:
         run.note(step_remark(shop))
-    if shop.power_rules:
+    if shop.has_power_rules:
         _under_power_rules(stages, method)
-    elif has_deadlines(shop) and not stages.ledger.archive:
+    elif shop.has(Feature.LATEST_END) and not stages.ledger.archive:
         _under_deadlines(stages, method)
     else:
         _by_method(stages, method)
@@ -50,12 +59,12 @@ def solve_schedule(
     return Answer.of(stages.problem, stages.ledger, _points_to_write(stages))
 
 
-def _keep_time_back(shop: IndexedShop, run: Run) -> None:
-    check = STAGES.timed_check_seconds if shop.shop.timed_keys else STAGES.plain_check_seconds
-    has_power = bool(shop.power_rules) or "tariff" in shop.shop.timed_keys
+def _keep_time_back(shop: CompiledShop, run: Run) -> None:
+    check = STAGES.timed_check_seconds if shop.source.timed_keys else STAGES.plain_check_seconds
+    has_power = bool(shop.has_power_rules) or "tariff" in shop.source.timed_keys
     run.reserve.expect(
         shop.fewest_operations,
-        STAGES.power_check_seconds if shop.power_rules else check,
+        STAGES.power_check_seconds if shop.has_power_rules else check,
         STAGES.power_figures_seconds if has_power else 0,
     )
 
@@ -73,43 +82,54 @@ def _points_to_write(stages: Stages) -> int | None:
     return int(most)
 
 
-def _refuse_what_is_left_out(shop: IndexedShop, method: str, run: Run) -> None:
+def _refuse_what_is_left_out(shop: CompiledShop, method: str, run: Run) -> None:
     """Raise unless the method, the solver and the formulation all honour the shop's rules."""
     formulation, uses_cp_sat = run.options.formulation, run.options.solver == CP_SAT
-    if shop.power_rules:
-        keys = listing(shop.power_rules)
-        if method in PAPERS_METHODS:
-            cause = f"{method} starts everything early, so it cannot honour {keys}"
-            raise InputError(f"{cause}; auto, milp and heuristic do", "method")
-        if uses_cp_sat:
-            raise InputError(f"cp-sat has no {keys}, which this shop has; highs does", "solver")
-        if min(shop.horizon, least_length(shop)) > MOST_TICKS // 1024 or (
-            shop.varies_with_time and shop.horizon > MOST_TICKS // 4
-        ):
-            cause = f"the shop's times have no common step above {float(shop.tick):g}, and there"
-            raise InputError(f"{cause} are too many of those for {keys}; round the times")
+    keys = PAPERS_ALGORITHMS.refused_keys(shop)
+    if keys and method in PAPERS_METHODS:
+        cause = f"{method} starts everything early, so it cannot honour {listing(keys)}"
+        raise InputError(f"{cause}; auto, milp and heuristic do", "method")
+    keys = CP_SAT_MODEL.refused_keys(shop)
+    if keys and uses_cp_sat:
+        raise InputError(
+            f"cp-sat has no {listing(keys)}, which this shop has; highs does", "solver"
+        )
+    keys = START_SEARCH.refused_keys(shop)
+    if keys:  # every method falls back on a search
+        raise InputError(f"no search knows {listing(keys)}, which this shop has", "method")
+    if shop.has_power_rules:
+        _refuse_too_many_ticks(shop)
     if uses_cp_sat and formulation != "tight":
         cause = f"CP-SAT has a model of its own; the {formulation} formulation needs a MILP solver"
         raise InputError(cause, "formulation")
-    if formulation != (TIME_INDEXED if shop.power_rules else "tight"):
-        from greenshop.models.schedule.coverage import formulation_for
+    formulation_for(shop, formulation)
 
-        formulation_for(shop, formulation)
+
+def _refuse_too_many_ticks(shop: CompiledShop) -> None:
+    """Under power rules, times are held in arrays of fixed size."""
+    if min(shop.horizon, least_length(shop)) > MOST_TICKS // 1024 or (
+        shop.has(Feature.VARYING_RATES) and shop.horizon > MOST_TICKS // 4
+    ):
+        keys = listing(TIGHT_MODEL.refused_keys(shop))
+        cause = f"the shop's times have no common step above {float(shop.tick):g}, and there"
+        raise InputError(f"{cause} are too many of those for {keys}; round the times")
 
 
 def _under_power_rules(stages: Stages, method: str) -> None:
     """The method; and where it finds no schedule, what stands in the way."""
     shop, run, ledger = stages.whole_shop, stages.run, stages.ledger
-    if reason := beyond_the_cap(shop) or (has_deadlines(shop) and refutation(stages)):
+    if reason := beyond_the_cap(shop) or (shop.has(Feature.LATEST_END) and refutation(stages)):
         ledger.rule_out(0, math.inf)
         run.note(reason)
         return
     _by_method(stages, method)
-    reach = shop.horizon if shop.varies_with_time else length_of(shop, ledger.archive.items)
+    reach = (
+        shop.horizon if shop.has(Feature.VARYING_RATES) else length_of(shop, ledger.archive.items)
+    )
     if (step := search_step(shop, reach)) > shop.step and ledger.open_zones():
         run.note(
             f"There are {reach // shop.step:,} such steps, so the search coarsened them to about "
-            f"{shop.time(step):g} {shop.shop.time_unit}. A shorter calendar.horizon has fewer."
+            f"{shop.time(step):g} {shop.source.time_unit}. A shorter calendar.horizon has fewer."
         )
     if ledger.archive:
         return
@@ -122,7 +142,7 @@ def _under_power_rules(stages: Stages, method: str) -> None:
 
 def _by_method(stages: Stages, method: str) -> None:
     if method == "auto":
-        (auto_with_power if stages.shop.power_rules else auto)(stages)
+        (auto_with_power if stages.shop.has_power_rules else auto)(stages)
     elif method == "milp":
         _model_alone(stages)
     elif method == "heuristic":

@@ -5,10 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from greenshop.instances.schedule.indexed_shop import IndexedShop
+from greenshop.instances.schedule.compiled.features import Feature
+from greenshop.instances.schedule.compiled.power import MOST_TICKS
+from greenshop.instances.schedule.compiled.shop import CompiledShop
+from greenshop.instances.schedule.compiled.time_grid import MOST_STARTS, TIME_INDEXED, count_starts
 from greenshop.instances.schedule.objectives import ScheduleObjective
-from greenshop.instances.schedule.power import MOST_TICKS, RESTART
-from greenshop.instances.schedule.time_grid import MOST_STARTS, TIME_INDEXED, count_starts
 
 CP_SAT_ROWS_PER_OPTION = 10
 ROWS_PER_WINDOW = 2  # an option's variables for one, as the rows that take as long
@@ -17,7 +18,7 @@ SETUP_KINDS = 30  # the entries of a start's copies, one for each length of its 
 
 
 def schedule_rows(
-    shop: IndexedShop,
+    shop: CompiledShop,
     objectives: Sequence[ScheduleObjective],
     formulation: str,
     horizon: int | None = None,
@@ -27,7 +28,7 @@ def schedule_rows(
         return _time_indexed_rows(shop, objectives, shop.horizon if horizon is None else horizon)
     copies = [1] * len(shop.times)
     if formulation == "paper":
-        for j, routes in enumerate(job.routes() for job in shop.shop.jobs):
+        for j, routes in enumerate(job.routes() for job in shop.source.jobs):
             for i, o in enumerate(shop.of_job(j)):
                 copies[o] = sum(route >> i & 1 for route in routes)
     on_machine: Counter[int] = Counter()
@@ -42,7 +43,7 @@ def schedule_rows(
             rows += copies[o] * (4 + 3 * free) + len(network.names) * options // 10
             if counts_idle:
                 rows += options * (3 + free) + 3 * len(shop.machines)
-            if shop.shop.travel or (counts_moves and shop.shop.distances_m):
+            if shop.has(Feature.TRAVEL) or (counts_moves and shop.costs.has_distances):
                 rows += (free + 2) * (2 + options * options // 3)
         if formulation != "relaxed":
             rows += 2 * sum(count * on_machine[k] for k, count in own.items())
@@ -56,7 +57,7 @@ def schedule_rows(
 
 
 def _time_indexed_rows(
-    shop: IndexedShop, objectives: Sequence[ScheduleObjective], horizon: int
+    shop: CompiledShop, objectives: Sequence[ScheduleObjective], horizon: int
 ) -> int:
     """A start's entries count as the rows that take as long. It has one in the cap's row of each
     step that it covers, and one for each step of a wait that is too short to switch off in."""
@@ -64,37 +65,37 @@ def _time_indexed_rows(
         return ROWS_PER_START * max(starts, MOST_STARTS + 1)
     power, steps = shop.power, horizon // shop.step
     covered = np.minimum(power.time // shop.step, steps).mean() * bool(shop.cap)
-    if RESTART in shop.power_rules:
+    if shop.has(Feature.SWITCHING_OFF):
         waits = np.minimum(power.off_after // shop.step, steps) * power.switches_off
-        covered += waits[power.machine].mean() + SETUP_KINDS * any(shop.rules.has_setups)
-    ordered = any(shop.rules.has_setups) or not power.time.all()
+        covered += waits[power.machine].mean() + SETUP_KINDS * any(shop.has_setups)
+    ordered = any(shop.has_setups) or not power.time.all()
     rest = schedule_rows(shop, objectives, "tight" if ordered else "relaxed", 0)
     return int(starts * (ROWS_PER_START + covered / ENTRIES_PER_ROW)) + rest
 
 
-def _neighbour_pairs(shop: IndexedShop) -> int:
+def _neighbour_pairs(shop: CompiledShop) -> int:
     """The pairs of operations that may follow each other on a machine with setups."""
     counts = Counter(k for times in shop.times for k in times)
-    return sum(count**2 for k, count in counts.items() if shop.rules.has_setups[k])
+    return sum(count**2 for k, count in counts.items() if shop.has_setups[k])
 
 
-def _option_windows(shop: IndexedShop, horizon: int) -> int:
+def _option_windows(shop: CompiledShop, horizon: int) -> int:
     """The pairs of an option and a stretch of working time on a machine that pauses."""
-    counts, rules = Counter(k for times in shop.times for k in times), shop.rules
+    counts = Counter(k for times in shop.times for k in times)
     return sum(
         count * len(clock.windows(horizon))
         for k, count in counts.items()
-        if rules.pauses[k] and (clock := rules.clocks[k])
+        if shop.pauses[k] and (clock := shop.clocks[k])
     )
 
 
-def cp_sat_rows(shop: IndexedShop, objectives: Sequence[ScheduleObjective], horizon: int) -> int:
+def cp_sat_rows(shop: CompiledShop, objectives: Sequence[ScheduleObjective], horizon: int) -> int:
     """CP-SAT's model, as the rows of a MILP that takes about as much time and memory."""
     rows = CP_SAT_ROWS_PER_OPTION * shop.option_count
     if shop.has_rules:
         rows += ROWS_PER_WINDOW * _option_windows(shop, horizon) + 2 * _neighbour_pairs(shop)
     counts_moves = any(objective.counts_moves for objective in objectives)
-    if shop.shop.travel or (shop.shop.distances_m and counts_moves):
+    if shop.has(Feature.TRAVEL) or (counts_moves and shop.costs.has_distances):
         for j, network in enumerate(shop.networks):
             for i, o in enumerate(shop.of_job(j)):
                 rows += 2 * (network.unordered(i).bit_count() + 2) * len(shop.times[o]) ** 2

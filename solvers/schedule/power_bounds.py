@@ -6,24 +6,25 @@ import math
 import numpy as np
 
 from greenshop.instances.errors import listing
-from greenshop.instances.schedule.indexed_shop import IndexedShop
+from greenshop.instances.schedule.compiled.features import Feature
+from greenshop.instances.schedule.compiled.power import MOST_TICKS, PowerRates
+from greenshop.instances.schedule.compiled.shop import CompiledShop
+from greenshop.instances.schedule.compiled.time_grid import TimeGrid
 from greenshop.instances.schedule.objectives import ScheduleObjective
-from greenshop.instances.schedule.power import MOST_TICKS, PowerRates
 from greenshop.instances.schedule.power_cap import CAP_NOISE
-from greenshop.instances.schedule.time_grid import TimeGrid
 
 ROUNDING = 1e-9  # the share of the amounts in a bound that is given up for the error of float sums
 MOST_SPANS = 5_000_000  # of all machines, in which their capacity is counted
 MOST_PERIODS = 1_000  # of a cap, that are gone through one by one
 
 
-def least_charge(shop: IndexedShop, objective: ScheduleObjective) -> float:
+def least_charge(shop: CompiledShop, objective: ScheduleObjective) -> float:
     """Of a sum over what machines draw: the best of three bounds."""
     power, until = shop.power, min(shop.horizon, MOST_TICKS // 4)
-    rates = shop.power_rates(objective, until)
+    rates = shop.costs.power_rates(objective, until)
     lowest = _lowest_within_dates(shop, rates)
     alone = _least_total(shop, rates.besides + power.kwh * lowest)
-    if not shop.varies_with_time:
+    if not shop.has(Feature.VARYING_RATES):
         return alone - ROUNDING * abs(alone)
     grid = TimeGrid(shop, until, until + 1)
     bends = [rates.per_kwh.moments, np.array([until]), *([grid.cap.moments] if grid.cap else [])]
@@ -45,7 +46,7 @@ def least_charge(shop: IndexedShop, objective: ScheduleObjective) -> float:
 
 
 def _most_earned_by_waiting(
-    shop: IndexedShop, rates: PowerRates, moments: np.ndarray
+    shop: CompiledShop, rates: PowerRates, moments: np.ndarray
 ) -> np.ndarray:
     """By each machine, at negative rates. A restart takes less than the standby that it replaces,
     but may meet a lower rate."""
@@ -57,15 +58,15 @@ def _most_earned_by_waiting(
     return most + earned.max() * restarts * power.switches_off
 
 
-def _least_total(shop: IndexedShop, of_options: np.ndarray) -> float:
+def _least_total(shop: CompiledShop, of_options: np.ndarray) -> float:
     return sum(shop.least(np.minimum.reduceat(of_options, shop.power.first_option).tolist()))
 
 
-def _lowest_within_dates(shop: IndexedShop, rates: PowerRates) -> np.ndarray:
+def _lowest_within_dates(shop: CompiledShop, rates: PowerRates) -> np.ndarray:
     """For each option, the lowest rate between its job's release and its deadline."""
     moments, values = rates.per_kwh
     lowest = []
-    for release, deadline in zip(shop.rules.release, shop.rules.deadline):
+    for release, deadline in zip(shop.release, shop.deadline):
         first, stop = moments.searchsorted((release, min(deadline, MOST_TICKS)), "right")
         lowest.append(values[first - 1 : max(first, stop)].min())
     of_options: np.ndarray = np.array(lowest)[np.array(shop.job_of)[shop.power.operation]]
@@ -90,7 +91,7 @@ def _in_the_cheapest_hours(
     return float(per_kwh @ np.clip(kwh - (room.cumsum() - room), 0, room))
 
 
-def latest_end_under_the_cap(shop: IndexedShop) -> int:
+def latest_end_under_the_cap(shop: CompiledShop) -> int:
     """In ticks: the first moment by which the cap has let the work's least energy through, or else
     one beyond the horizon."""
     if not shop.cap or (until := shop.horizon) > MOST_TICKS // 4:
@@ -99,7 +100,7 @@ def latest_end_under_the_cap(shop: IndexedShop) -> int:
     needed = _least_total(shop, power.kw * power.time) * (1 - 2 * CAP_NOISE)
     if shop.cap.period and until * shop.tick > MOST_PERIODS * shop.cap.period:
         return math.ceil(needed / shop.cap.most)
-    moments, caps = shop.steps_of(shop.cap, until)
+    moments, caps = shop.costs.steps_of(shop.cap, until)
     so_far = np.r_[0, np.cumsum(caps * np.diff(np.r_[moments, until]))]
     if not (n := int(so_far.searchsorted(needed))):
         return 0
@@ -108,7 +109,7 @@ def latest_end_under_the_cap(shop: IndexedShop) -> int:
     return int(moments[n - 1]) + math.ceil((needed - so_far[n - 1]) / caps[n - 1])
 
 
-def beyond_the_cap(shop: IndexedShop) -> str | None:
+def beyond_the_cap(shop: CompiledShop) -> str | None:
     """Why no schedule keeps to the cap, if that shows without a solver."""
     if not shop.cap:
         return None

@@ -13,8 +13,10 @@ from greenshop.heuristics.schedule.timed.search import search_timed
 from greenshop.heuristics.stopping import Budget, Clock
 from greenshop.instances.numbers import span
 from greenshop.instances.schedule.checker import ScheduleChecker
+from greenshop.instances.schedule.compiled.compiler import compile_shop
+from greenshop.instances.schedule.compiled.schedules import on_grid
+from greenshop.instances.schedule.compiled.shop import CompiledShop
 from greenshop.instances.schedule.dates import TOO_LATE
-from greenshop.instances.schedule.indexed_shop import IndexedShop
 from greenshop.instances.schedule.objectives import ScheduleObjective, Shape, has_shape
 from greenshop.instances.schedule.power_cap import POWER_CAP
 from greenshop.instances.schedule.rows import Schedule, ScheduledOperation
@@ -49,10 +51,10 @@ class Stages:
         objectives: Sequence[ScheduleObjective],
         run: Run,
         starts: Sequence[Schedule],
-        shop: IndexedShop | None = None,
+        shop: CompiledShop | None = None,
         narrows: bool = True,
     ) -> None:
-        self.whole_shop = shop or IndexedShop(checker.shop, objectives=objectives)
+        self.whole_shop = shop or compile_shop(checker.shop, objectives)
         self.objectives, self.run = objectives, run
         self.shop, self.witnesses = usable_shop(self.whole_shop, objectives)
         axes = schedule_axes(self.shop if narrows else self.whole_shop, objectives)
@@ -84,7 +86,7 @@ class Stages:
         for keep_spread in (
             (False, True) if has_shape(self.objectives, Shape.RANGE_OF_ENDS) else (False,)
         ):
-            moved = (self.shop.on_grid(schedule, keep_spread) for schedule in best.archive.items)
+            moved = (on_grid(self.shop, schedule, keep_spread) for schedule in best.archive.items)
             self.problem.admit(self.ledger, self._in_time(moved))
         self.run.reserve.hold(len(self.ledger.archive))
 
@@ -126,7 +128,7 @@ class Stages:
         lower = [max(a, b) for a, b in zip(self.bounds, self.ledger.lower)]
         size = len(lower) * (STAGES.extra_operations + len(self.shop.times))
         budget = self.run.budget(clock, (patience or STAGES.patience) * size, last)
-        if self.shop.power_rules:
+        if self.shop.has_power_rules:
             if patience and not self.run.options.iterations:  # the model follows
                 seconds = STAGES.least_start_seconds + STAGES.start_seconds_per_row * self.rows()
                 budget.clock = clock.within(seconds)
@@ -173,7 +175,7 @@ class Stages:
     def plant(self, places: Sequence[int]) -> list[BranchAndPrice]:
         """Trees for the objectives at some places, as far as the shop is small enough."""
         record, clock = (self.problem, self.ledger), self.run.clock.share(1 / max(1, len(places)))
-        kind = TariffBranchAndPrice if self.shop.power_rules else BranchAndPrice
+        kind = TariffBranchAndPrice if self.shop.has_power_rules else BranchAndPrice
         for p in places:
             tree = kind(self.shop, self.objectives, p, record, self.run, self.checkpoint)
             if self.is_open() and tree.plant(clock):
@@ -194,8 +196,8 @@ class Stages:
         if others or not known or not self.run.options.warm_start:
             return shop.horizon
         if objective.shape is Shape.LATEST_END:
-            return min(shop.horizon, round(max(row.end for row in known.items[0]) / shop.tick))
-        if objective.end_form and all((costs := shop.end_costs(objective)).per_tick):
+            return min(shop.horizon, round(known.vectors[0][0] / shop.tick))
+        if objective.end_form and all((costs := shop.costs.of_ends(objective)).per_tick):
             best, pairs = known.vectors[0][0], zip(costs.after, costs.per_tick)
             return min(shop.horizon, max(after + math.ceil(best / rate) for after, rate in pairs))
         return shop.horizon

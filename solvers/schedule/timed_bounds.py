@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from greenshop.instances.schedule.indexed_shop import EndCosts
+from greenshop.instances.schedule.compiled.costs import EndCosts
 
 from .earliest import Earliest, Group, GroupClock
 

@@ -6,8 +6,9 @@ from copy import copy
 
 import numpy as np
 
+from greenshop.instances.schedule.compiled.schedules import schedule_of
+from greenshop.instances.schedule.compiled.time_grid import Bill, TimeGrid
 from greenshop.instances.schedule.rows import Schedule
-from greenshop.instances.schedule.time_grid import Bill, TimeGrid
 
 Wish = tuple[
     int, int, int
@@ -32,7 +33,7 @@ class Board:
     before: np.ndarray
 
     def __init__(self, grid: TimeGrid) -> None:
-        self.grid, self.shop, self.rules, self.power = grid, grid.shop, grid.shop.rules, grid.power
+        self.grid, self.shop, self.rules, self.power = grid, grid.shop, grid.shop, grid.power
         self._set_rows(np.zeros((len(_ROWS), len(self.shop.times) + 1), dtype=np.int64))
         self.option[:] = -1
         self.queues: list[list[int]] = [[] for _ in self.shop.machines]
@@ -57,7 +58,7 @@ class Board:
     def in_order(cls, grid: TimeGrid, wishes: Iterable[Wish]) -> "Board | None":
         """Each operation after those before it, as soon as its wish and the rules allow; None if
         the grid is too short for that."""
-        board, rules, job_of = cls(grid), grid.shop.rules, grid.shop.job_of
+        board, rules, job_of = cls(grid), grid.shop, grid.shop.job_of
         ready, at, free = rules.release[:], [-1] * len(rules.release), [0] * len(board.queues)
         sequences: list[list[int]] = [[] for _ in ready]
         for o, k, wished in wishes:
@@ -183,4 +184,4 @@ class Board:
 
     def schedule(self) -> Schedule:
         """The board in the shop's names and time unit."""
-        return self.shop.schedule((o, k, self.end.item(o)) for o, k, _ in self.wishes())
+        return schedule_of(self.shop, ((o, k, self.end.item(o)) for o, k, _ in self.wishes()))

@@ -12,10 +12,10 @@ from greenshop.heuristics.schedule.timed.dispatch import Dispatcher, Pass, Rule
 from greenshop.heuristics.schedule.timed.rule_search import search_rules
 from greenshop.heuristics.schedule.timed.search import TIMED
 from greenshop.heuristics.stopping import Budget
-from greenshop.instances.schedule.indexed_shop import IndexedShop
+from greenshop.instances.schedule.compiled.shop import CompiledShop
+from greenshop.instances.schedule.compiled.time_grid import TimeGrid
 from greenshop.instances.schedule.objectives import ScheduleObjective, Shape, has_shape
 from greenshop.instances.schedule.rows import Schedule
-from greenshop.instances.schedule.time_grid import TimeGrid
 
 from .board import Board
 
@@ -23,7 +23,7 @@ OPERATIONS_PER_STEP = 10  # of a pass, that count as one iteration
 
 
 def dispatched(
-    early: IndexedShop,
+    early: CompiledShop,
     grid: TimeGrid,
     objectives: Sequence[ScheduleObjective],
     budget: Budget,
@@ -52,7 +52,7 @@ def dispatched(
 
 
 class _CappedDispatcher(Dispatcher):
-    def __init__(self, shop: IndexedShop, aim: Aim, grid: TimeGrid) -> None:
+    def __init__(self, shop: CompiledShop, aim: Aim, grid: TimeGrid) -> None:
         super().__init__(shop, aim)
         self.grid = grid
 

@@ -13,11 +13,14 @@ from greenshop.heuristics.schedule.search import search_schedules
 from greenshop.heuristics.schedule.timed.deadlines import nearest_to_deadlines
 from greenshop.heuristics.schedule.timed.search import search_timed
 from greenshop.heuristics.stopping import Budget
-from greenshop.instances.schedule.indexed_shop import BINDING_KEYS, IndexedShop, Rates
+from greenshop.instances.schedule.compiled.compiler import starting_early
+from greenshop.instances.schedule.compiled.costs import Rates
+from greenshop.instances.schedule.compiled.features import Feature
+from greenshop.instances.schedule.compiled.power import MOST_TICKS
+from greenshop.instances.schedule.compiled.shop import CompiledShop
+from greenshop.instances.schedule.compiled.time_grid import TimeGrid, search_step
 from greenshop.instances.schedule.objectives import ScheduleObjective, Shape, has_shape
-from greenshop.instances.schedule.power import MOST_TICKS
 from greenshop.instances.schedule.rows import Schedule
-from greenshop.instances.schedule.time_grid import TimeGrid, search_step
 
 from .capped_dispatch import dispatched
 from .loads import anneal_loads
@@ -46,31 +49,29 @@ class EarlyParams:
 EARLY = EarlyParams()
 
 
-def least_length(shop: IndexedShop) -> int:
+def least_length(shop: CompiledShop) -> int:
     """In ticks, that of the longest job, or of all work shared evenly."""
     lengths = shop.least(shop.fastest)
     return int(max(*lengths, sum(lengths) / len(shop.machines), 1))
 
 
-def length_of(shop: IndexedShop, schedules: Sequence[Schedule]) -> int:
+def length_of(shop: CompiledShop, schedules: Sequence[Schedule]) -> int:
     """In ticks, the latest end of some."""
     return round(max((row.end for own in schedules for row in own), default=0) / shop.tick)
 
 
-def early_shop(shop: IndexedShop, objectives: Sequence[ScheduleObjective]) -> IndexedShop:
+def early_shop(shop: CompiledShop, objectives: Sequence[ScheduleObjective]) -> CompiledShop:
     """The shop with flat rates, and without a cap or switching off."""
     length, stand_ins = least_length(shop), {}
     for objective in (own for own in objectives if own.power_form):
         stand_ins[objective.name] = _flat_rates(shop, objective, int(EARLY.usual_length * length))
-    has_rules = bool(BINDING_KEYS & {*shop.shop.timed_keys})
-    is_tight = shop.rules.last_moment < EARLY.loose_horizon * length
-    return shop.starting_early(has_rules or is_tight, stand_ins)
+    return starting_early(shop, stand_ins)
 
 
-def _flat_rates(shop: IndexedShop, objective: ScheduleObjective, length: int) -> Rates:
+def _flat_rates(shop: CompiledShop, objective: ScheduleObjective, length: int) -> Rates:
     """Work at the mean rate. Standby is at the rate of about when machines end their work, since
     that is what a later end adds."""
-    rates, power = shop.power_rates(objective, min(length, MOST_TICKS)), shop.power
+    rates, power = shop.costs.power_rates(objective, min(length, MOST_TICKS)), shop.power
     values = rates.per_kwh.at(np.linspace(0, min(length, MOST_TICKS), 200))
     least = EARLY.least_rate * (np.abs(values).max() or 1)
     mean, late = (max(own.mean(), least) for own in (values, values[len(values) // 2 :]))
@@ -81,12 +82,12 @@ def _flat_rates(shop: IndexedShop, objective: ScheduleObjective, length: int) ->
     return Rates(
         [{k: costs[n] + extra[n] for k, n in options.items()} for options in power.option],
         (late * standby * power.tick_hours).tolist(),
-        shop.rates(objective).move,
+        shop.costs.rates(objective).move,
     )
 
 
 def early_schedules(
-    shop: IndexedShop,
+    shop: CompiledShop,
     objectives: Sequence[ScheduleObjective],
     lower: Sequence[float],
     starts: Sequence[Schedule],
@@ -96,7 +97,14 @@ def early_schedules(
     """Some, and at least one, for a share of the budget. They may break the cap or a deadline."""
     power, early = shop.power, early_shop(shop, objectives)
     stays_on = not (shop.cap or power.switches_off.any()) and power.standby_kw.any()
-    has_other_rules = not stays_on or BINDING_KEYS & {*shop.shop.timed_keys}
+    has_other_rules = not stays_on or {
+        "release",
+        "deadline",
+        "setups",
+        "travel",
+        "shifts",
+        "down",
+    } & {*shop.source.timed_keys}
     by_loads = [own for own in objectives if not has_other_rules and _varies(shop, own)]
     share = EARLY.share_with_standby if stays_on else EARLY.share
     share = EARLY.share_under_a_cap if shop.cap else share
@@ -114,16 +122,16 @@ def early_schedules(
         with _part_of(budget, EARLY.capped_share) as own:
             found.append(dispatched(early, grid, objectives, own, seed))
     for objective in by_loads:
-        drafts = [Draft.of(shop.starting_early(False, {}), schedule) for schedule in found]
+        drafts = [Draft.of(starting_early(shop, {}), schedule) for schedule in found]
         with _part_of(budget, EARLY.loads_share / len(objectives) ** 2) as own:
             found += map(Draft.schedule, anneal_loads(shop, objective, drafts, own, Random(seed)))
     return found
 
 
-def _varies(shop: IndexedShop, objective: ScheduleObjective) -> bool:
-    if not (objective.power_form and shop.varies_with_time):
+def _varies(shop: CompiledShop, objective: ScheduleObjective) -> bool:
+    if not (objective.power_form and shop.has(Feature.VARYING_RATES)):
         return False
-    return bool(np.ptp(shop.power_rates(objective, shop.horizon).per_kwh.values))
+    return bool(np.ptp(shop.costs.power_rates(objective, shop.horizon).per_kwh.values))
 
 
 @contextmanager

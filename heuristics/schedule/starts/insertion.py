@@ -188,10 +188,10 @@ def built(like: Board, target: Target, go_on: Callable[[int], bool], rng: Random
     """Whole jobs put in one by one, the most pressing first, on the routes of another board. None
     if one finds no room, or `go_on`, which is told each job's work, says to stop."""
     board, shop = Board(like.grid), like.shop
-    dues = (own.due for own in map(shop.shop.timetable.dates_of, shop.shop.job_named))
+    dues = (own.due for own in map(shop.source.timetable.dates_of, shop.source.job_named))
     pressing = [
         (min(deadline, like.grid.until if due is None else due / shop.tick), release)
-        for due, deadline, release in zip(dues, shop.rules.deadline, shop.rules.release)
+        for due, deadline, release in zip(dues, shop.deadline, shop.release)
     ]
     inserter = Inserter(board, target, 0, BUILDING_HURRY, rng)
     for j in sorted(range(len(pressing)), key=pressing.__getitem__):

@@ -17,7 +17,9 @@ from greenshop.heuristics.schedule.draft import Draft
 from greenshop.heuristics.schedule.goal import Goal
 from greenshop.heuristics.schedule.rebuild import Rebuilder
 from greenshop.heuristics.stopping import Budget
-from greenshop.instances.schedule.indexed_shop import IndexedShop, Rates
+from greenshop.instances.schedule.compiled.compiler import starting_early
+from greenshop.instances.schedule.compiled.costs import Rates
+from greenshop.instances.schedule.compiled.shop import CompiledShop
 from greenshop.instances.schedule.objectives import ScheduleObjective
 
 
@@ -42,9 +44,9 @@ LOADS = LoadParams()
 class MachineBills:
     """`mean_rate[load, end]` is that of the cheapest `load` cells before some end."""
 
-    def __init__(self, shop: IndexedShop, objective: ScheduleObjective) -> None:
+    def __init__(self, shop: CompiledShop, objective: ScheduleObjective) -> None:
         self.shop, self.power, self.horizon = shop, shop.power, shop.horizon
-        self.rates = shop.power_rates(objective, shop.horizon)
+        self.rates = shop.costs.power_rates(objective, shop.horizon)
         self.grain = shop.horizon // LOADS.most_cells + 1
         per_kwh = self.rates.per_kwh.at(np.arange(0, shop.horizon + 1, self.grain))
         self.cells = cells = np.arange(len(per_kwh))
@@ -115,7 +117,7 @@ class MachineBills:
 
 
 def anneal_loads(
-    shop: IndexedShop,
+    shop: CompiledShop,
     objective: ScheduleObjective,
     starts: Sequence[Draft],
     budget: Budget,
@@ -134,7 +136,7 @@ def anneal_loads(
         hot = LOADS.hot * min(1, math.sqrt(steps / (LOADS.full_heat_sizes * size)))
         heat = typical_cost * hot * (LOADS.cold / LOADS.hot) ** (budget.used / max(steps, 1))
         rates = bills.slopes(draft, round(rng.choice(LOADS.look_ahead) * typical_time))
-        goal = Goal(early.starting_early(False, {objective.name: rates}), {objective: 1}, {}, 1)
+        goal = Goal(starting_early(early, {objective.name: rates}), {objective: 1}, {}, 1)
         for _ in range(LOADS.steps_per_guide):
             if not budget.step():
                 break

@@ -9,11 +9,13 @@ from random import Random
 from greenshop.heuristics.archive import Archive, spread_out
 from greenshop.heuristics.finds import Finds
 from greenshop.heuristics.stopping import Budget
-from greenshop.instances.schedule.indexed_shop import IndexedShop
+from greenshop.instances.schedule.compiled.features import Feature
+from greenshop.instances.schedule.compiled.power import MOST_TICKS
+from greenshop.instances.schedule.compiled.schedules import placed_in
+from greenshop.instances.schedule.compiled.shop import CompiledShop
+from greenshop.instances.schedule.compiled.time_grid import TimeGrid, search_step
 from greenshop.instances.schedule.objectives import ScheduleObjective, Shape
-from greenshop.instances.schedule.power import MOST_TICKS
 from greenshop.instances.schedule.rows import Schedule
-from greenshop.instances.schedule.time_grid import TimeGrid, search_step
 
 from .board import Board, Wish
 from .early import early_schedules, length_of
@@ -51,13 +53,13 @@ STARTS = StartParams()
 _SUMS = (Shape.SUM, Shape.JOB_ENDS)
 
 
-def most_points(shop: IndexedShop) -> int:
+def most_points(shop: CompiledShop) -> int:
     """Of a front. Each takes time to check and to write."""
     return max(STARTS.fewest_points, STARTS.most_rows // shop.fewest_operations)
 
 
 def search_with_starts(
-    shop: IndexedShop,
+    shop: CompiledShop,
     objectives: Sequence[ScheduleObjective],
     lower: Sequence[float],
     needs_orders: bool,
@@ -87,17 +89,17 @@ def search_with_starts(
     return found + early * (boards[0].grid.step > shop.step == 1)
 
 
-def wishes_of(shop: IndexedShop, schedule: Schedule) -> list[Wish]:
+def wishes_of(shop: CompiledShop, schedule: Schedule) -> list[Wish]:
     """A schedule's order, machines and starts."""
     starts = {shop.index[row[:2]]: round(row.start / shop.tick) for row in schedule}
-    return [(o, k, starts[o]) for o, k, _ in shop.placed(schedule)]
+    return [(o, k, starts[o]) for o, k, _ in placed_in(shop, schedule)]
 
 
-def _first_boards(shop: IndexedShop, schedules: Sequence[Schedule]) -> list[Board]:
+def _first_boards(shop: CompiledShop, schedules: Sequence[Schedule]) -> list[Board]:
     """On the shortest grid that holds one. It reaches beyond the horizon if it must."""
     length, orders = length_of(shop, schedules), [wishes_of(shop, own) for own in schedules]
     until = shop.horizon
-    if not shop.varies_with_time:
+    if not shop.has(Feature.VARYING_RATES):
         until = min(until, int(STARTS.open_reach * length) + shop.step)
     orders = [[_within_the_cap(shop, *wish) for wish in order] for order in orders]
     for doublings in range(STARTS.longer_grids):
@@ -109,7 +111,7 @@ def _first_boards(shop: IndexedShop, schedules: Sequence[Schedule]) -> list[Boar
     return []
 
 
-def _within_the_cap(shop: IndexedShop, o: int, k: int, start: int) -> Wish:
+def _within_the_cap(shop: CompiledShop, o: int, k: int, start: int) -> Wish:
     """On a machine on which the operation alone never exceeds the cap, or draws least."""
     kw = {other: shop.power.kw[n] for other, n in shop.power.option[o].items()}
     lasting = shop.cap and (shop.cap.most if shop.cap.period else shop.cap.values[-1])

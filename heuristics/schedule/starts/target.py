@@ -6,9 +6,9 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from greenshop.heuristics.archive import Vector
+from greenshop.instances.schedule.compiled.power import MOST_TICKS, PowerRates
+from greenshop.instances.schedule.compiled.time_grid import Bill, TimeGrid
 from greenshop.instances.schedule.objectives import TOTAL_WORKLOAD, ScheduleObjective, Shape
-from greenshop.instances.schedule.power import MOST_TICKS, PowerRates
-from greenshop.instances.schedule.time_grid import Bill, TimeGrid
 
 from .board import Board
 
@@ -21,14 +21,16 @@ class Scales:
     def __init__(self, grid: TimeGrid, objectives: Sequence[ScheduleObjective]) -> None:
         self.grid, self.objectives, shop = grid, objectives, grid.shop
         self.bills = {
-            own: Bill(grid, shop.power_rates(own, grid.until))
+            own: Bill(grid, shop.costs.power_rates(own, grid.until))
             for own in objectives
             if own.shape is Shape.SUM
         }
         self.end_costs = {
-            own: np.array(shop.end_costs(own), dtype=float) for own in objectives if own.end_form
+            own: np.array(shop.costs.of_ends(own), dtype=float)
+            for own in objectives
+            if own.end_form
         }
-        self.deadline = np.array([min(end, MOST_TICKS) for end in shop.rules.deadline])
+        self.deadline = np.array([min(end, MOST_TICKS) for end in shop.deadline])
 
     def values(self, board: Board) -> Vector:
         """Those of a whole board."""
@@ -73,7 +75,7 @@ class Target:
     ) -> None:
         self.scales, grid, shop = scales, scales.grid, scales.grid.shop
         sums = [(weights[own], bill.rates) for own, bill in scales.bills.items() if own in weights]
-        nothing = [(0.0, shop.power_rates(TOTAL_WORKLOAD, grid.until))]
+        nothing = [(0.0, shop.costs.power_rates(TOTAL_WORKLOAD, grid.until))]
         self.bill, self.has_sums = Bill(grid, PowerRates.mixed(sums or nothing)), bool(sums)
         self._ends = [
             costs * np.array([[1], [weights[own]], [weights[own]]])

@@ -10,8 +10,8 @@ import numpy as np
 
 from greenshop.heuristics.schedule.draft import Draft
 from greenshop.heuristics.schedule.goal import mixed_rates
-from greenshop.instances.schedule.indexed_shop import IndexedShop
-from greenshop.instances.schedule.machine_clock import NEVER
+from greenshop.instances.schedule.compiled.machine_clock import NEVER
+from greenshop.instances.schedule.compiled.shop import CompiledShop
 from greenshop.instances.schedule.objectives import ScheduleObjective, Shape
 
 
@@ -36,7 +36,7 @@ class Aim:
 
     def __init__(
         self,
-        shop: IndexedShop,
+        shop: CompiledShop,
         weights: Mapping[ScheduleObjective, float],
         caps: Mapping[Shape, Cap],
         strictness: float,
@@ -47,19 +47,19 @@ class Aim:
         self.counts_idle = bool(self.rates and any(self.rates.last_end))
         self.latest_end, self.end_price = caps.get(Shape.LATEST_END, (NEVER, 0.0))
         self.load, self.load_price = caps.get(Shape.LARGEST_LOAD, (NEVER, 0.0))
-        self.deadline, self.release = shop.rules.deadline, shop.rules.release
+        self.deadline, self.release = shop.deadline, shop.release
         self.due = [NEVER] * jobs
         self.once, self.when_late, self.always = ([0.0] * jobs for _ in range(3))
         for objective, weight in weights.items():
             if form := objective.end_form:
-                after, once, per_tick = shop.end_costs(objective)
+                after, once, per_tick = shop.costs.of_ends(objective)
                 self.due = after if form.from_due else self.due
                 slopes = self.when_late if form.from_due else self.always
                 for j in range(jobs):
                     self.once[j] += weight * once[j]
                     slopes[j] += weight * per_tick[j]
         self._half_lateness = AIM.half_lateness * self.typical_time
-        work = fmean(shop.least_costs(self.rates)) / self.typical_time if self.rates else 0
+        work = fmean(shop.costs.least(self.rates)) / self.typical_time if self.rates else 0
         self.tick_worth = (work + self.load_price + max(map(self.urgency, range(jobs)))) or 1
         self.overrun_price = strictness * self.tick_worth
 

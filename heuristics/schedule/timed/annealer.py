@@ -54,7 +54,7 @@ class Annealer:
         """The best draft met, while the share of worsening moves falls between two values."""
         self._start_from(start)
         shop, random, log = start.shop, self.rng.random, math.log
-        has_routes = any(job.choices or job.has_parallel_branches() for job in shop.shop.jobs)
+        has_routes = any(job.choices or job.has_parallel_branches() for job in shop.source.jobs)
         reinsertions = MOVES.reinsertions_with_routes if has_routes else MOVES.reinsertions
         reinsert = min(MOVES.most_reinsert_chance, reinsertions / len(start.order))
         best = self.graph.view().copy()

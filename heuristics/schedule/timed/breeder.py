@@ -45,12 +45,12 @@ class Breeder:
         self.measure, self.dispatcher = measure(shop, [objective]), Dispatcher(shop, aim)
         self.population = Population(aim.typical_time, rng)
         # The tabu searches estimate their moves as if no machine paused.
-        never_pauses, has_deadlines = not any(shop.rules.clocks), "deadline" in shop.shop.timed_keys
+        never_pauses, has_deadlines = not any(shop.clocks), "deadline" in shop.source.timed_keys
         is_small = len(shop.networks) <= BREEDER.most_jobs and shop.horizon < BREEDER.most_ticks
         self.by_makespan = never_pauses and shape is Shape.LATEST_END and not has_deadlines
         self.by_job_ends = never_pauses and is_small and shape in (Shape.JOB_ENDS, Shape.LATEST_END)
-        chains = not any(job.choices or job.has_parallel_branches() for job in shop.shop.jobs)
-        swaps_suffice = not any(shop.rules.has_setups) and shop.option_count == len(shop.times)
+        chains = not any(job.choices or job.has_parallel_branches() for job in shop.source.jobs)
+        swaps_suffice = not any(shop.has_setups) and shop.option_count == len(shop.times)
         self.anneals = not (chains and (self.by_makespan or (self.by_job_ends and swaps_suffice)))
 
     def round(self, aim: Aim, offer: Callable[[Draft], object], go_on: Callable[[], bool]) -> None:

@@ -7,7 +7,7 @@ from random import Random
 
 from greenshop.heuristics.schedule.draft import Draft
 from greenshop.heuristics.stopping import Budget
-from greenshop.instances.schedule.indexed_shop import IndexedShop
+from greenshop.instances.schedule.compiled.shop import CompiledShop
 from greenshop.instances.schedule.objectives import ScheduleObjective
 
 from .aim import Aim
@@ -36,7 +36,7 @@ OVERRUNS = OverrunParams()
 
 
 def nearest_to_deadlines(
-    shop: IndexedShop, budget: Budget, seed: int, objectives: Sequence[ScheduleObjective] = ()
+    shop: CompiledShop, budget: Budget, seed: int, objectives: Sequence[ScheduleObjective] = ()
 ) -> Draft:
     """The first draft found that meets every deadline, or else the one that misses by least.
 

@@ -10,8 +10,8 @@ from statistics import fmean
 from typing import NamedTuple
 
 from greenshop.heuristics.schedule.draft import Draft
-from greenshop.instances.schedule.indexed_shop import IndexedShop
-from greenshop.instances.schedule.machine_clock import NEVER
+from greenshop.instances.schedule.compiled.machine_clock import NEVER
+from greenshop.instances.schedule.compiled.shop import CompiledShop
 
 from .aim import Aim
 
@@ -36,10 +36,10 @@ class Rule(NamedTuple):
 class Dispatcher:
     """Makes drafts from rules, on the cheapest routes."""
 
-    def __init__(self, shop: IndexedShop, aim: Aim) -> None:
+    def __init__(self, shop: CompiledShop, aim: Aim) -> None:
         self.shop, self.aim = shop, aim
         costs: Sequence[Mapping[int, float]] = (
-            shop.running_costs(aim.rates) if aim.rates else shop.times
+            shop.costs.running(aim.rates) if aim.rates else shop.times
         )
         least = [min(own.values()) for own in costs]
         scale = fmean(least) or 1
@@ -53,7 +53,7 @@ class Dispatcher:
             left = 0
             for o in reversed(sequence):
                 self.work_left[o] = left = left + shop.fastest[o]
-        dated = [end for end in map(aim.wanted_end, jobs) if end < shop.rules.last_moment]
+        dated = [end for end in map(aim.wanted_end, jobs) if end < shop.last_moment]
         self.wanted = [min(aim.wanted_end(j), max(dated, default=0)) for j in jobs]
         usual = fmean(map(aim.urgency, jobs)) or 1
         self.urgency = [math.log(0.05 + aim.urgency(j) / usual) for j in jobs]
@@ -68,7 +68,7 @@ class Pass:
 
     def __init__(self, dispatcher: Dispatcher, rule: Rule) -> None:
         self.dispatcher, self.rule, self.shop = dispatcher, rule, dispatcher.shop
-        self.rules, self.typical = self.shop.rules, dispatcher.aim.typical_time
+        self.rules, self.typical = self.shop, dispatcher.aim.typical_time
         self.end_of: Callable[[int, int, int, int, int], int] = self.rules.end_of
         machines = range(len(self.shop.machines))
         self.arriving: list[list[tuple[int, float, int]]] = [[] for _ in machines]

@@ -7,7 +7,7 @@ from bisect import bisect_right
 from collections.abc import Iterable
 
 from greenshop.heuristics.schedule.draft import Draft
-from greenshop.instances.schedule.machine_clock import NEVER
+from greenshop.instances.schedule.compiled.machine_clock import NEVER
 
 from .aim import Aim
 
@@ -20,7 +20,7 @@ class SequenceGraph:
     """
 
     def __init__(self, start: Draft) -> None:
-        self.shop, self.rules, size = start.shop, start.shop.rules, len(start.time) + 1
+        self.shop, self.rules, size = start.shop, start.shop, len(start.time) + 1
         start = start.copy().settle() if start.floor else start
         self.routes, self.order = start.routes, sorted(start.order, key=start.end.__getitem__)
         self.machine, self.time = start.machine[:], start.time[:]

@@ -7,7 +7,7 @@ from random import Random
 
 from greenshop.heuristics.orders import random_order, random_route
 from greenshop.heuristics.schedule.draft import Draft
-from greenshop.instances.schedule.indexed_shop import IndexedShop
+from greenshop.instances.schedule.compiled.shop import CompiledShop
 
 from .graph import SequenceGraph
 
@@ -64,7 +64,7 @@ def with_job_reinserted(graph: SequenceGraph, j: int, rng: Random) -> Draft:
     return draft.settle()
 
 
-def other_sequence(shop: IndexedShop, j: int, old: list[int], rng: Random) -> list[int]:
+def other_sequence(shop: CompiledShop, j: int, old: list[int], rng: Random) -> list[int]:
     """A job's operations in order: as they were, or by chance in another order or route."""
     network, first = shop.networks[j], shop.first[j]
     if rng.random() < REINSERT.reorder_chance and any(map(network.unordered, network.order)):
@@ -97,7 +97,7 @@ def _best_gap(
     draft: Draft, o: int, k: int, queue: list[int], ready: int, push: float
 ) -> tuple[float, int, int]:
     """The score of the best gap on a machine, the operation's end there, and what follows it."""
-    rules, ends, best = draft.shop.rules, draft.end, (math.inf, 0, -1)
+    rules, ends, best = draft.shop, draft.end, (math.inf, 0, -1)
     first = bisect_right(queue, ready, key=ends.__getitem__)
     for place in range(first, min(len(queue), first + REINSERT.most_gaps) + 1):
         before, following = (

@@ -8,7 +8,7 @@ from greenshop.heuristics.archive import Archive
 from greenshop.heuristics.finds import Finds
 from greenshop.heuristics.schedule.draft import Draft, measure
 from greenshop.heuristics.stopping import Budget
-from greenshop.instances.schedule.indexed_shop import IndexedShop
+from greenshop.instances.schedule.compiled.shop import CompiledShop
 from greenshop.instances.schedule.objectives import ScheduleObjective, Shape
 from greenshop.instances.schedule.rows import Schedule
 
@@ -49,7 +49,7 @@ _SUMS = (Shape.SUM, Shape.JOB_ENDS)
 
 
 def search_timed(
-    shop: IndexedShop,
+    shop: CompiledShop,
     objectives: Sequence[ScheduleObjective],
     lower: Sequence[float],
     starts: Sequence[Schedule],
@@ -67,7 +67,7 @@ def search_timed(
 class _Search:
     def __init__(
         self,
-        shop: IndexedShop,
+        shop: CompiledShop,
         objectives: Sequence[ScheduleObjective],
         lower: Sequence[float],
         budget: Budget,
@@ -135,7 +135,7 @@ class _Search:
         if draft.overrun():
             return
         self._keep(draft)
-        if self.shop.waits:
+        if self.shop.waiting_helps:
             low, high = min(draft.job_end), max(draft.job_end)
             while low < high:
                 floor = self.rng.randint((low + high + 1) // 2, high)

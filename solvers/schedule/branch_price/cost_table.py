@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from greenshop.instances.schedule.indexed_shop import IndexedShop, Rates
+from greenshop.instances.schedule.compiled.costs import Rates
+from greenshop.instances.schedule.compiled.shop import CompiledShop
 
 MOST_MOMENTS = 2**14  # windows hold them in 16 bits
 TYPICAL_UNITS = 2**38  # of a good schedule's cost
@@ -27,7 +28,7 @@ class Timeline(NamedTuple):
 class Options:
     """Every operation on each of its machines, numbered by operation. Lengths are rounded down."""
 
-    def __init__(self, shop: IndexedShop, timeline: Timeline) -> None:
+    def __init__(self, shop: CompiledShop, timeline: Timeline) -> None:
         pairs = [(o, k) for o, times in enumerate(shop.times) for k in times]
         self.count = len(pairs)
         self.operation, self.machine = np.array(pairs).T
@@ -70,7 +71,7 @@ class CostTable:
 
     @classmethod
     def of_rates(
-        cls, shop: IndexedShop, rates: Rates, timeline: Timeline, typical: float
+        cls, shop: CompiledShop, rates: Rates, timeline: Timeline, typical: float
     ) -> "CostTable":
         """The table of a sum whose machines idle at a steady rate."""
         options, moments = Options(shop, timeline), np.arange(timeline.last + 1)

@@ -11,7 +11,7 @@ from greenshop.heuristics.schedule.draft import Draft
 from greenshop.heuristics.schedule.goal import Goal
 from greenshop.heuristics.schedule.rebuild import Rebuilder
 from greenshop.heuristics.stopping import Clock
-from greenshop.instances.schedule.indexed_shop import IndexedShop
+from greenshop.instances.schedule.compiled.shop import CompiledShop
 from greenshop.instances.schedule.objectives import ScheduleObjective, Shape
 from greenshop.instances.schedule.rows import Schedule
 from greenshop.solvers.fronts.axis import Axis
@@ -84,14 +84,14 @@ class Repairer:
 
     def __init__(
         self,
-        shop: IndexedShop,
+        shop: CompiledShop,
         objective: ScheduleObjective,
         cutoffs: Cutoffs,
         counts_makespan: bool,
         rng: Random,
     ) -> None:
         self.shop, self.objective, self.cutoffs, self.rng = shop, objective, cutoffs, rng
-        self.rates, self.counts_makespan = shop.rates(objective), counts_makespan
+        self.rates, self.counts_makespan = shop.costs.rates(objective), counts_makespan
         self.found: list[Draft] = []
 
     def schedules(self) -> list[Schedule]:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from greenshop.heuristics.stopping import Clock
-from greenshop.instances.schedule.indexed_shop import IndexedShop
+from greenshop.instances.schedule.compiled.shop import CompiledShop
 from greenshop.solvers.job_states import StateGraph, TooLarge
 
 from .cost_table import CostTable
@@ -19,7 +19,7 @@ class JobMoves:
     """
 
     def __init__(
-        self, shop: IndexedShop, table: CostTable, most_states: int, most_moves: int, clock: Clock
+        self, shop: CompiledShop, table: CostTable, most_states: int, most_moves: int, clock: Clock
     ) -> None:
         self.job_of, self.first_operation = np.array(shop.job_of), shop.first
         self._mandatory = [network.root.own for network in shop.networks]

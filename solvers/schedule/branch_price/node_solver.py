@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from greenshop.heuristics.stopping import Clock
-from greenshop.instances.schedule.indexed_shop import IndexedShop
+from greenshop.instances.schedule.compiled.shop import CompiledShop
 from greenshop.instances.schedule.objectives import ScheduleObjective
 from greenshop.instances.schedule.rows import Schedule
 
@@ -41,7 +41,7 @@ NODES = NodeParams()
 class Pricing:
     """All that a worker needs to know of the problem."""
 
-    shop: IndexedShop
+    shop: CompiledShop
     objective: ScheduleObjective
     table: CostTable
     moves: JobMoves
@@ -49,7 +49,9 @@ class Pricing:
 
     def is_exact(self) -> bool:
         """Whether no time is rounded, and no cost left out."""
-        has_all_costs = self.table.move is not None or not self.shop.rates(self.objective).move
+        has_all_costs = (
+            self.table.move is not None or not self.shop.costs.rates(self.objective).move
+        )
         return self.table.timeline.grain == 1 and has_all_costs
 
     def repairer(self, cutoffs: Cutoffs, rng: Random) -> Repairs[Any]:

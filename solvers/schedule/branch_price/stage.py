@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from greenshop.heuristics.stopping import Clock
-from greenshop.instances.schedule.indexed_shop import IndexedShop
+from greenshop.instances.schedule.compiled.shop import CompiledShop
 from greenshop.instances.schedule.objectives import ScheduleObjective, Shape
 from greenshop.instances.schedule.rows import Schedule, ScheduledOperation
 from greenshop.solvers.fronts.checkpoint import Checkpoint
@@ -45,7 +45,7 @@ class SizeParams:
 SIZES = SizeParams()
 
 
-def is_too_large(shop: IndexedShop) -> bool:
+def is_too_large(shop: CompiledShop) -> bool:
     """Whether no amount of time would make a tree worth it."""
     return shop.option_count > SIZES.most_options
 
@@ -57,7 +57,7 @@ class BranchAndPrice:
 
     def __init__(
         self,
-        shop: IndexedShop,
+        shop: CompiledShop,
         objectives: Sequence[ScheduleObjective],
         p: int,
         record: tuple[Problem[ScheduledOperation], Ledger[Schedule]],
@@ -148,7 +148,7 @@ class BranchAndPrice:
         """Where the moves between machines make too many states, they are left out."""
         cells = min(SIZES.most_cells, SIZES.cells_per_second * clock.left())
         typical = max(abs(vector[self.p]) for vector in self.ledger.archive.vectors)
-        for with_moves in (True, False) if self.shop.rates(self.objective).move else (False,):
+        for with_moves in (True, False) if self.shop.costs.rates(self.objective).move else (False,):
             table = self._table(timeline, typical, with_moves)
             try:
                 moves = JobMoves(
@@ -162,13 +162,13 @@ class BranchAndPrice:
         raise TooLarge
 
     def _table(self, timeline: Timeline, typical: float, with_moves: bool) -> CostTable:
-        rates = self.shop.rates(self.objective)
+        rates = self.shop.costs.rates(self.objective)
         counted = rates if with_moves else replace(rates, move=None)
         return CostTable.of_rates(self.shop, counted, timeline, typical)
 
     def _dearest(self, makespan: int) -> float:
         """The most that a schedule can cost, if it ends by some tick."""
-        rates = self.shop.rates(self.objective)
+        rates = self.shop.costs.rates(self.objective)
         dearest_move = max((max(row) for row in rates.move or ()), default=0)
         most = sum(max(0, *costs.values()) + dearest_move for costs in rates.option)
         return most + sum(rates.last_end) * makespan

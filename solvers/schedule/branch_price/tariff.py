@@ -16,11 +16,12 @@ from greenshop.heuristics.schedule.starts.board import Board
 from greenshop.heuristics.schedule.starts.moves import BoardAnnealer
 from greenshop.heuristics.schedule.starts.target import Scales, Target
 from greenshop.heuristics.stopping import Clock
-from greenshop.instances.schedule.indexed_shop import IndexedShop
+from greenshop.instances.schedule.compiled.features import Feature
+from greenshop.instances.schedule.compiled.power import PowerRates, Steps
+from greenshop.instances.schedule.compiled.shop import CompiledShop
+from greenshop.instances.schedule.compiled.time_grid import Bill, TimeGrid
 from greenshop.instances.schedule.objectives import Shape
-from greenshop.instances.schedule.power import PowerRates, Steps
 from greenshop.instances.schedule.rows import Schedule
-from greenshop.instances.schedule.time_grid import Bill, TimeGrid
 
 from .cost_table import CostTable, Options, Timeline
 from .incumbents import Cutoffs, Timed
@@ -40,7 +41,7 @@ BOARD_REPAIR = BoardRepairParams()
 
 
 def tariff_table(
-    shop: IndexedShop, rates: PowerRates, timeline: Timeline, typical: float
+    shop: CompiledShop, rates: PowerRates, timeline: Timeline, typical: float
 ) -> CostTable:
     """A machine pays standby until it switches off, and each start earns its own span back."""
     grid, power, grain = TimeGrid(shop, shop.horizon), shop.power, timeline.grain
@@ -60,9 +61,7 @@ def tariff_table(
     for n, (o, k) in enumerate(power.pairs):
         steps, begun, ends = grid.starts(o, k)
         j = shop.job_of[o]
-        kept = (steps * grid.step >= shop.rules.release[j]) & (
-            ends <= min(shop.rules.deadline[j], grid.until)
-        )
+        kept = (steps * grid.step >= shop.release[j]) & (ends <= min(shop.deadline[j], grid.until))
         begun, at = begun[kept], steps[kept] * grid.step // grain
         done, shown = begun + power.time[n], positions[grid.calendar_of[k]][at + options.length[n]]
         # Its machine may be on for longer than the timeline shows, which counts only if it earns.
@@ -89,8 +88,8 @@ class TariffPricing(Pricing):
     """Its timeline reaches the horizon."""
 
     def is_exact(self) -> bool:
-        rules, shop = self.shop.rules, self.shop
-        has_gaps = rules.has_travel or any(rules.has_setups) or any(rules.pauses)
+        rules, shop = self.shop, self.shop
+        has_gaps = rules.has(Feature.TRAVEL) or any(rules.has_setups) or any(rules.pauses)
         return super().is_exact() and not (has_gaps or shop.cap or shop.power.switches_off.any())
 
     def repairer(self, cutoffs: Cutoffs, rng: Random) -> "BoardRepairer":
@@ -147,6 +146,6 @@ class TariffBranchAndPrice(BranchAndPrice):
         return self.shop.horizon
 
     def _table(self, timeline: Timeline, typical: float, with_moves: bool) -> CostTable:
-        rates = self.shop.power_rates(self.objective, self.shop.horizon)
+        rates = self.shop.costs.power_rates(self.objective, self.shop.horizon)
         counted = rates if with_moves else replace(rates, move=None)
         return tariff_table(self.shop, counted, timeline, typical)

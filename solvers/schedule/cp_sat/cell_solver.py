@@ -8,7 +8,8 @@ from typing import Any
 from ortools.sat.python import cp_model
 
 from greenshop.heuristics.stopping import Clock
-from greenshop.instances.schedule.indexed_shop import IndexedShop
+from greenshop.instances.schedule.compiled.schedules import placed_in
+from greenshop.instances.schedule.compiled.shop import CompiledShop
 from greenshop.instances.schedule.objectives import ScheduleObjective, Shape
 from greenshop.instances.schedule.rows import Schedule, ScheduledOperation
 from greenshop.solvers.fronts.ledger import Ledger
@@ -33,7 +34,7 @@ class CpSatCellSolver:
 
     def __init__(
         self,
-        shop: IndexedShop,
+        shop: CompiledShop,
         objectives: Sequence[ScheduleObjective],
         horizon: int,
         least: Sequence[float],
@@ -62,7 +63,7 @@ class CpSatCellSolver:
         model = self._model_of(cell, ledger, known[0][p] if known else math.inf)
         if started := bool(known and self.run.options.warm_start):
             assert known
-            placed = {o: (k, round(end)) for o, k, end in self.shop.placed(known[1])}
+            placed = {o: (k, round(end)) for o, k, end in placed_in(self.shop, known[1])}
             hints = {variable.index: (variable, n) for variable, n in self.variables.hints(placed)}
             for variable, value in hints.values():
                 model.add_hint(variable, int(value))

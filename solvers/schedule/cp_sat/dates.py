@@ -7,16 +7,16 @@ from .variables import Hints, Placed, Variables
 
 def add_dates(variables: Variables) -> None:
     """Tie every operation to its job's dates and its machines' working time."""
-    shop, model, rules = variables.shop, variables.model, variables.shop.rules
+    shop, model = variables.shop, variables.model
     beyond = variables.horizon + 1
     for o, (j, performed) in enumerate(zip(shop.job_of, variables.performed)):
-        if release := min(rules.release[j], beyond):
+        if release := min(shop.release[j], beyond):
             model.add(variables.start[o] >= release).only_enforce_if(performed)
-        if rules.deadline[j] < variables.horizon:
-            model.add(variables.end[o] <= max(-1, rules.deadline[j]))
+        if shop.deadline[j] < variables.horizon:
+            model.add(variables.leaves(o) <= max(-1, shop.deadline[j]))
         if shop.step > 1:
             _start_on_a_step(variables, o)
-        for k in filter(rules.pauses.__getitem__, shop.times[o]):
+        for k in filter(shop.pauses.__getitem__, shop.times[o]):
             _add_pauses(variables, o, k)
 
 
@@ -32,7 +32,7 @@ def _start_on_a_step(variables: Variables, o: int) -> None:
 def _add_pauses(variables: Variables, o: int, k: int) -> None:
     """By the wall clock, a start or an end is later than by the machine's by the pauses before it.
     Work that starts at a pause comes after it, and work that ends at one comes before."""
-    shop, model, clock = variables.shop, variables.model, variables.shop.rules.clocks[k]
+    shop, model, clock = variables.shop, variables.model, variables.shop.clocks[k]
     assert clock
     uses, own_start, time = variables.uses[o][k], variables.start_on[o][k], shop.times[o][k]
     paused_before, paused_by_end, closed = [], [], 0
@@ -50,7 +50,7 @@ def _add_pauses(variables: Variables, o: int, k: int) -> None:
             by_end = starts_from(worked + 1 - time) if time > 1 else before
             paused_before.append(pause * before)
             paused_by_end.append(pause * by_end)
-            if shop.rules.unbroken[o]:
+            if shop.unbroken[o]:
                 model.add_implication(by_end, before).only_enforce_if(uses)
         closed = closes
     available = clock.worked_by(variables.horizon + 1)

@@ -5,6 +5,8 @@ from functools import cached_property
 from itertools import pairwise, permutations
 from typing import Any
 
+from greenshop.instances.schedule.compiled.features import Feature
+
 from .variables import Hints, Placed, Variables
 
 DEPOT = -1  # where a round trip through some operations starts and ends
@@ -17,10 +19,10 @@ class Neighbours:
 
     def __init__(self, variables: Variables) -> None:
         self.variables, self.model, self.shop = variables, variables.model, variables.shop
-        for k, has_setups in enumerate(self.shop.rules.has_setups):
+        for k, has_setups in enumerate(self.shop.has_setups):
             if has_setups:
                 self._add_setups(k)
-        if self.shop.rules.has_travel:
+        if self.shop.has(Feature.TRAVEL):
             self.moves  # noqa: B018
 
     @cached_property
@@ -86,7 +88,7 @@ class Neighbours:
         for (a, b), arc in follows.items():
             if b != DEPOT:
                 free_at = 0 if a == DEPOT else variables.start_on[a][k] + shop.times[a][k]
-                setup = min(shop.rules.setup(k, a, b), variables.horizon + 1)
+                setup = min(shop.setup(k, a, b), variables.horizon + 1)
                 self.model.add(variables.start_on[b][k] >= free_at + setup).only_enforce_if(arc)
 
     def _moves_of(self, j: int) -> list[Move]:
@@ -105,8 +107,10 @@ class Neighbours:
             model.add(sum(ways.values()) == follows[a, b])
             for (k, m), way in ways.items():
                 model.add_bool_and(variables.uses[a][k], variables.uses[b][m]).only_enforce_if(way)
-                if travel := min(shop.rules.travel[k][m], variables.horizon + 1):
-                    model.add(variables.start[b] >= variables.end[a] + travel).only_enforce_if(way)
+                if travel := min(shop.travel[k][m], variables.horizon + 1):
+                    model.add(variables.start[b] >= variables.leaves(a) + travel).only_enforce_if(
+                        way
+                    )
                 moved[a, b, k, m] = way
 
         def hints(placed: Placed) -> Hints:

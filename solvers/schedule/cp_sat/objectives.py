@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from greenshop.instances.schedule.indexed_shop import EndCosts, Rates
+from greenshop.instances.schedule.compiled.costs import EndCosts, Rates
 from greenshop.instances.schedule.objectives import ScheduleObjective, Shape
 from greenshop.solvers.fronts.axis import Axis
 
@@ -47,21 +47,26 @@ class Objectives:
             case Shape.RANGE_OF_ENDS:
                 return Term(self._makespan - self._earliest_job_end(), tick)
             case Shape.SUM:
-                return self._sum(self.shop.rates(objective), axis, least)
+                return self._sum(self.shop.costs.rates(objective), axis, least)
             case Shape.JOB_ENDS:
-                return self._job_ends(self.shop.end_costs(objective), axis, least)
+                return self._job_ends(self.shop.costs.of_ends(objective), axis, least)
 
     def _variable(self, value_in: Callable[[Placed], int]) -> Any:
         return self.variables.hinted(self.variables.moment(), value_in)
 
+    def _job_ends_in(self, placed: Placed) -> list[int]:
+        job_of, lag = self.shop.job_of, self.shop.lag
+        ends = {job_of[o]: end + lag[o] for o, (_, end) in placed.items()}
+        return [ends[j] for j in range(len(ends))]
+
     @cached_property
     def _makespan(self) -> Any:
         variables, shop = self.variables, self.shop
-        makespan = self._variable(lambda placed: max(end for _, end in placed.values()))
+        makespan = self._variable(lambda placed: max(self._job_ends_in(placed)))
         for j, network in enumerate(shop.networks):
             for o, later in zip(shop.of_job(j), network.after):
                 if not later:
-                    self.model.add(makespan >= variables.end[o])
+                    self.model.add(makespan >= variables.leaves(o))
             if any(map(network.unordered, network.order)):
                 self.model.add(makespan >= sum(variables.size[o] for o in shop.of_job(j)))
         if any(len(times) > 1 for times in shop.times):
@@ -90,11 +95,11 @@ class Objectives:
         def closing(placed: Placed) -> set[int]:
             return {*{shop.job_of[o]: o for o in placed}.values()}
 
-        earliest = self._variable(lambda placed: min(placed[o][1] for o in closing(placed)))
+        earliest = self._variable(lambda placed: min(self._job_ends_in(placed)))
         closes = [model.new_bool_var("") for _ in shop.times]
-        for own, performed, end in zip(closes, variables.performed, variables.end):
-            model.add_implication(own, performed)
-            model.add(earliest <= end).only_enforce_if(own)
+        for o, is_closing in enumerate(closes):
+            model.add_implication(is_closing, variables.performed[o])
+            model.add(earliest <= variables.leaves(o)).only_enforce_if(is_closing)
         for j in range(len(shop.networks)):
             model.add_exactly_one(closes[o] for o in shop.of_job(j))
         model.add(earliest <= self._makespan)
@@ -113,14 +118,14 @@ class Objectives:
 
             def last_end(placed: Placed, k: int = k) -> int:
                 own = (end for machine, end in placed.values() if machine == k)
-                return self.shop.rules.worked_by(k, max(own, default=0))
+                return self.shop.worked_by(k, max(own, default=0))
 
             ends.append(end := self._variable(last_end))
             self.model.add(end >= variables.load(k))
         for o, uses in enumerate(variables.uses):
             for k, chosen in uses.items():
                 by_its_clock = variables.start_on[o][k] + self.shop.times[o][k]
-                own_end = by_its_clock if self.shop.rules.pauses[k] else variables.end[o]
+                own_end = by_its_clock if self.shop.pauses[k] else variables.end[o]
                 self.model.add(ends[k] >= own_end).only_enforce_if(chosen)
         return ends
 
@@ -148,14 +153,15 @@ class Objectives:
         variables, model, own = self.variables, self.model, self.shop.of_job(j)
 
         def value_in(placed: Placed) -> int:
-            return min(most, max(0, *(placed[o][1] - after for o in own if o in placed)))
+            end = max(placed[o][1] + self.shop.lag[o] for o in own if o in placed)
+            return min(most, max(0, end - after))
 
         over = model.new_bool_var("") if most == 1 else model.new_int_var(0, most, "")
         for o, later in zip(own, self.shop.networks[j].after):
             if not later and most == 1:
-                model.add(variables.end[o] <= after).only_enforce_if(~over)
+                model.add(variables.leaves(o) <= after).only_enforce_if(~over)
             elif not later:
-                model.add(over >= variables.end[o] - after)
+                model.add(over >= variables.leaves(o) - after)
         return variables.hinted(over, value_in)
 
 

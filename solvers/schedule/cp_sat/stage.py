@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from greenshop.heuristics.stopping import Clock
-from greenshop.instances.schedule.indexed_shop import IndexedShop
+from greenshop.instances.schedule.compiled.shop import CompiledShop
 from greenshop.instances.schedule.objectives import ScheduleObjective
 from greenshop.instances.schedule.rows import Schedule, ScheduledOperation
 from greenshop.solvers.fronts.checkpoint import Checkpoint
@@ -17,7 +17,7 @@ from .objectives import TooWide
 
 
 def sweep_with_cp_sat(
-    subject: tuple[IndexedShop, Sequence[ScheduleObjective], int, Sequence[float]],
+    subject: tuple[CompiledShop, Sequence[ScheduleObjective], int, Sequence[float]],
     record: tuple[Problem[ScheduledOperation], Ledger[Schedule]],
     run: Run,
     clock: Clock,

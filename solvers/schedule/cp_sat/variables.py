@@ -6,7 +6,8 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
-from greenshop.instances.schedule.indexed_shop import IndexedShop
+from greenshop.instances.schedule.compiled.schedules import schedule_of
+from greenshop.instances.schedule.compiled.shop import CompiledShop
 from greenshop.instances.schedule.rows import Schedule
 
 Placed = Mapping[int, tuple[int, int]]  # each performed operation's machine, and its end in ticks
@@ -20,7 +21,7 @@ class Variables:
     a schedule's values to the variables that other files add.
     """
 
-    def __init__(self, shop: IndexedShop, horizon: int) -> None:
+    def __init__(self, shop: CompiledShop, horizon: int) -> None:
         self.shop, self.horizon, self.model = shop, horizon, cp_model.CpModel()
         self.branches: list[list[list[Any]]] = []  # by job, choice and branch
         self.performed: list[Any] = []
@@ -47,14 +48,22 @@ class Variables:
         self.hinters.append(lambda placed: [(variable, value_in(placed))])
         return variable
 
+    def leaves(self, o: int) -> Any:
+        """When an operation's job can go on after it, or ends."""
+        lag = self._lag(o)
+        return self.end[o] + lag * self.performed[o] if lag else self.end[o]
+
+    def _lag(self, o: int) -> int:
+        return min(self.shop.lag[o], self.horizon + 1)
+
     def wall_start(self, o: int, placed: Placed) -> int:
         """When a performed operation starts."""
-        return self.shop.rules.start_of(o, *placed[o])
+        return self.shop.start_of(o, *placed[o])
 
     def own_start(self, o: int, k: int, placed: Placed) -> int:
         """The value of `start_on`, on a machine that pauses."""
         is_there = o in placed and placed[o][0] == k
-        return self.shop.rules.worked_by(k, self.wall_start(o, placed)) if is_there else 0
+        return self.shop.worked_by(k, self.wall_start(o, placed)) if is_there else 0
 
     def load(self, k: int) -> Any:
         """A machine's work."""
@@ -76,19 +85,23 @@ class Variables:
             intervals.append(self._add_operation(o, performed, bool(homes)))
         for i, o in enumerate(shop.of_job(j)):
             for earlier in shop.spread_out(j, network.direct[i]):
-                model.add(self.start[o] >= self.end[earlier])
+                model.add(self.start[o] >= self.leaves(earlier))
         if any(map(network.unordered, network.order)):
             model.add_no_overlap(intervals)
 
     def _add_operation(self, o: int, performed: Any, optional: bool) -> Any:
+        """Returns the interval in which it holds its job."""
         model, times = self.model, self.shop.times[o]
-        pauses = self.shop.rules.pauses
+        pauses = self.shop.pauses
         sizes = cp_model.Domain.from_values([*times.values(), *[0] * optional])
         if may_pause := any(pauses[k] for k in times):
             sizes = cp_model.Domain(sizes.min(), max(sizes.max(), self.horizon))
         start, size, end = self.moment(), model.new_int_var_from_domain(sizes, ""), self.moment()
         model.add(end == start + size)
-        interval = model.new_optional_interval_var(start, size, end, performed, "")
+        lag = self._lag(o)
+        interval = model.new_optional_interval_var(start, size + lag, end + lag, performed, "")
+        if lag:
+            model.add(end + lag <= self.horizon).only_enforce_if(performed)
         uses, start_on = dict.fromkeys(times, performed), dict.fromkeys(times, start)
         for k, time in times.items():
             if len(times) > 1:
@@ -123,23 +136,25 @@ class Variables:
             for c, own in enumerate(self.branches[j]):
                 hints += [(taken, picks.get(c) == b) for b, taken in enumerate(own)]
             for i in network.order:
-                o, past = first + i, (ends[p] for p in shop.spread_out(j, network.direct[i]))
+                o, before = first + i, shop.spread_out(j, network.direct[i])
+                past = (ends[p] + (shop.lag[p] if p in placed else 0) for p in before)
                 machine, ends[o] = placed.get(o) or (-1, max(past, default=0))
                 size = ends[o] - self.wall_start(o, placed) if o in placed else 0
                 hints += [(self.performed[o], o in placed), (self.size[o], size)]
                 hints += [(self.start[o], ends[o] - size), (self.end[o], ends[o])]
                 for k in shop.times[o]:
                     hints.append((self.uses[o][k], k == machine))
-                    start = self.own_start(o, k, placed) if shop.rules.pauses[k] else ends[o] - size
+                    start = self.own_start(o, k, placed) if shop.pauses[k] else ends[o] - size
                     hints.append((self.start_on[o][k], start))
         return hints + [hint for hinter in self.hinters for hint in hinter(placed)]
 
     def schedule(self, value: Callable[[Any], int]) -> Schedule:
         """The schedule in a solver's values."""
         order = sorted(range(len(self.uses)), key=lambda o: value(self.rank[o]) if self.rank else 0)
-        return self.shop.schedule(
+        placed = (
             (o, k, value(self.end[o]))
             for o in order
             for k, chosen in self.uses[o].items()
             if value(chosen)
         )
+        return schedule_of(self.shop, placed)

@@ -13,13 +13,13 @@ from greenshop.heuristics.schedule.policy_search import PolicyParams
 from greenshop.heuristics.schedule.relinking import scrambled
 from greenshop.heuristics.schedule.tabu import TabuSearch
 from greenshop.instances import generate_shop
-from greenshop.instances.schedule.indexed_shop import IndexedShop
+from greenshop.instances.schedule.compiled.compiler import compile_shop
 from greenshop.instances.schedule.objectives import ENERGY
 
 
 @tiny.seeds(6, 60)
 def test_every_tabu_move_leaves_the_times_of_a_fresh_count(monkeypatch, seed):
-    shop, rng = IndexedShop(gs.load(tiny.shop(seed, jobs=7, times=(1, 2, 3, 9)))), Random(seed)
+    shop, rng = compile_shop(gs.load(tiny.shop(seed, jobs=7, times=(1, 2, 3, 9)))), Random(seed)
     move, checked = DisjunctiveGraph.move, []
 
     def checked_move(graph, *where):
@@ -33,20 +33,20 @@ def test_every_tabu_move_leaves_the_times_of_a_fresh_count(monkeypatch, seed):
         )
 
     monkeypatch.setattr(DisjunctiveGraph, "move", checked_move)
-    start = scrambled(dispatch(shop, shop.rates(ENERGY), 2, rng), rng)
+    start = scrambled(dispatch(shop, shop.costs.rates(ENERGY), 2, rng), rng)
     found = TabuSearch(start, rng).run(60, 0, lambda: True)
     assert checked and all(checked)
-    assert gs.check(shop.shop, found.schedule()).passed
+    assert gs.check(shop.source, found.schedule()).passed
     assert max(found.job_end) <= max(start.job_end)
 
 
 @tiny.seeds(6, 60)
 def test_any_policy_gives_a_feasible_schedule(seed):
-    shop, rng = IndexedShop(gs.load(tiny.shop(seed, jobs=6, times=(0, 1, 4, 9)))), Random(seed)
+    shop, rng = compile_shop(gs.load(tiny.shop(seed, jobs=6, times=(0, 1, 4, 9)))), Random(seed)
     prices = ([rng.gauss(0, 3) for _ in shop.machines] for _ in range(3))
     policy = Policy([rng.random() for _ in shop.machines], *prices)
-    draft = BackwardDispatcher(shop, rates := shop.rates(ENERGY)).draft(policy)
-    verdict = gs.check(shop.shop, draft.schedule())
+    draft = BackwardDispatcher(shop, rates := shop.costs.rates(ENERGY)).draft(policy)
+    verdict = gs.check(shop.source, draft.schedule())
     assert verdict.passed and verdict.values[0]["energy"] == pytest.approx(draft.total(rates))
 
 

@@ -8,7 +8,7 @@ from oracles import assert_points, schedule_front
 
 import greenshop as gs
 from greenshop.heuristics.schedule.genetic import PlainOperators, Strings, interleave
-from greenshop.instances.schedule.indexed_shop import IndexedShop
+from greenshop.instances.schedule.compiled.compiler import compile_shop
 from greenshop.instances.schedule.objectives import MAKESPAN
 
 ALL = "makespan,energy,carbon,total-workload,max-workload,spread"
@@ -39,7 +39,7 @@ def test_active_decoding_fills_an_idle_interval():
         },
         {"name": "K", "operations": [{"name": "c", "machines": {"B": 4}}]},
     ]
-    shop = IndexedShop(gs.load(tiny.document(machines={"A": {}, "B": {}}, jobs=jobs)))
+    shop = compile_shop(gs.load(tiny.document(machines={"A": {}, "B": {}}, jobs=jobs)))
     genome = Strings((0, 0, 1), (((0, 0), (1, 1)), ((2, 1),)))
     assert PlainOperators(shop, [MAKESPAN], Random(0)).evaluate(genome).vector == (6,)
 

@@ -7,7 +7,7 @@ import tiny
 from oracles import schedule_front
 
 import greenshop as gs
-from greenshop.instances.schedule.indexed_shop import IndexedShop
+from greenshop.instances.schedule.compiled.compiler import compile_shop
 from greenshop.instances.schedule.objectives import SCHEDULE_OBJECTIVES
 from greenshop.solvers.schedule.bounds import lower_bound
 from greenshop.solvers.schedule.stage_params import StageParams
@@ -20,7 +20,7 @@ def test_no_bound_exceeds_the_optimum(seed):
     for name, column in zip(names, zip(*schedule_front(data, names))):
         assert (
             0
-            < lower_bound(IndexedShop(gs.load(data)), SCHEDULE_OBJECTIVES[name])
+            < lower_bound(compile_shop(gs.load(data)), SCHEDULE_OBJECTIVES[name])
             <= min(column) * (1 + 1e-9)
         )
 
@@ -42,7 +42,7 @@ def test_bounds_from_shared_work_hold_where_machines_form_groups(seed):
     data = tiny.document(machines={name: {"power_kw": 1} for name in "ABCD"}, jobs=jobs)
     names = ["makespan", "max-workload"]
     for name, column in zip(names, zip(*schedule_front(data, names))):
-        assert lower_bound(IndexedShop(gs.load(data)), SCHEDULE_OBJECTIVES[name]) <= min(column)
+        assert lower_bound(compile_shop(gs.load(data)), SCHEDULE_OBJECTIVES[name]) <= min(column)
 
 
 def test_a_group_of_machines_bounds_the_makespan():
@@ -52,18 +52,18 @@ def test_a_group_of_machines_bounds_the_makespan():
     steps.append({"name": "b", "after": ["a"], "machines": {"A": 10, "B": 10}})
     jobs = [{"name": f"J{j}", "operations": steps} for j in range(6)]
     shop = gs.load(tiny.document(machines={name: {} for name in (*others, "A", "B")}, jobs=jobs))
-    assert lower_bound(IndexedShop(shop), SCHEDULE_OBJECTIVES["makespan"]) == 31
+    assert lower_bound(compile_shop(shop), SCHEDULE_OBJECTIVES["makespan"]) == 31
 
 
 def test_the_bound_on_a_shop_of_work_centres_is_near_its_schedule(data):
-    shop = IndexedShop(gs.load(data / "fjsp" / "behnke-lar04_2.txt"))
+    shop = compile_shop(gs.load(data / "fjsp" / "behnke-lar04_2.txt"))
     assert 340 <= lower_bound(shop, SCHEDULE_OBJECTIVES["makespan"]) <= 390
 
 
 def test_the_model_alone_never_leaves_a_bound_of_nothing(monkeypatch):
     monkeypatch.setattr("greenshop.solvers.schedule.stages.Stages.sweep", lambda stages: False)
     result = gs.schedule("workshop", "energy", method="milp")
-    known = lower_bound(IndexedShop(result.instance), SCHEDULE_OBJECTIVES["energy"])
+    known = lower_bound(compile_shop(result.instance), SCHEDULE_OBJECTIVES["energy"])
     assert result.bounds["energy"] == pytest.approx(known, rel=1e-3)
     assert "The model's bound on energy is still 0" in result.notes[0]
 
@@ -74,7 +74,7 @@ def test_a_weak_bound_of_the_model_has_the_known_one_beside_it(monkeypatch):
 
     monkeypatch.setattr("greenshop.solvers.schedule.stages.Stages.sweep", weak)
     result = gs.schedule("workshop", method="milp")
-    known = lower_bound(IndexedShop(result.instance), SCHEDULE_OBJECTIVES["makespan"])
+    known = lower_bound(compile_shop(result.instance), SCHEDULE_OBJECTIVES["makespan"])
     assert result.bounds["makespan"] == 4 < known
     assert f"4, is the model's alone. Without a solver, {known} is known" in result.notes[0]
 

@@ -13,7 +13,7 @@ from oracles import assert_bound_front, assert_front, schedule_front, sequences
 
 import greenshop as gs
 from greenshop.heuristics.stopping import Clock
-from greenshop.instances.schedule.indexed_shop import IndexedShop
+from greenshop.instances.schedule.compiled.compiler import compile_shop
 from greenshop.solvers.schedule import methods
 from greenshop.solvers.schedule.branch_price import node_solver, stage, tree
 from greenshop.solvers.schedule.branch_price.cost_table import CostTable, Options, Timeline
@@ -164,7 +164,7 @@ def test_a_damaged_tree_is_refused(by_tree, tmp_path, damage):
 def test_a_job_finds_its_cheapest_way_under_any_costs_of_starts(ways, seed):
     """Costs of both signs that change from moment to moment, as a tariff's do."""
     data, last = tiny.shop(seed, jobs=1, times=(1, 2, 3)), 9
-    shop, rng = IndexedShop(gs.load(data)), Random(seed)
+    shop, rng = compile_shop(gs.load(data)), Random(seed)
     options = Options(shop, timeline := Timeline(last))
     starts = np.array([[rng.randint(-20, 20) for _ in range(last + 1)] for _ in options.machine])
     table = CostTable(timeline, options, (starts, np.zeros((3, last + 1)), None), 100)

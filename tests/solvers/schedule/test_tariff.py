@@ -12,6 +12,7 @@ import greenshop as gs
 from greenshop.heuristics.stopping import Clock
 from greenshop.instances.objective import described
 from greenshop.instances.schedule.checker import ScheduleChecker
+from greenshop.instances.schedule.compiled.features import Feature
 from greenshop.instances.schedule.objectives import SCHEDULE_OBJECTIVES
 from greenshop.models import schedule_model
 from greenshop.solvers.run import Options, Run
@@ -75,7 +76,7 @@ def test_the_trees_bounds_hold_and_prove_a_plain_shops_front(seed, plain):
     stages = Stages(ScheduleChecker(gs.load(data)), objectives, run, ())
     stages.use_bounds()
     stages.search(run.clock)
-    if not (stages.ledger.archive and stages.shop.varies_with_time):
+    if not (stages.ledger.archive and stages.shop.has(Feature.VARYING_RATES)):
         return
     stages.plant([len(objectives) - 1])
     stages.branch_and_price(run.clock if plain else run.clock.within(1))

@@ -11,8 +11,8 @@ import numpy as np
 
 from greenshop.instances.errors import InputError
 
-from .indexed_shop import IndexedShop
 from .power import MOST_TICKS, PowerRates, Steps, with_noise
+from .shop import CompiledShop
 
 TIME_INDEXED = "time-indexed"  # the formulation that is built on a grid
 MOST_STARTS = 200_000  # of such a model
@@ -21,36 +21,34 @@ CACHED_ENTRIES = 4_000_000  # of the starts that are kept, for all lengths of op
 MOST_TABLED = 2_000_000  # positions of all calendars, up to which each has its place in a table
 
 
-def count_starts(shop: IndexedShop, horizon: int) -> int:
+def count_starts(shop: CompiledShop, horizon: int) -> int:
     """About how many pairs of an option and a start there are, and at least the steps of each
     machine."""
-    spans = (
-        min(end, horizon) - begin for begin, end in zip(shop.rules.release, shop.rules.deadline)
-    )
+    spans = (min(end, horizon) - begin for begin, end in zip(shop.release, shop.deadline))
     steps = [max(0, span) // shop.step + 1 for span in spans]
     pairs = sum(steps[j] * len(times) for j, times in zip(shop.job_of, shop.times))
     return max(pairs, horizon // shop.step * len(shop.machines))
 
 
-def refuse_many_starts(shop: IndexedShop, horizon: int) -> None:
+def refuse_many_starts(shop: CompiledShop, horizon: int) -> None:
     """Raise if a time-indexed model would not fit the memory."""
     if (count := count_starts(shop, horizon)) > MOST_STARTS or horizon > MOST_TICKS // 4:
         cause = f"the model would have about {count:,} starts, and the limit is {MOST_STARTS:,}"
         raise InputError(f"{cause}; set a longer calendar.step or a shorter calendar.horizon")
 
 
-def search_step(shop: IndexedShop, until: int) -> int:
+def search_step(shop: CompiledShop, until: int) -> int:
     """The ticks between the starts that a search tries, on a grid of some length. A longer step
     than the shop's is a round one, so that it keeps to the hours of a tariff."""
     least = until // shop.step // MOST_STEPS + 1
-    in_an_hour = 3600 / (shop.step * shop.tick * shop.shop.timetable.unit_seconds)
+    in_an_hour = 3600 / (shop.step * shop.tick * shop.source.timetable.unit_seconds)
     hour = int(in_an_hour) if in_an_hour.denominator == 1 and in_an_hour <= 3600 else 1
     return shop.step * next(n for n in itertools.count(least) if n % hour == 0 or hour % n == 0)
 
 
-def step_remark(shop: IndexedShop, grid: Fraction | None = None) -> str:
+def step_remark(shop: CompiledShop, grid: Fraction | None = None) -> str:
     """What a user must know of a result whose starts lie on the shop's steps, or on some grid."""
-    step = f"{float(grid or shop.step * shop.tick):g} {shop.shop.time_unit}"
+    step = f"{float(grid or shop.step * shop.tick):g} {shop.source.time_unit}"
     return f"Starts lie on multiples of {step}, and bounds and proofs hold for that step."
 
 
@@ -93,7 +91,7 @@ class Starts(NamedTuple):
 class TimeGrid:
     """Operations start at `moments`, the multiples of `step`, and end by `until`."""
 
-    def __init__(self, shop: IndexedShop, until: int, step: int | None = None) -> None:
+    def __init__(self, shop: CompiledShop, until: int, step: int | None = None) -> None:
         self.shop, self.power, self.until, self.step = shop, shop.power, until, step or shop.step
         self.moments = np.arange(0, until + 1, self.step)
         numbers: dict[tuple[tuple[int, int], ...], int] = {}
@@ -102,17 +100,17 @@ class TimeGrid:
                 numbers.setdefault(
                     tuple(clock.windows(until) if clock else [(0, until + 1)]), len(numbers)
                 )
-                for clock in shop.rules.clocks
+                for clock in shop.clocks
             ]
         )
         self.calendars = [WorkingTime(list(own), self.moments, until) for own in numbers]
         self.working = [self.calendars[n] for n in self.calendar_of]
-        self.cap = shop.steps_of(shop.cap, until) if shop.cap else None
+        self.cap = shop.costs.steps_of(shop.cap, until) if shop.cap else None
         self._starts: dict[tuple[int, int, bool], Starts] = {}
 
     def starts(self, o: int, k: int) -> Starts:
         """Those that an option's machine and length allow."""
-        key = self.calendar_of[k], self.shop.times[o][k], self.shop.rules.unbroken[o]
+        key = self.calendar_of[k], self.shop.times[o][k], self.shop.unbroken[o]
         if (starts := self._starts.get(key)) is None:
             if len(self._starts) * len(self.moments) > CACHED_ENTRIES:
                 self._starts.clear()
@@ -133,7 +131,7 @@ class TimeGrid:
         if self.cap is None:
             return None
         caps = self.cap.at(self.moments)
-        last = min(self.until, self.shop.rules.last_moment)
+        last = min(self.until, self.shop.last_moment)
         inside = self.cap.moments < last
         np.minimum.at(caps, self.cap.moments[inside] // self.step, self.cap.values[inside])
         return np.where(self.moments < last, with_noise(caps), np.inf)

@@ -9,47 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from greenshop.instances.numbers import exact
-from greenshop.instances.shop.data import Operation, Shop
+from greenshop.instances.schedule.meter import Meter
+from greenshop.instances.schedule.power_cap import CAP_NOISE
+from greenshop.instances.shop.data import Operation
 from greenshop.instances.shop.footprint import Electricity
-from greenshop.instances.shop.tariff import CAP, GRID, PRICE, Series
-
-from .meter import Meter
-from .objectives import ScheduleObjective
-from .power_cap import CAP_NOISE
+from greenshop.instances.shop.tariff import Series
 
 MOST_TICKS = 2**50  # that floats hold exactly, with room for sums
-RESTART = "restart_kwh"
-
-
-def power_rules(meter: Meter, objectives: Sequence[ScheduleObjective]) -> list[str]:
-    """The keys under which an operation may gain by starting later than it could."""
-    shop, supply = meter.shop, meter.shop.supply
-    if not shop.timed_keys:
-        return []
-    rates = [own.power_form(meter).per_kwh for own in objectives if own.power_form]
-    draws = bool(rates and "tariff" in shop.timed_keys and Electricity(shop).sources)
-    keys = [
-        key
-        for key, series in ((PRICE, supply.price), (GRID, supply.grid))
-        if draws and series and series in rates and (series.varies or series.least < 0)
-    ]
-    return keys + [CAP] * _cap_binds(shop) + [RESTART] * bool(rates and meter.switches_off)
-
-
-def _cap_binds(shop: Shop) -> bool:
-    if not shop.supply.cap:
-        return False
-    electricity, most = Electricity(shop), dict[str, float]()
-    for operation in (own for job in shop.jobs for own in job.operations):
-        for machine in operation.machines:
-            most[machine] = max(most.get(machine, 0), electricity.running_kw(operation, machine))
-    return sum(most.values()) > shop.supply.cap.least
-
-
-def power_times(shop: Shop) -> list[float | Fraction]:
-    """The times and moments of these rules, which a tick must divide too."""
-    restarts = (shop.machines[name].restart_time or 0 for name in shop.used_machines)
-    return [*restarts, *shop.supply.moments()]
 
 
 class Steps(NamedTuple):

@@ -18,18 +18,23 @@ class MachineClock:
 
     def __init__(self, timetable: Timetable, machine: str, tick: Fraction, step: int) -> None:
         self.timetable, self.machine, self.tick, self.step = timetable, machine, tick, step
+        self.repeats = machine in timetable.shifts
         self.known_until = -1
         self.opens: list[int] = []
         self.closes: list[int] = []
         self.worked: list[int] = []
         self.reach(0)
 
+    def without_steps(self) -> "MachineClock":
+        """The same clock, on which operations may start at any tick."""
+        return MachineClock(self.timetable, self.machine, self.tick, 1) if self.step > 1 else self
+
     def reach(self, moment: int) -> bool:
         """Make the windows final up to a moment. Returns whether they were not yet."""
         if moment <= self.known_until:
             return False
         until, last = 2 * moment + 1, self.timetable.last_moment
-        if self.machine not in self.timetable.shifts:
+        if not self.repeats:
             until = NEVER
         elif last is not None and until * self.tick > last:
             until = max(math.ceil(last / self.tick), self.known_until) + 1
@@ -70,6 +75,11 @@ class MachineClock:
         before = self.worked_by(end) - time
         w = max(0, bisect_right(self.worked, before) - 1)
         return self.opens[w] + before - self.worked[w]
+
+    def back_from(self, moment: float, work: int) -> float:
+        """The latest start of so much work, if it is to be done by a moment. Pauses are not worked
+        out for a moment that lies beyond all that a schedule has reached."""
+        return self.start_of(int(moment), work) if moment < self.known_until else moment - work
 
     def end_of(self, ready: int, free_at: int, setup: int, time: int, unbroken: bool) -> int:
         """The earliest end of work whose job is `ready`, after a setup that begins at `free_at`."""

@@ -1,0 +1,40 @@
+"""The primitives that rules are compiled into, and the features that a shop can use of each."""
+
+from enum import Enum
+
+
+class Primitive(Enum):
+    """What methods know of a shop."""
+
+    MODE = "One way to run an operation: a machine, a time and a draw"
+    MACHINE = "A clock of working time, a time between neighbours, and what it does while idle"
+    RESOURCE = "A capacity over time, which running operations share"
+    ARC = "The least time from an operation's end to the next start in its job, or the job's end"
+    WINDOW = "An earliest start, a latest end, and a step between starts"
+    COST = "Of a mode at a start, of a job's end, of idle time, or of a move"
+
+
+class Feature(Enum):
+    """What a shop may have beyond modes and plain precedence, which every method honours."""
+
+    EARLIEST_START = Primitive.WINDOW, "earliest starts"
+    LATEST_END = Primitive.WINDOW, "latest ends"
+    STEPS = Primitive.WINDOW, "steps between starts"
+    SETUPS = Primitive.MACHINE, "times between neighbours"
+    TRAVEL = Primitive.ARC, "times between machines"
+    LAG = Primitive.ARC, "times after operations"
+    PAUSES = Primitive.MACHINE, "pauses"
+    VARYING_RATES = Primitive.COST, "rates that vary"
+    CAPACITY = Primitive.RESOURCE, "a shared capacity"
+    SWITCHING_OFF = Primitive.MACHINE, "switching off"
+
+    def __init__(self, primitive: Primitive, in_words: str) -> None:
+        self.primitive, self.in_words = primitive, in_words
+
+
+# Under these, a schedule can gain by starting an operation later than it could.
+POWER_FEATURES = frozenset({Feature.VARYING_RATES, Feature.CAPACITY, Feature.SWITCHING_OFF})
+# Under these, an operation may not start as soon as its job and its machine are free.
+DELAYING_FEATURES = frozenset(
+    {Feature.STEPS, Feature.SETUPS, Feature.TRAVEL, Feature.LAG, Feature.PAUSES}
+)

@@ -1,0 +1,169 @@
+"""A compiled shop: numbered operations and machines, and every time in whole ticks."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+from greenshop.instances.numbers import plain
+from greenshop.instances.schedule.meter import Meter
+from greenshop.instances.shop.data import Shop
+from greenshop.instances.shop.network import Network, members
+from greenshop.instances.shop.tariff import Series
+
+from .costs import Costs
+from .features import DELAYING_FEATURES, POWER_FEATURES, Feature
+from .machine_clock import NEVER, MachineClock
+from .power import Power
+
+TICK_NOISE = 1e-4  # a time this near to a whole tick is on it
+
+SetupRow = Sequence[int] | Mapping[int, int]  # by the family that follows
+
+
+@dataclass(eq=False, repr=False)
+class CompiledShop:
+    """Throughout the code `j` is a job's number, `o` an operation's and `k` a machine's, and an
+    *option* is a mode: an operation on one machine. Number -1 is "none": `family[-1]` is the start,
+    `lag[-1]` is 0, and `travel[-1]` is a job's way to its first machine.
+
+    An operation starts once its job is *ready*: `lag` and `travel` after the end of the one before
+    it. A job ends `lag` after its last operation.
+    """
+
+    meter: Meter  # of the source, for turning rows into numbers and back
+    tick: Fraction  # divides every time and moment
+    features: Mapping[Feature, Sequence[str]]  # those in use, each with the keys that it came from
+    rule_times: Sequence[float]  # in ticks: those of the rules, which add to operations' times
+
+    # Modes
+    keys: list[tuple[str, str]]  # the names of each operation's job and of itself
+    job_of: list[int]
+    times: list[dict[int, int]]  # by operation and machine
+    unbroken: list[bool]  # whether an operation may not span a pause
+
+    # Machines. One whose shifts are too short for all its work is left out.
+    machines: list[str]
+    pauses: list[bool]
+    clocks: list[MachineClock | None]  # where a machine pauses, or `step` is above 1
+    family: list[int]  # of each operation
+    setups: list[list[SetupRow]]  # by machine, and the families before and after
+    has_setups: list[bool]
+
+    # Arcs. Operation `o` is number `o - first[job_of[o]]` of its job's network.
+    networks: list[Network]
+    lag: list[int]
+    travel: list[list[int]]
+
+    # Windows
+    release: list[int]
+    deadline: list[int]  # no later than `last_moment`
+    last_moment: int
+    step: int  # of which starts are multiples
+
+    # The resource, and the costs
+    cap: Series | None  # on power, if it can bind
+    costs: Costs
+    holds_jobs_back: bool  # whether an objective gains from that in any shop, as spread does
+
+    horizon: int = NEVER  # no objective gains from a longer schedule
+
+    def __post_init__(self) -> None:
+        self.machine_index = {name: k for k, name in enumerate(self.machines)}
+        self.index = {key: o for o, key in enumerate(self.keys)}
+        self.first = [o for o, j in enumerate(self.job_of) if o == 0 or self.job_of[o - 1] != j]
+        self.job_names = [self.keys[o][0] for o in self.first]
+        self.fastest = [min(times.values()) for times in self.times]
+        self.has_rules = bool(self.features)
+        self.has_delays = not DELAYING_FEATURES.isdisjoint(self.features)
+        self.has_power_rules = not POWER_FEATURES.isdisjoint(self.features)
+        self.waiting_helps = self.holds_jobs_back or self.has_power_rules
+
+    @property
+    def source(self) -> Shop:
+        """The shop in the user's words, for names and messages. No method reads a rule there."""
+        return self.meter.shop
+
+    @property
+    def power(self) -> Power:
+        """What options and machines draw."""
+        return self.costs.power
+
+    def has(self, feature: Feature) -> bool:
+        """Whether the shop uses a feature."""
+        return feature in self.features
+
+    def time(self, ticks: float | Fraction) -> float:
+        """Ticks in the shop's time unit."""
+        return plain(float(ticks * self.tick.numerator / self.tick.denominator))
+
+    def of_job(self, j: int) -> range:
+        """The operations of a job."""
+        return range(self.first[j], self.first[j] + len(self.networks[j].names))
+
+    def spread_out(self, j: int, mask: int) -> list[int]:
+        """The operations of a job that a set of bits holds."""
+        return [self.first[j] + i for i in members(mask)]
+
+    def least(self, weights: Sequence[float]) -> list[float]:
+        """For each job, the least total weight of a route."""
+        return [
+            network.cheapest(weights[first : first + len(network.names)])[0]
+            for network, first in zip(self.networks, self.first)
+        ]
+
+    def cheapest_routes(self, weights: Sequence[float]) -> list[int]:
+        """For each job, the route of least total weight."""
+        return [
+            network.cheapest(weights[first : first + len(network.names)])[1]
+            for network, first in zip(self.networks, self.first)
+        ]
+
+    @cached_property
+    def shortest_holds(self) -> list[int]:
+        """For how long each operation keeps its job from the next, at least."""
+        return [time + lag for time, lag in zip(self.fastest, self.lag)]
+
+    @cached_property
+    def fewest_operations(self) -> int:
+        """The number of operations on the shortest routes."""
+        return int(sum(self.least([1] * len(self.times))))
+
+    @cached_property
+    def option_count(self) -> int:
+        """The number of modes."""
+        return sum(map(len, self.times))
+
+    @cached_property
+    def has_only_chains(self) -> bool:
+        """Whether every job has one route, in one order."""
+        return not any(
+            network.choices or any(map(network.unordered, network.order))
+            for network in self.networks
+        )
+
+    def setup(self, k: int, before: int, o: int) -> int:
+        """The setup on a machine between two operations."""
+        return self.setups[k][self.family[before]][self.family[o]]
+
+    def end_of(self, o: int, k: int, ready: int, free_at: int = 0, setup: int = 0) -> int:
+        """The earliest end of an option whose job is `ready`, with a setup from `free_at` on."""
+        clock = self.clocks[k]
+        if clock:
+            return clock.end_of(ready, free_at, setup, self.times[o][k], self.unbroken[o])
+        return max(ready, free_at + setup) + self.times[o][k]
+
+    def start_of(self, o: int, k: int, end: int) -> int:
+        """The start of an option that ends at some moment."""
+        clock, time = self.clocks[k], self.times[o][k]
+        return clock.start_of(end, time) if clock else end - time
+
+    def start_to_end_at(self, o: int, k: int, moment: int) -> int:
+        """How long an option must be held back, to end no sooner than a moment."""
+        clock, time = self.clocks[k], self.times[o][k]
+        return clock.start_to_end_at(moment, time) if clock else moment - time
+
+    def worked_by(self, k: int, moment: int) -> int:
+        """A machine's working time from 0 to a moment."""
+        clock = self.clocks[k]
+        return clock.worked_by(moment) if clock else moment
