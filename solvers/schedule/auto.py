@@ -1,8 +1,8 @@
 """The default method for schedules: which stages run, and for how long."""
 
 from greenshop.instances.schedule.objectives import Shape, has_shape
+from greenshop.solvers.schedule.branch_price.stage import suits_a_tree
 
-from .branch_price.stage import is_too_large
 from .stage_params import STAGES
 from .stages import Stages
 
@@ -46,9 +46,8 @@ def _model_then_search(stages: Stages, easy: bool) -> None:
 
 def _priced_objectives(stages: Stages, rows: int, model_follows: bool) -> list[int]:
     """The places of the objectives for which branch and price pays: those that count idle time,
-    and other sums where they trade against the makespan and no model follows. Its relaxation
-    knows no dates, setups, travel or downtime."""
-    if rows <= STAGES.quick_proof_rows or is_too_large(stages.shop) or stages.shop.has_rules:
+    and other sums where they trade against the makespan and no model follows."""
+    if rows <= STAGES.quick_proof_rows or not suits_a_tree(stages.shop):
         return []
     objectives = stages.objectives
     traded = has_shape(objectives, Shape.LATEST_END) and not model_follows

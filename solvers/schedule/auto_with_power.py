@@ -2,8 +2,8 @@
 
 from greenshop.instances.schedule.compiled.features import Feature
 from greenshop.instances.schedule.compiled.time_grid import search_step
+from greenshop.solvers.schedule.branch_price.stage import suits_a_tree
 
-from .branch_price.stage import is_too_large
 from .stage_params import STAGES
 from .stages import Stages
 
@@ -47,7 +47,7 @@ def auto_with_power(stages: Stages) -> None:
 def _priced_objectives(stages: Stages) -> list[int]:
     """The places of the objectives whose rates vary, unless the shop is too large for trees."""
     shop = stages.shop
-    if is_too_large(shop) or search_step(shop, shop.horizon) > shop.step:
+    if not suits_a_tree(shop) or search_step(shop, shop.horizon) > shop.step:
         return []
     places = enumerate(stages.objectives)
     return [

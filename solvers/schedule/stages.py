@@ -30,7 +30,6 @@ from greenshop.solvers.run import CP_SAT, Run
 from .axes import schedule_axes
 from .bounds import lower_bound
 from .branch_price.stage import BranchAndPrice
-from .branch_price.tariff import TariffBranchAndPrice
 from .earliest import Earliest
 from .model_size import cp_sat_rows, schedule_rows
 from .stage_params import STAGES
@@ -175,9 +174,8 @@ class Stages:
     def plant(self, places: Sequence[int]) -> list[BranchAndPrice]:
         """Trees for the objectives at some places, as far as the shop is small enough."""
         record, clock = (self.problem, self.ledger), self.run.clock.share(1 / max(1, len(places)))
-        kind = TariffBranchAndPrice if self.shop.has_power_rules else BranchAndPrice
         for p in places:
-            tree = kind(self.shop, self.objectives, p, record, self.run, self.checkpoint)
+            tree = BranchAndPrice(self.shop, self.objectives, p, record, self.run, self.checkpoint)
             if self.is_open() and tree.plant(clock):
                 self.trees.append(tree)
         return self.trees

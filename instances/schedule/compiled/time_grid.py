@@ -52,20 +52,12 @@ def step_remark(shop: CompiledShop, grid: Fraction | None = None) -> str:
     return f"Starts lie on multiples of {step}, and bounds and proofs hold for that step."
 
 
-class WorkingTime:
-    """The windows that some machines share, up to the grid's end, and the `position` of each step.
-    A machine that is down for the rest of the grid gets one last window beyond it."""
+class ArrayClock:
+    """Windows of working time, of which the last never closes."""
 
-    def __init__(self, windows: list[tuple[int, int]], moments: np.ndarray, until: int) -> None:
-        clipped = [(a, min(b, until + 1)) for a, b in windows if a <= until]
-        self.opens, self.closes = np.array([*clipped, (until + 2, MOST_TICKS)]).T
+    def __init__(self, windows: list[tuple[int, int]]) -> None:
+        self.opens, self.closes = np.array(windows).T
         self.worked = np.r_[0, np.cumsum(self.closes - self.opens)[:-1]]
-        self.position = self.position_of(moments)
-        self.position_list: list[int] = self.position.tolist()
-        self.works = self.moment_of(self.position) == moments
-        self.last = int(self.position_of(np.array(until)))
-        following = np.r_[self.position[1:], self.position_of(np.array(until + 1))]
-        self.works_in_step = following > self.position
 
     def position_of(self, moments: np.ndarray) -> np.ndarray:
         """The working time before each of some moments."""
@@ -78,6 +70,21 @@ class WorkingTime:
         w = self.worked.searchsorted(positions, "right") - 1
         moments: np.ndarray = self.opens[w] + positions - self.worked[w]
         return moments
+
+
+class WorkingTime(ArrayClock):
+    """The windows that some machines share, up to the grid's end, and the `position` of each step.
+    A machine that is down for the rest of the grid gets one last window beyond it."""
+
+    def __init__(self, windows: list[tuple[int, int]], moments: np.ndarray, until: int) -> None:
+        clipped = [(a, min(b, until + 1)) for a, b in windows if a <= until]
+        super().__init__([*clipped, (until + 2, MOST_TICKS)])
+        self.position = self.position_of(moments)
+        self.position_list: list[int] = self.position.tolist()
+        self.works = self.moment_of(self.position) == moments
+        self.last = int(self.position_of(np.array(until)))
+        following = np.r_[self.position[1:], self.position_of(np.array(until + 1))]
+        self.works_in_step = following > self.position
 
 
 class Starts(NamedTuple):

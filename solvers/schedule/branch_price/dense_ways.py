@@ -3,6 +3,9 @@
 A start takes a tenth of the time that it does in a `TimedGraph`, and no memory of its own. In
 return the costs are rounded down to 32 bits, and only an option's window is obeyed, not each
 move's. Both can only lower the bound.
+
+From its usual starts, an option leaves its job ready a fixed number of moments later, so a move
+adds one row to another that is shifted. The few starts that run into a pause are then put right.
 """
 
 from collections.abc import Iterator
@@ -12,13 +15,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from .cost_table import MOST_UNITS, Timeline
+from .cost_table import MOST_UNITS
 from .job_moves import FINISH, JobMoves
+from .timeline import Timeline
 from .windows import Windows, ranges
 
 CACHED_CELLS = 60_000
 _DROPPED_BITS = 14
 _MOST = MOST_UNITS >> _DROPPED_BITS  # three of these fit 32 bits
+_NONE = np.zeros(0, dtype=int)
 
 
 class _Moves(NamedTuple):
@@ -33,6 +38,7 @@ class _Moves(NamedTuple):
     width: int
     onward: np.ndarray
     costs: np.ndarray
+    unusual: tuple[np.ndarray, np.ndarray] | None  # places in those rows, and among the values
 
 
 class _Layer(NamedTuple):
@@ -55,55 +61,72 @@ class DenseWays:
         self.pair_start = ranges(self.first_start, counts)
         self._first_pair = np.cumsum(counts) - counts
         self._cells = self.pair_option * moments + self.pair_start
-        self._cost = np.full((len(moves.length), moments), _MOST, dtype=np.int32)
+        self._cost = np.full((moves.options.count + 1, moments), _MOST, dtype=np.int32)
         self._cost[FINISH, self.last] = 0
         self._windows = move, first, last = windows.widened()
         states = np.unique(np.r_[0, moves.entries, moves.source[move], moves.target[move]])
         self._source = source = np.searchsorted(states, moves.source[move])
         self._target = np.searchsorted(states, moves.target[move])
         self._entries, self._job = np.searchsorted(states, moves.entries), moves.job[move]
-        self._option, self._length = moves.option[move], moves.length
+        self._option, self._options = moves.option[move], moves.options
+        hold = moves.options.hold[self._option]
         self._extra = (moves.extra[move] >> _DROPPED_BITS).astype(np.int32)
         self._first_move = np.searchsorted(source, np.arange(len(states) + 1))
-        width = moments + int(moves.length[self._option].max())
+        width = moments + int(hold.max())
         # By state and moment. A spare row lets a whole row begin at every place of the others.
         self._value = np.full((len(states) + 1, width), _MOST, dtype=np.int32)
         self._value[0] = 0
         self._onward = sliding_window_view(self._value.ravel(), moments)
-        self._places = self._target * width + moves.length[self._option]
+        self._places = self._target * width + hold
         # A state's moves go from the latest to the earliest, so that later portions are narrower.
         rank, degree = np.empty_like(move), np.diff(self._first_move)
         rank[np.lexsort((-last, source))] = np.arange(len(move)) - self._first_move[source]
         group = self._job * len(states) + moves.height[moves.source[move]]
         order = np.lexsort((source, -degree[source], rank, group))
         self._layers = []
-        for own in np.split(order, np.flatnonzero(np.diff(group[order])) + 1):
-            span = slice(int(first[own].min()), int(last[own].max()) + 1)
-            portions = list(self._portions(own, np.bincount(rank[own]), span))
-            self._layers.append(_Layer(source[own[: portions[0].ranks[0]]], span, own, portions))
+        for layer_moves in np.split(order, np.flatnonzero(np.diff(group[order])) + 1):
+            span = slice(int(first[layer_moves].min()), int(last[layer_moves].max()) + 1)
+            portions = list(self._portions(layer_moves, np.bincount(rank[layer_moves]), span))
+            self._layers.append(
+                _Layer(source[layer_moves[: portions[0].ranks[0]]], span, layer_moves, portions)
+            )
 
-    def _portions(self, own: np.ndarray, ranks: np.ndarray, span: slice) -> Iterator[_Moves]:
+    def _portions(
+        self, layer_moves: np.ndarray, ranks: np.ndarray, span: slice
+    ) -> Iterator[_Moves]:
         edges, has_extra = np.r_[0, np.cumsum(ranks)], self._extra.any()
         portion = edges[:-1] * (span.stop - span.start) // CACHED_CELLS
         cuts = [0, *(np.flatnonzero(np.diff(portion)) + 1).tolist(), len(ranks)]
         for a, b in pairwise(cuts):
-            moves = own[edges[a] : edges[b]]
+            moves = layer_moves[edges[a] : edges[b]]
             width = int(self._windows.last[moves].max()) + 1 - span.start
             extra = self._extra[moves, None] if has_extra else None
             places = self._places[moves] + span.start
             cells = self._option[moves] % len(self._cost) * (self.last + 1) + span.start
             views = _rows(self._value, width), _rows(self._cost, width)
-            yield _Moves(places, cells, extra, ranks[a:b].tolist(), width, *views)
+            rows, columns, ready = self._unusual(moves, slice(span.start, span.start + width))
+            true_places = self._target[moves[rows]] * self._value.shape[1] + ready
+            unusual = (rows * width + columns, true_places) if len(rows) else None
+            yield _Moves(places, cells, extra, ranks[a:b].tolist(), width, *views, unusual)
+
+    def _unusual(self, moves: np.ndarray, span: slice) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """In a table of some moves by some moments, the rows and columns of the unusual starts, and
+        when the job is ready after each."""
+        if self._options.unusual is None:
+            return _NONE, _NONE, _NONE
+        options = self._option[moves]
+        rows, columns = self._options.unusual[options, span].nonzero()
+        return rows, columns, self._options.ready[options[rows], span.start + columns]
 
     def cheapest(self, cost: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Each job's least cost, rounded down, and the pairs of those ways in their order."""
         value = self._value
         self._cost.ravel()[self._cells] = np.minimum(cost >> _DROPPED_BITS, _MOST)
         for states, moments, _, portions in self._layers:
-            begin, best = moments.start, _least_of_each_state(portions[0])
+            begin, best = moments.start, _least_of_each_state(portions[0], value)
             for portion in portions[1:]:
-                own = best[: portion.ranks[0], : portion.width]
-                np.minimum(own, _least_of_each_state(portion), out=own)
+                least = best[: portion.ranks[0], : portion.width]
+                np.minimum(least, _least_of_each_state(portion, value), out=least)
             np.minimum(best, _MOST, out=best)
             best = np.minimum.accumulate(best[:, ::-1], axis=1)[:, ::-1]  # a job may wait
             value[states, moments] = best
@@ -124,30 +147,39 @@ class DenseWays:
         move, first, last = self._windows.widened()
         for states, moments, layer_moves, _ in reversed(self._layers):
             reached[states] = np.minimum.accumulate(reached[states], axis=1)
-            own = layer_moves[np.argsort(self._target[layer_moves])]
-            options, width = self._option[own], moments.stop - moments.start
-            so_far = reached[self._source[own], moments] + self._cost[options, moments]
-            so_far = np.minimum(so_far + self._extra[own, None], _MOST)
-            detours = so_far + self._onward[self._places[own] + moments.start, :width]
-            detours -= self._value[self._entries[self._job[own[0]]], 0]
+            moves = layer_moves[np.argsort(self._target[layer_moves])]
+            options, width = self._option[moves], moments.stop - moments.start
+            so_far = reached[self._source[moves], moments] + self._cost[options, moments]
+            so_far = np.minimum(so_far + self._extra[moves, None], _MOST)
+            detours = self._onward[self._places[moves] + moments.start, :width]
+            rows, columns, ready = self._unusual(moves, moments)
+            detours[rows, columns] = self._value[self._target[moves[rows]], ready]
+            detours += so_far
+            detours -= self._value[self._entries[self._job[moves[0]]], 0]
             kept = detours <= rooms[options, moments]
-            first[own] = np.maximum(first[own], moments.start + kept.argmax(axis=1))
-            last[own] = np.minimum(last[own], moments.stop - 1 - kept[:, ::-1].argmax(axis=1))
+            first[moves] = np.maximum(first[moves], moments.start + kept.argmax(axis=1))
+            last[moves] = np.minimum(last[moves], moments.stop - 1 - kept[:, ::-1].argmax(axis=1))
             live = kept.any(axis=1)
-            last[own[~live]] = -1
-            self._arrive(reached, own[live], so_far[live], moments.start)
+            last[moves[~live]] = -1
+            self._arrive(reached, moves[live], so_far[live], moments.start)
         return Windows.of(move, first, last)
 
-    def _arrive(self, reached: np.ndarray, own: np.ndarray, costs: np.ndarray, begin: int) -> None:
+    def _arrive(
+        self, reached: np.ndarray, moves: np.ndarray, costs: np.ndarray, begin: int
+    ) -> None:
         """Lower the costs of reaching the targets of some moves, which are sorted by target.
         `costs` has a row for each move, by its start from `begin` on."""
-        if len(own):
+        if len(moves):
             width = self._value.shape[1]
-            by_end = np.full((len(own), width), _MOST, dtype=np.int32)
+            by_end = np.full((len(moves), width), _MOST, dtype=np.int32)
             rows = sliding_window_view(by_end.ravel(), costs.shape[1], writeable=True)
-            rows[np.arange(len(own)) * width + begin + self._length[self._option[own]]] = costs
-            targets, edges = np.unique(self._target[own], return_index=True)
-            least = np.array([by_end[a:b].min(axis=0) for a, b in pairwise([*edges, len(own)])])
+            odd, starts, ready = self._unusual(moves, slice(begin, begin + costs.shape[1]))
+            unusual_costs, costs[odd, starts] = costs[odd, starts], _MOST
+            holds = self._options.hold[self._option[moves]]
+            rows[np.arange(len(moves)) * width + begin + holds] = costs
+            np.minimum.at(by_end, (odd, ready), unusual_costs)
+            targets, edges = np.unique(self._target[moves], return_index=True)
+            least = np.array([by_end[a:b].min(axis=0) for a, b in pairwise([*edges, len(moves)])])
             least[:, self.last] = least[:, self.last :].min(axis=1)
             reached[targets] = np.minimum(reached[targets], least[:, : self.last + 1])
 
@@ -156,13 +188,16 @@ class DenseWays:
         while state and (least := self._value[state, moment]) < _MOST // 2:
             # Values only rise with the moment, so the last with this one is a start that gives it.
             start = min(self.last, self._value[state].searchsorted(least, "right") - 1)
-            own = slice(self._first_move[state], self._first_move[state + 1])
-            totals = self._onward[self._places[own], start] + self._cost[self._option[own], start]
-            move = own.start + (totals + self._extra[own]).argmin()
+            moves = slice(self._first_move[state], self._first_move[state + 1])
+            ready = self._options.ready[self._option[moves], start]
+            totals = (
+                self._value[self._target[moves], ready] + self._cost[self._option[moves], start]
+            )
+            move = moves.start + (totals + self._extra[moves]).argmin()
             state, option = self._target[move], self._option[move]
             if option != FINISH:
                 pairs.append(self._first_pair[option] + start - self.first_start[option])
-            moment = min(self.last, start + self._length[option])
+            moment = self._options.ready[option, start]
         return pairs
 
 
@@ -173,14 +208,17 @@ def _rows(table: np.ndarray, width: int) -> np.ndarray:
     return np.ndarray((table.size - width + 1,), f"V{size * width}", table, strides=(size,))
 
 
-def _least_of_each_state(moves: _Moves) -> np.ndarray:
-    places, cells, extra, ranks, width, onward, costs = moves
+def _least_of_each_state(moves: _Moves, value: np.ndarray) -> np.ndarray:
+    places, cells, extra, ranks, width, onward, costs, unusual = moves
     totals: np.ndarray = onward[places].view(np.int32).reshape(-1, width)
+    if unusual:
+        totals.put(unusual[0], value.take(unusual[1]))
     totals += costs[cells].view(np.int32).reshape(-1, width)
     if extra is not None:
         totals += extra
     done = ranks[0]
     for count in ranks[1:]:
-        np.minimum(own := totals[:count], totals[done : done + count], out=own)
+        least = totals[:count]
+        np.minimum(least, totals[done : done + count], out=least)
         done += count
     return totals[: ranks[0]]

@@ -10,8 +10,12 @@ from greenshop.heuristics.annealing import anneal
 from greenshop.heuristics.schedule.draft import Draft
 from greenshop.heuristics.schedule.goal import Goal
 from greenshop.heuristics.schedule.rebuild import Rebuilder
+from greenshop.heuristics.schedule.starts.board import Board
+from greenshop.heuristics.schedule.starts.moves import BoardAnnealer
+from greenshop.heuristics.schedule.starts.target import Scales, Target
 from greenshop.heuristics.stopping import Clock
 from greenshop.instances.schedule.compiled.shop import CompiledShop
+from greenshop.instances.schedule.compiled.time_grid import TimeGrid
 from greenshop.instances.schedule.objectives import ScheduleObjective, Shape
 from greenshop.instances.schedule.rows import Schedule
 from greenshop.solvers.fronts.axis import Axis
@@ -25,6 +29,7 @@ class RepairParams:
     """A repaired schedule is polished by a short, cool anneal."""
 
     steps_per_operation: int = 4
+    work_per_operation: int = 6
     temperatures: tuple[float, float] = (0.12, 0.03)
     strictness: float = 10
 
@@ -126,6 +131,55 @@ class Repairer:
         return max(draft.job_end) * self.counts_makespan, draft.total(self.rates)
 
     def _offer(self, draft: Draft) -> Draft:
-        if self.cutoffs.add(*self._values(draft)):
+        if not draft.overrun() and self.cutoffs.add(*self._values(draft)):
             self.found.append(draft)
         return draft
+
+
+class BoardRepairer:
+    """The repairs of a shop in which starts are chosen."""
+
+    def __init__(
+        self,
+        shop: CompiledShop,
+        objective: ScheduleObjective,
+        cutoffs: Cutoffs,
+        counts_makespan: bool,
+        rng: Random,
+    ) -> None:
+        self.objective, self.cutoffs, self.rng = objective, cutoffs, rng
+        self.counts_makespan = counts_makespan
+        self.grid = TimeGrid(shop, shop.horizon)
+        self.scales = Scales(self.grid, [objective])
+        self.found: list[tuple[tuple[float, float], Board]] = []
+
+    def schedules(self) -> list[Schedule]:
+        """Those that are still among the best."""
+        best = {*zip(self.cutoffs.makespans, self.cutoffs.values)}
+        return [board.schedule() for values, board in self.found if values in best]
+
+    def repair(self, timed: Sequence[Timed]) -> list[Board]:
+        """The routes, machines and order of a relaxed solution: at its own starts or the next that
+        are free, and as early as can be."""
+        order, boards = sorted(timed, key=lambda row: row[:2]), []
+        for ticks in (1, 0):
+            wishes = ((o, k, start * ticks) for start, _, o, k in order)
+            if board := Board.in_order(self.grid, wishes):
+                boards.append(self._offer(board))
+        return boards
+
+    def polish(self, made: Sequence[list[Board]], makespan: float, clock: Clock) -> None:
+        """Anneal the best of some boards under a cap on the makespan."""
+        weights, strictness = {self.objective: 1.0}, REPAIR.strictness
+        price = Target(self.scales, weights, {}, strictness).overrun_price
+        target = Target(self.scales, weights, {Shape.LATEST_END: (makespan, price)}, strictness)
+        if start := min((own for boards in made for own in boards), key=target.cost, default=None):
+            annealer = BoardAnnealer(target, self._offer, lambda _: not clock.expired(), self.rng)
+            annealer.run(start, REPAIR.work_per_operation * len(start.placed()))
+
+    def _offer(self, board: Board) -> Board:
+        makespan = int(board.job_end.max()) * self.counts_makespan
+        values = makespan, self.scales.values(board)[0]
+        if not self.scales.overrun(board) and self.cutoffs.add(*values):
+            self.found.append((values, board))
+        return board

@@ -24,7 +24,7 @@ class JobMoves:
         self.job_of, self.first_operation = np.array(shop.job_of), shop.first
         self._mandatory = [network.root.own for network in shop.networks]
         self.operation_of = np.r_[table.options.operation, -1]
-        self.length = np.r_[table.options.length, 0]
+        self.options = table.options
         self.in_play: list[int] = [0]  # for each state, the operations of its job that are left
         moves: list[tuple[int, int, int, float]] = []
         entries = []

@@ -64,7 +64,7 @@ class Links:
         options, machines = table.options, len(soonest)
         option, start = ways.pair_option, ways.pair_start
         self.pair_machine = machine = options.machine[option]
-        self.pair_end = end = np.minimum(start + options.length[option], table.timeline.last)
+        self.pair_end = end = options.end[option, start].astype(int)
         last_end = np.zeros(options.count, dtype=int)
         np.maximum.at(last_end, option, end)
         busy_until = np.zeros(machines, dtype=int)

@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from greenshop.instances.schedule.compiled.power import MOST_TICKS
+
 from .cost_table import CostTable
 from .job_moves import FINISH, JobMoves
 from .links import Prices
@@ -72,7 +74,8 @@ class Node:
         move, first, last = self.windows.widened()
         option = moves.option[move]
         operation, soonest = moves.operation_of[option], self.soonest.copy()
-        latest = np.minimum(self.latest, int(min(self.makespans[1], 2**62) // timeline.grain))
+        job_limit = options.moment_at(np.array(int(min(self.makespans[1], MOST_TICKS))))
+        latest = np.minimum(self.latest, job_limit)
         if self.starts:
             first = np.where(option == FINISH, first, np.maximum(first, self.starts[0][option]))
             last = np.where(option == FINISH, last, np.minimum(last, self.starts[1][option]))
@@ -94,15 +97,16 @@ class Node:
                 required += (o,)
                 first[operation == o] = np.maximum(first[operation == o], moment + 1)
                 last[moves.skipping(o, move)] = -1
-        off = latest[options.machine[option]]
-        closed = (option != FINISH) & (off < timeline.last)
-        last = np.where(closed, np.minimum(last, off - moves.length[option]), last)
+        in_time = np.minimum(
+            options.to_end_by[option, latest[options.machine[option]]],
+            options.to_be_ready_by[option, job_limit],
+        )
+        last = np.where(option == FINISH, last, np.minimum(last, in_time))
         windows = Windows.of(move, first, last).tightened(moves, timeline)
         # A machine's work ends with one of its options.
         last_start, busy_until = windows.by_option(moves, timeline)[1], np.zeros_like(latest)
-        np.maximum.at(
-            busy_until, options.machine, (last_start + options.length) * (last_start >= 0)
-        )
+        last_end = options.end[np.arange(options.count), last_start]
+        np.maximum.at(busy_until, options.machine, np.where(last_start >= 0, last_end, 0))
         latest = np.minimum(latest, busy_until)
         if windows.strands_a_job(moves) or (soonest > latest).any():
             return None

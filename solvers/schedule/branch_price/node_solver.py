@@ -9,13 +9,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from greenshop.heuristics.stopping import Clock
+from greenshop.instances.schedule.compiled.coverage import BRANCH_AND_PRICE
 from greenshop.instances.schedule.compiled.shop import CompiledShop
 from greenshop.instances.schedule.objectives import ScheduleObjective
 from greenshop.instances.schedule.rows import Schedule
 
 from .cost_table import MOST_UNITS, CostTable
 from .dense_ways import DenseWays
-from .incumbents import Cutoffs, Repairer, Repairs
+from .incumbents import BoardRepairer, Cutoffs, Repairer, Repairs
 from .job_moves import JobMoves
 from .links import Links, Prices, Relaxed
 from .node import Node, Split
@@ -48,7 +49,17 @@ class Pricing:
     counts_makespan: bool
 
     def is_exact(self) -> bool:
-        """Whether no time is rounded, and no cost left out."""
+        """Whether no time is rounded, and no cost or feature left out."""
+        return self._has_true_figures() and BRANCH_AND_PRICE.honours(self.shop)
+
+    def settles_leaves(self) -> bool:
+        """Whether the repair of a node with one start for each operation is at least as good as
+        the node's schedule, if that is one. Setups and travel only make it none, as long as its
+        times show the order of its operations."""
+        shows_order = min(self.shop.fastest) > 0 and not self.shop.has_power_rules
+        return self.is_exact() or (self._has_true_figures() and shows_order)
+
+    def _has_true_figures(self) -> bool:
         has_all_costs = (
             self.table.move is not None or not self.shop.costs.rates(self.objective).move
         )
@@ -56,7 +67,8 @@ class Pricing:
 
     def repairer(self, cutoffs: Cutoffs, rng: Random) -> Repairs[Any]:
         """What makes schedules of relaxed solutions."""
-        return Repairer(self.shop, self.objective, cutoffs, self.counts_makespan, rng)
+        kind = BoardRepairer if self.shop.has_power_rules else Repairer
+        return kind(self.shop, self.objective, cutoffs, self.counts_makespan, rng)
 
 
 class Solved(NamedTuple):
@@ -172,6 +184,7 @@ class _NodeSolver:
         for relaxed in solutions:
             if relaxed.whole:
                 option, end = ways.pair_option[relaxed.pairs], links.pair_end[relaxed.pairs]
-                timed = ways.pair_start[relaxed.pairs], end, options.operation[option]
+                start = options.ticks[ways.pair_start[relaxed.pairs]]
+                timed = start, options.ticks[end], options.operation[option]
                 rows = np.array([*timed, options.machine[option]]).T.tolist()
                 self.drafts.append(self.repairer.repair(rows))

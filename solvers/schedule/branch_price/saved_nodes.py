@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from greenshop.instances.schedule.compiled.features import Feature
 from greenshop.solvers.fronts.checkpoint import fingerprint
 
 from .node import Kind, Node, Split
@@ -21,7 +22,9 @@ def _subject(pricing: Pricing) -> str:
     """The nodes hold only for the same options and moments."""
     timeline, shop = pricing.table.timeline, pricing.shop
     options = [[key, [*times.items()]] for key, times in zip(shop.keys, shop.times)]
-    return fingerprint(options, shop.machines, timeline.last, timeline.grain)
+    # A tree that ends work without a pause, as those of older checkpoints do, is another tree.
+    pauses = ["with pauses"] if shop.has(Feature.PAUSES) else []
+    return fingerprint(options, shop.machines, timeline.last, timeline.grain, *pauses)
 
 
 def saved(pricing: Pricing, nodes: Iterable[Node]) -> dict[str, Any]:

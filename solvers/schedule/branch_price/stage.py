@@ -6,7 +6,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
+import numpy as np
+
 from greenshop.heuristics.stopping import Clock
+from greenshop.instances.schedule.compiled.coverage import BRANCH_AND_PRICE
 from greenshop.instances.schedule.compiled.shop import CompiledShop
 from greenshop.instances.schedule.objectives import ScheduleObjective, Shape
 from greenshop.instances.schedule.rows import Schedule, ScheduledOperation
@@ -16,12 +19,13 @@ from greenshop.solvers.job_states import TooLarge
 from greenshop.solvers.problem import Problem
 from greenshop.solvers.run import Run
 
-from .cost_table import MOST_MOMENTS, CostTable, Timeline
+from .cost_table import CostTable, flat_table, tariff_table
 from .incumbents import Cutoffs
 from .job_moves import JobMoves
 from .node import Node
 from .node_solver import Pricing
 from .saved_nodes import restored, saved
+from .timeline import MOST_MOMENTS, Options, Timeline, opening_hours
 from .tree import Tree
 
 
@@ -36,6 +40,7 @@ class SizeParams:
     most_options: int = 3_000
     cells_per_second: int = 4_000_000  # that leave time for enough steps
     most_cells: int = 150_000_000
+    unusual_cells: int = 6  # a start that runs into a pause takes as long as so many others
     ceiling_room: float = 0.01  # above the cost of all operations at their dearest
     report_seconds: float = 0.5
     save_seconds: float = 10
@@ -45,15 +50,13 @@ class SizeParams:
 SIZES = SizeParams()
 
 
-def is_too_large(shop: CompiledShop) -> bool:
-    """Whether no amount of time would make a tree worth it."""
-    return shop.option_count > SIZES.most_options
+def suits_a_tree(shop: CompiledShop) -> bool:
+    """Whether the method takes the shop, and some amount of time would make it worth it."""
+    return BRANCH_AND_PRICE.accepts(shop) and shop.option_count <= SIZES.most_options
 
 
 class BranchAndPrice:
     """For the objective at place `p`, and every cap on the makespan if that is an objective too."""
-
-    pricing_kind = Pricing
 
     def __init__(
         self,
@@ -73,7 +76,10 @@ class BranchAndPrice:
         self._open_nodes = 0
 
     def plant(self, clock: Clock) -> bool:
-        """Set the tree up, from the checkpoint if that has one. False if the shop is too large."""
+        """Set the tree up, from the checkpoint if that has one. False if the shop is too large,
+        or there is no schedule yet to show how long the timeline must be."""
+        if not self.ledger.archive:
+            return False
         try:
             self.tree = self._resumed(clock) or self._new(self._longest(), clock)
         except TooLarge:
@@ -102,21 +108,27 @@ class BranchAndPrice:
             while self.tree and not clock.expired():
                 self.tree.grow(clock, self._after_batch)
                 self._claim()
-                last, grain = self.tree.pricing.table.timeline
-                if not self.tree.stuck or grain > 1 or last > self.shop.horizon:
+                options = self.tree.pricing.table.options
+                reach = options.ticks.item(-1)
+                if not self.tree.stuck or options.timeline.grain > 1 or reach > self.shop.horizon:
                     break
                 try:
-                    self.tree = self._new(2 * last, clock)
+                    self.tree = self._new(2 * reach, clock)
                 except TooLarge:
                     break
             self._save()
 
     def _longest(self) -> int:
+        """In ticks. Where rates vary, any start up to the horizon may be the cheapest."""
+        if self.shop.has_power_rules:
+            return self.shop.horizon
         ends = (row.end for schedule in self.ledger.archive.items for row in schedule)
         return math.ceil(SIZES.margin * max(ends) / self.shop.tick)
 
-    def _new(self, ticks: int, clock: Clock) -> Tree:
-        ticks = min(ticks, self.shop.horizon)
+    def _new(self, until: int, clock: Clock) -> Tree:
+        until = min(until, self.shop.horizon)
+        hours = opening_hours(self.shop, range(len(self.shop.machines)), until)
+        ticks = int(hours.position_of(np.array(until)))
         grain = ticks // min(SIZES.most_moments, SIZES.most_pairs // self.shop.option_count) + 1
         pricing = self._pricing(Timeline(ticks // grain + 1, grain), clock)
         roots = [Node.root(pricing.table, pricing.moves, own) for own in self._first_makespans()]
@@ -148,23 +160,33 @@ class BranchAndPrice:
         """Where the moves between machines make too many states, they are left out."""
         cells = min(SIZES.most_cells, SIZES.cells_per_second * clock.left())
         typical = max(abs(vector[self.p]) for vector in self.ledger.archive.vectors)
-        for with_moves in (True, False) if self.shop.costs.rates(self.objective).move else (False,):
-            table = self._table(timeline, typical, with_moves)
+        options, has_moves = (
+            Options(self.shop, timeline),
+            self.shop.costs.rates(self.objective).move,
+        )
+        if options.unusual is not None:
+            cells /= 1 + SIZES.unusual_cells * options.unusual.mean()
+        for with_moves in (True, False) if has_moves else (False,):
+            table = self._table(options, typical, with_moves)
             try:
                 moves = JobMoves(
                     self.shop, table, SIZES.most_states, int(cells / timeline.last), clock
                 )
             except TooLarge:
                 continue
-            return self.pricing_kind(
-                self.shop, self.objective, table, moves, self.makespan is not None
-            )
+            return Pricing(self.shop, self.objective, table, moves, self.makespan is not None)
         raise TooLarge
 
-    def _table(self, timeline: Timeline, typical: float, with_moves: bool) -> CostTable:
-        rates = self.shop.costs.rates(self.objective)
-        counted = rates if with_moves else replace(rates, move=None)
-        return CostTable.of_rates(self.shop, counted, timeline, typical)
+    def _table(self, options: Options, typical: float, with_moves: bool) -> CostTable:
+        shop = self.shop
+        if shop.has_power_rules:
+            varying = shop.costs.power_rates(self.objective, shop.horizon)
+            varying.move = varying.move if with_moves else None
+            return tariff_table(shop, varying, options, typical)
+        rates = shop.costs.rates(self.objective)
+        return flat_table(
+            shop, rates if with_moves else replace(rates, move=None), options, typical
+        )
 
     def _dearest(self, makespan: int) -> float:
         """The most that a schedule can cost, if it ends by some tick."""

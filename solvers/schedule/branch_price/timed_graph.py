@@ -8,8 +8,9 @@ values are lifted above those of the states before it, which keeps the running o
 
 import numpy as np
 
-from .cost_table import MOST_UNITS, Timeline
+from .cost_table import MOST_UNITS
 from .job_moves import JobMoves
+from .timeline import Timeline
 from .windows import Windows, ranges
 
 LIFT = 4 * MOST_UNITS
@@ -31,7 +32,7 @@ class TimedGraph:
         self.moves, self.timeline, self.entries, self.edges = moves, timeline, entries, edges
         self.move, self.cell, self.onward, self.lift = arcs
         moments = timeline.last + 1
-        used = np.zeros(len(moves.length) * moments, dtype=bool)
+        used = np.zeros(moves.options.end.size, dtype=bool)
         used[self.cell] = True
         used[-moments:] = False  # heads and finishes, which share one pair more
         self.pair_option, self.pair_start = np.divmod(np.flatnonzero(used), moments)
@@ -49,7 +50,7 @@ class TimedGraph:
     @classmethod
     def of(cls, moves: JobMoves, timeline: Timeline, windows: Windows) -> "TimedGraph":
         """The arcs of some windows."""
-        last, moments, windows = timeline.last, timeline.last + 1, windows.widened()
+        moments, windows, options = timeline.last + 1, windows.widened(), moves.options
         source, target = moves.source[windows.move], moves.target[windows.move]
         states = np.unique(np.r_[0, moves.entries, source, target])
         source, target = np.searchsorted(states, source), np.searchsorted(states, target)
@@ -63,18 +64,17 @@ class TimedGraph:
         slot, own = keys >> bits, keys & (1 << bits) - 1
         del keys
         up_to = np.cumsum(np.bincount(slot, minlength=len(states) * slots)) - 1
-        heads, option = up_to[::slots], moves.option[windows.move] % len(moves.length)
+        heads, option = up_to[::slots], moves.option[windows.move] % len(options.end)
 
         def by_arc(of_moves: np.ndarray, of_heads: int = 0) -> np.ndarray:
             return np.append(of_moves, of_heads).take(own)
 
         start = by_arc(source * slots + moments) - slot
         start[heads] = 0
-        end = np.minimum(start + by_arc(moves.length[option]), last)
-        onward = up_to.take(by_arc(target * slots + moments) - end)
+        cell = by_arc(option * moments, options.count * moments) + start
+        onward = up_to.take(by_arc(target * slots + moments) - options.ready.take(cell))
         lift = by_arc((source - target) * LIFT - moves.extra[windows.move])
         onward[heads], lift[heads] = 0, np.arange(len(states)) * LIFT - MOST_UNITS
-        cell = by_arc(option * moments, (len(moves.length) - 1) * moments) + start
         layers = np.searchsorted(moves.height[states], np.arange(1, moves.height[-1] + 2))
         edges = np.append(heads, len(slot))[layers]
         entries = up_to[np.searchsorted(states, moves.entries) * slots + moments]

@@ -157,7 +157,7 @@ class Tree:
     def _is_one_schedule(self, node: Node) -> bool:
         """Whether a node without a split is the one timed schedule that its repair has tried."""
         inside = node.latest.max() < self.pricing.table.timeline.last
-        return self.pricing.is_exact() and bool(inside)
+        return self.pricing.settles_leaves() and bool(inside)
 
 
 def _help(batch: Batch, deadline: Deadline) -> Reply:

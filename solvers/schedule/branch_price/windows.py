@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .cost_table import Timeline
 from .job_moves import FINISH, JobMoves
+from .timeline import Timeline
 
 
 class Windows(NamedTuple):
@@ -36,18 +36,17 @@ class Windows(NamedTuple):
         """Without the starts that a job cannot reach, or after which it cannot finish."""
         move, first, last = self.widened()
         source, target, never = moves.source[move], moves.target[move], timeline.last + 1
-        length = moves.length[moves.option[move]]
+        option, options = moves.option[move], moves.options
         edges = np.searchsorted(moves.height[source], np.arange(1, moves.height[-1] + 2))
         layers = [slice(a, b) for a, b in zip(edges, edges[1:]) if a < b]
         ready, due = np.full(len(moves.height), never), np.full(len(moves.height), -1)
         ready[moves.entries], due[0] = 0, timeline.last
         for layer in reversed(layers):
             first[layer] = np.maximum(first[layer], ready[source[layer]])
-            end = np.minimum(first[layer] + length[layer], timeline.last)
+            end = options.ready[option[layer], np.minimum(first[layer], timeline.last)]
             np.minimum.at(ready, target[layer], np.where(first[layer] <= last[layer], end, never))
         for layer in layers:
-            by = due[target[layer]]
-            start = np.where(by == timeline.last, by, by - length[layer])
+            start = options.to_be_ready_by[option[layer], due[target[layer]]]
             last[layer] = np.minimum(last[layer], start)
             live = first[layer] <= last[layer]
             np.maximum.at(due, source[layer], np.where(live, last[layer], -1))
@@ -59,7 +58,7 @@ class Windows(NamedTuple):
 
     def by_option(self, moves: JobMoves, timeline: Timeline) -> tuple[np.ndarray, np.ndarray]:
         """Each option's first and last start; the first is the later if it has none."""
-        option, count = moves.option[self.move], len(moves.length)
+        option, count = moves.option[self.move], moves.options.count + 1
         first, last = np.full(count, timeline.last + 1), np.full(count, -1)
         np.minimum.at(first, option, self.first.astype(int))
         np.maximum.at(last, option, self.last.astype(int))

@@ -22,7 +22,7 @@ def test_a_narrowed_shop_has_no_forbidding_time_and_the_same_front(seed):
     ).shop
     assert narrow.time(narrow.horizon) < 100
     expected = schedule_front(data, objectives)
-    assert_points(schedule_front(narrow.shop.to_dict(), objectives), expected)
+    assert_points(schedule_front(narrow.source.to_dict(), objectives), expected)
 
 
 def test_jobs_that_can_end_together_need_no_forbidden_machine_for_their_spread():

@@ -8,18 +8,21 @@ from random import Random
 
 import numpy as np
 import pytest
+import timed
 import tiny
 from oracles import assert_bound_front, assert_front, schedule_front, sequences
 
 import greenshop as gs
+from greenshop.heuristics.schedule.beam import Options
 from greenshop.heuristics.stopping import Clock
 from greenshop.instances.schedule.compiled.compiler import compile_shop
 from greenshop.solvers.schedule import methods
 from greenshop.solvers.schedule.branch_price import node_solver, stage, tree
-from greenshop.solvers.schedule.branch_price.cost_table import CostTable, Options, Timeline
+from greenshop.solvers.schedule.branch_price.cost_table import CostTable
 from greenshop.solvers.schedule.branch_price.dense_ways import DenseWays
 from greenshop.solvers.schedule.branch_price.job_moves import JobMoves
 from greenshop.solvers.schedule.branch_price.timed_graph import TimedGraph
+from greenshop.solvers.schedule.branch_price.timeline import Timeline
 from greenshop.solvers.schedule.branch_price.windows import Windows
 from greenshop.solvers.schedule.stage_params import StageParams
 
@@ -38,7 +41,7 @@ def in_turn(data):
 def by_tree(monkeypatch):
     """Solve by the trees alone, without a search or a model; `looks` cuts them short."""
 
-    def solve(data, names, looks=math.inf, **options):
+    def solve(data, names, looks=math.inf, start=None, **options):
         def trees_alone(stages):
             stages.plant([p for p, own in enumerate(stages.objectives) if own.counts_idle])
             taken = count()
@@ -46,7 +49,7 @@ def by_tree(monkeypatch):
 
         with monkeypatch.context() as patch:
             patch.setattr(methods, "auto", trees_alone)
-            return gs.schedule(data, names, start=[in_turn(data)], **options)
+            return gs.schedule(data, names, start=[start or in_turn(data)], **options)
 
     return solve
 
@@ -92,6 +95,49 @@ def test_no_tuning_changes_the_answer(by_tree, monkeypatch, tuning, seed):
     tune(monkeypatch, *tuning[:2], **tuning[2])
     data = some_shop(seed)
     assert_front(by_tree(data, "energy"), schedule_front(data, ["energy"]))
+
+
+def ruled_case(seed, names, rules=None):
+    """A shop with rules that has a schedule; its front; and its dearest schedule to begin with."""
+    for draw in count(1000 * seed):
+        data, grain = timed.shop(draw, rules=rules)
+        if seed % 3 == 0:  # a break that all machines share is left out of the timeline
+            for machine in data["machines"].values():
+                machine["down"] = [*machine.get("down", ()), [2 * grain, 4 * grain]]
+        brute = timed.BruteForce(data, grain)
+        if worst := max(brute.schedules(), key=lambda it: brute.values(it)["energy"], default=None):
+            start = [
+                (data["jobs"][j]["name"], op["name"], m, *(float(t * brute.grain) for t in span))
+                for j, op, m, *span in worst
+            ]
+            return data, brute.front(names), start
+
+
+@tiny.seeds(9, 150)
+@pytest.mark.parametrize("most_sparse_arcs", [0, 10**6], ids=["whole rows", "arcs"])
+def test_the_tree_alone_is_exact_under_dates_and_pauses(
+    by_tree, monkeypatch, most_sparse_arcs, seed
+):
+    tune(monkeypatch, node_solver, "NODES", most_sparse_arcs=most_sparse_arcs)
+    rules = Random(seed).sample(("release", "deadline", "down", "shifts", "unbroken", "horizon"), 4)
+    names = ("energy", "makespan,energy")[seed % 2]
+    data, true, start = ruled_case(seed, names, rules)
+    assert_front(by_tree(data, names, start=start), true)
+
+
+@tiny.seeds(9, 200)
+def test_no_rule_and_no_rounding_makes_a_bound_false(by_tree, monkeypatch, seed):
+    tune(monkeypatch, stage, "SIZES", most_moments=(1500, 1500, 4, 7)[seed % 4])
+    names = ("energy", "makespan,carbon", "makespan,energy", "tardiness,energy", "carbon")[seed % 5]
+    data, true, start = ruled_case(seed, names)
+    result = by_tree(data, names, looks=4000, start=start)
+    if "," in names:
+        assert_bound_front(result, true)
+    else:
+        assert result.bounds[names] <= true[0][0] * (1 + 1e-9)
+    assert not any("contradicted" in note for note in result.notes)
+    if result.status == "optimal":
+        assert_front(result, true)
 
 
 @tiny.seeds(4, 40)
@@ -167,7 +213,7 @@ def test_a_job_finds_its_cheapest_way_under_any_costs_of_starts(ways, seed):
     shop, rng = compile_shop(gs.load(data)), Random(seed)
     options = Options(shop, timeline := Timeline(last))
     starts = np.array([[rng.randint(-20, 20) for _ in range(last + 1)] for _ in options.machine])
-    table = CostTable(timeline, options, (starts, np.zeros((3, last + 1)), None), 100)
+    table = CostTable(options, (starts, np.zeros((3, last + 1)), None), 100)
     moves = JobMoves(shop, table, 1000, 1000, Clock())
     graph = ways(moves, timeline, Windows.widest(moves, timeline).tightened(moves, timeline))
     found = graph.cheapest(table.start[graph.pair_option, graph.pair_start])[0][0] * table.unit
