@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from operator import getitem, mul
-from random import Random
 
 from greenshop.heuristics.archive import Vector
 from greenshop.instances.schedule.compiled.costs import Rates
@@ -50,10 +49,10 @@ class Draft:
             draft.append(o, k)
         return draft.settle()
 
-    def copy(self) -> "Draft":
-        """A draft to change and then `settle`."""
+    def copy(self, keeps_floor: bool = False) -> "Draft":
+        """A draft to change and then `settle`, or to keep."""
         twin = Draft.__new__(Draft)
-        twin.shop, twin.floor = self.shop, 0
+        twin.shop, twin.floor = self.shop, self.floor if keeps_floor else 0
         twin.order, twin.routes = self.order[:], self.routes[:]
         twin.machine, twin.time = self.machine[:], self.time[:]
         twin.end, twin.job_end, twin.last_end = self.end, self.job_end, self.last_end
@@ -81,7 +80,7 @@ class Draft:
 
     def overrun(self) -> int:
         """By how many ticks the jobs together miss their deadlines."""
-        if not self.shop.has_rules:
+        if not self.shop.has(Feature.LATEST_END):
             return 0
         ends = zip(self.job_end, self.shop.deadline)
         return sum([end - deadline for end, deadline in ends if end > deadline])
@@ -97,15 +96,30 @@ class Draft:
             }
         )
 
-    def highest_floor(self, machine_due: Sequence[float]) -> int:
-        """The highest floor that keeps the makespan and the deadlines, and each machine's last end
-        when due. It may be too high where `latest_starts` are only estimates."""
+    def highest_floor(self, keeps_machine_ends: bool) -> int:
+        """The highest floor that keeps the makespan and the deadlines, and perhaps each machine's
+        last end. It may be too high where `latest_starts` are only estimates."""
         shop, makespan = self.shop, max(self.job_end)
         job_due = [min(makespan, deadline) for deadline in shop.deadline]
+        machine_due = self.wall_ends() if keeps_machine_ends else [makespan] * len(self.last_end)
         start = latest_starts(shop, self.order, self.machine, self.time, job_due, machine_due)
         return min(
             shop.end_of(o, self.machine[o], int(start[o])) + shop.lag[o] for o in self._lasts()
         )
+
+    def wall_ends(self) -> list[int]:
+        """The moment at which each machine's work ends."""
+        if not self.shop.has(Feature.PAUSES):
+            return self.last_end
+        ends = zip(self.shop.clocks, self.last_end)
+        return [clock.done_at(worked) if clock else worked for clock, worked in ends]
+
+    def sequences(self) -> list[list[int]]:
+        """Each job's operations, in their order."""
+        sequences: list[list[int]] = [[] for _ in self.routes]
+        for o in self.order:
+            sequences[self.shop.job_of[o]].append(o)
+        return sequences
 
     def _lasts(self) -> list[int]:
         """Each job's last operation."""
@@ -159,25 +173,3 @@ def measure(
 
     measures = [of(objective) for objective in objectives]
     return lambda draft: tuple([value_of(draft) for value_of in measures])
-
-
-def dispatch(shop: CompiledShop, rates: Rates, patience: float, rng: Random) -> Draft:
-    """A first draft in linear time: cheapest routes, jobs in step, and for each operation the
-    machine with the least cost plus end, where a tick costs 1 / `patience` of a tick's work."""
-    draft, queue = Draft(shop), []
-    costs, least = shop.costs.running(rates), shop.costs.least(rates)
-    tick = sum(least) / (sum(shop.fastest) or 1) / patience or 1
-    for j, (network, route) in enumerate(zip(shop.networks, shop.cheapest_routes(least))):
-        left, tie = 0, rng.random()
-        for rank, i in reversed(list(enumerate(network.order))):
-            if route >> i & 1:
-                left += shop.fastest[shop.first[j] + i]
-                queue.append((-left, tie, rank, shop.first[j] + i))
-    job_end, last_end = draft.job_end, draft.last_end
-    for *_, o in sorted(queue):
-        j, times = shop.job_of[o], shop.times[o]
-        ends = {k: max(job_end[j], last_end[k]) + time for k, time in times.items()}
-        k = min(times, key=lambda k: costs[o][k] + tick * ends[k])
-        job_end[j] = last_end[k] = ends[k]
-        draft.append(o, k)
-    return draft.settle()

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from greenshop.heuristics.schedule.draft import Draft
-from greenshop.heuristics.schedule.timed.deadlines import nearest_to_deadlines
+from greenshop.heuristics.schedule.graph.deadlines import nearest_to_deadlines
 from greenshop.heuristics.stopping import Budget, Clock
 from greenshop.instances import limits
 from greenshop.instances.errors import listing

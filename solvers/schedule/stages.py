@@ -7,13 +7,14 @@ from functools import partial
 from random import Random
 from typing import Any
 
-from greenshop.heuristics.schedule.search import search_schedules
+from greenshop.heuristics.schedule.driver import Task
+from greenshop.heuristics.schedule.order_search import search_orders
 from greenshop.heuristics.schedule.starts.search import search_with_starts
-from greenshop.heuristics.schedule.timed.search import search_timed
 from greenshop.heuristics.stopping import Budget, Clock
 from greenshop.instances.numbers import span
 from greenshop.instances.schedule.checker import ScheduleChecker
 from greenshop.instances.schedule.compiled.compiler import compile_shop
+from greenshop.instances.schedule.compiled.coverage import ORDER_SEARCH
 from greenshop.instances.schedule.compiled.schedules import on_grid
 from greenshop.instances.schedule.compiled.shop import CompiledShop
 from greenshop.instances.schedule.dates import TOO_LATE
@@ -127,26 +128,22 @@ class Stages:
         lower = [max(a, b) for a, b in zip(self.bounds, self.ledger.lower)]
         size = len(lower) * (STAGES.extra_operations + len(self.shop.times))
         budget = self.run.budget(clock, (patience or STAGES.patience) * size, last)
-        if self.shop.has_power_rules:
-            if patience and not self.run.options.iterations:  # the model follows
-                seconds = STAGES.least_start_seconds + STAGES.start_seconds_per_row * self.rows()
-                budget.clock = clock.within(seconds)
-            self._search_with_starts(lower, budget)
+        task = Task(self.shop, tuple(self.objectives), tuple(lower))
+        if ORDER_SEARCH.honours(self.shop):
+            search = partial(search_orders, task)
+            search_together(search, self.problem, self.ledger, self.run, budget, self.checkpoint)
             return
-        is_timed = self.shop.has_rules or has_shape(self.objectives, Shape.JOB_ENDS)
-        search = partial(
-            search_timed if is_timed else search_schedules, self.shop, self.objectives, lower
-        )
-        search_together(search, self.problem, self.ledger, self.run, budget, self.checkpoint)
+        if patience and not self.run.options.iterations:  # the model follows
+            seconds = STAGES.least_start_seconds + STAGES.start_seconds_per_row * self.rows()
+            budget.clock = clock.within(seconds)
+        self._search_with_starts(task, budget)
 
-    def _search_with_starts(self, lower: Sequence[float], budget: Budget) -> None:
+    def _search_with_starts(self, task: Task, budget: Budget) -> None:
         """It cannot tell how operations of no length that share a moment will be ordered, so
         here a schedule that fails its check is only dropped."""
         is_first = "search" not in self.run.timings and not self.resumed
         needs_orders = is_first and not self.has_saved_points
-        search = partial(
-            search_with_starts, self.shop, self.objectives, lower, needs_orders, is_first
-        )
+        search = partial(search_with_starts, task, needs_orders, is_first)
         search_together(
             search, self.problem, self.ledger, self.run, budget, self.checkpoint, self._passing
         )
@@ -158,9 +155,9 @@ class Stages:
 
     def genetic(self, method: str) -> None:
         """One of the papers' algorithms."""
-        from greenshop.heuristics.schedule.genetic import PlainOperators
-        from greenshop.heuristics.schedule.hybrid import HybridOperators
-        from greenshop.heuristics.schedule.memetic import MemeticOperators
+        from greenshop.heuristics.schedule.papers.genetic import PlainOperators
+        from greenshop.heuristics.schedule.papers.hybrid import HybridOperators
+        from greenshop.heuristics.schedule.papers.memetic import MemeticOperators
 
         kinds = {
             "nsga2": PlainOperators,

@@ -10,9 +10,8 @@ from greenshop.instances.schedule.compiled.schedules import schedule_of
 from greenshop.instances.schedule.compiled.time_grid import Bill, TimeGrid
 from greenshop.instances.schedule.rows import Schedule
 
-Wish = tuple[
-    int, int, int
-]  # an operation, its machine, and the tick before which it is not to start
+# An operation, its machine, and the tick before which it is not to start.
+Wish = tuple[int, int, int]
 _ROWS = ("option", "start", "end", "begun", "done", "setup", "before")
 
 
@@ -33,7 +32,7 @@ class Board:
     before: np.ndarray
 
     def __init__(self, grid: TimeGrid) -> None:
-        self.grid, self.shop, self.rules, self.power = grid, grid.shop, grid.shop, grid.power
+        self.grid, self.shop, self.power = grid, grid.shop, grid.power
         self._set_rows(np.zeros((len(_ROWS), len(self.shop.times) + 1), dtype=np.int64))
         self.option[:] = -1
         self.queues: list[list[int]] = [[] for _ in self.shop.machines]
@@ -58,19 +57,20 @@ class Board:
     def in_order(cls, grid: TimeGrid, wishes: Iterable[Wish]) -> "Board | None":
         """Each operation after those before it, as soon as its wish and the rules allow; None if
         the grid is too short for that."""
-        board, rules, job_of = cls(grid), grid.shop, grid.shop.job_of
-        ready, at, free = rules.release[:], [-1] * len(rules.release), [0] * len(board.queues)
+        board, shop, job_of = cls(grid), grid.shop, grid.shop.job_of
+        ready, at, free = shop.release[:], [-1] * len(shop.release), [0] * len(board.queues)
         sequences: list[list[int]] = [[] for _ in ready]
         for o, k, wished in wishes:
             j, queue, working = job_of[o], board.queues[k], grid.working[k]
             before = queue[-1] if queue else -1
-            setup = rules.setup(k, before, o)
-            step = -(-max(wished, ready[j] + rules.travel[at[j]][k]) // grid.step)
+            setup = shop.setup(k, before, o)
+            step = -(-max(wished, ready[j] + shop.travel[at[j]][k]) // grid.step)
             step = max(step, bisect_left(working.position_list, free[k] + setup))
-            if (found := board.first_start(o, k, step)) is None:
+            found = board.first_start(o, k, step)
+            if found is None:
                 return None
-            step, ready[j] = found
-            free[k] = board.write(o, k, step, ready[j], setup, before)
+            step, end = found
+            free[k], ready[j] = board.write(o, k, step, end, setup, before), end + shop.lag[o]
             queue.append(o)
             sequences[j].append(o)
             at[j] = k
@@ -80,21 +80,19 @@ class Board:
     def first_start(self, o: int, k: int, step: int) -> tuple[int, int] | None:
         """The first step from one on at which an option fits the cap, and its end."""
         steps, _, ends = self.grid.starts(o, k)
-        while (n := steps.searchsorted(step)) < len(steps):
+        while True:
+            n = steps.searchsorted(step)
+            if n == len(steps):
+                return None
             step, end = steps.item(n), ends.item(n)
             if self.room is None:
                 return step, end
-            cells, kw = (
-                slice(step, -(-end // self.grid.step)),
-                self.power.kw[self.power.option[o][k]],
-            )
-            (full,) = (
-                (self.room[cells] < kw) & self.grid.working[k].works_in_step[cells]
-            ).nonzero()
+            cells = slice(step, -(-end // self.grid.step))
+            kw, works = self.power.kw[self.power.option[o][k]], self.grid.working[k].works_in_step
+            (full,) = ((self.room[cells] < kw) & works[cells]).nonzero()
             if not len(full) or not kw:
                 return step, end
             step += full.item(-1) + 1
-        return None
 
     def write(self, o: int, k: int, step: int, end: int, setup: int, before: int) -> int:
         """Record an operation and its draw, but in no queue. Returns the position of its end."""
@@ -117,8 +115,9 @@ class Board:
 
     def take_out(self, o: int) -> None:
         """Free an operation's machine and power. Its job's sequence is the caller's to mend."""
-        queue = self.queues[k := self.machine(o)]
-        del queue[place := queue.index(o)]
+        k = self.machine(o)
+        place = self.queues[k].index(o)
+        del self.queues[k][place]
         if self.room is not None:
             self._draw(o, k, -1)
         self.option[o] = -1
@@ -126,27 +125,26 @@ class Board:
 
     def put(self, o: int, k: int, step: int, end: int) -> bool:
         """Place an operation, unless its machine is busy then, or lacks the time for setups."""
-        queue, begun, setup = (
-            self.queues[k],
-            self.grid.working[k].position_list[step],
-            self.rules.setup,
-        )
+        queue, setup = self.queues[k], self.shop.setup
+        begun = self.grid.working[k].position_list[step]
         place = bisect_right(queue, begun, key=self.done.item)
         before = queue[place - 1] if place else -1
-        if begun - self.done[before] < (own := setup(k, before, o)):
+        setup_before = setup(k, before, o)
+        if begun - self.done[before] < setup_before:
             return False
         for following in queue[place : place + 1]:
             if self.begun[following] - begun - self.shop.times[o][k] < setup(k, o, following):
                 return False
-        self.write(o, k, step, end, own, before)
+        self.write(o, k, step, end, setup_before, before)
         queue.insert(place, o)
         self._link(k, place + 1)
         return True
 
     def _link(self, k: int, place: int) -> None:
-        if place < len(queue := self.queues[k]):
+        queue = self.queues[k]
+        if place < len(queue):
             self.before[queue[place]] = before = queue[place - 1] if place else -1
-            self.setup[queue[place]] = self.rules.setup(k, before, queue[place])
+            self.setup[queue[place]] = self.shop.setup(k, before, queue[place])
 
     def placed(self) -> np.ndarray:
         """The operations that are."""

@@ -7,10 +7,10 @@ from random import Random
 from greenshop.heuristics.archive import Archive
 from greenshop.heuristics.finds import Finds
 from greenshop.heuristics.schedule.draft import Draft
-from greenshop.heuristics.schedule.timed.aim import Aim
-from greenshop.heuristics.schedule.timed.dispatch import Dispatcher, Pass, Rule
-from greenshop.heuristics.schedule.timed.rule_search import search_rules
-from greenshop.heuristics.schedule.timed.search import TIMED
+from greenshop.heuristics.schedule.goal import Cap, Goal
+from greenshop.heuristics.schedule.graph.dispatch import Dispatcher, Pass, Rule
+from greenshop.heuristics.schedule.graph.rule_search import RULES, search_rules
+from greenshop.heuristics.schedule.order_search import ORDERS
 from greenshop.heuristics.stopping import Budget
 from greenshop.instances.schedule.compiled.shop import CompiledShop
 from greenshop.instances.schedule.compiled.time_grid import TimeGrid
@@ -33,27 +33,28 @@ def dispatched(
     grid reaches."""
     weights = {objective: 1.0 for objective in objectives if objective.end_form}
     for_length = has_shape(objectives, Shape.LATEST_END) or not weights
-    aim = Aim(early, weights, {Shape.LATEST_END: (0, 1.0)} if for_length else {}, TIMED.strictness)
+    caps = {Shape.LATEST_END: Cap(0, 1)} if for_length else {}
+    goal = Goal(early, weights, caps, ORDERS.rebuilding.strictness)
 
     best = Archive[Draft]()
     budget.watcher.finds = Finds(lambda: best, Draft.schedule)
 
     def offer(draft: Draft) -> None:
-        best.add((aim.cost(draft),), draft)
+        best.add((goal.cost(draft),), draft)
 
     def go_on() -> bool:
         budget.watcher.look()
         budget.used += math.ceil(early.fewest_operations / OPERATIONS_PER_STEP)
         return not budget.clock.expired() and budget.used < budget.iterations
 
-    passes = int(TIMED.most_passes_per_job * len(early.networks))
-    dispatcher = _CappedDispatcher(early, aim, grid)
+    passes = RULES.passes_per_job * len(early.networks)
+    dispatcher = _CappedDispatcher(early, goal, grid)
     return search_rules(dispatcher, passes, offer, go_on, Random(seed)).schedule()
 
 
 class _CappedDispatcher(Dispatcher):
-    def __init__(self, shop: CompiledShop, aim: Aim, grid: TimeGrid) -> None:
-        super().__init__(shop, aim)
+    def __init__(self, shop: CompiledShop, goal: Goal, grid: TimeGrid) -> None:
+        super().__init__(shop, goal)
         self.grid = grid
 
     def draft(self, rule: Rule) -> Draft:
@@ -70,20 +71,21 @@ class _CappedPass(Pass):
         self.step_of: dict[int, int | None] = {}  # at which each operation was last tried
 
     def _capped_end(self, o: int, k: int, ready: int, free_at: int, setup: int) -> int:
-        end = self.rules.end_of(o, k, ready, free_at, setup)
-        step = -(-self.rules.start_of(o, k, end) // self.board.grid.step)
+        end = self.shop.end_of(o, k, ready, free_at, setup)
+        step = -(-self.shop.start_of(o, k, end) // self.board.grid.step)
         self.step_of[o], end = self.board.first_start(o, k, step) or (None, end)
         return end
 
     def place(self, draft: Draft, o: int, k: int, end: int) -> None:
         super().place(draft, o, k, end)
         self.ends[o] = end
-        if (step := self.step_of[o]) is not None:
+        step = self.step_of[o]
+        if step is not None:
             self.board.write(o, k, step, end, 0, -1)
 
     def run(self) -> Draft:
         draft = super().run()
         draft.end = self.ends
         for o in draft.order:
-            draft.job_end[self.shop.job_of[o]] = self.ends[o]
+            draft.job_end[self.shop.job_of[o]] = self.ends[o] + self.shop.lag[o]
         return draft

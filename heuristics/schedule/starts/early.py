@@ -9,9 +9,10 @@ from random import Random
 import numpy as np
 
 from greenshop.heuristics.schedule.draft import Draft
-from greenshop.heuristics.schedule.search import search_schedules
-from greenshop.heuristics.schedule.timed.deadlines import nearest_to_deadlines
-from greenshop.heuristics.schedule.timed.search import search_timed
+from greenshop.heuristics.schedule.driver import Task
+from greenshop.heuristics.schedule.graph.deadlines import nearest_to_deadlines
+from greenshop.heuristics.schedule.order_search import search_orders
+from greenshop.heuristics.schedule.rebuild.first_drafts import in_step
 from greenshop.heuristics.stopping import Budget
 from greenshop.instances.schedule.compiled.compiler import starting_early
 from greenshop.instances.schedule.compiled.costs import Rates
@@ -19,7 +20,10 @@ from greenshop.instances.schedule.compiled.features import Feature
 from greenshop.instances.schedule.compiled.power import MOST_TICKS
 from greenshop.instances.schedule.compiled.shop import CompiledShop
 from greenshop.instances.schedule.compiled.time_grid import TimeGrid, search_step
-from greenshop.instances.schedule.objectives import ScheduleObjective, Shape, has_shape
+from greenshop.instances.schedule.objectives import (
+    TOTAL_WORKLOAD,
+    ScheduleObjective,
+)
 from greenshop.instances.schedule.rows import Schedule
 
 from .capped_dispatch import dispatched
@@ -30,7 +34,6 @@ from .loads import anneal_loads
 class EarlyParams:
     """How a shop is made into one with flat rates."""
 
-    loose_horizon: float = 2.5  # times the least length: a horizon beyond this is no rule there
     usual_length: float = 1.3  # times the least length, for which rates are averaged
     standby_if_off: float = 0.3  # the share of its standby that a machine which switches off counts
     # Shares of the budget that is left.
@@ -40,6 +43,7 @@ class EarlyParams:
     share_with_standby: float = 0.6  # where waiting seldom pays, since machines never stop
     share_before_loads: float = 0.1  # times the square of the number of objectives
     loads_share: float = 0.7  # over that square
+    harmless_delay: float = 0.02  # the most that rules may add to machines' ends, for loads
     most_share: float = 0.7
     capped_reach: int = 3  # times the length of the schedules that ignore the cap
     most_schedules: int = 12
@@ -57,13 +61,13 @@ def least_length(shop: CompiledShop) -> int:
 
 def length_of(shop: CompiledShop, schedules: Sequence[Schedule]) -> int:
     """In ticks, the latest end of some."""
-    return round(max((row.end for own in schedules for row in own), default=0) / shop.tick)
+    return round(max((row.end for rows in schedules for row in rows), default=0) / shop.tick)
 
 
 def early_shop(shop: CompiledShop, objectives: Sequence[ScheduleObjective]) -> CompiledShop:
     """The shop with flat rates, and without a cap or switching off."""
     length, stand_ins = least_length(shop), {}
-    for objective in (own for own in objectives if own.power_form):
+    for objective in (objective for objective in objectives if objective.power_form):
         stand_ins[objective.name] = _flat_rates(shop, objective, int(EARLY.usual_length * length))
     return starting_early(shop, stand_ins)
 
@@ -74,7 +78,7 @@ def _flat_rates(shop: CompiledShop, objective: ScheduleObjective, length: int) -
     rates, power = shop.costs.power_rates(objective, min(length, MOST_TICKS)), shop.power
     values = rates.per_kwh.at(np.linspace(0, min(length, MOST_TICKS), 200))
     least = EARLY.least_rate * (np.abs(values).max() or 1)
-    mean, late = (max(own.mean(), least) for own in (values, values[len(values) // 2 :]))
+    mean, late = (max(part.mean(), least) for part in (values, values[len(values) // 2 :]))
     standby = power.standby_kw * np.where(power.switches_off, EARLY.standby_if_off, 1)
     beyond_standby = power.kwh - standby[power.machine] * power.time * power.tick_hours
     costs = (rates.besides + min(mean, late) * beyond_standby).tolist()
@@ -87,45 +91,49 @@ def _flat_rates(shop: CompiledShop, objective: ScheduleObjective, length: int) -
 
 
 def early_schedules(
-    shop: CompiledShop,
-    objectives: Sequence[ScheduleObjective],
-    lower: Sequence[float],
-    starts: Sequence[Schedule],
-    budget: Budget,
-    seed: int,
+    task: Task, starts: Sequence[Schedule], budget: Budget, seed: int
 ) -> list[Schedule]:
     """Some, and at least one, for a share of the budget. They may break the cap or a deadline."""
+    shop, objectives, lower = task
     power, early = shop.power, early_shop(shop, objectives)
     stays_on = not (shop.cap or power.switches_off.any()) and power.standby_kw.any()
-    has_other_rules = not stays_on or {
-        "release",
-        "deadline",
-        "setups",
-        "travel",
-        "shifts",
-        "down",
-    } & {*shop.source.timed_keys}
-    by_loads = [own for own in objectives if not has_other_rules and _varies(shop, own)]
+    by_loads = [objective for objective in objectives if stays_on and _varies(shop, objective)]
+    if by_loads and not _has_harmless_rules(early):
+        by_loads = []
     share = EARLY.share_with_standby if stays_on else EARLY.share
-    share = EARLY.share_under_a_cap if shop.cap else share
-    is_timed = early.has_rules or has_shape(objectives, Shape.JOB_ENDS)
-    search = search_timed if is_timed else search_schedules
-    flat_lower = [0 if goal.power_form else low for goal, low in zip(objectives, lower)]
-    with _part_of(
-        budget, EARLY.share_before_loads * len(objectives) ** 2 if by_loads else share
-    ) as own:
-        found = search(early, objectives, flat_lower, starts, own, seed)
+    if shop.cap:
+        share = EARLY.share_under_a_cap
+    if by_loads:
+        share = EARLY.share_before_loads * len(objectives) ** 2
+    flat_lower = tuple(0 if goal.power_form else low for goal, low in zip(objectives, lower))
+    with _part_of(budget, share) as part:
+        found = search_orders(Task(early, objectives, flat_lower), starts, part, seed)
     found = found or [nearest_to_deadlines(early, Budget(budget.clock, 1), seed).schedule()]
     found = [*found[: -1 : -(-len(found) // EARLY.most_schedules)], found[-1]]
-    if shop.cap and (reach := EARLY.capped_reach * length_of(shop, found)) < MOST_TICKS // 4:
+    reach = EARLY.capped_reach * length_of(shop, found)
+    if shop.cap and reach < MOST_TICKS // 4:
         grid = TimeGrid(shop, reach, search_step(shop, reach))
-        with _part_of(budget, EARLY.capped_share) as own:
-            found.append(dispatched(early, grid, objectives, own, seed))
+        with _part_of(budget, EARLY.capped_share) as part:
+            found.append(dispatched(early, grid, objectives, part, seed))
     for objective in by_loads:
-        drafts = [Draft.of(starting_early(shop, {}), schedule) for schedule in found]
-        with _part_of(budget, EARLY.loads_share / len(objectives) ** 2) as own:
-            found += map(Draft.schedule, anneal_loads(shop, objective, drafts, own, Random(seed)))
+        drafts = [Draft.of(early, schedule) for schedule in found]
+        with _part_of(budget, EARLY.loads_share / len(objectives) ** 2) as part:
+            found += map(Draft.schedule, anneal_loads(shop, objective, drafts, part, Random(seed)))
     return found
+
+
+def _has_harmless_rules(early: CompiledShop) -> bool:
+    """Whether a first draft ends about as it would without them, which the estimate by loads takes
+    for granted. That minds the horizon, but no job's own deadline."""
+    draft = in_step(early, early.costs.rates(TOTAL_WORKLOAD), 1, Random(0))
+    job_ends, last_ends = [0] * len(draft.job_end), [0] * len(draft.last_end)
+    for o in draft.order:
+        j, k = early.job_of[o], draft.machine[o]
+        job_ends[j] = last_ends[k] = max(job_ends[j], last_ends[k]) + draft.time[o]
+    has_own_deadline = min(early.deadline) < early.last_moment
+    return not has_own_deadline and sum(draft.wall_ends()) <= (1 + EARLY.harmless_delay) * sum(
+        last_ends
+    )
 
 
 def _varies(shop: CompiledShop, objective: ScheduleObjective) -> bool:

@@ -9,8 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from greenshop.instances.schedule.compiled.machine_clock import NEVER
+
 from .board import Board
-from .target import Target
+from .costs import BoardCost
 
 BUILDING_HURRY = 1e-3  # so that a job which is in time leaves later ones room
 _OPEN_END = 2**62
@@ -28,7 +30,7 @@ class _Ways(NamedTuple):
 
     def only(self, kept: np.ndarray) -> "_Ways":
         """Some of the starts."""
-        steps, ends, costs = (own[kept] for own in (self.steps, self.ends, self.costs))
+        steps, ends, costs = (column[kept] for column in (self.steps, self.ends, self.costs))
         return _Ways(self.machine, steps, ends, costs, self.came_from[:, kept])
 
 
@@ -37,13 +39,13 @@ class Inserter:
     start costs `hurry` times a typical tick, which settles ties for the earlier or the later."""
 
     def __init__(
-        self, board: Board, target: Target, noise: float, hurry: float, rng: Random
+        self, board: Board, cost: BoardCost, noise: float, hurry: float, rng: Random
     ) -> None:
-        self.board, self.target, self.rng = board, target, rng
-        self.grid, self.shop, self.rules = board.grid, board.shop, board.rules
-        self.noise = noise * target.typical_cost
-        self.hurry = hurry * target.typical_cost / target.typical_time
-        self.loads = board.loads() if target.load[1] else None
+        self.board, self.cost, self.rng = board, cost, rng
+        self.grid, self.shop = board.grid, board.shop
+        self.noise = noise * cost.typical_cost
+        self.hurry = hurry * cost.typical_cost / cost.typical_time
+        self.loads = board.loads() if cost.goal.load.price else None
 
     def insert(self, j: int, sequence: Sequence[int], first: int, stop: int) -> bool:
         """Give a job a sequence, of which a stretch is not on the board. False if there is no
@@ -56,30 +58,38 @@ class Inserter:
                 first += 1
             if first == began:
                 return False
-        board.sequences[j], board.job_end[j] = sequence, board.end[sequence[-1]]
+        board.sequences[j], board.job_end[j] = (
+            sequence,
+            board.end[sequence[-1]] + self.shop.lag[sequence[-1]],
+        )
         return True
 
     def _best_starts(
         self, j: int, sequence: Sequence[int], first: int, stop: int
     ) -> list[tuple[int, int, int]]:
         """The machine, the step and the end of each operation; nothing if there is no way."""
-        board, rules, before = self.board, self.rules, sequence[first - 1] if first else -1
-        ready = board.end.item(before) if first else rules.release[j]
+        board, shop, before = self.board, self.shop, sequence[first - 1] if first else -1
+        ready = board.end.item(before) + shop.lag[before] if first else shop.release[j]
         origin = np.zeros(1, dtype=int), np.array([ready]), np.zeros(1), np.zeros((2, 1), dtype=int)
         layers = [[_Ways(board.machine(before), *origin)]]
         following = sequence[stop] if stop < len(sequence) else -1
         latest = board.start.item(following) if following >= 0 else self._latest_end(j)
-        latest -= sum(self.shop.fastest[o] for o in sequence[first:stop])
+        latest -= sum(shop.shortest_holds[o] for o in sequence[first:stop])
         for place, o in enumerate(sequence[first:stop], first):
-            latest += self.shop.fastest[o]
             earlier = sequence[place - 1] if place > first else -1
+            latest += shop.lag[earlier] + shop.fastest[o]
             found = (self._ways(o, k, earlier, layers[-1], latest) for k in self.shop.times[o])
-            if not (layer := [ways for ways in found if ways]):
+            layer = [ways for ways in found if ways]
+            if not layer:
                 return []
             layers.append(list(map(_records, layer)) if place + 1 < stop else layer)
-        totals = [ways.costs + self._closing(j, ways, following) for ways in layers[-1]]
+        totals = [
+            ways.costs + self._closing(j, sequence[stop - 1], ways, following)
+            for ways in layers[-1]
+        ]
         way = min(range(len(totals)), key=lambda n: totals[n].min())
-        if totals[way][start := int(totals[way].argmin())] == np.inf:
+        start = int(totals[way].argmin())
+        if totals[way][start] == np.inf:
             return []
         starts = []
         for layer in layers[:0:-1]:
@@ -90,30 +100,32 @@ class Inserter:
 
     def _latest_end(self, j: int) -> int:
         """While some job misses its deadline, or has not been placed, any may miss its own."""
-        if self.target.scales.overrun(self.board) or not self.board.sequences[j]:
+        if self.cost.scales.overrun(self.board) or not self.board.sequences[j]:
             return self.grid.until
-        return min(self.rules.deadline[j], self.grid.until)
+        return min(self.shop.deadline[j], self.grid.until)
 
-    def _closing(self, j: int, ways: _Ways, following: int) -> np.ndarray:
+    def _closing(self, j: int, last: int, ways: _Ways, following: int) -> np.ndarray:
         """The cost of the job's end, or of the way to the rest of the job."""
+        ready = ways.ends + self.shop.lag[last]
         if following < 0:
-            return self.target.of_job(self.board, j, ways.ends)
+            return self.cost.of_job(self.board, j, ready)
         k = self.board.machine(following)
-        in_time = ways.ends + self.rules.travel[ways.machine][k] <= self.board.start[following]
+        in_time = ready + self.shop.travel[ways.machine][k] <= self.board.start[following]
         return np.where(in_time, self._move(ways.machine, k), np.inf)
 
     def _move(self, origin: int, k: int) -> float:
-        move = self.target.bill.rates.move
+        move = self.cost.bill.rates.move
         return 0.0 if move is None or origin < 0 else float(move[origin, k])
 
     def _ways(
         self, o: int, k: int, earlier: int, arrivals: Sequence[_Ways], latest: int
     ) -> _Ways | None:
-        rules, step = self.rules, self.grid.step
+        """The starts of an option after those of the `earlier` operation of its stretch."""
+        shop, step, lag = self.shop, self.grid.step, self.shop.lag[earlier]
         gaps = [
-            rules.setup(k, earlier, o)
+            max(lag, shop.setup(k, earlier, o))
             if ways.machine == k and earlier >= 0
-            else rules.travel[ways.machine][k]
+            else lag + shop.travel[ways.machine][k]
             for ways in arrivals
         ]
         soonest = min(ways.ends.item(0) + gap for ways, gap in zip(arrivals, gaps))
@@ -131,7 +143,8 @@ class Inserter:
             np.copyto(came_from[1], last, where=is_better)
         fixed = self.noise * self.rng.random()
         if self.loads is not None:
-            fixed += self.target.of_more_work(self.loads, k, self.shop.times[o][k])
+            of_load = self.cost.goal.of_load
+            fixed += of_load(self.loads[k] + shop.times[o][k]) - of_load(self.loads[k])
         return _Ways(k, steps, ends, best + costs + self.hurry * ends + fixed, came_from)
 
     def _free_starts(
@@ -155,13 +168,14 @@ class Inserter:
         )
         steps, positions, ends, gap = steps[fits], positions[fits], ends[fits], gap[fits]
         option = board.power.option[o][k]
-        if board.room is not None and (kw := board.power.kw[option]) and len(steps):
+        kw = board.power.kw[option]
+        if board.room is not None and kw and len(steps):
             full = np.r_[0, ((board.room < kw) & self.grid.working[k].works_in_step).cumsum()]
             fits = full[steps] == full[-(-ends // self.grid.step)]
             steps, positions, ends, gap = steps[fits], positions[fits], ends[fits], gap[fits]
-        if not self.target.has_sums:
+        if not self.cost.has_sums:
             return steps, ends, np.zeros(len(steps))
-        bill = self.target.bill
+        bill = self.cost.bill
         costs = bill.running(option, positions)
         if board.power.standby_kw[k]:
             costs += bill.waiting(k, free[gap], positions, setup_in[gap])
@@ -175,25 +189,25 @@ class Inserter:
 
     def _setups(self, o: int, k: int) -> tuple[np.ndarray, np.ndarray]:
         """In each gap of a machine, the setup for an operation, and that for the next after it."""
-        queue, rules = self.board.queues[k], self.rules
-        if not rules.has_setups[k]:
-            return (none := np.zeros(len(queue) + 1, dtype=int)), none
-        rows, own = rules.setups[k], rules.family[o]
-        families = [rules.family[other] for other in queue]
-        into = [rows[family][own] for family in (0, *families)]
-        return np.array(into), np.array([*map(rows[own].__getitem__, families), 0])
+        queue, shop = self.board.queues[k], self.shop
+        if not shop.has_setups[k]:
+            none = np.zeros(len(queue) + 1, dtype=int)
+            return none, none
+        rows, family = shop.setups[k], shop.family[o]
+        families = [shop.family[other] for other in queue]
+        into = [rows[other][family] for other in (0, *families)]
+        return np.array(into), np.array([*map(rows[family].__getitem__, families), 0])
 
 
-def built(like: Board, target: Target, go_on: Callable[[int], bool], rng: Random) -> Board | None:
+def built(like: Board, cost: BoardCost, go_on: Callable[[int], bool], rng: Random) -> Board | None:
     """Whole jobs put in one by one, the most pressing first, on the routes of another board. None
     if one finds no room, or `go_on`, which is told each job's work, says to stop."""
     board, shop = Board(like.grid), like.shop
-    dues = (own.due for own in map(shop.source.timetable.dates_of, shop.source.job_named))
     pressing = [
-        (min(deadline, like.grid.until if due is None else due / shop.tick), release)
-        for due, deadline, release in zip(dues, shop.deadline, shop.release)
+        (min(deadline, like.grid.until if due == NEVER else due), release)
+        for due, deadline, release in zip(shop.costs.due, shop.deadline, shop.release)
     ]
-    inserter = Inserter(board, target, 0, BUILDING_HURRY, rng)
+    inserter = Inserter(board, cost, 0, BUILDING_HURRY, rng)
     for j in sorted(range(len(pressing)), key=pressing.__getitem__):
         sequence = like.sequences[j]
         if not (inserter.insert(j, sequence, 0, len(sequence)) and go_on(len(sequence))):

@@ -1,4 +1,4 @@
-"""Routes, machines and order under varying rates, for a shop that has no other rule.
+"""Routes, machines and order under varying rates, for a shop whose other rules hardly bind.
 
 Choosing every start takes far longer than a move of the search that starts everything early. So
 here that search's moves are judged by an estimate: each machine does its work in the cheapest time
@@ -9,15 +9,17 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from random import Random
+from statistics import fmean
 
 import numpy as np
 
+from greenshop.heuristics.annealing import anneal
 from greenshop.heuristics.finds import Finds
 from greenshop.heuristics.schedule.draft import Draft
 from greenshop.heuristics.schedule.goal import Goal
-from greenshop.heuristics.schedule.rebuild import Rebuilder
+from greenshop.heuristics.schedule.rebuild.guide import Guide
+from greenshop.heuristics.schedule.rebuild.ruin import Rebuilder
 from greenshop.heuristics.stopping import Budget
-from greenshop.instances.schedule.compiled.compiler import starting_early
 from greenshop.instances.schedule.compiled.costs import Rates
 from greenshop.instances.schedule.compiled.shop import CompiledShop
 from greenshop.instances.schedule.objectives import ScheduleObjective
@@ -32,6 +34,7 @@ class LoadParams:
     cold: float = 0.06
     full_heat_sizes: float = 10
     most_sizes: float = 400  # the steps of an anneal
+    trial_steps: int = 100
     steps_per_guide: int = 25
     look_ahead: tuple[float, ...] = (1, 2, 4)  # in typical operations, over which slopes are taken
     least_slope: float = 0.15  # of a machine's end, as a share of its mean standby cost
@@ -112,7 +115,9 @@ class MachineBills:
         costs = (self.rates.besides + self.extra_kwh * per_kwh[power.machine]).tolist()
         move = None if self.rates.move is None else self.rates.move.tolist()
         return Rates(
-            [{k: costs[n] for k, n in own.items()} for own in power.option], of_end.tolist(), move
+            [{k: costs[n] for k, n in options.items()} for options in power.option],
+            of_end.tolist(),
+            move,
         )
 
 
@@ -125,25 +130,29 @@ def anneal_loads(
 ) -> list[Draft]:
     """The drafts with the best estimates, from some of the shop that starts everything early."""
     bills, early, size = MachineBills(shop, objective), starts[0].shop, shop.fewest_operations
-    rebuilder, typical_time = Rebuilder(early, rng), max(1.0, float(np.mean(shop.fastest)))
-    typical_cost = float(np.minimum.reduceat(shop.power.kwh, shop.power.first_option).mean())
-    typical_cost *= bills.typical_rate
-    cost = bills.cost(draft := min(starts, key=bills.cost))
-    records, most_steps = [(cost, draft)], LOADS.most_sizes * size
+    rebuilder, goal = Rebuilder(early, rng), Goal.by_work(early, {objective: 1}, {}, 1, 1)
+    start = min(starts, key=bills.cost)
+    records, guide = [(bills.cost(start), start)], Guide(goal)
     budget.watcher.finds = Finds.best(lambda: records[-1][1], Draft.schedule)
-    while budget.used < most_steps and not budget.spent():
-        steps = min(most_steps, budget.used + budget.steps_left())
-        hot = LOADS.hot * min(1, math.sqrt(steps / (LOADS.full_heat_sizes * size)))
-        heat = typical_cost * hot * (LOADS.cold / LOADS.hot) ** (budget.used / max(steps, 1))
-        rates = bills.slopes(draft, round(rng.choice(LOADS.look_ahead) * typical_time))
-        goal = Goal(starting_early(early, {objective.name: rates}), {objective: 1}, {}, 1)
-        for _ in range(LOADS.steps_per_guide):
-            if not budget.step():
-                break
-            new = rebuilder.neighbour(draft, goal)
-            if (own := bills.cost(new)) <= cost - heat * math.log(1 - rng.random()):
-                draft, cost = new, own
-                if cost < records[-1][0]:
-                    records.append((cost, draft))
-                    budget.last_gain = budget.used
-    return [own for _, own in records[-LOADS.kept :]]
+
+    def move(draft: Draft) -> tuple[float, Draft]:
+        nonlocal guide
+        if budget.used % LOADS.steps_per_guide == 1:
+            ticks = round(rng.choice(LOADS.look_ahead) * max(1, goal.typical_time))
+            rates = bills.slopes(draft, ticks)
+            guide = Guide(goal, Rates.mixed([(1 / (fmean(early.costs.least(rates)) or 1), rates)]))
+        new = rebuilder.neighbour(draft, guide)
+        cost = bills.cost(new)
+        if cost < records[-1][0]:
+            records.append((cost, new))
+            budget.last_gain = budget.used
+        return cost, new
+
+    # A few cold steps show how many there is time for.
+    anneal(records[-1], move, LOADS.trial_steps, (0, 0), budget.step, rng)
+    steps = min(LOADS.most_sizes * size, budget.steps_left())
+    least_kwh = np.minimum.reduceat(shop.power.kwh, shop.power.first_option)
+    scale = float(least_kwh.mean()) * bills.typical_rate
+    scale *= min(1, math.sqrt(steps / (LOADS.full_heat_sizes * size)))
+    anneal(records[-1], move, steps, (scale * LOADS.hot, scale * LOADS.cold), budget.step, rng)
+    return [draft for _, draft in records[-LOADS.kept :]]

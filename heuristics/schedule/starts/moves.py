@@ -5,11 +5,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from random import Random
 
-from greenshop.heuristics.schedule.timed.reinsertion import other_sequence
+from greenshop.heuristics.annealing import anneal
+from greenshop.heuristics.schedule.graph.reinsertion import other_sequence
 
 from .board import Board, Wish
+from .costs import BoardCost
 from .insertion import Inserter
-from .target import Target
 
 
 @dataclass(frozen=True)
@@ -35,45 +36,56 @@ class StartMoveParams:
 START_MOVES = StartMoveParams()
 
 
-class BoardAnnealer:
+class BoardMoves:
     """Each board that could be a gain is offered, and never changed. `go_on` is told the work
     of the last move."""
 
     def __init__(
         self,
-        target: Target,
+        cost: BoardCost,
         offer: Callable[[Board], object],
         go_on: Callable[[int], bool],
         rng: Random,
     ) -> None:
-        self.target, self.offer, self.go_on, self.rng = target, offer, go_on, rng
-        self.boldness = 1.0
+        self.cost, self.offer, self.go_on, self.rng = cost, offer, go_on, rng
+        self.size = cost.goal.shop.fewest_operations
+        is_small = self.size <= START_MOVES.small_size
+        self.boldness = rng.choice(START_MOVES.small_boldness) if is_small else 1
+        self.least = math.inf
+        self.last_work = self.work = self.push_work = 0
 
-    def run(self, board: Board, work: float) -> Board:
+    def anneal(self, board: Board, work: float) -> Board:
         """The best board met."""
-        params, target, size = START_MOVES, self.target, board.shop.fewest_operations
-        best, done, pushed = board, 0, 0
-        cost = least = target.cost(board)
-        hot = max(params.cold, params.hot * min(1, work / (params.full_heat_sizes * size)))
-        self.boldness = self.rng.choice(params.small_boldness) if size <= params.small_size else 1
-        hot, push_work = hot * self.boldness, 1 + size // params.timed_per_work
-        while done < work:
-            if pushed + push_work < params.push_share * done:
-                new, spent, pushed = self._pushed(board), push_work, pushed + push_work
-            else:
-                new, spent = self._rebuilt(board)
-            heat = target.typical_cost * hot * (params.cold / hot) ** (done / work)
-            own = target.cost(new) if new else math.inf
-            if new and (own < least or len(target.scales.objectives) > 1):
-                self.offer(new)
-            if new and own <= cost - heat * math.log(1 - self.rng.random()):
-                board, cost = new, own
-                if cost < least:
-                    best, least = board, cost
-            done += spent
-            if not self.go_on(spent):
-                break
-        return best
+        params, self.least = START_MOVES, self.cost(board)
+        hot = max(params.cold, params.hot * min(1, work / (params.full_heat_sizes * self.size)))
+        scale = self.cost.typical_cost
+        temperatures = scale * hot * self.boldness, scale * params.cold
+        return anneal(
+            (self.least, board),
+            self._move,
+            work,
+            temperatures,
+            lambda: self.go_on(self.last_work),
+            self.rng,
+            lambda: self.last_work,
+        )[1]
+
+    def _move(self, old: Board) -> tuple[float, Board]:
+        """A push, while pushes have had less than their share of the work."""
+        push = 1 + self.size // START_MOVES.timed_per_work
+        if self.push_work + push < START_MOVES.push_share * self.work:
+            new, self.last_work = self._pushed(old), push
+            self.push_work += push
+        else:
+            new, self.last_work = self._rebuilt(old)
+        self.work += self.last_work
+        if new is None:
+            return math.inf, old
+        cost = self.cost(new)
+        if cost < self.least or len(self.cost.scales.objectives) > 1:
+            self.offer(new)
+        self.least = min(self.least, cost)
+        return cost, new
 
     def _rebuilt(self, old: Board) -> tuple[Board | None, int]:
         """With a few jobs, or stretches of them, put back; and the work that this took."""
@@ -84,20 +96,22 @@ class BoardAnnealer:
             for o in board.sequences[j]:
                 if o not in kept:
                     board.take_out(o)
-        noise, hurry = (self.boldness * rng.choice(own) for own in (params.noises, params.hurries))
-        inserter = Inserter(board, self.target, noise, hurry, rng)
+        noise = self.boldness * rng.choice(params.noises)
+        hurry = self.boldness * rng.choice(params.hurries)
+        inserter = Inserter(board, self.cost, noise, hurry, rng)
         is_whole = all(inserter.insert(*plan) for plan in plans) and board.has_its_setups()
         return board if is_whole else None, sum(stop - first for *_, first, stop in plans)
 
     def _jobs(self, board: Board) -> list[int]:
         """A job, and some that run near one of its operations, on a machine that it could use."""
         rng, shop = self.rng, board.shop
-        costs = self.target.of_jobs(board).tolist()
+        costs = self.cost.of_jobs(board).tolist()
         by_cost = any(costs) and rng.random() < START_MOVES.costly_job_chance
         jobs = rng.choices(range(len(costs)), costs if by_cost else None)
         for _ in range(rng.choice(START_MOVES.jobs_at_once) - 1):
             o = rng.choice(board.sequences[jobs[0]])
-            if queue := board.queues[rng.choice(list(shop.times[o]))]:
+            queue = board.queues[rng.choice(list(shop.times[o]))]
+            if queue:
                 place = int(board.start[queue].searchsorted(board.start[o]))
                 place += round(rng.gauss(-0.5, rng.choice((1, len(queue) / 2))))
                 jobs.append(shop.job_of[queue[place % len(queue)]])
@@ -116,7 +130,7 @@ class BoardAnnealer:
         """Timed afresh, with what follows some operation sooner or later, or with that operation
         at another place in the order or on another machine."""
         rng, wishes = self.rng, board.wishes()
-        size = rng.choice(START_MOVES.push_sizes) * self.target.typical_time
+        size = rng.choice(START_MOVES.push_sizes) * self.cost.typical_time
         shift, place = round(rng.gauss(0, size)) or 1, rng.randrange(len(wishes))
         kind = rng.choice((_shift_the_rest, _shift_the_rest, _shift_the_past, _move_one, _move_one))
         return Board.in_order(board.grid, kind(board, wishes, place, shift, rng))

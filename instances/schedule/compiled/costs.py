@@ -5,6 +5,7 @@ from copy import copy
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from statistics import fmean
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -25,6 +26,22 @@ class Rates:
     option: list[dict[int, float]]
     last_end: list[float]
     move: list[list[float]] | None = None
+
+    @classmethod
+    def mixed(cls, parts: Sequence[tuple[float, "Rates"]]) -> "Rates":
+        """A weighted sum of some."""
+        first = parts[0][1]
+        machines = range(len(first.last_end))
+        option = [
+            {k: sum([weight * rates.option[o][k] for weight, rates in parts]) for k in costs}
+            for o, costs in enumerate(first.option)
+        ]
+        last_end = [sum(weight * rates.last_end[k] for weight, rates in parts) for k in machines]
+        moves = [(weight, rates.move) for weight, rates in parts if rates.move]
+        if not moves:
+            return cls(option, last_end)
+        move = [[sum(w * costs[a][b] for w, costs in moves) for b in machines] for a in machines]
+        return cls(option, last_end, move)
 
 
 class EndCosts(NamedTuple):
@@ -60,6 +77,7 @@ class Costs:
         self._tick, self._last_moment = tick, last_moment
         self._operations = [operation for job in meter.shop.jobs for operation in job.operations]
         self._rates: dict[str, Rates] = {}
+        self._typical: dict[str, float] = {}
         self.has_distances = bool(meter.shop.distances_m)
 
     @cached_property
@@ -76,7 +94,7 @@ class Costs:
     def with_rates(self, stand_ins: Mapping[str, Rates]) -> Self:
         """The same costs, with other rates for the objectives of some names."""
         twin = copy(self)
-        twin._rates = dict(stand_ins)
+        twin._rates, twin._typical = dict(stand_ins), {}
         return twin
 
     def rates(self, objective: ScheduleObjective) -> Rates:
@@ -123,6 +141,12 @@ class Costs:
     def least(self, rates: Rates) -> list[float]:
         """The least of each operation's running costs."""
         return [min(costs.values()) for costs in self.running(rates)]
+
+    def typical(self, objective: ScheduleObjective) -> float:
+        """What an operation adds to a sum on its best machine, in the mean."""
+        if objective.name not in self._typical:
+            self._typical[objective.name] = fmean(self.least(self.rates(objective)))
+        return self._typical[objective.name]
 
     def _in_numbers(self, form: LinearForm) -> Rates:
         tick, names = float(self._tick), self._machines

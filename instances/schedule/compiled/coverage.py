@@ -79,7 +79,7 @@ METHODS = (
 )
 
 # Parts of the search over orders, which goes on by other moves where they refuse.
-PLAIN_TABU_SEARCH = Method("Plain tabu search", frozenset(), frozenset({Feature.LATEST_END}))
+PLAIN_TABU_SEARCH = Method("Plain tabu search", frozenset())
 TABU_SEARCHES = Method("Tabu searches", _GAPS | {Feature.EARLIEST_START, Feature.LATEST_END})
 
 FORMULATIONS = {

@@ -8,11 +8,12 @@ from typing import Protocol, TypeVar
 
 from greenshop.heuristics.annealing import anneal
 from greenshop.heuristics.schedule.draft import Draft
-from greenshop.heuristics.schedule.goal import Goal
-from greenshop.heuristics.schedule.rebuild import Rebuilder
+from greenshop.heuristics.schedule.goal import Cap, Goal
+from greenshop.heuristics.schedule.rebuild.guide import Guide
+from greenshop.heuristics.schedule.rebuild.ruin import Rebuilder
 from greenshop.heuristics.schedule.starts.board import Board
-from greenshop.heuristics.schedule.starts.moves import BoardAnnealer
-from greenshop.heuristics.schedule.starts.target import Scales, Target
+from greenshop.heuristics.schedule.starts.costs import BoardCost, Scales
+from greenshop.heuristics.schedule.starts.moves import BoardMoves
 from greenshop.heuristics.stopping import Clock
 from greenshop.instances.schedule.compiled.shop import CompiledShop
 from greenshop.instances.schedule.compiled.time_grid import TimeGrid
@@ -63,7 +64,9 @@ class Cutoffs:
         if value > self.at(makespan):
             return False
         kept = [
-            own for own in zip(self.makespans, self.values) if own < (makespan,) or own[1] < value
+            (ticks, known)
+            for ticks, known in zip(self.makespans, self.values)
+            if ticks < makespan or known < value
         ]
         self.makespans, self.values = map(list, zip(*sorted([*kept, (makespan, value)])))
         return True
@@ -116,12 +119,13 @@ class Repairer:
 
     def polish(self, drafts: Sequence[Draft], makespan: float, clock: Clock) -> None:
         """Anneal the best of some drafts under a cap on the makespan."""
-        caps = {Shape.LATEST_END: makespan}
-        goal = Goal(self.shop, {self.objective: 1}, caps, REPAIR.strictness)
+        limits, strictness = {Shape.LATEST_END: makespan}, REPAIR.strictness
+        goal = Goal.by_work(self.shop, {self.objective: 1}, limits, strictness, strictness)
+        guide = Guide(goal)
         rebuilder, start = Rebuilder(self.shop, self.rng), min(drafts, key=goal.cost)
 
         def move(draft: Draft) -> tuple[float, Draft]:
-            new = self._offer(rebuilder.neighbour(draft, goal))
+            new = self._offer(rebuilder.neighbour(draft, guide))
             return goal.cost(new), new
 
         first, steps = (goal.cost(start), start), REPAIR.steps_per_operation * len(start.order)
@@ -162,20 +166,23 @@ class BoardRepairer:
         """The routes, machines and order of a relaxed solution: at its own starts or the next that
         are free, and as early as can be."""
         order, boards = sorted(timed, key=lambda row: row[:2]), []
-        for ticks in (1, 0):
-            wishes = ((o, k, start * ticks) for start, _, o, k in order)
-            if board := Board.in_order(self.grid, wishes):
+        for keeps_starts in (True, False):
+            wishes = ((o, k, start if keeps_starts else 0) for start, _, o, k in order)
+            board = Board.in_order(self.grid, wishes)
+            if board:
                 boards.append(self._offer(board))
         return boards
 
     def polish(self, made: Sequence[list[Board]], makespan: float, clock: Clock) -> None:
         """Anneal the best of some boards under a cap on the makespan."""
         weights, strictness = {self.objective: 1.0}, REPAIR.strictness
-        price = Target(self.scales, weights, {}, strictness).overrun_price
-        target = Target(self.scales, weights, {Shape.LATEST_END: (makespan, price)}, strictness)
-        if start := min((own for boards in made for own in boards), key=target.cost, default=None):
-            annealer = BoardAnnealer(target, self._offer, lambda _: not clock.expired(), self.rng)
-            annealer.run(start, REPAIR.work_per_operation * len(start.placed()))
+        shop, boards = self.grid.shop, [board for boards in made for board in boards]
+        cap = Cap(makespan, Goal(shop, weights, {}, strictness).overrun_price)
+        cost = BoardCost(self.scales, Goal(shop, weights, {Shape.LATEST_END: cap}, strictness))
+        if boards:
+            moves = BoardMoves(cost, self._offer, lambda _: not clock.expired(), self.rng)
+            start = min(boards, key=cost)
+            moves.anneal(start, REPAIR.work_per_operation * len(start.placed()))
 
     def _offer(self, board: Board) -> Board:
         makespan = int(board.job_end.max()) * self.counts_makespan

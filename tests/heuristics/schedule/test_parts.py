@@ -6,12 +6,12 @@ import pytest
 import tiny
 
 import greenshop as gs
-from greenshop.heuristics.schedule.backward import BackwardDispatcher, Policy
-from greenshop.heuristics.schedule.disjunctive_graph import DisjunctiveGraph
-from greenshop.heuristics.schedule.draft import Draft, dispatch
-from greenshop.heuristics.schedule.policy_search import PolicyParams
-from greenshop.heuristics.schedule.relinking import scrambled
-from greenshop.heuristics.schedule.tabu import TabuSearch
+from greenshop.heuristics.schedule.draft import Draft
+from greenshop.heuristics.schedule.graph.plain_graph import PlainGraph
+from greenshop.heuristics.schedule.graph.plain_tabu import PlainTabuSearch
+from greenshop.heuristics.schedule.rebuild.backward import BackwardDispatcher, Policy
+from greenshop.heuristics.schedule.rebuild.first_drafts import in_step, scrambled
+from greenshop.heuristics.schedule.rebuild.policy_search import PolicyParams
 from greenshop.instances import generate_shop
 from greenshop.instances.schedule.compiled.compiler import compile_shop
 from greenshop.instances.schedule.objectives import ENERGY
@@ -20,21 +20,21 @@ from greenshop.instances.schedule.objectives import ENERGY
 @tiny.seeds(6, 60)
 def test_every_tabu_move_leaves_the_times_of_a_fresh_count(monkeypatch, seed):
     shop, rng = compile_shop(gs.load(tiny.shop(seed, jobs=7, times=(1, 2, 3, 9)))), Random(seed)
-    move, checked = DisjunctiveGraph.move, []
+    move, checked = PlainGraph.move, []
 
     def checked_move(graph, *where):
         move(graph, *where)
         draft = Draft(shop)
         for o in graph.order:
             draft.append(o, graph.machine[o])
-        fresh = DisjunctiveGraph(draft.settle())
+        fresh = PlainGraph(draft.settle())
         checked.append(
             (graph.end, graph.tail, graph.queues) == (fresh.end, fresh.tail, fresh.queues)
         )
 
-    monkeypatch.setattr(DisjunctiveGraph, "move", checked_move)
-    start = scrambled(dispatch(shop, shop.costs.rates(ENERGY), 2, rng), rng)
-    found = TabuSearch(start, rng).run(60, 0, lambda: True)
+    monkeypatch.setattr(PlainGraph, "move", checked_move)
+    start = scrambled(in_step(shop, shop.costs.rates(ENERGY), 2, rng), rng)
+    found = PlainTabuSearch(start, rng).run(60, 0, lambda: True)
     assert checked and all(checked)
     assert gs.check(shop.source, found.schedule()).passed
     assert max(found.job_end) <= max(start.job_end)
@@ -55,6 +55,6 @@ def test_policies_lower_the_energy_of_a_large_shop(monkeypatch):
     shop = generate_shop(jobs=120, machines=10, operations=12, seed=1)
     with_policies = gs.schedule(shop, "energy", method="heuristic", iterations=1500)
     never = PolicyParams(least_size=10**9)
-    monkeypatch.setattr("greenshop.heuristics.schedule.policy_search.POLICY", never)
+    monkeypatch.setattr("greenshop.heuristics.schedule.rebuild.ruin.policy_search.POLICY", never)
     without = gs.schedule(shop, "energy", method="heuristic", iterations=1500)
     assert with_policies.best.values["energy"] < without.best.values["energy"]

@@ -7,7 +7,7 @@ import tiny
 from oracles import assert_points, schedule_front
 
 import greenshop as gs
-from greenshop.heuristics.schedule.genetic import PlainOperators, Strings, interleave
+from greenshop.heuristics.schedule.papers.genetic import PlainOperators, Strings, interleave
 from greenshop.instances.schedule.compiled.compiler import compile_shop
 from greenshop.instances.schedule.objectives import MAKESPAN
 

@@ -13,7 +13,6 @@ import tiny
 from oracles import assert_bound_front, assert_front, schedule_front, sequences
 
 import greenshop as gs
-from greenshop.heuristics.schedule.beam import Options
 from greenshop.heuristics.stopping import Clock
 from greenshop.instances.schedule.compiled.compiler import compile_shop
 from greenshop.solvers.schedule import methods
@@ -22,7 +21,7 @@ from greenshop.solvers.schedule.branch_price.cost_table import CostTable
 from greenshop.solvers.schedule.branch_price.dense_ways import DenseWays
 from greenshop.solvers.schedule.branch_price.job_moves import JobMoves
 from greenshop.solvers.schedule.branch_price.timed_graph import TimedGraph
-from greenshop.solvers.schedule.branch_price.timeline import Timeline
+from greenshop.solvers.schedule.branch_price.timeline import Options, Timeline
 from greenshop.solvers.schedule.branch_price.windows import Windows
 from greenshop.solvers.schedule.stage_params import StageParams
 

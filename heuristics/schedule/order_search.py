@@ -1,0 +1,165 @@
+"""The search for shops in which everything may as well start early, so that a schedule is a draft:
+an order of operations, and a machine for each.
+
+Two kinds of move share the work. Rebuilding changes routes and long stretches of a job at once,
+which is what sums and idle machines need. Single moves in the graph are far quicker, and suit what
+jobs' ends cost, and the makespan of jobs that are plain chains.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from random import Random
+
+from greenshop.heuristics.finds import Finds
+from greenshop.heuristics.stopping import Budget
+from greenshop.instances.schedule.objectives import Shape, waiting_is_traded
+from greenshop.instances.schedule.rows import Schedule
+
+from .draft import Draft, measure
+from .driver import Pace, Search, Task
+from .goal import Goal
+from .graph.breeder import Breeder, suits_plain_tabu
+from .graph.moves import GraphMoves
+from .rebuild.makespan import Shortener
+from .rebuild.moves import RebuildMoves
+from .rebuild.policy_search import search_policies
+from .rebuild.squeezing import cheapen_the_shortest, squeeze
+
+
+@dataclass(frozen=True)
+class OrderParams:
+    """A size is the number of operations on the shortest routes."""
+
+    rebuilding: Pace = Pace(
+        growth_alone=5,
+        most_sizes_alone=120,
+        most_sizes_in_front=30,
+        turns=8,
+        turn_share=0.25,
+        most_turn_sizes=3,
+        start_choices=20,
+        strictness=4,
+    )
+    with_graph_moves: Pace = rebuilding._replace(
+        growth_alone=2, turns=4, turn_share=0.5, most_turn_sizes=10
+    )
+    first_steps: int = 100  # of rebuilding from nothing
+    first_sizes: float = 2.5  # of any other first round
+
+
+ORDERS = OrderParams()
+
+
+def search_orders(
+    task: Task, starts: Sequence[Schedule], budget: Budget, seed: int
+) -> list[Schedule]:
+    """The best schedules found that meet every deadline, which may be none."""
+    search = OrderSearch(task, budget, Random(seed))
+    budget.watcher.finds = finds = Finds(lambda: search.archive, Draft.schedule)
+    search.run([Draft.of(task.shop, schedule) for schedule in starts])
+    return finds.solutions(budget.watcher.most_points())
+
+
+class OrderSearch(Search[Draft]):
+    """Gives each goal to the moves that suit it."""
+
+    def __init__(self, task: Task, budget: Budget, rng: Random) -> None:
+        shop, objectives, _ = task
+        shapes = [objective.shape for objective in objectives]
+        self.makespan = shapes.index(Shape.LATEST_END) if Shape.LATEST_END in shapes else None
+        makespan_in_graph = shop.has_only_chains and shop.has_rules and not suits_plain_tabu(shop)
+        self.ends_in_graph = [
+            shape is Shape.JOB_ENDS or (shape is Shape.LATEST_END and makespan_in_graph)
+            for shape in shapes
+        ]
+        pace = ORDERS.with_graph_moves if any(self.ends_in_graph) else ORDERS.rebuilding
+        super().__init__(task, budget, rng, pace)
+        self.measure = measure(shop, objectives)
+        self.rebuild, self.graph = RebuildMoves(self), GraphMoves(self)
+        self.shortener: Shortener | None = None
+        self.breeder: Breeder | None = None
+
+    def run(self, starts: Sequence[Draft]) -> None:
+        """Make first drafts, and then work in rounds."""
+        for draft in starts:
+            self.offer(draft)
+        for i, in_graph in enumerate(self.ends_in_graph):
+            drafts = list(starts)
+            if in_graph or (self.shop.has_rules and not starts):
+                drafts += self.graph.first_drafts(i)
+            if not (in_graph or starts):
+                drafts += self.rebuild.first_drafts(i)
+            self.latest.append(min(drafts or self.latest, key=self.end_goal(i).cost))
+        for i, objective in enumerate(self.objectives):
+            if objective.counts_idle:
+                search_policies(self.rebuild, i)
+        is_fresh = not (starts or any(self.ends_in_graph))
+        self.run_rounds(ORDERS.first_steps if is_fresh else ORDERS.first_sizes * self.size)
+
+    def offer(self, draft: Draft) -> Draft:
+        """Where waiting can help, the draft is returned with its jobs held back."""
+        if draft.overrun():
+            return draft
+        if self.shop.holds_jobs_back:
+            for floor in self._floors(draft):
+                held_back = draft.delayed(floor)
+                if not held_back.overrun():
+                    self._keep_a_copy(held_back)
+                    draft = held_back
+        self._keep_a_copy(draft)
+        return draft
+
+    def _floors(self, draft: Draft) -> list[int]:
+        """The highest that costs no makespan. Where waiting costs something else, also the highest
+        that keeps no machine on for longer, one in between, and none at all."""
+        highest = draft.highest_floor(keeps_machine_ends=False)
+        if not waiting_is_traded(self.objectives):
+            return [highest]
+        free = min(highest, draft.highest_floor(keeps_machine_ends=True))
+        lowest = min(free, *draft.job_end)
+        between = self.rng.randint(self.rng.choice((lowest, free)), highest)
+        return sorted({lowest, free, between, highest})
+
+    def _keep_a_copy(self, draft: Draft) -> None:
+        """A draft may be a view of a graph that goes on changing."""
+        values = self.measure(draft)
+        if self.archive.wants(values):
+            self.keep(values, draft.copy(keeps_floor=True))
+
+    def cost_for(self, goal: Goal) -> Callable[[Draft], float]:
+        return goal.cost
+
+    def work_on_end(self, i: int, steps: float, room: float) -> None:
+        if self.ends_in_graph[i]:
+            self.graph.work_on_end(i, steps, room)
+        elif i != self.makespan:
+            self.rebuild.work_on_end(i, steps)
+        elif self.best_value(i) > self.lower[i] + self.tick / 2:
+            self._shorten(i, steps)
+
+    def _shorten(self, i: int, steps: float) -> None:
+        if self.shop.has_only_chains and suits_plain_tabu(self.shop):
+            self.breeder = self.breeder or Breeder(self, i, lambda n: self.rebuild.reshuffled(i, n))
+            shorter = self.breeder.breed()
+        else:
+            self.shortener = self.shortener or Shortener(self.rebuild, i)
+            shorter = self.shortener.shorten(steps)
+        self.offer(shorter)
+        # An equally good draft takes the best one's place, so that the search keeps moving.
+        values = self.measure(shorter)
+        if values in self.archive.vectors and not shorter.overrun():
+            self.archive.items[self.archive.vectors.index(values)] = shorter
+
+    def after_the_ends(self, steps: float) -> None:
+        if not self.archive:
+            self.graph.meet_deadlines(steps)
+        elif self.makespan is not None:
+            squeeze(self.rebuild, self.makespan, steps)
+            cheapen_the_shortest(self.rebuild, self.makespan, steps)
+
+    def work_between(self, start: Draft, goal: Goal, steps: float) -> None:
+        in_graph = any(self.ends_in_graph)
+        if in_graph and not (goal.counts_idle and self.rng.random() < 0.5):
+            self.graph.anneal(start, goal, steps)
+        else:
+            self.rebuild.work_between(start, goal, steps)

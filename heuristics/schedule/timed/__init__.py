@@ -1,1 +1,0 @@
-"""The search for shops with dates, setups, travel or downtime."""
