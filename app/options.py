@@ -47,6 +47,7 @@ _COLUMNS = {
         "shift",
         "family",
         "unbroken",
+        "wait",
         TIME_UNIT,
         *JOB_KEYS,
         *LOT_COLUMNS,

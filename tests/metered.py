@@ -23,9 +23,9 @@ OBJECTIVES = (
 HORIZON = 10  # in grains
 
 
-def shop(seed, rules=None, others=None):
+def shop(seed, rules=None, others=None, waits=False):
     """A shop in hours, and its grain. `others` are the rules of `timed.shop`."""
-    data, grain = timed.shop(seed, jobs=2, shapes=tiny.SHAPES[:3], rules=others)
+    data, grain = timed.shop(seed, jobs=2, shapes=tiny.SHAPES[:3], rules=others, waits=waits)
     rng = Random(-seed - 1)
 
     def has(rule, chance=0.6):

@@ -348,3 +348,14 @@ def unit_sums(shop, tasks, unit):
             total["profit"] += runs * run["profit"]
             total["qualified"] += pieces * run["rate_percent"] / 100
     return total
+
+
+def assert_exact(result, true):
+    """The proven front; or where there is none, the proof of that with its cause."""
+    if true:
+        assert_front(result, true)
+    else:
+        assert result.status == "infeasible", result.notes
+        assert any(word in result.notes[-1] for word in ("deadline", "horizon", "in time", "cap"))
+    assert result.warm_start != "rejected"
+    assert not any("contradicted" in note for note in result.notes)

@@ -31,7 +31,7 @@ def _clock(grains, grain):
     return f"{minutes // 60 % 24:02}:{minutes % 60:02}"
 
 
-def shop(seed, jobs=None, shapes=tiny.SHAPES[:5], rules=None):
+def shop(seed, jobs=None, shapes=tiny.SHAPES[:5], rules=None, waits=False):
     """A shop in hours, and its grain. Each rule is there by chance, unless `rules` names them."""
     rng = Random(seed)
     grain, times = rng.choice(GRAINS), rng.choice(((1, 2, 3, 4), (0, 0, 1, 2, 3)))
@@ -82,6 +82,10 @@ def shop(seed, jobs=None, shapes=tiny.SHAPES[:5], rules=None):
             a: {b: rng.randint(5, 60) for b in data["machines"] if b != a} for a in data["machines"]
         }
         data["carbon"] = {"transport_fuel_kg_per_m": 0.02, "transport_kwh_per_m": 0}
+    if waits:
+        data["version"] = 3
+        for operation in (operation for job in data["jobs"] for operation in job["operations"]):
+            operation["wait"] = time(0, 0, 1, 2, 3)
     return data, grain
 
 
@@ -114,16 +118,21 @@ class BruteForce:
         table = self.data.get("travel", {})
         return self.grains(table.get(a, {}).get(b, table.get(b, {}).get(a, 0)))
 
+    def _wait(self, operation):
+        return self.grains(operation.get("wait", 0))
+
     def _spans(self, rows, j, operation, machine):
         """Each start and end that an operation can have after some rows, the earliest first."""
         job, works = self.data["jobs"][j], self.works[machine]
         ready, free, family = self.grains(job.get("release", 0)), 0, ""
         for other_job, other, there, _, end in rows:
-            ready = end + self._travel(there, machine) if other_job == j else ready
+            if other_job == j:
+                ready = end + self._wait(other) + self._travel(there, machine)
             free, family = (end, other["family"]) if there == machine else (free, family)
         setup = self._setup(machine, family, operation["family"])
         time = self.grains(operation["machines"][machine])
         latest = min(self.horizon, self.grains(job.get("deadline", SHIFT_DAY)))
+        latest -= self._wait(operation)
         for start in range(max(ready, free), latest + 1):
             end = start
             while sum(works[start:end]) < time:
@@ -168,7 +177,7 @@ class BruteForce:
         ends, metres, tardiness, late, flow = [], 0, 0, 0, 0
         for j, job in enumerate(data["jobs"]):
             own = [row for row in rows if row[0] == j]
-            ends.append(end := own[-1][4])
+            ends.append(end := own[-1][4] + self._wait(own[-1][1]))
             distances = data.get("distances_m", {})
             metres += sum(distances.get(a[2], {}).get(b[2], 0) for a, b in pairwise(own))
             tardiness += job["weight"] * max(0, end - self.grains(job["due"])) * hours

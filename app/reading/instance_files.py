@@ -21,7 +21,7 @@ from greenshop.instances.formats.shop_tables.job_rows import JOB_KEYS
 from greenshop.instances.formats.shop_tables.writer import operation_rows, shop_rows
 from greenshop.instances.formats.storage import files, foreign
 from greenshop.instances.formats.tables.table import Rows
-from greenshop.instances.shop.data import Shop
+from greenshop.instances.shop.data import NEWEST_VERSION, Shop
 from greenshop.problems import Instance
 
 from .instance_tables import from_grids
@@ -35,15 +35,20 @@ def from_document(data: Any, reading: Reading | None = None) -> Instance:
     """The instance in a JSON document."""
     if isinstance(data, dict) and data.get("format") == FORMATS[BatchShop]:
         return BatchShop.from_dict(files.body_of(data, FORMATS[BatchShop]))
-    shop = Shop.from_dict(with_calendar(files.body_of(data, FORMATS[Shop], newest=2), reading))
-    if data["version"] == 1 and (keys := set(shop.timed_keys) - {"calendar"}.difference(data)):
-        raise InputError(f"should be 2, since version 1 has no {listing(sorted(keys))}", "version")
+    body = files.body_of(data, FORMATS[Shop], NEWEST_VERSION)
+    shop, stated = Shop.from_dict(with_calendar(body, reading)), data["version"]
+    newer = {key: version for key, version in shop.key_versions.items() if version > stated}
+    if "calendar" not in data:  # then it is the user's setting
+        newer.pop("calendar", None)
+    if newer:
+        cause = f"should be {max(newer.values())}, since version {stated} has no "
+        raise InputError(cause + listing(sorted(newer)), "version")
     return shop
 
 
 def to_document(instance: Instance) -> dict[str, Any]:
     """An instance as a JSON document, in the oldest version that holds it."""
-    version = 2 if isinstance(instance, Shop) and instance.timed_keys else 1
+    version = instance.format_version if isinstance(instance, Shop) else 1
     return {"format": FORMATS[type(instance)], "version": version} | instance.to_dict()
 
 

@@ -73,6 +73,7 @@ _HELP = [
     ["tariff: each value holds from its row on. from is a date, a time from 0, or a time of day."],
     ["A price that varies needs calendar.horizon. Times of day may have a days column: Mon-Fri."],
     ["operations may also have unbroken (yes or no), power_kw, setup, quantity, time_per_piece."],
+    ["A wait column there holds the time after an operation, as for cooling, on no machine."],
     ["machines may also have restart_kwh and restart_time, to be off in long waits."],
     ["A column named note is yours, and is not read."],
 ]

@@ -74,10 +74,8 @@ class Floor:
         by_job, spans = grouped(self.schedule, "job"), {}
         overruns = self.meter.overruns(self.schedule, of_due=True)
         for name in (name for name in self.shop.job_named if by_job[name]):
-            start, end = (
-                min(row.start for row in by_job[name]),
-                max(row.end for row in by_job[name]),
-            )
+            start = min(row.start for row in by_job[name])
+            end = self.meter.neighbours.job_end(by_job[name])
             spans[name] = JobSpan(start, end, None, None)
             if (due := self.shop.timetable.dates_of(name).due) is not None:
                 lateness = overruns[name][1] or min(0, difference(end, float(due)))
@@ -108,6 +106,8 @@ class Floor:
             record[f"time_{unit}"] = tidy(time)
             if "shifts" in keys or "down" in keys:
                 record[f"paused_{unit}"] = tidy(round(row.end - row.start - time, 9))
+            if "wait" in keys:
+                record[f"wait_{unit}"] = tidy(self.meter.neighbours.wait(row))
             record |= {"comes_from": comes_from, "goes_to": following.get(row)}
             if "due" in keys:
                 job = self.jobs[row.job]

@@ -87,7 +87,7 @@ def _with_rules(plain: Timeline, floor: Floor) -> Timeline:
     lanes, groups = ({name: n for n, name in enumerate(names)} for names in plain[:2])
     jobs = list(floor.jobs.values()) if "due" in floor.shop.timed_keys else []
     dues = (job.due for job in jobs if job.due is not None and job.due <= DUE_REACH * plain.until)
-    until = max([plain.until, *dues])
+    until = max([plain.until, *dues, *(job.end for job in floor.jobs.values())])
     if "tariff" in floor.shop.timed_keys and (horizon := floor.shop.timetable.horizon):
         until = max(until, min(float(horizon), DUE_REACH * plain.until))
     return plain._replace(

@@ -83,8 +83,10 @@ class ScheduleChecker:
     ) -> Iterator[Violation]:
         shop, jobs = self.shop, self.shop.job_named
         for name, rows in by_job.items():
-            yield from check_dates(name, rows, shop.timetable, tolerance) if rows else ()
-        if shop.setups or shop.travel:
+            if rows:
+                end = self.meter.neighbours.job_end(rows)
+                yield from check_dates(name, rows, end, shop.timetable, tolerance)
+        if shop.setups or shop.travel or "wait" in shop.timed_keys:
             known = [
                 r for r in schedule if r.job in jobs and r.operation in jobs[r.job].network.index
             ]

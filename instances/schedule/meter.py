@@ -30,7 +30,8 @@ class Meter:
         times = (t for job in shop.jobs for op in job.operations for t in op.machines.values())
         tables = [shop.travel, *shop.setups.values()]
         gaps = (time for table in tables for row in table.values() for time in row.values())
-        self._slack = 1e-6 * min(1, min(filter(None, chain(times, gaps)), default=1))
+        waits = (operation.wait for job in shop.jobs for operation in job.operations)
+        self._slack = 1e-6 * min(1, min(filter(None, chain(times, gaps, waits)), default=1))
         self.hours = WorkingHours(shop.timetable)
         self.neighbours = Neighbours(shop, self.hours)
         self._last_draws: tuple[Sequence[ScheduledOperation], Draws] | None = None
@@ -76,7 +77,7 @@ class Meter:
 
     def job_ends(self, schedule: Sequence[ScheduledOperation]) -> list[float]:
         """When each job ends."""
-        return [max(row.end for row in rows) for rows in grouped(schedule, "job").values()]
+        return list(map(self.neighbours.job_end, grouped(schedule, "job").values()))
 
     def overruns(
         self, schedule: Sequence[ScheduledOperation], of_due: bool
@@ -85,7 +86,7 @@ class Meter:
         tolerance, overruns = self.tolerance(schedule), {}
         for job, rows in grouped(schedule, "job").items():
             release, due, _ = self.shop.timetable.dates_of(job)
-            since, end = due if of_due else release, max(row.end for row in rows)
+            since, end = due if of_due else release, self.neighbours.job_end(rows)
             over = 0 if since is None or end <= since + tolerance else difference(end, float(since))
             overruns[job] = self.shop.job_named[job].weight, over
         return overruns

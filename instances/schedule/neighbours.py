@@ -1,8 +1,10 @@
-"""Setups and travel, as the checker sees them: the time that must lie between two neighbours."""
+"""Setups, waits and travel, as the checker sees them: the time that must lie between two
+neighbours."""
 
 from collections.abc import Iterable, Iterator
 
 from greenshop.instances.errors import Violation
+from greenshop.instances.numbers import tidy
 from greenshop.instances.shop.data import Shop
 from greenshop.instances.shop.route_check import row_label
 from greenshop.instances.shop.setups import START, table_of
@@ -26,6 +28,18 @@ class Neighbours:
         job = self.shop.job_named[row.job]
         return job.family_of(job.operations[job.network.index[row.operation]])
 
+    def wait(self, row: ScheduledOperation) -> float:
+        """The time after a row before its job can go on; 0 if it is no operation of the shop."""
+        job = self.shop.job_named.get(row.job)
+        place = job.network.index.get(row.operation) if job else None
+        return 0 if job is None or place is None else job.operations[place].wait
+
+    def job_end(self, rows: Iterable[ScheduledOperation]) -> float:
+        """That of a job with these rows, its last wait included."""
+        if "wait" not in self.shop.key_versions:
+            return max(row.end for row in rows)
+        return max(tidy(row.end + self.wait(row)) for row in rows)
+
     def setup(self, before: Before, row: ScheduledOperation) -> float:
         """The setup for a row, after another on its machine or after none."""
         if not (table := table_of(self.shop.setups, row.machine)):
@@ -48,12 +62,25 @@ class Neighbours:
                     f'{row_label(row)} needs a setup of {setup:g} on "{row.machine}" {after}, and '
                     f"has {max(room, 0):g} of working time for it",
                 )
-        travel = in_job and self.shop.travel_time(in_job.machine, row.machine)
-        if in_job and travel and row.start < in_job.end + travel - tolerance:
+        if in_job:
+            yield from self._too_soon(in_job, row, tolerance)
+
+    def _too_soon(
+        self, before: ScheduledOperation, row: ScheduledOperation, tolerance: float
+    ) -> Iterator[Violation]:
+        wait, travel = self.wait(before), self.shop.travel_time(before.machine, row.machine)
+        leaves = before.end + wait
+        if wait and row.start < leaves - tolerance:
+            yield Violation(
+                "wait",
+                f'{row_label(row)} starts at {row.start:g}, but operation "{before.operation}" '
+                f"ends at {before.end:g} and has a wait of {wait:g}",
+            )
+        elif travel and row.start < leaves + travel - tolerance:
             yield Violation(
                 "travel",
-                f'{row_label(row)} starts at {row.start:g}, but the job leaves "{in_job.machine}" '
-                f'at {in_job.end:g} and takes {travel:g} to reach "{row.machine}"',
+                f'{row_label(row)} starts at {row.start:g}, but the job leaves "{before.machine}" '
+                f'at {leaves:g} and takes {travel:g} to reach "{row.machine}"',
             )
 
 

@@ -1,8 +1,8 @@
 """The one order of a schedule's rows, which says what is next to what on machines and in jobs.
 
 Times give it, but for operations that take no time and share a moment. Those may come in any order
-that precedence allows. One that leaves room for every setup and journey counts, and of several such
-the one with the cheapest moves.
+that precedence allows. One that leaves room for every setup, wait and journey counts, and of
+several such the one with the cheapest moves.
 """
 
 from collections.abc import Callable, Iterator, Sequence

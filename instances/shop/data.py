@@ -144,6 +144,7 @@ class Operation(Data):
     family: Name | None = None
     unbroken: Annotated[bool, Field(strict=True)] = False
     power_kw: dict[Name, Amount] = {}
+    wait: Amount = 0  # by the wall clock after its end, in which its job holds no machine
 
     @field_validator("machines", mode="before")
     @classmethod
@@ -295,22 +296,31 @@ class Shop(Data):
         return self.travel.get(origin, {}).get(target, back)
 
     @cached_property
-    def timed_keys(self) -> list[str]:
-        """The keys in use that only schedules obey. Version 1 of the format has none of them."""
-        operations = [operation for job in self.jobs for operation in job.operations]
-        holders: list[tuple[type[Data], Sequence[Data], tuple[str, ...]]] = [
-            (Job, self.jobs, ("release", "due", "deadline", "weight")),
-            (Operation, operations, ("family", "unbroken", "power_kw")),
-            (Machine, list(self.machines.values()), ("shifts", "down", *RESTART_KEYS)),
-            (Shop, [self], ("setups", "travel", "calendar", "tariff")),
-        ]
-        return [
-            key
-            for kind, records, keys in holders
+    def key_versions(self) -> dict[str, int]:
+        """The keys in use that version 1 of the format lacks, each with the version that has it."""
+        records: dict[type[Data], Sequence[Data]] = {
+            Job: self.jobs,
+            Operation: [operation for job in self.jobs for operation in job.operations],
+            Machine: list(self.machines.values()),
+            Shop: [self],
+        }
+        return {
+            key: version
+            for version, kind, keys in LATER_KEYS
             for key in keys
             for default in [kind.model_fields[key].default]
-            if any(getattr(record, key) != default for record in records)
-        ]
+            if any(getattr(record, key) != default for record in records[kind])
+        }
+
+    @cached_property
+    def timed_keys(self) -> list[str]:
+        """Those keys, which only schedules obey."""
+        return list(self.key_versions)
+
+    @property
+    def format_version(self) -> int:
+        """The lowest that holds the shop."""
+        return max(self.key_versions.values(), default=1)
 
     def with_jobs(self, jobs: Sequence[Job]) -> Self:
         """The shop with fewer jobs or operations, and without the setups that those had alone."""
@@ -370,6 +380,17 @@ class Shop(Data):
         header = ("job", "operation", "after", "only in", f"machines ({self.time_unit})")
         tables = html_table(["machine", *keys], machines), html_table(header, operations)
         return html_card(repr(self)[1:-1], [self.description], *tables)
+
+
+# The keys that each version of the format has added.
+LATER_KEYS: Sequence[tuple[int, type[Data], Sequence[str]]] = (
+    (2, Job, ("release", "due", "deadline", "weight")),
+    (2, Operation, ("family", "unbroken", "power_kw")),
+    (2, Machine, ("shifts", "down", *RESTART_KEYS)),
+    (2, Shop, ("setups", "travel", "calendar", "tariff")),
+    (3, Operation, ("wait",)),
+)
+NEWEST_VERSION = max(version for version, _, _ in LATER_KEYS)
 
 
 def families_of(jobs: Sequence[Job]) -> dict[str, None]:

@@ -74,6 +74,7 @@ def read_operation_rows(
         raise table.error("no row follows the header", table.line)
     log_columns(table, {})
     _drop_useless_sequence(table)
+    _drop_wait_without_times(table)
     _fill_down(table, quietly=wide)
     _refuse_too_many(table)
     machines = _take_machine_columns(table, listed) if wide else []
@@ -192,6 +193,15 @@ def _drop_useless_sequence(table: Table) -> None:
     ):
         table.others.append(table.columns.pop("sequence"))
         table.keys = tuple(key for key in table.keys if key != "sequence")
+
+
+def _drop_wait_without_times(table: Table) -> None:
+    """Such a column says whether an order waits, or for what."""
+    column = table.columns.get("wait")
+    cells = [] if column is None else table.cells_of(column)
+    if cells and not any(map(looks_numeric, cells)):
+        table.others.append(table.columns.pop("wait"))
+        table.keys = tuple(key for key in table.keys if key != "wait")
 
 
 def _fill_down(table: Table, quietly: bool) -> None:

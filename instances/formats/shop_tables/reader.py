@@ -8,7 +8,7 @@ from greenshop.instances.errors import InputError, InputWarning, listing, printa
 from greenshop.instances.formats.grids.cells import says_nothing
 from greenshop.instances.formats.grids.dates import iso_text
 from greenshop.instances.formats.grids.grid import Grid, Reading, with_calendar
-from greenshop.instances.formats.tables.headers import has_header
+from greenshop.instances.formats.tables.headers import has_header, split_target
 from greenshop.instances.formats.tables.near_names import refuse_near_names
 from greenshop.instances.formats.tables.other_columns import read_table
 from greenshop.instances.formats.tables.own_tables import TIMED_TABLES, without_the_users_own
@@ -16,13 +16,13 @@ from greenshop.instances.formats.tables.records import agree, build, read_record
 from greenshop.instances.formats.tables.step_order import Entry, by_job
 from greenshop.instances.formats.tables.table import Row, Table
 from greenshop.instances.shop.calendar import Calendar
-from greenshop.instances.shop.data import Machine, Shop, Tool
+from greenshop.instances.shop.data import NEWEST_VERSION, Machine, Shop, Tool
 from greenshop.instances.shop.setups import listed_families, only_between
 
 from .job_rows import JOB_KEYS, JobRows
 from .moments import Dates
 from .operation_rows import read_operation_rows
-from .operation_times import without_zeros
+from .operation_times import time_of, without_zeros
 from .pair_tables import read_setups, read_travel
 from .precedence import Predecessors, implied_sequences, warn_of_unordered_jobs
 from .tariff_table import read_tariff
@@ -47,7 +47,7 @@ _CALENDAR = {
 
 def read_shop(grids: Mapping[str, Grid], name: str, reading: Reading | None = None) -> Shop:
     """The shop in some tables, of which only `operations` is needed."""
-    settings = read_settings(grids.get("settings"), Shop, TABLED, _CALENDAR, newest=2)
+    settings = read_settings(grids.get("settings"), Shop, TABLED, _CALENDAR, NEWEST_VERSION)
     data = with_calendar({"name": name} | settings, reading)
     machines = read_records(grids.get("machines"), "machine", Machine)
     tools = read_records(grids.get("tools"), "tool", Tool)
@@ -61,7 +61,8 @@ def read_shop(grids: Mapping[str, Grid], name: str, reading: Reading | None = No
     entries = by_job(without_zeros(rows.entries, rows.wide))
     before = Predecessors(rows.table, entries)
     jobs = {
-        job: _operations(own, sequences.get(job), tools, before) for job, own in entries.items()
+        job: _operations(of_job, sequences.get(job), tools, before, rows.time_unit)
+        for job, of_job in entries.items()
     }
     if "machines" not in grids:
         idle = rows.idle if grids.keys() & _NAMING_MACHINES else []
@@ -93,11 +94,13 @@ def read_shop(grids: Mapping[str, Grid], name: str, reading: Reading | None = No
 
 
 def _further_columns(grids: Mapping[str, Grid]) -> list[str]:
-    """A weight may be a part's, and a family a product line, unless they have something to do."""
+    """A weight may be a part's, and a family a product line, unless they have something to do.
+    A wait may be a machine's name, where each machine has a column."""
     main = grids["operations"]
     is_due = has_header(main, "job", "due") or "jobs" in grids
-    named = {*main.columns.values()}
+    named = {split_target(ours)[0] for ours in main.columns.values()}
     wanted = {"weight": is_due, "family": "setups" in grids}
+    wanted["wait"] = has_header(main, "job", "operation", "machine")
     return [key for key, has_use in wanted.items() if has_use or main.literal or key in named]
 
 
@@ -144,6 +147,7 @@ def _operations(
     sequence: Sequence[str] | None,
     tools: Mapping[str, Any],
     predecessors: Predecessors,
+    unit: str,
 ) -> dict[str, dict[str, Any]]:
     """A job's operations by name. They follow `sequence`, or else their `after` cells."""
     names = sequence or [entry.operation for entry in entries]
@@ -166,6 +170,8 @@ def _operations(
         agree(record, "directions", row.names("directions"), row)
         agree(record, "family", row.text("family") or None, row)
         agree(record, "unbroken", row.flag("unbroken") if row.text("unbroken") else None, row)
+        if not says_nothing(row.cell("wait")):
+            agree(record, "wait", time_of(row, "wait", unit), row)
     for earlier, later in zip(sequence or (), names[1:]):
         records[later]["after"] = [earlier]
     return records

@@ -32,6 +32,7 @@ def operation_rows(shop: Shop, with_jobs: bool = False) -> list[list[Any]]:
         | {key: joined(getattr(op, key)) for key in LISTS}
         | {"family": op.family, "unbroken": "yes" if op.unbroken else None}
         | {"power_kw": plain(op.power_kw[machine]) if machine in op.power_kw else None}
+        | {"wait": plain(op.wait) or None}
         | of_job.get(job.name, {})
         for job in shop.jobs
         for op in job.operations
@@ -69,7 +70,8 @@ def shop_rows(shop: Shop, every_table: bool = False) -> dict[str, Rows]:
     jobs = [{"job": name} | record for name, record in job_records(shop.jobs).items() if record]
     tables["jobs"] = rows_of(jobs, ["job", *JOB_KEYS])
     in_tariff = [f"tariff.{key}" for key in SERIES_KEYS]
-    settings = [row for row in settings_rows(shop, TABLED, 2) if row[0] not in in_tariff]
+    version = max(2, shop.format_version)
+    settings = [row for row in settings_rows(shop, TABLED, version) if row[0] not in in_tariff]
     return (
         tables
         | pair_rows(shop)

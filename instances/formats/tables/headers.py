@@ -14,7 +14,7 @@ from greenshop.instances.formats.grids.time_units import unit_in, unit_named
 HEADER_LINES = 50  # titles may stand above a header, but not more than this
 NEAR_MISS = 0.75  # how alike a header and a column of ours are, if one is a slip for the other
 REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks", "ignore")
-TIMES = ("time", "start", "end", "setup", "time_per_piece", "release", "due", "deadline")
+TIMES = ("time", "start", "end", "setup", "time_per_piece", "release", "due", "deadline", "wait")
 
 # Each column's other names, without spaces. Where a table has several, the earliest one counts.
 _NAMED = {
@@ -46,6 +46,7 @@ _PLAIN = {
     "arrivaltime earlieststart earlieststartdate availablefrom",
     "due": "due duedate duetime dueby needby needbydate needdate requireddate deliverydate",
     "deadline": "deadline deadlinedate latestend latestfinish",
+    "wait": "wait waitafter",
     "weight": "weight jobweight tardinessweight",
     "family": "family setupfamily setupgroup productfamily partfamily",
     "unbroken": "unbroken nopause uninterrupted",

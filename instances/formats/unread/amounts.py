@@ -29,7 +29,13 @@ def further_time(column: Column, work: Work) -> Doubt | None:
         remedy = f"To add it to each operation, pass {column.flag('setup')}"
         void = f"; only if the other times include it, {column.ignore}"
         return Doubt("it holds setup times", remedy + void)
-    if column.says(vocabulary.WAIT) or _stands_in_for_the_time(column, work):
+    is_away = _stands_in_for_the_time(column, work)
+    if column.says(vocabulary.WAIT) and not is_away:
+        remedy = f"If its job must wait so long after each operation, pass {column.flag('wait')}"
+        if "wait" in work.ours:
+            remedy = f'If it comes on top, add it to "{work.ours["wait"].header}"'
+        return Doubt("it holds waits", f"{remedy}; to plan as if there were none, {column.ignore}")
+    if is_away:
         holds = "it holds waits or days at an outside firm, which a shop cannot hold yet"
         remedy = "Give each an operation of its own, on a machine of its own"
         return Doubt(holds, f"{remedy}; or to plan as if there were none, pass {column.ignore}")

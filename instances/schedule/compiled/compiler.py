@@ -78,7 +78,7 @@ def compile_shop(
         setups=setups,
         has_setups=has_setups,
         networks=[job.network for job in source.jobs],
-        lag=[0] * (len(operations) + 1),
+        lag=[*(ticks(operation.wait) for operation in operations), 0],
         travel=_travel(source, machines, ticks),
         release=[max(0, ticks(release)) for release, _, _ in dates],
         deadline=[min(ticks(deadline), last_moment) for _, _, deadline in dates],
@@ -124,7 +124,7 @@ def _timing_features(shop: CompiledShop) -> Features:
         Feature.STEPS: (shop.step > 1, ["calendar"]),
         Feature.SETUPS: (any(shop.has_setups), ["setups"]),
         Feature.TRAVEL: (shop.travel[0] is not shop.travel[-1], ["travel"]),
-        Feature.LAG: (any(shop.lag), []),
+        Feature.LAG: (any(shop.lag), ["wait"]),
         Feature.PAUSES: (any(shop.pauses), ["shifts", "down"]),
     }
     return {
@@ -168,6 +168,7 @@ def _rule_times(shop: Shop) -> Iterator[float | Fraction]:
     """The times and moments of the rules, which a tick must divide too."""
     for table in (shop.travel, *shop.setups.values()):
         yield from {time for row in table.values() for time in row.values()}
+    yield from {operation.wait for job in shop.jobs for operation in job.operations}
     yield from shop.timetable.moments()
 
 

@@ -32,7 +32,7 @@ COMPILED_INTO: Mapping[type[Data], Fields] = {
     Operation: {
         Primitive.MODE: "name machines unbroken power_kw",
         Primitive.MACHINE: "family",
-        Primitive.ARC: "after",
+        Primitive.ARC: "after wait",
         Primitive.COST: "tools volume_cm3",
         NOTHING: "directions costs",
     },

@@ -145,7 +145,7 @@ def operation(data, n=0):
             lambda it: it["jobs"][0].update(choices=[[["a"], ["b"]], [["b"], ["a"]]]),
             "does not lie inside",
         ),
-        (lambda it: it.update(version=3), "version: this release reads versions 1 to 2"),
+        (lambda it: it.update(version=4), "version: this release reads versions 1 to 3"),
     ],
 )
 def test_bad_json_names_its_place(read, spoil, message):

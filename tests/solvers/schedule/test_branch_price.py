@@ -99,7 +99,7 @@ def test_no_tuning_changes_the_answer(by_tree, monkeypatch, tuning, seed):
 def ruled_case(seed, names, rules=None):
     """A shop with rules that has a schedule; its front; and its dearest schedule to begin with."""
     for draw in count(1000 * seed):
-        data, grain = timed.shop(draw, rules=rules)
+        data, grain = timed.shop(draw, rules=rules, waits=seed % 4 == 1 or seed % 5 == 2)
         if seed % 3 == 0:  # a break that all machines share is left out of the timeline
             for machine in data["machines"].values():
                 machine["down"] = [*machine.get("down", ()), [2 * grain, 4 * grain]]
@@ -114,7 +114,7 @@ def ruled_case(seed, names, rules=None):
 
 @tiny.seeds(9, 150)
 @pytest.mark.parametrize("most_sparse_arcs", [0, 10**6], ids=["whole rows", "arcs"])
-def test_the_tree_alone_is_exact_under_dates_and_pauses(
+def test_the_tree_alone_is_exact_under_dates_waits_and_pauses(
     by_tree, monkeypatch, most_sparse_arcs, seed
 ):
     tune(monkeypatch, node_solver, "NODES", most_sparse_arcs=most_sparse_arcs)

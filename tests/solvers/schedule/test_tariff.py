@@ -6,7 +6,8 @@ from functools import cache
 import metered
 import pytest
 import tiny
-from oracles import assert_front, assert_points
+from oracles import assert_exact, assert_front, assert_points
+from ways import WAYS
 
 import greenshop as gs
 from greenshop.heuristics.stopping import Clock
@@ -18,24 +19,12 @@ from greenshop.models import schedule_model
 from greenshop.solvers.run import Options, Run
 from greenshop.solvers.schedule.stages import Stages
 
-WAYS = {"auto": {}, "milp": {"method": "milp"}, "cold": {"method": "milp", "warm_start": False}}
-
 
 @cache
 def case(seed):
     data, grain = metered.shop(seed)
     objectives = metered.OBJECTIVES[seed % len(metered.OBJECTIVES)]
     return gs.load(data), objectives, metered.BruteForce(data, grain).front(objectives)
-
-
-def assert_exact(result, front):
-    if front:
-        assert_front(result, front)
-    else:
-        assert result.status == "infeasible", result.notes
-        assert any(word in result.notes[-1] for word in ("deadline", "horizon", "in time", "cap"))
-    assert result.warm_start != "rejected"
-    assert not any("contradicted" in note for note in result.notes)
 
 
 def one_job(operations, **keys):

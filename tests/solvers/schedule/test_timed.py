@@ -2,28 +2,14 @@
 
 import json
 from functools import cache
-from importlib.util import find_spec
 
 import pytest
 import timed
 import tiny
-from oracles import assert_front, assert_points
+from oracles import assert_exact, assert_front, assert_points
+from ways import WAYS, ways
 
 import greenshop as gs
-
-needs_cp_sat = pytest.mark.skipif(not find_spec("ortools"), reason="needs the cp-sat extra")
-WAYS = {
-    "auto": {},
-    "milp": {"method": "milp"},
-    "cold": {"method": "milp", "warm_start": False},
-    "cp-sat": {"solver": "cp-sat", "method": "milp"},
-    "cold cp-sat": {"solver": "cp-sat", "method": "milp", "warm_start": False},
-}
-
-
-def ways(*names):
-    marked = [pytest.param(n, marks=[needs_cp_sat] * ("cp-sat" in n)) for n in names or WAYS]
-    return pytest.mark.parametrize("way", marked)
 
 
 @cache
@@ -31,16 +17,6 @@ def case(seed):
     data, grain = timed.shop(seed)
     objectives = timed.OBJECTIVES[seed % len(timed.OBJECTIVES)]
     return gs.load(data), objectives, timed.BruteForce(data, grain).front(objectives)
-
-
-def assert_exact(result, front):
-    if front:
-        assert_front(result, front)
-    else:
-        assert result.status == "infeasible", result.notes
-        assert any("deadline" in n or "horizon" in n or "in time" in n for n in result.notes)
-    assert result.warm_start != "rejected"
-    assert not any("contradicted" in note for note in result.notes)
 
 
 @ways()

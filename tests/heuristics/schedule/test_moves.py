@@ -1,0 +1,164 @@
+"""The moves in the graph and on a board, each by itself, against the checker and a fresh count."""
+
+from itertools import count
+from random import Random
+
+import metered
+import numpy as np
+import pytest
+import timed
+import tiny
+
+import greenshop as gs
+from greenshop.heuristics.schedule.draft import measure
+from greenshop.heuristics.schedule.goal import Cap, Goal
+from greenshop.heuristics.schedule.graph import walk
+from greenshop.heuristics.schedule.graph.dispatch import Dispatcher
+from greenshop.heuristics.schedule.graph.job_ends_tabu import JobEndsTabuSearch
+from greenshop.heuristics.schedule.graph.makespan_tabu import MakespanTabuSearch
+from greenshop.heuristics.schedule.pool import POOL, Pool
+from greenshop.heuristics.schedule.rebuild.guide import Guide
+from greenshop.heuristics.schedule.rebuild.ruin import Rebuilder
+from greenshop.heuristics.schedule.starts.board import Board
+from greenshop.heuristics.schedule.starts.costs import BoardCost, Scales
+from greenshop.heuristics.schedule.starts.insertion import Inserter
+from greenshop.heuristics.schedule.starts.moves import BoardMoves
+from greenshop.instances.schedule.compiled.compiler import compile_shop
+from greenshop.instances.schedule.compiled.time_grid import TimeGrid
+from greenshop.instances.schedule.objectives import (
+    CARBON,
+    ENERGY,
+    ENERGY_COST,
+    FLOW_TIME,
+    LATE_JOBS,
+    MAKESPAN,
+    TARDINESS,
+    Shape,
+)
+
+WITHOUT_DEADLINES = ("release", "unbroken", "down", "shifts", "setups", "travel", "distances")
+WITHOUT_PAUSES = ("release", "setups", "travel")
+OBJECTIVES = [MAKESPAN, ENERGY, TARDINESS, FLOW_TIME, LATE_JOBS]
+
+
+def prepared(seed, rules, weights, caps=None):
+    """A shop of six jobs with waits, a goal, a first draft, and a source of chance."""
+    shop, rng = compile_shop(gs.load(timed.shop(seed, 6, rules=rules, waits=True)[0])), Random(seed)
+    goal = Goal(shop, weights, caps or {}, 4)
+    return shop, goal, Dispatcher(shop, goal).by_chance(rng), rng
+
+
+def assert_checked(draft):
+    verdict = gs.check(draft.shop.source, draft.schedule())
+    assert verdict.passed, verdict
+    true = [verdict.values[0][objective.name] for objective in OBJECTIVES]
+    assert measure(draft.shop, OBJECTIVES)(draft) == pytest.approx(true)
+
+
+def for_steps(steps):
+    taken = count()
+    return lambda *_: next(taken) < steps
+
+
+@tiny.seeds(6, 40)
+def test_the_graph_keeps_its_times_and_its_cost_through_every_move(monkeypatch, seed):
+    weights = {(CARBON, TARDINESS, LATE_JOBS)[seed % 3]: 1, FLOW_TIME: 0.1}
+    caps = {Shape.LATEST_END: Cap(20, 0.5), Shape.LARGEST_LOAD: Cap(9, 0.3)}
+    _, goal, start, rng = prepared(seed, (*WITHOUT_DEADLINES, "deadline"), weights, caps)
+    take, taken = walk._Walk._take, []
+
+    def checked_take(self, change):
+        take(self, change)
+        view = self.graph.view()
+        fresh = view.copy().settle()
+        assert [view.end[o] for o in view.order] == [fresh.end[o] for o in view.order]
+        assert self.cost == pytest.approx(goal.cost(fresh))
+        taken.append(change)
+
+    monkeypatch.setattr(walk._Walk, "_take", checked_take)
+    best = walk.walked(start, goal, 40, (0.3, 0.1), lambda _: None, lambda: True, rng)
+    assert taken and goal.cost(best) < goal.cost(start)
+
+
+@tiny.seeds(4, 30)
+def test_the_tails_of_the_tabu_search_lead_to_the_jobs_ends(seed):
+    _, goal, start, rng = prepared(seed, WITHOUT_PAUSES, {FLOW_TIME: 1})
+    search = JobEndsTabuSearch(start, goal, rng)
+    best, graph = search.run(30, lambda: True), search.graph
+    starts = np.array([[graph.end[o] - graph.time[o]] for o in graph.order])
+    assert (starts + search._table_of_tails()[graph.order]).max(axis=0).tolist() == graph.job_ends()
+    assert goal.cost(best) <= goal.cost(start)
+    assert_checked(best)
+
+
+@tiny.seeds(4, 30)
+def test_the_tabu_search_on_the_makespan_shortens_a_poor_draft(seed):
+    _, _, start, rng = prepared(seed, WITHOUT_PAUSES, {ENERGY: 1})
+    best = MakespanTabuSearch(start, rng).run(60, 0, lambda: True)
+    assert max(best.job_end) < max(start.job_end)
+    assert_checked(best)
+
+
+@tiny.seeds(4, 30)
+def test_every_rebuilt_or_bred_draft_passes_the_checker(seed):
+    shop, goal, draft, rng = prepared(seed, WITHOUT_DEADLINES, {ENERGY: 1})
+    rebuilder, pool = Rebuilder(shop, rng), Pool(goal.typical_time, True, rng)
+    guide = Guide(Goal.by_work(shop, {CARBON: 1, TARDINESS: 1}, {Shape.LATEST_END: 20}, 2, 4))
+    for _ in range(20):
+        assert_checked(draft := rebuilder.neighbour(draft, guide))
+        pool.admit(draft, (goal.cost(draft),))
+    for _ in range(POOL.members):
+        pool.admit(other := Dispatcher(shop, goal).by_chance(rng), (goal.cost(other),))
+    for _ in range(10):
+        assert_checked(pool.next_start(lambda: draft))
+
+
+@tiny.seeds(3, 20)
+def test_a_goal_costs_the_same_by_array_as_job_by_job(seed):
+    weights, caps = {TARDINESS: 2, LATE_JOBS: 3, FLOW_TIME: 1}, {Shape.LATEST_END: Cap(9, 0.5)}
+    _, goal, draft, _ = prepared(seed, ("release", "deadline"), weights, caps)
+    by_job = [goal.of_job(j, end) for j, end in enumerate(draft.job_end)]
+    assert goal.of_ends(np.array(draft.job_end)) == pytest.approx(by_job)
+
+
+def first_board(data, objectives, weights):
+    shop = compile_shop(gs.load(data), objectives)
+    grid, goal = TimeGrid(shop, shop.horizon), Goal(shop, weights, {}, 10)
+    draft = Dispatcher(shop, goal).by_chance(Random(0))
+    board = Board.in_order(grid, ((o, draft.machine[o], 0) for o in draft.order))
+    return board, BoardCost(Scales(grid, objectives), goal)
+
+
+@tiny.seeds(4, 30)
+def test_every_board_has_the_checkers_values(seed):
+    data, grain = metered.shop(seed, ("restart", "power", "repeat"), WITHOUT_DEADLINES, waits=True)
+    data["calendar"]["horizon"] = round(80 * grain, 6)
+    for operation in (operation for job in data["jobs"] for operation in job["operations"]):
+        operation["unbroken"] = False
+        operation["machines"] = {m: time or grain for m, time in operation["machines"].items()}
+    objectives, offered = [ENERGY_COST, TARDINESS, MAKESPAN], []
+    board, cost = first_board(data, objectives, {ENERGY_COST: 1, TARDINESS: 0.1})
+    BoardMoves(cost, offered.append, for_steps(40), Random(seed)).anneal(board, 10**6)
+    in_time = [board for board in offered if not cost.scales.overrun(board)]
+    assert in_time
+    verdict = gs.check(data, [board.schedule() for board in in_time])
+    assert verdict.passed, verdict
+    for board, values in zip(in_time, verdict.values):
+        true = [values[objective.name] for objective in objectives]
+        assert cost.scales.values(board) == pytest.approx(true, abs=1e-9)
+
+
+@tiny.seeds(4, 30)
+def test_a_lone_job_is_put_back_at_the_cheapest_starts_of_brute_force(seed):
+    data, grain = metered.shop(seed, ("power",), ("release", "down", "travel"), waits=True)
+    data["calendar"]["horizon"] = round(26 * grain, 6)
+    data["energy"]["alpha"], steps = 0, data["jobs"][0]["operations"][:2]
+    for n, step in enumerate(steps):
+        step["after"] = [earlier["name"] for earlier in steps[:n]]
+        step["machines"] = {m: time or grain for m, time in step["machines"].items()}
+    data["jobs"] = [data["jobs"][0] | {"operations": steps, "choices": []}]
+    board, cost = first_board(data, [ENERGY_COST], {ENERGY_COST: 1})
+    empty, sequence = Board(board.grid), board.sequences[0]
+    assert Inserter(empty, cost, 0, 0, Random(0)).insert(0, sequence, 0, len(sequence))
+    ((least,),) = metered.BruteForce(data, grain).front("energy-cost")
+    assert cost.scales.values(empty)[0] == pytest.approx(least, abs=1e-9)
