@@ -3,7 +3,8 @@ an order of operations, and a machine for each.
 
 Two kinds of move share the work. Rebuilding changes routes and long stretches of a job at once,
 which is what sums and idle machines need. Single moves in the graph are far quicker, and suit what
-jobs' ends cost, and the makespan of jobs that are plain chains.
+jobs' ends cost. Where jobs are plain chains they also suit the makespan, and under heavy setups the
+sums, since those then depend most on which operations are neighbours.
 """
 
 from collections.abc import Callable, Sequence
@@ -12,6 +13,7 @@ from random import Random
 
 from greenshop.heuristics.finds import Finds
 from greenshop.heuristics.stopping import Budget
+from greenshop.instances.schedule.compiled.shop import CompiledShop
 from greenshop.instances.schedule.objectives import Shape, waiting_is_traded
 from greenshop.instances.schedule.rows import Schedule
 
@@ -43,6 +45,7 @@ class OrderParams:
     with_graph_moves: Pace = rebuilding._replace(
         growth_alone=2, turns=4, turn_share=0.5, most_turn_sizes=10
     )
+    heavy_setups: float = 0.05  # as a share of the work
     first_steps: int = 100  # of rebuilding from nothing
     first_sizes: float = 2.5  # of any other first round
 
@@ -67,11 +70,13 @@ class OrderSearch(Search[Draft]):
         shop, objectives, _ = task
         shapes = [objective.shape for objective in objectives]
         self.makespan = shapes.index(Shape.LATEST_END) if Shape.LATEST_END in shapes else None
-        makespan_in_graph = shop.has_only_chains and shop.has_rules and not suits_plain_tabu(shop)
-        self.ends_in_graph = [
-            shape is Shape.JOB_ENDS or (shape is Shape.LATEST_END and makespan_in_graph)
-            for shape in shapes
-        ]
+        self.is_all_in_graph = shop.has_only_chains and _setup_share(shop) > ORDERS.heavy_setups
+        graph_shapes = {Shape.JOB_ENDS}
+        if shop.has_only_chains and shop.has_rules:
+            graph_shapes.add(Shape.LATEST_END)
+        if self.is_all_in_graph:
+            graph_shapes.add(Shape.SUM)
+        self.ends_in_graph = [shape in graph_shapes for shape in shapes]
         pace = ORDERS.with_graph_moves if any(self.ends_in_graph) else ORDERS.rebuilding
         super().__init__(task, budget, rng, pace)
         self.measure = measure(shop, objectives)
@@ -91,7 +96,7 @@ class OrderSearch(Search[Draft]):
                 drafts += self.rebuild.first_drafts(i)
             self.latest.append(min(drafts or self.latest, key=self.end_goal(i).cost))
         for i, objective in enumerate(self.objectives):
-            if objective.counts_idle:
+            if objective.counts_idle and not self.ends_in_graph[i]:
                 search_policies(self.rebuild, i)
         is_fresh = not (starts or any(self.ends_in_graph))
         self.run_rounds(ORDERS.first_steps if is_fresh else ORDERS.first_sizes * self.size)
@@ -153,13 +158,20 @@ class OrderSearch(Search[Draft]):
     def after_the_ends(self, steps: float) -> None:
         if not self.archive:
             self.graph.meet_deadlines(steps)
-        elif self.makespan is not None:
+        elif self.makespan is not None and not self.is_all_in_graph:
             squeeze(self.rebuild, self.makespan, steps)
             cheapen_the_shortest(self.rebuild, self.makespan, steps)
 
     def work_between(self, start: Draft, goal: Goal, steps: float) -> None:
-        in_graph = any(self.ends_in_graph)
-        if in_graph and not (goal.counts_idle and self.rng.random() < 0.5):
+        """Where the ends have different moves, either kind may be the better one between them."""
+        if self.rng.choice(self.ends_in_graph):
             self.graph.anneal(start, goal, steps)
         else:
             self.rebuild.work_between(start, goal, steps)
+
+
+def _setup_share(shop: CompiledShop) -> float:
+    """About what setups add to the work, as a share: by each operation's after the next job's."""
+    count, offset = len(shop.times), len(shop.of_job(0))
+    setups = (shop.setup(min(shop.times[o]), (o + offset) % count, o) for o in range(count))
+    return sum(setups) / (sum(shop.fastest) or 1)

@@ -61,15 +61,13 @@ class Breeder:
         shop, objective = search.shop, search.objectives[i]
         self.search, self.i, self.fresh, self.numbers = search, i, fresh, count()
         self.measure = measure(shop, [objective])
-        self.pool = Pool(
-            fmean(shop.fastest),
-            not suits_plain_tabu(shop) or objective.shape is Shape.JOB_ENDS,
-            search.rng,
-        )
+        is_plain_makespan = suits_plain_tabu(shop) and objective.shape is Shape.LATEST_END
+        self.pool = Pool(fmean(shop.fastest), not is_plain_makespan, search.rng)
         has_tabu, has_deadlines = TABU_SEARCHES.accepts(shop), shop.has(Feature.LATEST_END)
         is_small = len(shop.networks) <= BREEDER.most_jobs and shop.horizon < MOST_TICKS
         self.by_makespan = has_tabu and objective.shape is Shape.LATEST_END and not has_deadlines
-        self.by_job_ends = has_tabu and is_small and not self.by_makespan
+        counts_job_ends = objective.shape in (Shape.JOB_ENDS, Shape.LATEST_END)
+        self.by_job_ends = has_tabu and is_small and counts_job_ends and not self.by_makespan
         swaps_suffice = not shop.has(Feature.SETUPS) and shop.option_count == len(shop.times)
         tabu_suffices = self.by_makespan or (self.by_job_ends and swaps_suffice)
         self.anneals = not (shop.has_only_chains and tabu_suffices)

@@ -77,7 +77,7 @@ class GraphMoves:
         """Anneal the best draft; or after a first round breed, if there is room for many."""
         search, goal = self.search, self._end_goal(i)
         start = search.start_for(i, goal)
-        has_room = room >= GRAPH.breeding_sizes * search.size
+        has_room = room * len(search.objectives) >= GRAPH.breeding_sizes * search.size
         if has_room and i in self.annealed and i not in self.breeders:
             dispatcher = Dispatcher(self.shop, goal)
             self.breeders[i] = Breeder(
