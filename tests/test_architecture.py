@@ -90,7 +90,7 @@ def test_every_import_follows_the_rules():
         ("instances.formats.html", "from ..batch import rows", "problems"),
         ("models.contract", "from greenshop.instances import Task", "problems"),
         ("heuristics.plan.search", "from ..schedule import draft", "problems"),
-        ("views.tables", "if TYPE_CHECKING:\n    from ..result import Result", "circle"),
+        ("views.tables", "if TYPE_CHECKING:\n    from ..results.result import Result", "circle"),
         ("instances.formats.html", "def late():\n    from ..shop.data import Shop", "circle"),
     ],
 )

@@ -45,7 +45,8 @@ class OrderParams:
     with_graph_moves: Pace = rebuilding._replace(
         growth_alone=2, turns=4, turn_share=0.5, most_turn_sizes=10
     )
-    heavy_setups: float = 0.05  # as a share of the work
+    heavy_setups: float = 0.02  # as a share of the work
+    graph_share: float = 0.3  # of an end's steps, that follow its rebuilding under setups
     first_steps: int = 100  # of rebuilding from nothing
     first_sizes: float = 2.5  # of any other first round
 
@@ -70,7 +71,8 @@ class OrderSearch(Search[Draft]):
         shop, objectives, _ = task
         shapes = [objective.shape for objective in objectives]
         self.makespan = shapes.index(Shape.LATEST_END) if Shape.LATEST_END in shapes else None
-        self.is_all_in_graph = shop.has_only_chains and _setup_share(shop) > ORDERS.heavy_setups
+        self.has_heavy_setups = _setup_share(shop) > ORDERS.heavy_setups
+        self.is_all_in_graph = shop.has_only_chains and self.has_heavy_setups
         graph_shapes = {Shape.JOB_ENDS}
         if shop.has_only_chains and shop.has_rules:
             graph_shapes.add(Shape.LATEST_END)
@@ -139,6 +141,9 @@ class OrderSearch(Search[Draft]):
             self.graph.work_on_end(i, steps, room)
         elif i != self.makespan:
             self.rebuild.work_on_end(i, steps)
+            if self.has_heavy_setups:  # an insertion sees no further than its two neighbours
+                goal = self.end_goal(i)
+                self.graph.anneal(self.start_for(i, goal), goal, ORDERS.graph_share * steps)
         elif self.best_value(i) > self.lower[i] + self.tick / 2:
             self._shorten(i, steps)
 
@@ -171,7 +176,11 @@ class OrderSearch(Search[Draft]):
 
 
 def _setup_share(shop: CompiledShop) -> float:
-    """About what setups add to the work, as a share: by each operation's after the next job's."""
-    count, offset = len(shop.times), len(shop.of_job(0))
-    setups = (shop.setup(min(shop.times[o]), (o + offset) % count, o) for o in range(count))
-    return sum(setups) / (sum(shop.fastest) or 1)
+    """About what setups add to the work, as a share: if each operation took its first machine, and
+    each machine its operations in the order of their jobs."""
+    last, setups = [-1] * len(shop.machines), 0
+    for o, times in enumerate(shop.times):
+        k = min(times)
+        setups += shop.setup(k, last[k], o)
+        last[k] = o
+    return setups / (sum(shop.fastest) or 1)

@@ -284,7 +284,7 @@ def test_shifts_in_their_forms(folder, tables):
         ("jobs", "job,due\nC,9\n", 'line 2: job: unknown job "C"'),
         ("jobs", "job,due\nA,9\nA,9\n", "line 3: job: .*listed twice"),
         ("settings", "setting,value\ncalendar.zone,Mars\n", 'line 2: .*unknown time zone "Mars"'),
-        ("settings", "setting,value\nversion,3\n", "line 2: .*versions 1 to 2"),
+        ("settings", "setting,value\nversion,4\n", "line 2: .*versions 1 to 3"),
     ],
 )
 def test_a_fault_names_its_table_and_line(folder, table, text, says):
