@@ -5,7 +5,7 @@ import numbers
 import os
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
-from typing import Any, TypedDict
+from typing import TypedDict
 
 from greenshop.instances.batch.data import BatchMachine, Limit, RunData
 from greenshop.instances.errors import InputError, listing, unknown
@@ -20,6 +20,7 @@ from greenshop.instances.formats.shop_tables.lot_times import LOT_COLUMNS
 from greenshop.instances.formats.storage.files import PathLike
 from greenshop.instances.formats.tables.headers import key_of, split_target, split_unit
 from greenshop.instances.formats.tables.unit_columns import TIME_UNIT
+from greenshop.instances.plain_data import GivenOptions, GivenSolutions, Json, OptionValue
 from greenshop.instances.schedule.compiled.time_grid import TIME_INDEXED
 from greenshop.instances.shop.calendar import Calendar
 from greenshop.instances.shop.data import Machine, Tool
@@ -66,13 +67,13 @@ class LoadOptions(TypedDict, total=False):
     jobs: str | Sequence[str | int] | None
     alpha: float | None
     beta: float | None
-    settings: Mapping[str, Any] | None
+    settings: Mapping[str, Json] | None
     encoding: str | None
     format: str | None
     columns: Mapping[str, str] | None
     date_order: str | None
     where: str | Sequence[str] | None
-    mapping: PathLike | Mapping[str, Any] | None
+    mapping: PathLike | Mapping[str, Json] | None
     prices: PathLike | Sequence[PathLike] | None
     prices_column: str | Sequence[str] | None
     prices_unit: str | Sequence[str] | None
@@ -90,7 +91,7 @@ class RunOptions(TypedDict, total=False):
     formulation: str
     solver: str
     warm_start: bool
-    start: Any
+    start: GivenSolutions
     time_limit: float | None
     iterations: int | None
     population: int | None
@@ -107,28 +108,28 @@ class SolveOptions(LoadOptions, RunOptions, total=False):
     """Both kinds of option."""
 
 
-def refuse_unknown(options: Mapping[str, Any], kind: Any) -> None:
+def refuse_unknown(options: Mapping[str, OptionValue], kind: type) -> None:
     """Raise on a keyword that the function does not take."""
     for name in options:
         if name not in kind.__annotations__:
             raise TypeError(unknown("option", name, kind.__annotations__))
 
 
-def pick(options: Mapping[str, Any], kind: Any) -> Any:
+def pick(options: Mapping[str, OptionValue], kind: type) -> OptionValue:
     """The options of one kind that are set."""
     return {k: v for k, v in options.items() if k in kind.__annotations__ and v is not None}
 
 
-def listed(value: Any) -> list[Any]:
+def listed(value: OptionValue) -> list[OptionValue]:
     """An option that may be given several times."""
     return list(value) if isinstance(value, list | tuple) else [] if value is None else [value]
 
 
-def with_mapping(options: Mapping[str, Any]) -> dict[str, Any]:
+def with_mapping(options: Mapping[str, OptionValue]) -> GivenOptions:
     """The options, with what their mapping says where they do not. What it says of a series counts
     only if that is given."""
     given = {key: value for key, value in options.items() if value is not None}
-    kept: dict[str, Any] = read_mapping(given.pop("mapping", {}))
+    kept: GivenOptions = read_mapping(given.pop("mapping", {}))
     for flag in (kind.flag for kind in (PRICES, INTENSITIES) if not given.get(kind.flag)):
         kept = {key: value for key, value in kept.items() if not key.startswith(flag)}
     merged = kept | given
@@ -142,7 +143,7 @@ def with_mapping(options: Mapping[str, Any]) -> dict[str, Any]:
     return merged
 
 
-def reading_of(given: Mapping[str, Any]) -> Reading:
+def reading_of(given: Mapping[str, OptionValue]) -> Reading:
     """What the options say about how files are read. A mapping's conditions may be for a file that
     this command does not read, so they need not find their column."""
     options, required = with_mapping(given), listed(given.get("where"))
@@ -162,7 +163,8 @@ def reading_of(given: Mapping[str, Any]) -> Reading:
             raise InputError(
                 f"{cause}; your header comes first, and ours second", f'column "{theirs}"'
             )
-    if (order := options.get("date_order")) not in (None, *DATE_ORDERS):
+    order = options.get("date_order")
+    if order not in (None, *DATE_ORDERS):
         raise InputError(unknown("date order", order, DATE_ORDERS))
     settings = options.get("settings") or {}
     calendar = {
@@ -173,7 +175,7 @@ def reading_of(given: Mapping[str, Any]) -> Reading:
     return Reading(options.get("encoding"), forced, columns, order, calendar, where)
 
 
-def downloads_of(options: Mapping[str, Any]) -> list[Downloads]:
+def downloads_of(options: Mapping[str, OptionValue]) -> list[Downloads]:
     """The files of prices and of carbon intensity that the options name."""
     downloads = []
     for kind in (PRICES, INTENSITIES):
@@ -186,13 +188,13 @@ def downloads_of(options: Mapping[str, Any]) -> list[Downloads]:
     return downloads
 
 
-def input_files(options: Mapping[str, Any]) -> list[Any]:
+def input_files(options: Mapping[str, OptionValue]) -> list[OptionValue]:
     """Those that the options name, and that no output may replace."""
     keys = ("machines", "prices", "grid", "checkpoint", "mapping")
     return [path for key in keys for path in listed(options.get(key))]
 
 
-def refuse_bad_values(options: Mapping[str, Any], objectives: Sequence[str]) -> None:
+def refuse_bad_values(options: Mapping[str, OptionValue], objectives: Sequence[str]) -> None:
     """Raise on a run option that makes no sense."""
     least = {"iterations": 1, "population": 2, "workers": 1, "points": 2, "seed": 0}
     for name, value in options.items():
@@ -200,11 +202,14 @@ def refuse_bad_values(options: Mapping[str, Any], objectives: Sequence[str]) -> 
             isinstance(value, numbers.Integral) and int(value) >= least[name]
         ):
             raise InputError(f"should be a whole number from {least[name]}, but is {value!r}", name)
-    if not (isinstance(limit := options.get("time_limit", 1), int | float) and limit > 0):
+    limit = options.get("time_limit", 1)
+    if not (isinstance(limit, int | float) and limit > 0):
         raise InputError(f"should be a number of seconds above 0, but is {limit!r}", "time limit")
-    if (formulation := options.get("formulation", "tight")) not in FORMULATIONS:
+    formulation = options.get("formulation", "tight")
+    if formulation not in FORMULATIONS:
         raise InputError(unknown("formulation", formulation, FORMULATIONS))
-    if (weights := options.get("weights")) is not None:
+    weights = options.get("weights")
+    if weights is not None:
         refuse_bad_weights(weights, objectives)
 
 

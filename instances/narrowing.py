@@ -27,7 +27,7 @@ class Narrowed(NamedTuple, Generic[AnyShop, Solution]):
 def is_dominated(best_case: Sequence[float], witnesses: Iterable[Sequence[float]]) -> bool:
     """Whether a witness is as good as `best_case` in every objective, and clearly better in one."""
     return any(
-        any(own < other - CLEAR_MARGIN * abs(own) for own, other in zip(witness, best_case))
-        and all(tidy(own) <= tidy(other) for own, other in zip(witness, best_case))
+        any(value < other - CLEAR_MARGIN * abs(value) for value, other in zip(witness, best_case))
+        and all(tidy(value) <= tidy(other) for value, other in zip(witness, best_case))
         for witness in witnesses
     )

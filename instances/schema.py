@@ -11,6 +11,7 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field, PlainSerializ
 from . import limits
 from .errors import InputError
 from .numbers import plain
+from .plain_data import Json, OptionValue, Record
 
 
 def _printable(text: str, allowed: str = "") -> str:
@@ -57,18 +58,18 @@ class Data(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
 
     @classmethod
-    def from_dict(cls, data: Mapping[str, Any]) -> Self:
+    def from_dict(cls, data: Mapping[str, Json]) -> Self:
         """Build from plain data. Raises `InputError` with the place and the cause."""
         try:
             return cls.model_validate(data)
         except ValidationError as error:
             raise _explain(error, data) from None
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> Record:
         """Plain data, without the values that are at their default."""
         return self.model_dump(mode="json", exclude_defaults=True)
 
-    def replace(self, **changes: Any) -> Self:
+    def replace(self, **changes: OptionValue) -> Self:
         """A validated copy with some fields changed."""
         return self.from_dict(
             {key: getattr(self, key) for key in type(self).model_fields} | changes
@@ -102,7 +103,7 @@ _CAUSES = {
 }
 
 
-def _explain(error: ValidationError, data: Any) -> InputError:
+def _explain(error: ValidationError, data: Json) -> InputError:
     """The first of pydantic's findings, with list positions turned into names."""
     first = error.errors()[0]
     places: list[str] = []

@@ -5,16 +5,18 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any, Generic
+from typing import Generic
 
 import pyomo.environ as pyo
 from pyomo.common.collections import ComponentMap
 
 from greenshop.instances.errors import InputError, unknown
 from greenshop.instances.objective import Described, by_name
+from greenshop.instances.plain_data import GivenOptions
 from greenshop.instances.schema import Data
 from greenshop.instances.solution import Row
 
+from .algebra import Expression, Index, Variable
 from .user_edits import AsBuilt
 
 FORMULATIONS = ("tight", "paper")
@@ -48,8 +50,8 @@ class Contract(Generic[Row]):
     encode: Callable[[tuple[Row, ...]], None]
     decode: Callable[[], tuple[Row, ...]]
     times: Times[Row] | None = None
-    denominators: dict[str, tuple[Any, float]] = field(default_factory=dict)
-    context: dict[str, Any] = field(default_factory=dict)
+    denominators: dict[str, tuple[Expression, float]] = field(default_factory=dict)
+    context: GivenOptions = field(default_factory=dict)
     as_built: AsBuilt | None = None
     remarks: Sequence[str] = ()
 
@@ -60,7 +62,7 @@ def offer(model: pyo.ConcreteModel, remarks: Sequence[str] = ()) -> pyo.Concrete
     return model
 
 
-def add_objectives(model: pyo.ConcreteModel, expressions: Mapping[Described, Any]) -> None:
+def add_objectives(model: pyo.ConcreteModel, expressions: Mapping[Described, Expression]) -> None:
     """Add `model.objective[name]`. Only the first is active, so any solver takes the model."""
     named = by_name(*expressions)
     model.objective = pyo.Objective(
@@ -97,11 +99,11 @@ def assign(variable: pyo.Var, rule: Callable[..., float]) -> None:
         member.set_value(float(value), skip_validation=True)
 
 
-def put(variable: Any, value: float) -> None:
+def put(variable: Variable, value: float) -> None:
     """Set one variable, without Pyomo's warnings about rounding at its bounds."""
     variable.set_value(float(value), skip_validation=True)
 
 
-def chosen(variable: pyo.Var) -> list[Any]:
+def chosen(variable: pyo.Var) -> list[Index]:
     """The indices at which a binary variable is 1."""
     return [index for index, member in variable.items() if (member.value or 0) > 0.5]

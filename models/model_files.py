@@ -4,13 +4,14 @@ import re
 import tempfile
 import unicodedata
 from pathlib import Path
-from typing import Any
 
 import pyomo.environ as pyo
 
 from greenshop.instances.errors import InputError
 from greenshop.instances.formats.storage import files
+from greenshop.instances.plain_data import GivenOptions
 
+from .algebra import Member, Model
 from .temporary_changes import in_place_of_objectives, without_met_constants
 
 NEGATED = "The objective is negated, since MPS has no portable way to maximise: so is its optimum."
@@ -34,7 +35,7 @@ class _Names:
             or "none"
         )
 
-    def __call__(self, component: Any) -> str:
+    def __call__(self, component: Member) -> str:
         if id(component) not in self.given:
             index, name = component.index(), self._part(component.parent_component().local_name)
             if index is not None:
@@ -47,13 +48,13 @@ class _Names:
         return self.given[id(component)]
 
 
-def write_model(model: Any, objective: Any, maximise: bool, out: files.PathLike) -> None:
+def write_model(model: Model, objective: Member, maximise: bool, out: files.PathLike) -> None:
     """Write the model with this expression as its objective. An MPS file always minimises: CBC
     ignores the section that would say otherwise, and GLPK refuses it."""
     suffix = Path(out).suffix.lower()
     negated = maximise and suffix == ".mps"
     sense = pyo.maximize if maximise and not negated else pyo.minimize
-    keywords: dict[str, Any] = {"io_options": {"labeler": _Names()}}
+    keywords: GivenOptions = {"io_options": {"labeler": _Names()}}
     if suffix == ".mps":
         keywords["io_options"]["skip_objective_sense"] = True
         keywords["int_marker"] = True
@@ -64,12 +65,13 @@ def write_model(model: Any, objective: Any, maximise: bool, out: files.PathLike)
         tempfile.TemporaryDirectory(dir=files.folder_for_drafts(out)) as folder,
     ):
         try:
-            model.write(str(draft := Path(folder, f"model{suffix}")), **keywords)
+            draft = Path(folder, f"model{suffix}")
+            model.write(str(draft), **keywords)
         except (ValueError, RuntimeError) as error:
             raise InputError(f"the model has no {suffix} form: {error}") from None
         text = draft.read_text("utf-8")
     if suffix == ".mps":  # without the word FREE, CBC guesses the layout of each line
-        remark = f"* {NEGATED}\n" * negated
+        remark = f"* {NEGATED}\n" if negated else ""
         text = re.sub(
             r"^NAME .*", lambda line: f"{remark}{line[0]} FREE", text, count=1, flags=re.M
         )

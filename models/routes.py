@@ -1,13 +1,13 @@
 """Route variables with one binary per branch, which the tight formulations share."""
 
 from collections.abc import Iterable, Sequence
-from typing import Any
 
 import pyomo.environ as pyo
 
 from greenshop.instances.shop.data import Job
 from greenshop.instances.shop.route_check import Placed
 
+from .algebra import Expression, Model, Relation
 from .contract import assign
 
 
@@ -20,18 +20,18 @@ def add_branches(model: pyo.ConcreteModel, jobs: Sequence[Job]) -> None:
         domain=pyo.Binary,
     )
 
-    def any_of(j: str, homes: Sequence[tuple[int, int]]) -> Any:
+    def any_of(j: str, homes: Sequence[tuple[int, int]]) -> Expression:
         return sum(model.branch[j, c, b] for c, b in homes) if homes else 1
 
     @model.Constraint(choices)
-    def one_branch(m: Any, j: str, c: int) -> Any:
+    def one_branch(m: Model, j: str, c: int) -> Relation:
         """A choice that applies takes exactly one branch."""
         choice = networks[j].choices[c]
         taken = sum(m.branch[j, c, b] for b in range(len(choice.branches)))
         return taken == any_of(j, choice.parents)
 
     @model.Expression([(j, o) for j, network in networks.items() for o in network.names])
-    def performed(m: Any, j: str, o: str) -> Any:
+    def performed(m: Model, j: str, o: str) -> Expression:
         return any_of(j, networks[j].homes[networks[j].index[o]])
 
 

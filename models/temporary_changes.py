@@ -2,17 +2,18 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.common.modeling import unique_component_name
 from pyomo.repn import generate_standard_repn
 
+from .algebra import Expression, Member, Model
+
 TOLERANCE = 1e-6  # a solver's own, for a row
 
 
 @contextmanager
-def _deactivated(components: Sequence[Any]) -> Iterator[None]:
+def _deactivated(components: Sequence[Member]) -> Iterator[None]:
     for component in components:
         component.deactivate()
     try:
@@ -24,7 +25,7 @@ def _deactivated(components: Sequence[Any]) -> Iterator[None]:
 
 @contextmanager
 def in_place_of_objectives(
-    model: Any, expressions: Sequence[Any], sense: int = pyo.minimize
+    model: Model, expressions: Sequence[Expression], sense: int = pyo.minimize
 ) -> Iterator[None]:
     """The model with these expressions as its only objectives."""
     name = unique_component_name(model, "goal")
@@ -38,12 +39,13 @@ def in_place_of_objectives(
 
 
 @contextmanager
-def without_met_constants(model: Any) -> Iterator[None]:
+def without_met_constants(model: Model) -> Iterator[None]:
     """The model without the constraints that hold, and whose variables are all fixed."""
 
-    def is_met(constraint: Any) -> bool:
+    def is_met(constraint: Member) -> bool:
         lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
-        if not (form := generate_standard_repn(body)).is_constant():
+        form = generate_standard_repn(body)
+        if not form.is_constant():
             return False
         return bool(
             (lower is None or form.constant >= lower - TOLERANCE)

@@ -1,8 +1,7 @@
 """What a user has changed in a model since it was built."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from fractions import Fraction
-from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.common.collections import ComponentMap
@@ -11,10 +10,12 @@ from pyomo.repn import generate_standard_repn
 from greenshop.instances.errors import InputError
 from greenshop.instances.numbers import common_step, tidy
 
-Key = tuple[str, Any]  # a component's name, and an index of it
+from .algebra import Expression, Index, Member, Model
+
+Key = tuple[str, Index]  # a component's name, and an index of it
 
 
-def _parts(model: Any, kind: Any) -> dict[Key, Any]:
+def _parts(model: Model, kind: type) -> dict[Key, Member]:
     return {
         (name, index): part
         for component in model.component_objects(kind)
@@ -29,7 +30,7 @@ class AsBuilt:
     Pyomo's expressions never change in place, so an edited part holds another object.
     """
 
-    def __init__(self, model: Any) -> None:
+    def __init__(self, model: Model) -> None:
         self.objectives = {
             name: (objective.arg(0), objective.sense) for name, objective in model.objective.items()
         }
@@ -40,13 +41,13 @@ class AsBuilt:
             key: (variable.bounds, variable.is_integer()) for key, variable in variables.items()
         }
 
-    def remaining(self, model: Any) -> dict[str, Any]:
+    def remaining(self, model: Model) -> dict[str, Member]:
         """The builder's objectives that the model still has, edited or not."""
         present = _parts(model, pyo.Objective)
         keys = (("objective", name) for name in self.objectives)
         return {key[1]: present[key] for key in keys if key in present}
 
-    def refuse_edits(self, model: Any, objectives: Sequence[str]) -> None:
+    def refuse_edits(self, model: Model, objectives: Sequence[str]) -> None:
         """Raise on a change that `solve` cannot honour, and name it."""
         advice = "solve the model with Pyomo, or export it"
         remaining = self.remaining(model)
@@ -55,7 +56,8 @@ class AsBuilt:
                 cause = f'the objective "{objective.name}" is your own, which the checker cannot'
                 raise InputError(f"{cause} evaluate; deactivate it, or {advice}")
         for name in objectives:
-            if change := self._change_to(name, remaining.get(name)):
+            change = self._change_to(name, remaining.get(name))
+            if change:
                 cause = f'the objective "{name}" was {change}, and the checker knows it only'
                 raise InputError(f"{cause} as it was built; {advice}")
         for key, expression in _parts(model, pyo.Expression).items():
@@ -71,7 +73,7 @@ class AsBuilt:
                 cause = f'the variable "{variable.name}" is neither integer nor continuous'
                 raise InputError(f"{cause}; {advice}")
 
-    def _change_to(self, name: str, objective: Any) -> str | None:
+    def _change_to(self, name: str, objective: Member) -> str | None:
         expression, sense = self.objectives[name]
         if objective is None:
             return "removed"
@@ -79,7 +81,7 @@ class AsBuilt:
             return f"turned to {'maximise' if objective.sense == pyo.maximize else 'minimise'}"
         return None if _is_same(objective.arg(0), expression) else "edited"
 
-    def grid(self, model: Any, moments: ComponentMap, scale: float) -> Fraction | None:
+    def grid(self, model: Model, moments: ComponentMap, scale: float) -> Fraction | None:
         """The common step of the times that a user's changes bring in: 0 if there are none, and
         None if the best times lie on no grid.
 
@@ -101,19 +103,20 @@ class AsBuilt:
         for key, constraint in _parts(model, pyo.Constraint).items():
             if not constraint.active or self.constraints.get(key) is constraint.expr:
                 continue
-            if (constants := _time_constants(constraint, moments)) is None:
+            constants = _time_constants(constraint, moments)
+            if constants is None:
                 return None
             amounts += constants
         times = [tidy(round(abs(amount) * scale, 12)) for amount in amounts]
         return common_step(times) if any(times) else Fraction(0)
 
 
-def _is_same(now: Any, before: Any) -> bool:
+def _is_same(now: Expression, before: Expression) -> bool:
     numbers = isinstance(now, int | float) and isinstance(before, int | float)
     return now is before or (numbers and now == before)
 
 
-def _time_constants(constraint: Any, moments: ComponentMap) -> list[float] | None:
+def _time_constants(constraint: Member, moments: ComponentMap) -> list[float] | None:
     """The amounts by which a row can set a moment apart from 0 or from another; None if it ties
     times together in any other way."""
     try:
@@ -121,7 +124,7 @@ def _time_constants(constraint: Any, moments: ComponentMap) -> list[float] | Non
     except ValueError:  # a range between variables, which the compiler refuses by name
         return None
     form = generate_standard_repn(body)
-    weights: dict[Any, float] = {}
+    weights: dict[Hashable, float] = {}
     amounts = [bound - form.constant for bound in (lower, upper) if bound is not None]
     continuous = False
     for variable, weight in zip(form.linear_vars, form.linear_coefs):

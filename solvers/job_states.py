@@ -32,14 +32,15 @@ class StateGraph:
             (subset, 0) if subset else (network.root.mask, sum(1 << c for c in network.root.inner))
         )
         too_many = TooLarge(f"it has more than {most:,} states")
-        if 2 ** _width(network, subset or network.root.own) > most:
+        if 2 ** _width(network, subset or network.root.certain) > most:
             raise too_many
         self.states, index = [start], {start: 0}
         self.first_move = [0]
         operations, targets, self.final = [], [], []
         for state in self.states:
             for i, target in self._moves(state):
-                if (n := index.setdefault(target, len(self.states))) == len(self.states):
+                n = index.setdefault(target, len(self.states))
+                if n == len(self.states):
                     self.states.append(target)
                 operations.append(i)
                 targets.append(n)
@@ -63,7 +64,9 @@ class StateGraph:
 
     def _may_skip(self, c: int) -> bool:
         branches = self.network.choices[c].branches
-        return any(not branch.own and all(map(self._may_skip, branch.inner)) for branch in branches)
+        return any(
+            not branch.certain and all(map(self._may_skip, branch.inner)) for branch in branches
+        )
 
     def _moves(self, state: State) -> Iterator[tuple[int, State]]:
         """Each operation that can come next, after the choices that it and its past lie in."""
@@ -81,7 +84,7 @@ class StateGraph:
                     continue
                 for branch, inner in zip(choices[c].branches, self.inner[c]):
                     dropped = choices[c].mask & ~branch.mask
-                    if not dropped >> i & 1 and not before[i] & branch.own:
+                    if not dropped >> i & 1 and not before[i] & branch.certain:
                         todo.append((left & ~dropped, open_choices & ~(1 << c) | inner))
 
 

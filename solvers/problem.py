@@ -41,7 +41,8 @@ class Problem(Generic[Row]):
     def admit(self, ledger: Ledger[tuple[Row, ...]], solutions: Iterable[tuple[Row, ...]]) -> None:
         """Check solutions of our own making, and record them. One that fails is our defect."""
         for solution in solutions:
-            if faults := self.violations(solution):
+            faults = self.violations(solution)
+            if faults:
                 raise RuntimeError(f"greenshop made a solution that fails its check: {faults[0]}")
             ledger.add(self.vector(solution), solution)
 

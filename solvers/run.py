@@ -5,10 +5,11 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from greenshop.heuristics.stopping import Budget, Clock
 from greenshop.instances.errors import InputError, unknown
+from greenshop.instances.plain_data import OptionValue, Record
 
 from .reserve import Reserve
 from .workers import Pool
@@ -53,7 +54,7 @@ class Run:
     timings: dict[str, float] = field(default_factory=dict)
     solves: list[Solve] = field(default_factory=list)
     reserve: Reserve = field(default_factory=Reserve)
-    saved_parts: dict[str, Any] = field(default_factory=dict)  # all that its checkpoint holds
+    saved_parts: Record = field(default_factory=dict)  # all that its checkpoint holds
 
     def note(self, text: str) -> None:
         """Tell the user something, once."""
@@ -85,7 +86,7 @@ class Run:
             raise InputError(unknown("method", self.options.method, methods), "method")
         return self.options.method
 
-    def with_options(self, **changes: Any) -> "Run":
+    def with_options(self, **changes: OptionValue) -> "Run":
         """A part of this run, with the same notes, timings and counts."""
         return replace(self, options=replace(self.options, **changes))
 

@@ -59,7 +59,8 @@ class SearchWatcher(Watcher, Generic[Row]):
         return max(self.objectives, self.reserve.most_points() / self.width)
 
     def look(self) -> None:
-        if (now := time.monotonic()) < self.look_at:
+        now = time.monotonic()
+        if now < self.look_at:
             return
         self.look_at = now + WATCH.recount
         count = int(min(self.finds.count() if self.finds else 1, self.most_points()))

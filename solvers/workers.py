@@ -58,7 +58,7 @@ class Pool:
         left = clock.left()
         return Deadline(left, None if self.remote else time.time() + left, self.stop)
 
-    def submit(self, function: Callable[..., Value], *arguments: Any) -> Future[Value]:
+    def submit(self, function: Callable[..., Value], *arguments: object) -> Future[Value]:
         """Start a task. Local processes are replaced if one of them has died."""
         if self.remote:
             return self._executor.submit(_without_ctrl_c, os.getpid(), function, *arguments)
@@ -157,7 +157,7 @@ def _serve_parent(lifeline: Any) -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
-def _without_ctrl_c(parent: int, function: Callable[..., Value], *arguments: Any) -> Value:
+def _without_ctrl_c(parent: int, function: Callable[..., Value], *arguments: object) -> Value:
     """A task in a process of a user's executor, where Ctrl-C would cost all that it has found."""
     if os.getpid() == parent or threading.current_thread() is not threading.main_thread():
         return function(*arguments)

@@ -6,7 +6,7 @@ import gc
 import os
 import sys
 import warnings
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -63,7 +63,7 @@ def _before(
     pass
 
 
-def _show_warning(message: Any, *_: Any, **__: Any) -> None:
+def _show_warning(message: object, *_: object, **__: object) -> None:
     print(f"warning: {message}", file=sys.stderr)
 
 
@@ -84,7 +84,8 @@ def main() -> None:
         sys.exit(130)
     except SystemExit as end:
         # HiGHS may be past our deadline in a step that cannot be stopped. All is written by now.
-        if (highs := sys.modules.get("greenshop.solvers.milp.highs")) and highs.still_running():
+        highs = sys.modules.get("greenshop.solvers.milp.highs")
+        if highs and highs.still_running():
             sys.stdout.flush()
             os._exit(end.code if isinstance(end.code, int) else 0)
         raise

@@ -1,10 +1,11 @@
 """The commands that read and write files."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Argument, Option
 
 import greenshop
+from greenshop.instances.plain_data import GivenOptions, OptionValue
 
 from .flags import LOAD, InstanceArgument, ProblemOption, Unit, with_flags
 from .outputs import finish, say_what_is_read
@@ -18,7 +19,7 @@ def inspect(
     out: Annotated[
         str | None, Option(help="Start a mapping: a .toml file that keeps these flags.")
     ] = None,
-    **options: Any,
+    **options: OptionValue,
 ) -> None:
     """Show how a file is read, and solve nothing."""
     inspection = greenshop.inspect(file, out=out, **options)
@@ -33,7 +34,7 @@ def inspect(
 def check(
     instance: InstanceArgument,
     solution: Annotated[str, Argument(help="A result file, or an .ippssol, .csv or .xlsx file.")],
-    **options: Any,
+    **options: OptionValue,
 ) -> None:
     """Check solutions, and name each violation."""
     say_what_is_read()
@@ -66,7 +67,7 @@ def export(
         bool, Option("--table", help="Print each formulation's size, LP bound and solve time.")
     ] = False,
     time_limit: Annotated[float, Option(help="Seconds for each solve of the table.")] = 30,
-    **options: Any,
+    **options: OptionValue,
 ) -> None:
     """Write a model as LP or MPS, or compare formulations."""
     if not out and not table:
@@ -86,7 +87,7 @@ def _say_written(out: str, lost: list[str]) -> None:
 
 @with_flags(*LOAD)
 def convert(
-    instance: InstanceArgument, out: Annotated[str, Argument(help=_TARGET)], **options: Any
+    instance: InstanceArgument, out: Annotated[str, Argument(help=_TARGET)], **options: OptionValue
 ) -> None:
     """Write an instance or a result in another format."""
     say_what_is_read()
@@ -127,7 +128,7 @@ def generate(
 ) -> None:
     """Write a synthetic instance."""
     given = {"jobs": jobs, "machines": machines, "operations": operations}
-    sizes: dict[str, Any] = {key: count for key, count in given.items() if count is not None}
+    sizes: GivenOptions = {key: count for key, count in given.items() if count is not None}
     if kind == "week" and (tools or footprint):
         raise greenshop.InputError("a week takes neither --tools nor --footprint")
     if kind != "week":

@@ -8,6 +8,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 import greenshop
+from greenshop.instances.plain_data import OptionValue
 
 InstanceArgument = Annotated[
     str,
@@ -163,7 +164,7 @@ def with_flags(*names: str) -> Callable[[Callable[..., None]], Callable[..., Non
     """Give a command some shared flags; it receives them, parsed, as `**options`."""
 
     def decorate(command: Callable[..., None]) -> Callable[..., None]:
-        own = [
+        own_parameters = [
             parameter
             for parameter in inspect.signature(command).parameters.values()
             if parameter.kind != parameter.VAR_KEYWORD
@@ -179,7 +180,7 @@ def with_flags(*names: str) -> Callable[[Callable[..., None]], Callable[..., Non
         ]
 
         @wraps(command)
-        def run(**given: Any) -> None:
+        def run(**given: OptionValue) -> None:
             if given.get("weights"):
                 given["weights"] = numbers(given["weights"], float, "weights")
             if given.get("settings"):
@@ -190,14 +191,16 @@ def with_flags(*names: str) -> Callable[[Callable[..., None]], Callable[..., Non
                 given[name] = given[name][0] if len(given[name] or ()) == 1 else given[name] or None
             command(**given)
 
-        run.__dict__["__signature__"] = inspect.Signature([*own, *added])
-        run.__annotations__ = {parameter.name: parameter.annotation for parameter in (*own, *added)}
+        run.__dict__["__signature__"] = inspect.Signature([*own_parameters, *added])
+        run.__annotations__ = {
+            parameter.name: parameter.annotation for parameter in (*own_parameters, *added)
+        }
         return run
 
     return decorate
 
 
-def numbers(text: str, kind: Callable[[str], Any], what: str) -> list[Any]:
+def numbers(text: str, kind: Callable[[str], OptionValue], what: str) -> list[OptionValue]:
     """Numbers between commas."""
     try:
         return [kind(part) for part in text.split(",")]
@@ -215,7 +218,7 @@ def _column(text: str) -> tuple[str, str]:
     return theirs, ours
 
 
-def _setting(text: str) -> tuple[str, Any]:
+def _setting(text: str) -> tuple[str, OptionValue]:
     key, _, value = (part.strip() for part in text.partition("="))
     words = {"true": True, "yes": True, "false": False, "no": False, "none": None}
     try:

@@ -64,7 +64,8 @@ def say_what_is_read() -> None:
     said: set[str] = set()
 
     def say(instance: Any) -> None:
-        if (line := what_was_read(instance)) not in said:
+        line = what_was_read(instance)
+        if line not in said:
             said.add(line)
             print(line)
 

@@ -2,15 +2,19 @@
 
 from collections.abc import Iterator
 from functools import partial
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
 import greenshop
+from greenshop.instances.plain_data import OptionValue
 from greenshop.version import IMPORTED_AT
 
 from .flags import LOAD, LOAD_BATCH, ONE_RUN, InstanceArgument, Unit, with_flags
 from .outputs import Output, deliver, finish, require_outputs
+
+if TYPE_CHECKING:
+    from greenshop.results.result import Result
 
 Out = Annotated[str | None, Option(help="Write the result: .json, .csv, .xlsx or .html.")]
 Front = Annotated[
@@ -22,7 +26,7 @@ Carbon = Annotated[
 ]
 
 
-def _draw(result: Any, chart: str | None, path: str) -> None:
+def _draw(result: "Result[Any]", chart: str | None, path: str) -> None:
     result.plot(chart, out=path)
 
 
@@ -31,14 +35,14 @@ def _run(
     instance: str,
     objectives: str,
     charts: dict[str | None, str | None],
-    **options: Any,
+    **options: OptionValue,
 ) -> None:
     from greenshop.solving.run_to_result import command_started
 
     command_started.append(IMPORTED_AT)
     require_outputs(None, *charts.values())
 
-    def pictures(result: Any) -> Iterator[Output]:
+    def pictures(result: "Result[Any]") -> Iterator[Output]:
         for name, path in charts.items() if result.points else ():
             yield path, partial(_draw, result, name)
 
@@ -64,7 +68,7 @@ def schedule(
     plot: Front = None,
     gantt: Gantt = None,
     carbon: Carbon = None,
-    **options: Any,
+    **options: OptionValue,
 ) -> None:
     """Route, assign and time a shop's jobs."""
     charts = {None: plot, "gantt": gantt, "carbon": carbon}
@@ -87,7 +91,7 @@ def plan(
         str | None, Option(help="Draw the recommended routes to this picture.")
     ] = None,
     carbon: Carbon = None,
-    **options: Any,
+    **options: OptionValue,
 ) -> None:
     """Plan each job's process for cost and carbon."""
     charts = {None: plot, "network": network, "carbon": carbon}
@@ -113,7 +117,7 @@ def assign(
     method: Annotated[str, Option(help="auto, milp, heuristic or nsga2.")] = "auto",
     out: Out = None,
     plot: Front = None,
-    **options: Any,
+    **options: OptionValue,
 ) -> None:
     """Share a unit's pieces among its machines."""
     _run("assign", instance, objectives, {None: plot}, unit=unit, method=method, out=out, **options)
@@ -132,8 +136,8 @@ def batch(
     gantt: Annotated[
         str | None, Option("--gantt", "--plot", help="Draw the schedule to this picture.")
     ] = None,
-    **options: Any,
+    **options: OptionValue,
 ) -> None:
     """Assign all units, then schedule sub-batches."""
-    own = {"method": method, "assignment": assignment, "trade": trade, "out": out}
-    _run("batch", instance, objectives, {None: gantt}, **own, **options)
+    of_batch = {"method": method, "assignment": assignment, "trade": trade, "out": out}
+    _run("batch", instance, objectives, {None: gantt}, **of_batch, **options)

@@ -5,6 +5,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 import greenshop
+from greenshop.instances.plain_data import OptionValue
 
 from .flags import (
     LOAD,
@@ -60,12 +61,12 @@ def compare(
     method: Annotated[str, Option(help="The method that solves the reference.")] = "auto",
     out: Annotated[str | None, Option(help="Write the comparison: .json, .csv or .xlsx.")] = None,
     plot: Plot = None,
-    **options: Any,
+    **options: OptionValue,
 ) -> None:
     """Validate your heuristic against the optimum."""
     require_outputs(None, plot)
     say_what_is_read()
-    own: Any = {
+    of_study: OptionValue = {
         "problem": problem,
         "unit": unit,
         "reference": reference,
@@ -74,7 +75,7 @@ def compare(
     }
     comparison = deliver(
         lambda progress: greenshop.compare(
-            instance, candidates, objectives, progress=progress, **own, **options
+            instance, candidates, objectives, progress=progress, **of_study, **options
         ),
         lambda done: [(plot, lambda path: done.plot(out=path))],
     )
@@ -98,13 +99,13 @@ def bench(
         bool, Option("--retry-failed", help="Run stored failures again.")
     ] = False,
     out: TableOut = None,
-    **options: Any,
+    **options: OptionValue,
 ) -> None:
     """Run instances by methods by seeds.
 
     The time limit is for each run.
     """
-    own: Any = {
+    of_study: OptionValue = {
         "problem": problem,
         "objectives": objectives,
         "unit": unit,
@@ -114,13 +115,22 @@ def bench(
     say_what_is_read()
     campaign = deliver(
         lambda progress: greenshop.bench(
-            instances, methods, listed, store=store, out=out, progress=progress, **own, **options
+            instances,
+            methods,
+            listed,
+            store=store,
+            out=out,
+            progress=progress,
+            **of_study,
+            **options,
         )
     )
     finish(any(record["points"] for record in campaign.records), campaign.interrupted)
 
 
-def _study(name: str, out: str | None, plot: str | None, *arguments: Any, **options: Any) -> None:
+def _study(
+    name: str, out: str | None, plot: str | None, *arguments: Any, **options: OptionValue
+) -> None:
     from greenshop.solving.ctrl_c import interruptible
 
     require_outputs(out, plot)
@@ -142,7 +152,7 @@ def scenarios(
     betas: Annotated[str, Option(help="The workload levels.")] = "0.3,0.5,1",
     out: TableOut = None,
     plot: Plot = None,
-    **options: Any,
+    **options: OptionValue,
 ) -> None:
     """Split energy for each alpha and beta."""
     grid = {"alphas": numbers(alphas, float, "alphas"), "betas": numbers(betas, float, "betas")}
@@ -156,7 +166,7 @@ def carbon_by_objective(
     method: Method = "auto",
     out: TableOut = None,
     plot: Plot = None,
-    **options: Any,
+    **options: OptionValue,
 ) -> None:
     """Compare carbon under three objectives.
 

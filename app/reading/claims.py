@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from greenshop.instances.batch.rows import Task
+from greenshop.instances.plain_data import Record
 from greenshop.problems import AnySolution
 
 RUN_KEYS = ("run", "seed")
@@ -29,7 +30,7 @@ class Claims:
 
     problem: str | None
     claims: list[Claim]
-    settings: dict[str, Any] = field(default_factory=dict)
+    settings: Record = field(default_factory=dict)
     instance: Any = None
     pooled: dict[str, int] = field(default_factory=dict)
 

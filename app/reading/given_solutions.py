@@ -2,11 +2,12 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from typing import Any, cast
+from typing import cast
 
 from greenshop.instances.errors import InputError
 from greenshop.instances.formats.grids.grid import Reading
 from greenshop.instances.formats.storage import files
+from greenshop.instances.plain_data import GivenSolutions
 from greenshop.instances.solution import Checker
 from greenshop.problems import Instance, RowKind
 from greenshop.results.result_data import Point, ResultData
@@ -18,7 +19,7 @@ from .solution_tables import with_our_keys
 
 
 def claims_of(
-    source: Any,
+    source: GivenSolutions,
     instance: Instance | None,
     problem: str | None = None,
     reading: Reading | None = None,
@@ -49,7 +50,8 @@ def claims_of(
         items = list(source)
     except TypeError:
         raise InputError(f"expected a file, a result or rows, but got {source!r:.60}") from None
-    if len(groups := _grouped_records(items)) > 1:
+    groups = _grouped_records(items)
+    if len(groups) > 1:
         return _joined([claims_of(group, instance, problem, reading) for group in groups])
     run = run_name(items[0]) if items and isinstance(items[0], Mapping) else ""
     if items and isinstance(items[0], Mapping):
@@ -87,7 +89,7 @@ def _joined(parts: Sequence[Claims]) -> Claims:
 
 
 def starts_of(
-    source: Any,
+    source: GivenSolutions,
     problem: str,
     instance: Instance,
     checker: Checker[RowKind],
@@ -102,6 +104,7 @@ def starts_of(
             raise InputError(f"it holds no solution of the kind that `{problem}` makes")
         starts = [cast(tuple[RowKind, ...], claim.rows) for claim in found.claims]
         for n, rows in enumerate(starts, 1):
-            if faults := checker.violations(rows):
+            faults = checker.violations(rows)
+            if faults:
                 raise InputError(f"it fails the check: {faults[0]}", f"solution {n}")
     return starts

@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import TYPE_CHECKING, Unpack
 
 from greenshop.instances.errors import InputError, InputWarning, printable
 from greenshop.instances.formats.advice import column_flag
@@ -16,6 +16,7 @@ from greenshop.instances.formats.series.lone_series import kind_of_series, read_
 from greenshop.instances.formats.shop_tables.writer import operation_rows
 from greenshop.instances.formats.storage import files
 from greenshop.instances.formats.storage.files import PathLike
+from greenshop.instances.plain_data import Cell, GivenOptions
 from greenshop.instances.shop.data import Shop
 from greenshop.options import (
     LoadOptions,
@@ -84,7 +85,7 @@ def _columns(log: TableLog) -> list[list[str]]:
     return [["column", "taken as", "holds"], *rows]
 
 
-def _understood(instance: Instance) -> list[list[Any]]:
+def _understood(instance: Instance) -> list[list[Cell]]:
     if isinstance(instance, Shop):
         first = instance.with_jobs(instance.jobs[:SHOWN_ROWS])
         header, *rows = operation_rows(first, with_jobs=True)
@@ -121,7 +122,7 @@ def inspect(
     return Inspection(instance, error, tuple(notes), reading.log.tables)
 
 
-def _read(source: Source, given: dict[str, Any], reading: Reading) -> Instance | None:
+def _read(source: Source, given: GivenOptions, reading: Reading) -> Instance | None:
     kind = None
     is_a_file = os.path.isfile(label(source)) and not given.keys() & {"prices", "grid", "format"}
     with suppress(InputError), warnings.catch_warnings():

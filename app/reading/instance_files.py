@@ -2,7 +2,6 @@
 
 import re
 from pathlib import Path
-from typing import Any
 
 from greenshop.instances import limits
 from greenshop.instances.batch.data import BatchShop
@@ -21,6 +20,7 @@ from greenshop.instances.formats.shop_tables.job_rows import JOB_KEYS
 from greenshop.instances.formats.shop_tables.writer import operation_rows, shop_rows
 from greenshop.instances.formats.storage import files, foreign
 from greenshop.instances.formats.tables.table import Rows
+from greenshop.instances.plain_data import Json, Record
 from greenshop.instances.shop.data import NEWEST_VERSION, Shop
 from greenshop.problems import Instance
 
@@ -31,7 +31,7 @@ FORMATS: dict[type, str] = {Shop: "greenshop-shop", BatchShop: "greenshop-batch-
 FJSPLIB_SUFFIXES = (".fjs", ".fjsp", ".txt")
 
 
-def from_document(data: Any, reading: Reading | None = None) -> Instance:
+def from_document(data: Json, reading: Reading | None = None) -> Instance:
     """The instance in a JSON document."""
     if isinstance(data, dict) and data.get("format") == FORMATS[BatchShop]:
         return BatchShop.from_dict(files.body_of(data, FORMATS[BatchShop]))
@@ -46,7 +46,7 @@ def from_document(data: Any, reading: Reading | None = None) -> Instance:
     return shop
 
 
-def to_document(instance: Instance) -> dict[str, Any]:
+def to_document(instance: Instance) -> Record:
     """An instance as a JSON document, in the oldest version that holds it."""
     version = instance.format_version if isinstance(instance, Shop) else 1
     return {"format": FORMATS[type(instance)], "version": version} | instance.to_dict()
@@ -73,7 +73,8 @@ def _reader_by_beginning(path: files.PathLike, reading: Reading) -> str | None:
     """The format that a file's name or its first lines show; None if it takes the whole text."""
     if Path(path).is_dir() or is_workbook(path):
         return "tables"
-    if (suffix := Path(path).suffix.lower()) in (".json", ".ipps"):
+    suffix = Path(path).suffix.lower()
+    if suffix in (".json", ".ipps"):
         return suffix[1:]
     return "tables" if holds_table(path, reading) else None
 
@@ -155,7 +156,8 @@ def _beyond_times(shop: Shop) -> list[str]:
     lost = _beyond_operations(shop)
     lost += [f"the operations' {key}" for key in sorted(used - {"name", "machines", "after"})]
     lost += [f"the jobs' {key}" for key in JOB_KEYS if key in shop.timed_keys]
-    lost += [f"the time unit {shop.time_unit}"] * (shop.time_unit != "min")
+    if shop.time_unit != "min":
+        lost.append(f"the time unit {shop.time_unit}")
     renamed = any(str(n) != name for name, n in machine_numbers(shop).items())
     return [
         *lost,

@@ -5,7 +5,7 @@ import shlex
 import warnings
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any, Unpack
+from typing import Unpack
 
 from greenshop.instances import limits
 from greenshop.instances.batch.data import BatchShop
@@ -23,6 +23,7 @@ from greenshop.instances.formats.series.downloads import with_downloads
 from greenshop.instances.formats.shop_tables.reader import with_machine_table
 from greenshop.instances.formats.storage import files
 from greenshop.instances.formats.storage.files import PathLike
+from greenshop.instances.plain_data import Json, OptionValue, Record
 from greenshop.instances.shop import profiles
 from greenshop.instances.shop.data import Shop
 from greenshop.options import (
@@ -41,7 +42,7 @@ from greenshop.results.result import load_result
 from .instance_files import from_document, read_instance, write_instance
 from .solution_files import RESULT_FORMAT
 
-Source = Instance | PathLike | Mapping[str, Any]
+Source = Instance | PathLike | Mapping[str, Json]
 EXAMPLES: dict[str, Callable[[], Instance]] = {
     **EXAMPLE_SHOPS,
     "machine-tool-parts": machine_tool_parts,
@@ -95,7 +96,7 @@ def load(source: Source, **options: Unpack[LoadOptions]) -> Instance:
     return instance
 
 
-def load_with(source: Source, options: Mapping[str, Any], reading: Reading) -> Instance:
+def load_with(source: Source, options: Mapping[str, OptionValue], reading: Reading) -> Instance:
     """The same, for a caller that wants the reading's log."""
     given = with_mapping(options)
     settings = dict(given.pop("settings", {}))
@@ -107,7 +108,7 @@ def load_with(source: Source, options: Mapping[str, Any], reading: Reading) -> I
 
 def refuse_idle_conditions(source: Source, reading: Reading) -> None:
     """A condition that has found no column has kept every row, which its user must know."""
-    for condition in (own for own in reading.where if own not in reading.log.applied):
+    for condition in (given for given in reading.where if given not in reading.log.applied):
         headers = [taken.header for table in reading.log.tables.values() for taken in table.columns]
         cause = unknown("column", condition.header, dict.fromkeys(headers))
         error = InputError(cause, where_flag(str(condition)), label(source))
@@ -116,7 +117,9 @@ def refuse_idle_conditions(source: Source, reading: Reading) -> None:
         warnings.warn(f"{error}; {KEEPS_EVERY_ROW}", InputWarning, 2)
 
 
-def _with_the_offer(question: Question, source: Source, options: Mapping[str, Any]) -> InputError:
+def _with_the_offer(
+    question: Question, source: Source, options: Mapping[str, OptionValue]
+) -> InputError:
     """A refusal that a flag settles also says how to keep the answer."""
     offer = "The mapping can keep the answer"
     if not options.get("mapping"):
@@ -128,8 +131,8 @@ def _with_the_offer(question: Question, source: Source, options: Mapping[str, An
 def _changed(
     instance: Instance,
     source: Source,
-    given: Mapping[str, Any],
-    settings: dict[str, Any],
+    given: Mapping[str, OptionValue],
+    settings: Record,
     reading: Reading,
 ) -> Instance:
     """The instance with the profile, machine table, jobs, settings and series that are given."""
@@ -157,7 +160,9 @@ def _changed(
         settings |= {f"energy.{key}": given[key] for key in ("alpha", "beta") if key in given}
         instance = profiles.with_settings(instance, settings) if settings else instance
         downloads = downloads_of(given)
-        for kind in (own.kind for own in downloads if f"tariff.{own.kind.key}" in settings):
+        for kind in (
+            download.kind for download in downloads if f"tariff.{download.kind.key}" in settings
+        ):
             cause = (
                 f"--{kind.flag} replaces the setting tariff.{kind.key}; to add a flat part, give"
             )
@@ -195,7 +200,7 @@ def label(source: Source) -> str:
     return str(source) if isinstance(source, str | os.PathLike) else ""
 
 
-def load_as(kind: type[ShopKind], source: Source, options: Mapping[str, Any]) -> ShopKind:
+def load_as(kind: type[ShopKind], source: Source, options: Mapping[str, OptionValue]) -> ShopKind:
     """An instance that must be of one kind."""
     instance = load(source, **pick(options, LoadOptions))
     if not isinstance(instance, kind):
@@ -222,18 +227,19 @@ def convert(source: Source, out: PathLike, **options: Unpack[LoadOptions]) -> li
     Returns what the new format cannot hold.
     """
     refuse_overwriting(out, source, *input_files(options))
-    if Path(path := label(source)).suffix.lower() == ".json" and os.path.isfile(path):
+    path = label(source)
+    if Path(path).suffix.lower() == ".json" and os.path.isfile(path):
         text = files.read_text(path, options.get("encoding"), limits.RESULT_BYTES)
         with files.naming(path):
             data = files.parse_json(text) if RESULT_FORMAT in text else None
         del text
         if isinstance(data, dict) and data.get("format") == RESULT_FORMAT:
             load_result(path).save(out)
-            return ["the instance and the settings"] * (Path(out).suffix.lower() != ".json")
+            return ["the instance and the settings"] if Path(out).suffix.lower() != ".json" else []
     return save(load(source, **options), out)
 
 
-def refuse_overwriting(out: PathLike | None, *inputs: Any) -> None:
+def refuse_overwriting(out: PathLike | None, *inputs: OptionValue) -> None:
     """Raise if an output would replace one of the inputs."""
     for source in inputs if out is not None and os.path.exists(out) else ():
         if label(source) and os.path.exists(source) and os.path.samefile(source, str(out)):
@@ -247,7 +253,7 @@ def template(out: PathLike, *, batch: bool = False) -> None:
     write_instance(EXAMPLES["machine-tool-parts" if batch else "workshop"](), out, _HELP)
 
 
-def generate(kind: str = "shop", *, out: PathLike | None = None, **sizes: Any) -> Instance:
+def generate(kind: str = "shop", *, out: PathLike | None = None, **sizes: OptionValue) -> Instance:
     """A synthetic `shop`, `week` or `batch` shop, with the arguments of `generate_shop`,
     `generate_week` or `generate_batch_shop` in `greenshop.instances`."""
     if kind not in _GENERATORS:

@@ -3,7 +3,6 @@
 import numbers
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 from greenshop.instances import limits
 from greenshop.instances.batch.rows import Task
@@ -12,6 +11,7 @@ from greenshop.instances.formats.grids.grid import Reading
 from greenshop.instances.formats.grids.sheets import read_grids
 from greenshop.instances.formats.storage import files
 from greenshop.instances.formats.storage.decoding import peek
+from greenshop.instances.plain_data import Cell, Json
 from greenshop.instances.schedule.ippssol import parse_ippssol
 from greenshop.instances.shop.data import Shop
 from greenshop.problems import PROBLEMS, AnySolution, Instance, rows_as
@@ -23,7 +23,7 @@ RESULT_FORMAT = "greenshop-result"
 _NUMBERS = ("start", "end", "pieces")
 
 
-def finite(value: Any, place: str) -> float:
+def finite(value: Json, place: str) -> float:
     """A number from outside, as a plain int or float."""
     is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
     if not is_number or not -1e300 < value < 1e300:
@@ -31,7 +31,7 @@ def finite(value: Any, place: str) -> float:
     return int(value) if isinstance(value, numbers.Integral) else float(value)
 
 
-def make_rows(problem: str, rows: Any) -> AnySolution:
+def make_rows(problem: str, rows: Json) -> AnySolution:
     """Typed rows from mappings or tuples."""
     kind = PROBLEMS[problem].row
     if not isinstance(rows, list | tuple):
@@ -41,7 +41,7 @@ def make_rows(problem: str, rows: Any) -> AnySolution:
         given = dict(zip(kind._fields, row)) if isinstance(row, tuple | list) else row
         if not isinstance(given, Mapping):
             raise InputError(f"should hold {listing(kind._fields)}", f"row {n}")
-        fields: list[Any] = []
+        fields: list[Cell] = []
         for key in kind._fields:
             value = given.get(key)
             if value is None and key not in kind._field_defaults:
@@ -59,7 +59,7 @@ def make_rows(problem: str, rows: Any) -> AnySolution:
     return tuple(made)
 
 
-def claims_of_document(data: Any) -> Claims:
+def claims_of_document(data: Json) -> Claims:
     """The points of a result document."""
     body = files.body_of(data, RESULT_FORMAT)
     problem, points = body.get("problem"), body.get("points")

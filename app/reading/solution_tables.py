@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 from greenshop.instances.errors import InputError, listing
 from greenshop.instances.formats.grids.dates import looks_like_date
@@ -16,6 +15,7 @@ from greenshop.instances.formats.tables.table import Row, Table
 from greenshop.instances.formats.unread.column import Column
 from greenshop.instances.formats.unread.verdicts import note_skipped
 from greenshop.instances.numbers import exact, plain
+from greenshop.instances.plain_data import Cell, Json
 from greenshop.instances.schedule.rows import ScheduledOperation
 from greenshop.instances.schema import SECONDS
 from greenshop.instances.shop.data import Shop
@@ -122,7 +122,7 @@ def _solutions(grid: Grid, shop: Instance | None) -> Claims:
         group = tuple(row.text(key) for key in GROUPING)
         if group not in runs:
             runs[group] = _run_of(row)
-        fields: list[Any] = [
+        fields: list[Cell] = [
             _field(row, key, unit, key in kind._field_defaults) for key in kind._fields
         ]
         listed.setdefault(group, []).append(kind(*fields))
@@ -139,11 +139,12 @@ def _dates_to_times(row: Row, moments: Moments, shop: Shop) -> None:
     """Put times from 0 in the place of a row's dates."""
     for key in ("start", "end"):
         column = row.table.columns.get(key, len(row.cells))
-        if isinstance(cell := cell_at(row.cells, column), DateCell) or looks_like_date(cell):
+        cell = cell_at(row.cells, column)
+        if isinstance(cell, DateCell) or looks_like_date(cell):
             row.cells[column] = plain(float(shop.timetable.time_of(moments.of(row, key) or 0)))
 
 
-def _field(row: Row, key: str, unit: str, optional: bool) -> Any:
+def _field(row: Row, key: str, unit: str, optional: bool) -> Cell:
     if key == "end" and "end" not in row.table.columns:
         return plain(
             float(sum(exact(row.time(k, unit, True, True) or 0) for k in ("start", "time")))
@@ -152,7 +153,8 @@ def _field(row: Row, key: str, unit: str, optional: bool) -> Any:
         return row.time(key, unit, required=True, signed=True)
     if key != "pieces":
         return row.text(key, not optional) or None
-    if not isinstance(pieces := row.number(key, required=True, signed=True), int):
+    pieces = row.number(key, required=True, signed=True)
+    if not isinstance(pieces, int):
         raise row.error(f"should be whole, but is {pieces}", key)
     return pieces
 
@@ -172,7 +174,7 @@ def _repeats_named(solution: AnySolution, shop: Shop) -> AnySolution:
     return tuple(rows)
 
 
-def with_our_keys(records: list[Any], shop: Instance | None, reading: Reading) -> list[Any]:
+def with_our_keys(records: list[Json], shop: Instance | None, reading: Reading) -> list[Json]:
     """Rows from Python, with the usual headers as their keys replaced by ours."""
     theirs = list(records[0])
     kind = PROBLEMS[_problem(Grid("", [(0, theirs)], columns=plain_columns(reading)), shop)].row
@@ -180,7 +182,8 @@ def with_our_keys(records: list[Any], shop: Instance | None, reading: Reading) -
     unit = shop.time_unit if isinstance(shop, Shop) else "s"
     if "machine" not in found.columns or all(theirs[c] == k for k, c in found.columns.items()):
         return records
-    if other := {*found.units.values()} - {unit}:
+    other = {*found.units.values()} - {unit}
+    if other:
         raise InputError(f"its times are in {other.pop()}, and the shop's in {unit}")
     return [
         {key: record.get(theirs[column]) for key, column in found.columns.items()}

@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from greenshop.instances import limits
 from greenshop.instances.errors import InputError, unknown
 from greenshop.instances.formats.storage import files
 from greenshop.instances.formats.storage.files import PathLike
+from greenshop.instances.plain_data import Json, Record
 from greenshop.options import refuse_bad_weights
 from greenshop.problems import PROBLEMS, AnyRow
 from greenshop.reading.instance_files import from_document
@@ -87,7 +88,7 @@ def load_result(path: PathLike) -> Result[AnyRow]:
         return result_of(files.read_json(path, most=limits.RESULT_BYTES))
 
 
-def result_of(data: Any) -> Result[AnyRow]:
+def result_of(data: Json) -> Result[AnyRow]:
     """The result in a JSON document."""
     found = claims_of_document(data)
     problem, objectives = str(found.problem), data.get("objectives")
@@ -104,7 +105,8 @@ def result_of(data: Any) -> Result[AnyRow]:
     for key in ("bounds", "resolution", "timings"):
         for name, value in data.get(key, {}).items():
             finite(value, f"{key}, {name}")
-    if (weights := found.settings.get("weights")) is not None and problem != "batch":
+    weights = found.settings.get("weights")
+    if weights is not None and problem != "batch":
         listed = weights if isinstance(weights, list) else [weights]
         refuse_bad_weights([finite(weight, "weights") for weight in listed], objectives)
     points = []
@@ -134,17 +136,15 @@ def result_of(data: Any) -> Result[AnyRow]:
     )
 
 
-def _by_objective(values: Any, objectives: list[str], place: str) -> dict[str, float]:
+def _by_objective(values: Json, objectives: list[str], place: str) -> dict[str, float]:
     if not isinstance(values, dict) or set(values) != set(objectives):
         raise InputError("should be an object with a number for each objective", place)
     return {name: finite(values[name], f"{place}, {name}") for name in objectives}
 
 
-def _with_power(point: Point[AnyRow], raw: dict[str, Any], place: str) -> Point[AnyRow]:
-    if (
-        not isinstance(saved := raw.get("saved", {}), dict)
-        or not saved.keys() <= point.values.keys()
-    ):
+def _with_power(point: Point[AnyRow], raw: Record, place: str) -> Point[AnyRow]:
+    saved = raw.get("saved", {})
+    if not isinstance(saved, dict) or not saved.keys() <= point.values.keys():
         raise InputError("should be an object with numbers for objectives", f"{place}, saved")
     return replace(
         point,
@@ -153,7 +153,7 @@ def _with_power(point: Point[AnyRow], raw: dict[str, Any], place: str) -> Point[
     )
 
 
-def _breakdown(point: dict[str, Any], place: str) -> dict[str, dict[str, float]]:
+def _breakdown(point: Record, place: str) -> dict[str, dict[str, float]]:
     try:
         groups = point.get("breakdown", {}).items()
         return {of: {k: finite(v, place) for k, v in parts.items()} for of, parts in groups}

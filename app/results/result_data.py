@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, Generic, TypeVar
+from typing import Generic, TypeVar
 
 from greenshop.heuristics.archive import Vector
 from greenshop.instances.errors import InputError
 from greenshop.instances.objective import Objective, minimised
+from greenshop.instances.plain_data import Record
 from greenshop.options import refuse_bad_weights
 from greenshop.problems import PROBLEMS, AnyRow, Instance, RowKind, tasks_of
 from greenshop.reading.instance_files import to_document
@@ -49,7 +50,7 @@ class ResultData(Generic[ResultRow]):
     warm_start: str = "unused"
     interrupted: bool = False
     notes: tuple[str, ...] = ()
-    settings: dict[str, Any] = field(default_factory=dict)
+    settings: Record = field(default_factory=dict)
     timings: dict[str, float] = field(default_factory=dict)
     versions: dict[str, str] = field(default_factory=dict)
     instance: Instance | None = None
@@ -66,8 +67,8 @@ class ResultData(Generic[ResultRow]):
             raise InputError(f"the result is {self.status}, and holds no solution")
         if weights is not None:
             refuse_bad_weights(weights, self.objectives)
-        own = self.settings.get("weights") if self.problem != "batch" else None
-        return topsis(self.vectors(), own if weights is None else weights)
+        weights_given = self.settings.get("weights") if self.problem != "batch" else None
+        return topsis(self.vectors(), weights_given if weights is None else weights)
 
     @property
     def best(self) -> Point[ResultRow]:
@@ -82,9 +83,9 @@ class ResultData(Generic[ResultRow]):
         value, bound = self.points[0].values[self.objectives[0]], self.bounds[self.objectives[0]]
         return abs(value - bound) / (abs(value) or abs(bound) or 1)
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> Record:
         """The result as a JSON document."""
-        key, rows = PROBLEMS[self.problem].key, dict[AnyRow, dict[str, Any]]()
+        key, rows = PROBLEMS[self.problem].key, dict[AnyRow, Record]()
         points = []
         for point in self.points:
             listed = [

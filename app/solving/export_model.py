@@ -2,7 +2,7 @@
 
 from functools import partial
 from pathlib import Path
-from typing import Any, Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
 from greenshop.instances.errors import InputError, listing, unknown
 from greenshop.instances.formats.storage import files
@@ -14,6 +14,9 @@ from greenshop.reading.load_and_save import refuse_overwriting
 
 from .instance_models import model_of_instance
 from .solve_model import solve
+
+if TYPE_CHECKING:
+    from greenshop.models.algebra import Model
 
 
 def export(
@@ -35,7 +38,8 @@ def export(
     """
     from greenshop.models.model_files import NEGATED, write_model
 
-    if (suffix := Path(out).suffix.lower()) not in (".lp", ".mps"):
+    suffix = Path(out).suffix.lower()
+    if suffix not in (".lp", ".mps"):
         raise InputError("the name should end in .lp or .mps", source=str(out))
     refuse_overwriting(out, instance)
     files.require_writable(out)
@@ -46,7 +50,8 @@ def export(
     )
     name, chosen = _objective_of(model, objective)
     written, notes = chosen.expr, list(model.contract.remarks)
-    if ratio := model.contract.denominators.get(name):
+    ratio = model.contract.denominators.get(name)
+    if ratio:
         best = _best_ratio(model, name)
         written = written - best * ratio[0]
         notes.append(
@@ -55,38 +60,40 @@ def export(
     if problem == "batch":
         notes.append("The model is stage two, for the assignment that `batch` chooses by default.")
     maximise = not chosen.is_minimizing()
-    notes += [NEGATED] * (maximise and suffix == ".mps")
+    if maximise and suffix == ".mps":
+        notes.append(NEGATED)
     save_or_rescue(out, partial(write_model, model, written, maximise), notes)
     return notes
 
 
-def _objective_of(model: Any, asked: str | None) -> tuple[str, Any]:
+def _objective_of(model: "Model", asked: str | None) -> tuple[str, Any]:
     """The objective to write, and its name among the builder's; "" for one of the user's own."""
     from pyomo.environ import Objective
 
     as_built = model.contract.as_built
     built = dict(model.objective.items()) if as_built is None else as_built.remaining(model)
     if asked:
-        if (name := next(iter(objective_names(asked)), "")) not in built:
+        name = next(iter(objective_names(asked)), "")
+        if name not in built:
             raise InputError(unknown("objective", name, built))
         return name, built[name]
     active = list(model.component_data_objects(Objective, active=True))
-    own = [
+    for_this_problem = [
         candidate for candidate in active if all(candidate is not other for other in built.values())
     ]
-    if own and len(active) > 1:
+    if for_this_problem and len(active) > 1:
         names = listing(candidate.name for candidate in active)
         cause = f"a file holds one objective, and {names} are active"
         raise InputError(f"{cause}; deactivate all but one")
-    if own:
-        return "", own[0]
+    if for_this_problem:
+        return "", for_this_problem[0]
     if not built:
         raise InputError("the model has no objective")
     name = next((name for name, candidate in built.items() if candidate.active), next(iter(built)))
     return name, built[name]
 
 
-def _best_ratio(model: Any, name: str) -> float:
+def _best_ratio(model: "Model", name: str) -> float:
     """The proven best value of a ratio. The model's variables keep their values."""
     result = solve(model.clone(), name)
     if result.status != "optimal":

@@ -1,7 +1,7 @@
 """An instance's model, built for a file or a study."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING
 
 from greenshop.instances.batch.assignment_checker import AssignmentChecker, pick_unit
 from greenshop.instances.batch.data import BatchShop
@@ -11,6 +11,7 @@ from greenshop.instances.errors import InputError
 from greenshop.instances.formats.storage import files
 from greenshop.instances.narrowing import WIDE_SPAN
 from greenshop.instances.objective import described, objective_names
+from greenshop.instances.plain_data import OptionValue
 from greenshop.instances.plan.checker import PlanChecker
 from greenshop.instances.plan.objectives import PLAN_OBJECTIVES
 from greenshop.instances.plan.priced_job import PricedJob
@@ -29,6 +30,9 @@ from greenshop.solvers.schedule.model_size import schedule_rows
 
 from . import solve_instance
 
+if TYPE_CHECKING:
+    from greenshop.models.algebra import Model
+
 
 def model_of_instance(
     source: Source,
@@ -36,8 +40,8 @@ def model_of_instance(
     objective: str | None,
     formulation: str | None,
     unit: str | None,
-    options: Any,
-) -> Any:
+    options: OptionValue,
+) -> "Model":
     """The model for one objective, if it is not too large."""
     from greenshop.models import assignment_model, plan_model, schedule_model
     from greenshop.models.batch.sub_batches import sub_batch_model, sub_batch_rows
@@ -50,7 +54,8 @@ def model_of_instance(
 
     refuse_unknown(options, LoadOptions)
     kind = problem_named(problem)
-    if len(names := objective_names(objective or kind.default)) != 1:
+    names = objective_names(objective or kind.default)
+    if len(names) != 1:
         raise InputError("a model file holds one objective", "objective")
     with files.naming(label(source)):
         if problem == "assign":
@@ -67,15 +72,15 @@ def model_of_instance(
             return sub_batch_model(batches, tasks)
         shop = load_as(Shop, source, options)
         if problem == "plan":
-            refuse_size(plan_rows(shop, formulation := formulation or "tight"))
+            formulation = formulation or "tight"
+            refuse_size(plan_rows(shop, formulation))
             narrow = _usable_resources(PlanChecker(shop), names)
             return _noted(plan_model(narrow, names, formulation=formulation), shop)
         ScheduleChecker(shop).require(names)
         goals = described(names, SCHEDULE_OBJECTIVES)
         compiled = compile_shop(shop, goals)
-        refuse_size(
-            schedule_rows(compiled, goals, formulation := formulation_for(compiled, formulation))
-        )
+        formulation = formulation_for(compiled, formulation)
+        refuse_size(schedule_rows(compiled, goals, formulation))
         return schedule_model(shop, names, formulation=formulation)
 
 
@@ -98,7 +103,7 @@ def _usable_resources(checker: PlanChecker, objectives: Sequence[str]) -> Shop:
     return checker.shop.with_jobs(jobs)
 
 
-def _noted(model: Any, given: Shop | BatchShop) -> Any:
+def _noted(model: "Model", given: Shop | BatchShop) -> "Model":
     if model.contract.instance.to_dict() != given.to_dict():
         model.contract.remarks = ["Options that no optimum can use were left out."]
     return model

@@ -11,13 +11,13 @@ from datetime import date
 from functools import cache
 from importlib.metadata import version
 from importlib.util import find_spec
-from typing import Any
 
 from greenshop.heuristics.stopping import Clock
 from greenshop.instances.errors import InputError
 from greenshop.instances.formats.storage import files
 from greenshop.instances.formats.storage.rescue import save_or_rescue
 from greenshop.instances.numbers import tidy
+from greenshop.instances.plain_data import GivenOptions, Json, OptionValue, Record
 from greenshop.instances.schedule.checker import ScheduleChecker
 from greenshop.instances.schedule.compiled.time_grid import TIME_INDEXED
 from greenshop.instances.solution import Checker
@@ -54,7 +54,7 @@ class SolveFrame:
     """A solve in progress."""
 
     run: Run
-    given: dict[str, Any]
+    given: GivenOptions
     out: files.PathLike | None
     began: float
 
@@ -64,14 +64,15 @@ class SolveFrame:
         instance: Instance,
         checker: Checker[RowKind],
         answer: Answer[RowKind],
-        **settings: Any,
+        **settings: OptionValue,
     ) -> Result[RowKind]:
         """The result, with every point checked; it is written if there is somewhere to write."""
         axes, run = answer.problem.axes, self.run
         names = tuple(axis.name for axis in axes)
         points = []
         for solution, proven in answer.points:
-            if faults := answer.problem.violations(solution):
+            faults = answer.problem.violations(solution)
+            if faults:
                 raise RuntimeError(f"greenshop made a solution that fails its check: {faults[0]}")
             values = dict(answer.problem.values(solution))
             for axis in (axis for axis in axes if not axis.resolves(values[axis.name])):
@@ -91,7 +92,8 @@ class SolveFrame:
             best = min(column, default=math.inf)
             if column:
                 resolution[axis.name] = tidy(max(map(axis.resolution, column)))
-            if math.isfinite(bound := best if answer.complete else min(lower, best)):
+            bound = best if answer.complete else min(lower, best)
+            if math.isfinite(bound):
                 bounds[axis.name] = tidy(axis.sign * bound)
         bound_front = _bound_front(answer, points, bounds)
         points = with_gaps(problem, names, points, bound_front)
@@ -126,11 +128,12 @@ class SolveFrame:
             return replace(result, notes=notes + overrun_notes(run, self.began, 0))
         return result
 
-    def _settings(self) -> dict[str, Any]:
+    def _settings(self) -> Record:
         """All that it takes to repeat the run, as plain data."""
         kept = asdict(self.run.options) | {"workers": self.run.pool.width}
         kept |= with_mapping(pick(self.given, LoadOptions)) | {"weights": self.given.get("weights")}
-        if isinstance(start := self.given.get("start"), str | os.PathLike):
+        start = self.given.get("start")
+        if isinstance(start, str | os.PathLike):
             kept["start"] = start
         return {key: _plain(value) for key, value in kept.items() if value is not None}
 
@@ -150,7 +153,7 @@ def _bound_front(
     ) or (dict(bounds),)
 
 
-def _plain(value: Any) -> Any:
+def _plain(value: Json) -> Json:
     if isinstance(value, Mapping):
         return {key: _plain(item) for key, item in value.items()}
     if isinstance(value, os.PathLike) or (isinstance(value, float) and math.isinf(value)):
@@ -182,10 +185,10 @@ def _require_solver(name: str, is_schedule: bool) -> None:
 
 @contextmanager
 def solve_frame(
-    source: Any,
+    source: object,
     objectives: Sequence[str],
     out: files.PathLike | None,
-    options: Mapping[str, Any],
+    options: Mapping[str, OptionValue],
     is_schedule: bool = False,
 ) -> Iterator[SolveFrame]:
     """Validate the options and the place to write, and start the clock."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, Unpack
+from typing import Unpack
 
 from greenshop.instances.batch.assignment_checker import AssignmentChecker, pick_unit
 from greenshop.instances.batch.data import BatchShop
@@ -19,6 +19,7 @@ from greenshop.instances.formats.grids.grid import Reading
 from greenshop.instances.formats.storage import files
 from greenshop.instances.formats.storage.files import PathLike
 from greenshop.instances.objective import described, names_of, objective_names
+from greenshop.instances.plain_data import GivenSolutions
 from greenshop.instances.plan.checker import PlanChecker
 from greenshop.instances.plan.objectives import PLAN_OBJECTIVES
 from greenshop.instances.plan.rows import PlanStep
@@ -141,7 +142,7 @@ def batch(
     instance: Source,
     objectives: Objectives = "ece,pce",
     *,
-    assignment: Any = None,
+    assignment: GivenSolutions = None,
     trade: bool = True,
     out: PathLike | None = None,
     **options: Unpack[SolveOptions],
@@ -169,7 +170,7 @@ def batch(
         return frame.finish("batch", shop, checker, answer, trade=trade, **chosen_by)
 
 
-def _given_assignment(shop: BatchShop, source: Any, reading: Reading) -> Assignment:
+def _given_assignment(shop: BatchShop, source: GivenSolutions, reading: Reading) -> Assignment:
     with files.naming(label(source) or "assignment"):
         found = claims_of(source, shop, "assign", reading)
         if (
@@ -181,6 +182,7 @@ def _given_assignment(shop: BatchShop, source: Any, reading: Reading) -> Assignm
         rows = found.claims[0].rows
         tasks = tasks_of(rows) if found.problem == "batch" else rows_as(Task, rows)
         # The deadline is for stage two, where trades may yet meet frame.
-        if faults := AssignmentChecker(shop.replace(deadline_s=None)).violations(tasks):
+        faults = AssignmentChecker(shop.replace(deadline_s=None)).violations(tasks)
+        if faults:
             raise InputError(f"it fails the check: {faults[0]}")
     return merged(tasks)

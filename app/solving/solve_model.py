@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any, Unpack
+from typing import TYPE_CHECKING, Unpack
 
 from greenshop.instances.batch.assignment_checker import AssignmentChecker
 from greenshop.instances.batch.objectives import ASSIGNMENT_OBJECTIVES
@@ -27,9 +27,12 @@ from greenshop.solvers.schedule.axes import user_model_axes
 
 from .run_to_result import solve_frame
 
+if TYPE_CHECKING:
+    from greenshop.models.algebra import Model
+
 
 def solve(
-    model: Any,
+    model: "Model",
     objectives: str | Sequence[str] | None = None,
     *,
     out: PathLike | None = None,
@@ -70,7 +73,7 @@ def solve(
 
 
 def _axes_and_grid(
-    model: Any, checker: object, names: Sequence[str], run: Run
+    model: "Model", checker: object, names: Sequence[str], run: Run
 ) -> tuple[list[Axis], Fraction]:
     """The objectives with their steps; and the step between the best starts, or 0."""
     shop = model.contract.instance

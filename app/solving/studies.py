@@ -4,13 +4,14 @@ import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import product
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import TYPE_CHECKING, Unpack
 
 from greenshop.instances.batch.data import BatchShop
 from greenshop.instances.batch.objectives import PROFIT, TIME, UNIT_CARBON
 from greenshop.instances.errors import InputError, listing
 from greenshop.instances.formats.storage.files import PathLike
 from greenshop.instances.objective import described, objective_names
+from greenshop.instances.plain_data import Cell, OptionValue
 from greenshop.instances.schedule.checker import ScheduleChecker
 from greenshop.instances.schedule.compiled.compiler import compile_shop
 from greenshop.instances.schedule.compiled.coverage import PAPER_MODEL, TIGHT_MODEL
@@ -38,7 +39,7 @@ class Study:
     """A table of several solves, and its bar chart."""
 
     title: str
-    _rows: list[list[Any]]
+    _rows: list[list[Cell]]
     _label: str
     _bars: tuple[str, ...]
     _stacked: bool = False
@@ -70,7 +71,7 @@ class Study:
         return table_html(self.title, [], self._rows)
 
 
-def _each(options: Any, count: int) -> Any:
+def _each(options: OptionValue, count: int) -> OptionValue:
     """The run options for one of `count` solves that share the time limit."""
     refuse_unknown(options, SolveOptions)
     return pick(options, RunOptions) | {
@@ -97,7 +98,7 @@ def scenarios(
             "alpha and beta scale rated power, and this shop gives cutting or standby energy itself"
         )
         raise InputError(cause, source=label(instance))
-    rows: list[list[Any]] = [
+    rows: list[list[Cell]] = [
         [
             "scenario",
             "alpha",
@@ -146,7 +147,7 @@ def carbon_by_objective(
     each = _each(options, 2 * len(units))
     weights, points = each.pop("weights", None), each.pop("points", 6)
     bars = ("least_time_kg", "most_profit_kg", "carbon_efficiency_kg")
-    rows: list[list[Any]] = [
+    rows: list[list[Cell]] = [
         ["unit", *bars, "saved_against_time", "saved_against_profit", "proven"]
     ]
     for name in units:
@@ -175,9 +176,11 @@ def _fitting_formulations(shop: Shop, objective: str | None) -> tuple[str, list[
 
     ScheduleChecker(shop).require(names := objective_names(objective or MAKESPAN.name))
     compiled = compile_shop(shop, described(names, SCHEDULE_OBJECTIVES))
-    if keys := TIGHT_MODEL.refused_keys(compiled):
+    keys = TIGHT_MODEL.refused_keys(compiled)
+    if keys:
         return f"Formulations (the others have no {listing(keys)})", [TIME_INDEXED]
-    if keys := PAPER_MODEL.refused_keys(compiled):
+    keys = PAPER_MODEL.refused_keys(compiled)
+    if keys:
         return f"Formulations (the paper's has no {listing(keys)})", ["tight"]
     return "Formulations", ["paper", "tight"]
 
@@ -199,7 +202,7 @@ def formulations(
 
     if problem == "batch":
         raise InputError("stage two has one formulation; `batch` with --method milp solves it")
-    rows: list[list[Any]] = [
+    rows: list[list[Cell]] = [
         [
             "formulation",
             "rows",
@@ -222,7 +225,8 @@ def formulations(
         model = model_of_instance(instance, problem, objective, formulation, unit, options)
         built, name = time.monotonic() - began, next(iter(model.objective))
         sign = int(model.objective[name].sense)
-        if (compiled := compile_model(model, {name: sign * model.objective[name].expr})) is None:
+        compiled = compile_model(model, {name: sign * model.objective[name].expr})
+        if compiled is None:
             raise InputError("the model has a constraint that can never hold")
         matrix = compiled.matrix
         relaxed = replace(matrix, integer=matrix.integer & False)

@@ -4,13 +4,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import product
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import TYPE_CHECKING, Unpack
 
 from greenshop.instances.errors import InputError, unknown
 from greenshop.instances.formats.storage import files
 from greenshop.instances.formats.storage.files import PathLike
 from greenshop.instances.formats.storage.rescue import Writes
 from greenshop.instances.objective import described, names_of
+from greenshop.instances.plain_data import Cell, Record
 from greenshop.options import (
     LoadOptions,
     RunOptions,
@@ -45,11 +46,11 @@ class Campaign:
     """The finished runs. `resumed` counts those that were found in the store."""
 
     objectives: tuple[str, ...]
-    records: tuple[dict[str, Any], ...]
+    records: tuple[Record, ...]
     resumed: int
     interrupted: bool
 
-    def _tables(self) -> dict[str, list[list[Any]]]:
+    def _tables(self) -> dict[str, list[list[Cell]]]:
         runs = run_rows(self.records, [_EVERY_OBJECTIVE[name] for name in self.objectives])
         return {"runs": runs, "summary": summary_rows(runs, self.objectives)}
 
@@ -57,7 +58,8 @@ class Campaign:
         """The `runs`, one to a row, or their `summary` by instance and method."""
         from pandas import DataFrame
 
-        if name not in (tables := self._tables()):
+        tables = self._tables()
+        if name not in tables:
             raise InputError(unknown("table", name, tables))
         return DataFrame(tables[name][1:], columns=tables[name][0])
 
@@ -72,7 +74,7 @@ class Campaign:
             f"{record['instance']}, {record['method']}, seed {record['seed']}: {record['error']}"
             for record in failed[:10]
         ]
-        return lines + ["Interrupted: run it again to go on."] * self.interrupted
+        return lines + (["Interrupted: run it again to go on."] if self.interrupted else [])
 
     def __str__(self) -> str:
         return "\n".join([table_text(self._tables()["summary"], 200), *self._lines()])
@@ -105,7 +107,8 @@ def bench(
     names = names_of(described(objectives or kind.default, kind.objectives))
     each = pick(options, RunOptions)
     refuse_bad_values(each, names)
-    if clash := {"method", "seed", "start", "checkpoint"} & set(each):
+    clash = {"method", "seed", "start", "checkpoint"} & set(each)
+    if clash:
         raise InputError("a campaign does not take this option", min(clash))
     progress = each.pop("progress", lambda _: None)
     workers, executor = each.pop("workers", None), each.pop("executor", None)

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from greenshop.instances.errors import InputError
+from greenshop.instances.plain_data import GivenOptions, GivenSolutions, Record
 from greenshop.problems import AnyRow, Instance
 from greenshop.reading.given_solutions import claims_of
 from greenshop.results.result import Result
@@ -21,24 +22,24 @@ from .run_store import was_cut_short
 TRIES = 3  # for a run whose worker dies
 
 
-Method = str | Callable[[Any, int], Any]
+Method = str | Callable[[Any, int], GivenSolutions]
 
 
 class CampaignJob(NamedTuple):
     """One run to do, and the file that is to hold it."""
 
-    head: dict[str, Any]  # the instance's and method's names, and the seed
+    head: Record  # the instance's and method's names, and the seed
     path: Path
     problem: str
     instance: Instance
     objectives: tuple[str, ...]
     method: Method
-    options: dict[str, Any]
+    options: GivenOptions
 
 
 def outcomes(
     jobs: Sequence[CampaignJob], pool: Pool, stopped: Callable[[], bool], closed: Callable[[], bool]
-) -> Iterator[tuple[CampaignJob, dict[str, Any]]]:
+) -> Iterator[tuple[CampaignJob, Record]]:
     """Each job's outcome as it comes. One that may have killed its worker runs again alone.
 
     Once `closed`, no job starts. Once `stopped`, no outcome counts, since it may be cut short.
@@ -47,11 +48,12 @@ def outcomes(
         for job in jobs:
             if stopped() or closed():
                 return
-            if not was_cut_short(outcome := _run(job)) and not stopped():
+            outcome = _run(job)
+            if not was_cut_short(outcome) and not stopped():
                 yield job, outcome
         return
     waiting, deaths = deque(jobs), Counter[Path]()
-    running: dict[Future[dict[str, Any]], CampaignJob] = {}
+    running: dict[Future[Record], CampaignJob] = {}
     while (running or (waiting and not closed())) and not stopped():
         while waiting and len(running) < pool.width and not closed():
             if running and any(deaths[job.path] for job in (waiting[0], *running.values())):
@@ -71,7 +73,7 @@ def outcomes(
                 yield job, future.result()
 
 
-def _run(job: CampaignJob) -> dict[str, Any]:
+def _run(job: CampaignJob) -> Record:
     began, seed = time.monotonic(), job.head["seed"]
     try:
         if isinstance(job.method, str):
@@ -89,7 +91,7 @@ def _run(job: CampaignJob) -> dict[str, Any]:
         return {"seconds": round(time.monotonic() - began, 3), "error": text, "result": None}
 
 
-def _checked(job: CampaignJob, found: Any) -> Result[AnyRow]:
+def _checked(job: CampaignJob, found: GivenSolutions) -> Result[AnyRow]:
     """A user's solutions as a result. They prove nothing, and must all pass the check."""
     points, checkers = [], Checkers()
     for claim in claims_of(found, job.instance, job.problem).claims:

@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any, Unpack, cast
+from typing import Unpack, cast
 
 from greenshop.instances.batch.data import BatchShop
 from greenshop.instances.batch.sub_batch_checker import SubBatchChecker
@@ -14,6 +14,7 @@ from greenshop.instances.formats.series.downloads import with_series
 from greenshop.instances.formats.series.units import INTENSITIES, PRICES
 from greenshop.instances.formats.storage import files
 from greenshop.instances.numbers import exact
+from greenshop.instances.plain_data import GivenSolutions, Json, OptionValue, Record
 from greenshop.instances.shop.data import Shop
 from greenshop.instances.solution import Checker
 from greenshop.options import LoadOptions, pick, reading_of, refuse_unknown, with_mapping
@@ -45,7 +46,7 @@ class Check:
     def __str__(self) -> str:
         lines, count = list(self.notes), len(self.values)
         for n, (faults, values) in enumerate(zip(self.violations, self.values), 1):
-            start = f"point {n}: " * (count > 1)
+            start = f"point {n}: " if count > 1 else ""
             lines += [f"{start}{fault}" for fault in faults]
             if not faults and count <= 30:
                 lines.append(
@@ -84,7 +85,8 @@ def judge(
     checker, known = checkers[units], PROBLEMS[problem].objectives
     if claim.assignment and isinstance(instance, BatchShop):
         checker = cast(Checker[AnyRow], SubBatchChecker(instance, claim.assignment))
-    if faults := checker.violations(claim.rows):
+    faults = checker.violations(claim.rows)
+    if faults:
         return list(faults), {}
     names = [name for name in known if name in (*PROBLEMS[problem].plain, *wanted, *claim.values)]
     values = checker.values(claim.rows, names)
@@ -98,7 +100,7 @@ def judge(
     return faults, values
 
 
-def check(instance: Source, solution: Any, **options: Unpack[LoadOptions]) -> Check:
+def check(instance: Source, solution: GivenSolutions, **options: Unpack[LoadOptions]) -> Check:
     """Check solutions and recompute their values, with no model or heuristic code.
 
     `solution` is a result file, an .ippssol, .csv or .xlsx file, a `Result`, a `Point`, or rows.
@@ -110,9 +112,11 @@ def check(instance: Source, solution: Any, **options: Unpack[LoadOptions]) -> Ch
     shop = _first_reading(instance, solution, given)
     found = claims_of(solution, shop, reading=reading_of(given))
     with files.naming(label(solution)):
-        if recorded := _recorded(found.settings, given, label(instance)):
+        recorded = _recorded(found.settings, given, label(instance))
+        if recorded:
             shop = _load_again(instance, recorded, given)
-        if held := [key for key in _SERIES if key in found.settings and key not in given]:
+        held = [key for key in _SERIES if key in found.settings and key not in given]
+        if held:
             shop = _with_held_series(shop, found.instance, held)
     if found.problem is None and found.claims:
         raise InputError("it holds values only, which `compare` takes", source=label(solution))
@@ -130,7 +134,7 @@ def check(instance: Source, solution: Any, **options: Unpack[LoadOptions]) -> Ch
     )
 
 
-def _with_held_series(shop: Instance, document: Any, flags: Sequence[str]) -> Instance:
+def _with_held_series(shop: Instance, document: Json, flags: Sequence[str]) -> Instance:
     """The shop with what a result holds of the files that it was solved with."""
     if not isinstance(shop, Shop):
         return shop
@@ -142,7 +146,7 @@ def _with_held_series(shop: Instance, document: Any, flags: Sequence[str]) -> In
     return with_series(shop, series, horizon)
 
 
-def _first_reading(instance: Source, solution: Any, given: Any) -> Instance:
+def _first_reading(instance: Source, solution: GivenSolutions, given: OptionValue) -> Instance:
     """A file with dates may be unreadable without the calendar that a result records."""
     try:
         return load(instance, **given)
@@ -156,9 +160,11 @@ def _first_reading(instance: Source, solution: Any, given: Any) -> Instance:
     return _load_again(instance, recorded, given)
 
 
-def _recorded(settings: Mapping[str, Any], given: Mapping[str, Any], source: str) -> Any:
+def _recorded(
+    settings: Mapping[str, Json], given: Mapping[str, OptionValue], source: str
+) -> OptionValue:
     """The options that a result records, for an instance that is read afresh."""
-    kinds: dict[str, Any] = {
+    kinds: Record = {
         "profile": str,
         "jobs": str | list,
         "alpha": int | float,
@@ -176,7 +182,9 @@ def _recorded(settings: Mapping[str, Any], given: Mapping[str, Any], source: str
     }
 
 
-def _load_again(instance: Source, recorded: Mapping[str, Any], given: Any) -> Instance:
+def _load_again(
+    instance: Source, recorded: Mapping[str, OptionValue], given: OptionValue
+) -> Instance:
     """A recorded condition may have been for a series, which is not read again, or the instance
     may have been converted since. So it need not find its column."""
     mapping = read_mapping(given.get("mapping", {}))

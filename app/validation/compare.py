@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import TYPE_CHECKING, Unpack
 
 from greenshop.instances.batch.data import BatchShop
 from greenshop.instances.errors import InputError, listing
@@ -12,6 +12,7 @@ from greenshop.instances.formats.storage import files
 from greenshop.instances.formats.storage.files import PathLike
 from greenshop.instances.formats.storage.rescue import save_or_rescue
 from greenshop.instances.objective import objective_names
+from greenshop.instances.plain_data import Cell, GivenSolutions, OptionValue, Record
 from greenshop.instances.plan.objectives import PLAN_OBJECTIVES
 from greenshop.instances.schedule.compiled.time_grid import step_remark
 from greenshop.instances.schedule.objectives import SCHEDULE_OBJECTIVES
@@ -79,14 +80,15 @@ class Comparison:
                 "the other figures are against what was found."
             ]
             lines += filter(None, map(_certificate, self.scores))
-        if stepped := on_steps(reference, reference.instance):
+        stepped = on_steps(reference, reference.instance)
+        if stepped:
             lines.append(step_remark(stepped))
         for candidate in self.scores:
             lines += [f"FLAG {candidate.name}: {flag}" for flag in candidate.flags]
             lines += [f"{candidate.name}: {note}" for note in candidate.notes]
         return lines
 
-    def _rows(self) -> list[list[Any]]:
+    def _rows(self) -> list[list[Cell]]:
         return [
             list(_COLUMNS),
             *([getattr(candidate, key) for key in _COLUMNS] for candidate in self.scores),
@@ -152,7 +154,7 @@ def _certificate(candidate: Score) -> str:
 
 def compare(
     instance: Source,
-    candidates: Any,
+    candidates: GivenSolutions,
     objectives: str | Sequence[str] | None = None,
     *,
     problem: str | None = None,
@@ -185,7 +187,8 @@ def compare(
             key = f"{name}, seed {seed}" if callable(candidate) and len(seeds) > 1 else name
             with files.naming(name):
                 claims = claims_of(source, shop, problem, reading_of(options))
-            if len(runs := claims.by_run()) > 1:
+            runs = claims.by_run()
+            if len(runs) > 1:
                 found |= {f"{key}, {run or 'no run named'}": runs[run] for run in runs}
             else:
                 found[key] = claims
@@ -230,14 +233,14 @@ def compare(
     return comparison
 
 
-def _named(candidates: Any) -> dict[str, Any]:
-    def is_one(item: Any) -> bool:
+def _named(candidates: GivenSolutions) -> Record:
+    def is_one(item: OptionValue) -> bool:
         return bool(label(item)) or isinstance(item, Result) or callable(item)
 
     if isinstance(candidates, Mapping) and "format" not in candidates:
         return {str(name): candidate for name, candidate in candidates.items()}
     several = isinstance(candidates, list | tuple) and candidates and all(map(is_one, candidates))
-    named: dict[str, Any] = {}
+    named: Record = {}
     for n, given in enumerate(candidates if several else [candidates], 1):
         name = label(given) or getattr(given, "__name__", f"candidate {n}")
         named[f"{name} ({n})" if name in named else name] = given
@@ -254,9 +257,7 @@ def _name_values(claim: Claim, names: Sequence[str], source: str) -> None:
         )
 
 
-def _stage_options(
-    problem: str, shop: Instance, unit: str | None, found: list[Claims]
-) -> dict[str, Any]:
+def _stage_options(problem: str, shop: Instance, unit: str | None, found: list[Claims]) -> Record:
     """The unit, or the assignment, that the first solution implies."""
     rows = next((claim.rows for claims in found for claim in claims.claims if claim.rows), None)
     if problem == "assign" and isinstance(shop, BatchShop):
@@ -276,5 +277,6 @@ def _verify(reference: AnyResult, problem: str, shop: Instance, names: Sequence[
         )
     checkers: Checkers = {}
     for point in reference.points:
-        if faults := judge(problem, shop, Claim(point.solution, point.values), checkers)[0]:
+        faults = judge(problem, shop, Claim(point.solution, point.values), checkers)[0]
+        if faults:
             raise InputError(f"it fails the check: {faults[0]}", "reference")

@@ -2,16 +2,16 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 from greenshop.instances import limits
 from greenshop.instances.errors import InputError
 from greenshop.instances.formats.storage import files
+from greenshop.instances.plain_data import Json, Record
 
 RUN_FORMAT = "greenshop-run"
 
 
-def brief(record: dict[str, Any]) -> dict[str, Any]:
+def brief(record: Record) -> Record:
     """A record without its solutions, which stay in the store."""
     result = record["result"] or {}
     kept = {key: record[key] for key in ("instance", "data", "method", "seed", "seconds", "error")}
@@ -23,12 +23,12 @@ def brief(record: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def was_cut_short(outcome: Mapping[str, Any]) -> bool:
+def was_cut_short(outcome: Mapping[str, Json]) -> bool:
     """Ctrl-C leaves an interrupted result, or else neither a result nor an error's text."""
     return bool(outcome["result"].get("interrupted") if outcome["result"] else not outcome["error"])
 
 
-def stored_run(path: Path) -> dict[str, Any] | None:
+def stored_run(path: Path) -> Record | None:
     """The run in the store, if it ran to its end."""
     if not path.exists():
         return None

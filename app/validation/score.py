@@ -91,9 +91,9 @@ def score(name: str, found: Claims, shop: Instance, reference: AnyResult) -> Sco
                 faults, values = [scope], {}
             flags += [f"solution {n}: {fault}" for fault in faults[:3]]
             checked, infeasible = checked + bool(values), infeasible + (not values)
-            if values and (own := _beaten_proof(values, reference, exact=True)):
+            if values and (beaten_proof := _beaten_proof(values, reference, exact=True)):
                 why = _off_the_steps(claim.rows, shop, reference) or "the reference is wrong"
-                flags.append(f"solution {n} passes the check, yet {own}: {why}")
+                flags.append(f"solution {n} passes the check, yet {beaten_proof}: {why}")
                 beaten = None
         if beaten:
             flags.append(f"solution {n} claims a value that beats a proof: {beaten}")
@@ -114,7 +114,8 @@ def score(name: str, found: Claims, shop: Instance, reference: AnyResult) -> Sco
 
 
 def _remarks_on(found: Claims) -> Iterator[str]:
-    if bare := sum(claim.rows is None for claim in found.claims):
+    bare = sum(claim.rows is None for claim in found.claims)
+    if bare:
         yield f"{bare} values came without a solution: they are unchecked, and certify nothing."
     for header, count in found.pooled.items():
         yield (
@@ -185,7 +186,8 @@ def on_steps(reference: AnyResult, shop: Instance | None) -> CompiledShop | None
 
 
 def _off_the_steps(rows: AnySolution, shop: Instance, reference: AnyResult) -> str | None:
-    if not (compiled := on_steps(reference, shop)):
+    compiled = on_steps(reference, shop)
+    if not compiled:
         return None
     step = compiled.time(compiled.step)
     starts = (row.start / step for row in rows_as(ScheduledOperation, rows))
@@ -200,7 +202,8 @@ def _beaten_proof(
     """What some values contradict, allowing for their rounding and the reference's resolution."""
     names = reference.objectives
     shown = ", ".join(f"{name} {values[name]:.10g}" for name in names)
-    given = minimised(values, objectives := objectives_of(reference))
+    objectives = objectives_of(reference)
+    given = minimised(values, objectives)
     worst = [value + (1e-9 * abs(value) if exact else rounding(value)) for value in given]
     steps = [
         min(reference.resolution.get(name, 0) / 4, max(PROOF_SLACK * abs(value), LEAST_SLACK))

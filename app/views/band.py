@@ -12,7 +12,8 @@ def band(result: AnyResult) -> list[Vector]:
     """The corners of one polygon, in the objectives' own units; none if nothing is open."""
     if len(result.objectives) != 2 or result.status == "optimal" or not result.points:
         return []
-    if not (bounds := bound_vectors(result)):
+    bounds = bound_vectors(result)
+    if not bounds:
         return []
     points = result.vectors()
     spans = [(min(column), max(column)) for column in zip(*points, *bounds)]

@@ -2,15 +2,18 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING
 
 from matplotlib.patches import Patch
 
 from .figure import Chart, colour, short, tidy_axes
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
 
 def draw_bars(
-    axes: Any,
+    axes: "Axes",
     names: Sequence[object],
     series: Mapping[str, Sequence[float]],
     stacked: bool,

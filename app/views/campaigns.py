@@ -3,16 +3,16 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from statistics import fmean
-from typing import Any
 
 from greenshop.heuristics.archive import Archive, rounded
 from greenshop.instances.objective import Objective, minimised
+from greenshop.instances.plain_data import Json
 from greenshop.solvers.fronts.indicators import quality
 
 from .tables import Table
 
 
-def run_rows(records: Sequence[Mapping[str, Any]], objectives: Sequence[Objective]) -> Table:
+def run_rows(records: Sequence[Mapping[str, Json]], objectives: Sequence[Objective]) -> Table:
     """One row for each run, with its best value in each objective. A front's hypervolume is a
     share of that of the best points which all the runs on its instance found together."""
     signs = {objective.name: objective.sign for objective in objectives}

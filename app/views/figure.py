@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
-from typing import Any, Self
+from typing import TYPE_CHECKING, Literal, Self
 
 import matplotlib
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -13,6 +13,11 @@ from matplotlib.figure import Figure
 
 from greenshop.instances.errors import InputError, listing
 from greenshop.instances.formats.storage import files
+
+if TYPE_CHECKING:
+    from matplotlib.artist import Artist
+    from matplotlib.axes import Axes
+    from matplotlib.typing import ColorType
 
 PICTURES = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
 _WIDE_FONTS = (
@@ -37,7 +42,8 @@ def _fonts() -> list[str]:
 
 def require_picture(path: files.PathLike) -> str:
     """A picture's format; raises if the path does not name one or cannot be written."""
-    if (suffix := Path(path).suffix.lower()) not in PICTURES:
+    suffix = Path(path).suffix.lower()
+    if suffix not in PICTURES:
         raise InputError(f"a chart's name should end in {listing(PICTURES)}", source=str(path))
     files.require_writable(path)
     return suffix[1:]
@@ -68,7 +74,7 @@ class Chart(Figure):
     def _repr_png_(self) -> bytes:
         return self._picture("png", 80)
 
-    def key(self, handles: Iterable[Any], labels: Iterable[str], rows: int = 24) -> None:
+    def key(self, handles: Iterable["Artist"], labels: Iterable[str], rows: int = 24) -> None:
         """A legend to the right of the axes."""
         names = [short(label) for label in labels]
         columns = -(-len(names) // rows)
@@ -90,12 +96,12 @@ def short(name: object, most: int = 32) -> str:
     return text if len(text) <= most else text[: most - 1] + "…"
 
 
-def colour(n: int) -> Any:
+def colour(n: int) -> "ColorType":
     """Twenty colours, the ten strong ones first."""
     return matplotlib.colormaps["tab20"](2 * n % 20 + n // 10 % 2)
 
 
-def tidy_axes(axes: Any, grid: str = "x") -> None:
+def tidy_axes(axes: "Axes", grid: Literal["x", "y", "both"] = "x") -> None:
     """A light grid behind the data, and no box."""
     axes.spines[["top", "right"]].set_visible(False)
     axes.grid(axis=grid, alpha=0.25)

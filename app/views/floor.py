@@ -4,10 +4,11 @@ import re
 from datetime import datetime
 from fractions import Fraction
 from functools import cache, cached_property, partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from greenshop.instances.formats.tables.headers import key_of
 from greenshop.instances.numbers import difference, tidy
+from greenshop.instances.plain_data import Cell, Record
 from greenshop.instances.schedule.downtime import Span
 from greenshop.instances.schedule.meter import Meter
 from greenshop.instances.schedule.neighbours import with_neighbours
@@ -62,7 +63,8 @@ class Floor:
         tolerance = meter.tolerance(self.schedule)
         for on_machine, in_job, row in with_neighbours(meter.sequence(self.schedule)):
             span = None
-            if setup := meter.neighbours.setup(on_machine, row):
+            setup = meter.neighbours.setup(on_machine, row)
+            if setup:
                 stretches = meter.hours.last_work_before(row.machine, row.start, setup, tolerance)
                 span = tidy(stretches[0][0]), tidy(stretches[-1][1])
             work.append(Work(row, tidy(setup), span, in_job.machine if in_job else None))
@@ -77,7 +79,8 @@ class Floor:
             start = min(row.start for row in by_job[name])
             end = self.meter.neighbours.job_end(by_job[name])
             spans[name] = JobSpan(start, end, None, None)
-            if (due := self.shop.timetable.dates_of(name).due) is not None:
+            due = self.shop.timetable.dates_of(name).due
+            if due is not None:
                 lateness = overruns[name][1] or min(0, difference(end, float(due)))
                 spans[name] = JobSpan(start, end, tidy(float(due)), tidy(lateness))
         return spans
@@ -86,7 +89,7 @@ class Floor:
         """A time for a table: as a date, where there is a calendar."""
         return None if time is None else self._date(time) or tidy(float(time))
 
-    def dispatch_table(self) -> list[list[Any]]:
+    def dispatch_table(self) -> list[list[Cell]]:
         """Machine by machine, what to do in which order."""
         unit, keys = self.shop.time_unit, self.shop.timed_keys
         following = {
@@ -94,7 +97,7 @@ class Floor:
             for _, before, row in with_neighbours(work.row for work in self.work)
             if before
         }
-        queues: dict[str, list[dict[str, Any]]] = {name: [] for name in self.shop.machines}
+        queues: dict[str, list[Record]] = {name: [] for name in self.shop.machines}
         for row, setup, span, comes_from in self.work:
             time = self.meter.operation(row).machines[row.machine] or 0
             record = {"machine": row.machine, "position": len(queues[row.machine]) + 1}
@@ -116,34 +119,34 @@ class Floor:
         records = [record for queue in queues.values() for record in queue]
         return [list(records[0]), *(list(record.values()) for record in records)]
 
-    def jobs_table(self) -> list[list[Any]]:
+    def jobs_table(self) -> list[list[Cell]]:
         """Each job's dates and lateness, the latest first."""
         header = ["job", "release", "start", "end", "due", "deadline", "weight"]
-        rows: list[list[Any]] = [[*header, f"lateness_{self.shop.time_unit}", "late"]]
-        for name, job in sorted(self.jobs.items(), key=lambda own: _by_lateness(own[1])):
+        rows: list[list[Cell]] = [[*header, f"lateness_{self.shop.time_unit}", "late"]]
+        for name, job in sorted(self.jobs.items(), key=lambda item: _by_lateness(item[1])):
             release, due, deadline = self.shop.timetable.dates_of(name)
             moments = map(self.moment, (release, job.start, job.end, due, deadline))
             weight = tidy(self.shop.job_named[name].weight)
             rows.append([name, *moments, weight, job.lateness, job.is_late])
         return rows
 
-    def dispatch_sheets(self) -> dict[str, list[list[Any]]]:
+    def dispatch_sheets(self) -> dict[str, list[list[Cell]]]:
         """A sheet for each machine, under a name that a workbook takes."""
         header, *rows = table = self.dispatch_table()
-        by_machine: dict[str, list[list[Any]]] = {}
+        by_machine: dict[str, list[list[Cell]]] = {}
         for row in rows:
             by_machine.setdefault(row[0], [header]).append(row)
         if len(by_machine) > MOST_SHEETS:
             return {"dispatch": table}
         sheets, taken = {}, set()
-        for machine, own in by_machine.items():
+        for machine, machine_rows in by_machine.items():
             name = stem = "dispatch " + re.sub(r"[\\/?*:\[\]']|[^\0-\uffff]", "-", machine)
             count = 1
             while key_of(name := name[:SHEET_NAME_LENGTH]) in taken:
                 ending = f" ({(count := count + 1)})"
                 name = stem[: SHEET_NAME_LENGTH - len(ending)] + ending
             taken.add(key_of(name))
-            sheets[name] = own
+            sheets[name] = machine_rows
         return sheets
 
 

@@ -1,13 +1,17 @@
 """Fronts: a scatter plot for two objectives, and parallel coordinates for more."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from greenshop.instances.plain_data import Record
 from greenshop.results.result_data import AnyResult
 
 from .band import band
 from .figure import Chart, colour, short, tidy_axes
 from .summary import headline, shown, titled
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 Values = Sequence[Mapping[str, float]]
 GREEN, GREY, GOLD, BAND = "#1b7f4b", "#6b7280", "#e8a000", "#cfe3f5"
@@ -19,7 +23,7 @@ def front_chart(result: AnyResult, others: Mapping[str, Values] | None = None) -
     chart, names = Chart(8.5, 4.8), result.objectives
     axes = chart.subplots()
     size = 6 if len(result.points) < 80 else 3
-    sets: list[tuple[str, Values, dict[str, Any]]] = [
+    sets: list[tuple[str, Values, Record]] = [
         (
             "proven",
             [point.values for point in result.points if point.proven],
@@ -61,7 +65,8 @@ def front_chart(result: AnyResult, others: Mapping[str, Values] | None = None) -
             )[0]
             for n, (_, values, style) in enumerate(sets)
         ]
-        if outline := band(result):
+        outline = band(result)
+        if outline:
             handles += axes.fill(*zip(*outline), color=BAND, lw=0, zorder=1)
             labels.append("not ruled out")
         axes.set_xlabel(titled(result, names[0]))
@@ -80,7 +85,7 @@ def front_chart(result: AnyResult, others: Mapping[str, Values] | None = None) -
 
 
 def _parallel(
-    axes: Any, result: AnyResult, sets: Sequence[tuple[str, Values, dict[str, Any]]]
+    axes: "Axes", result: AnyResult, sets: Sequence[tuple[str, Values, Record]]
 ) -> list[Any]:
     names = result.objectives
     columns = [[point[name] for _, values, _ in sets for point in values] or [0] for name in names]

@@ -1,17 +1,23 @@
 """The Gantt chart: machines over time; under them the jobs against their due dates, and power."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import TYPE_CHECKING
 
 from matplotlib.collections import PolyCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
+from greenshop.instances.plain_data import OptionValue
 from greenshop.results.result_data import AnyPoint, AnyResult
 
 from .figure import Chart, colour, short, tidy_axes
 from .power_chart import draw_power, panel_heights
 from .timeline import Timeline, timeline
+
+if TYPE_CHECKING:
+    from matplotlib.artist import Artist
+    from matplotlib.axes import Axes
+    from matplotlib.typing import ColorType
 
 WIDTH, CROWDED_WIDTH = 11, 18  # in inches
 CROWDED_BARS = 600
@@ -26,7 +32,8 @@ def gantt_chart(result: AnyResult, point: AnyPoint, title: str, with_power: bool
     view = timeline(result, point, with_power)
     groups, crowded = view.groups, len(view.bars) >= CROWDED_BARS
     heights = [min(1.4 + 0.36 * max(len(view.lanes), 0.45 * min(len(groups), MOST_COLOURS)), 40)]
-    heights += [0.5 + 0.16 * min(len(groups), MOST_NAMED_JOBS)] * bool(view.jobs)
+    if view.jobs:
+        heights.append(0.5 + 0.16 * min(len(groups), MOST_NAMED_JOBS))
     heights += panel_heights(view.power)
     chart = Chart(CROWDED_WIDTH if crowded else WIDTH, sum(heights))
     panels = chart.subplots(len(heights), sharex=True, squeeze=False, height_ratios=heights)[:, 0]
@@ -35,7 +42,7 @@ def gantt_chart(result: AnyResult, point: AnyPoint, title: str, with_power: bool
     if view.jobs:
         _draw_jobs(panels[1], view)
     below = panels[1 + bool(view.jobs) :]
-    of_power = draw_power(below, view.power, view.until) if view.power else []
+    of_power = draw_power(list(below), view.power, view.until) if view.power else []
     if view.clock:
         ticks = view.clock.ticks(0, view.until, int(chart.get_figwidth()))
         panels[-1].set_xticks([time for time, _ in ticks], [label for _, label in ticks])
@@ -48,7 +55,9 @@ def gantt_chart(result: AnyResult, point: AnyPoint, title: str, with_power: bool
     return chart
 
 
-def _boxes(axes: Any, spans: Iterable[tuple[int, float, float]], half: float, **style: Any) -> None:
+def _boxes(
+    axes: "Axes", spans: Iterable[tuple[int, float, float]], half: float, **style: OptionValue
+) -> None:
     corners = [
         [(start, y - half), (end, y - half), (end, y + half), (start, y + half)]
         for y, start, end in spans
@@ -58,13 +67,13 @@ def _boxes(axes: Any, spans: Iterable[tuple[int, float, float]], half: float, **
         axes.add_collection(PolyCollection(corners, **style))
 
 
-def _colour_of(view: Timeline, group: int) -> Any:
+def _colour_of(view: Timeline, group: int) -> "ColorType":
     if view.jobs and len(view.groups) > MOST_COLOURS:
         return LATE if view.jobs[group].is_late else ON_TIME
     return colour(group)
 
 
-def _draw_machines(axes: Any, view: Timeline, inches: float) -> None:
+def _draw_machines(axes: "Axes", view: Timeline, inches: float) -> None:
     bars, edge = view.bars, 0.6 if len(view.bars) < CROWDED_BARS else 0.2
     fills = [_colour_of(view, bar.group) for bar in bars]
     spans = [(bar.lane, bar.start, bar.end) for bar in bars]
@@ -73,7 +82,7 @@ def _draw_machines(axes: Any, view: Timeline, inches: float) -> None:
     if view.off:
         lanes, _, starts, ends, _ = zip(*view.off)
         axes.hlines(lanes, starts, ends, SETUP, ":", linewidth=1)
-    pauses = [(lane, *span) for lane, own in enumerate(view.downtime) for span in own]
+    pauses = [(lane, *span) for lane, spans in enumerate(view.downtime) for span in spans]
     _boxes(axes, pauses, 0.5, facecolors=DOWN, alpha=0.85)
     if view.jobs and len(view.groups) <= MOST_COLOURS:
         late = (span for span, bar in zip(spans, bars) if view.jobs[bar.group].is_late)
@@ -84,16 +93,16 @@ def _draw_machines(axes: Any, view: Timeline, inches: float) -> None:
             label = view.groups[bar.group]
         if (bar.end - bar.start) / view.until * inches > LETTER_WIDTH * len(label) + 0.04:
             middle, pauses_there = (bar.start + bar.end) / 2, view.downtime[bar.lane :][:1]
-            if not any(start < middle < end for own in pauses_there for start, end in own):
+            if not any(start < middle < end for spans in pauses_there for start, end in spans):
                 axes.text(middle, bar.lane, label, ha="center", va="center", fontsize=7)
     axes.set_yticks(range(len(view.lanes)), [short(lane) for lane in view.lanes])
     axes.set(ylim=(len(view.lanes) - 0.4, -0.6), ylabel="machine")
     tidy_axes(axes)
 
 
-def _draw_jobs(axes: Any, view: Timeline) -> None:
+def _draw_jobs(axes: "Axes", view: Timeline) -> None:
     """Each job from its start to its end, by due date, and in red from when it was due."""
-    order = sorted(enumerate(view.jobs), key=lambda own: (own[1].due is None, own[1].due or 0))
+    order = sorted(enumerate(view.jobs), key=lambda item: (item[1].due is None, item[1].due or 0))
     rows, named = list(enumerate(job for _, job in order)), len(order) <= MOST_NAMED_JOBS
     fills = [colour(group) if len(order) <= MOST_COLOURS else ON_TIME for group, _ in order]
     _boxes(axes, ((y, job.start, job.end) for y, job in rows), 0.35, facecolors=fills, alpha=0.6)
@@ -111,10 +120,10 @@ def _draw_jobs(axes: Any, view: Timeline) -> None:
     tidy_axes(axes)
 
 
-def _add_key(chart: Chart, view: Timeline, what: str, more: list[tuple[Any, str]]) -> None:
+def _add_key(chart: Chart, view: Timeline, what: str, more: list[tuple["Artist", str]]) -> None:
     few = len(view.groups) <= MOST_COLOURS
     named = enumerate(view.groups if few else ())
-    entries: list[tuple[Any, str]] = [
+    entries: list[tuple[Artist, str]] = [
         (Patch(color=colour(n), alpha=0.85), name) for n, name in named
     ]
     marks = [

@@ -40,7 +40,9 @@ def network_chart(shop: Shop, rows: Sequence[Placed], title: str) -> Chart:
     heights = [1.5 + max(y for _, y in places.values()) for _, places in layouts]
     depth = 1 + max(x for _, places in layouts for x, _ in places.values())
     chart = Chart(min(max(7, 1.25 * depth), 40), min(0.5 + 0.62 * sum(heights), 120))
-    chart.suptitle(title + f" (first {MOST_JOBS} jobs)" * (len(shop.jobs) > MOST_JOBS), fontsize=11)
+    chart.suptitle(
+        title + (f" (first {MOST_JOBS} jobs)" if len(shop.jobs) > MOST_JOBS else ""), fontsize=11
+    )
     panels = chart.subplots(len(jobs), squeeze=False, height_ratios=heights)[:, 0]
     for axes, job, (graph, places), height in zip(panels, jobs, layouts, heights):
         chosen = {
@@ -51,9 +53,10 @@ def network_chart(shop: Shop, rows: Sequence[Placed], title: str) -> Chart:
         for i, place in places.items():
             lines = [short(job.operations[i].name, 14)]
             lines += [f"#{chosen[i][0]} on {short(chosen[i][1], 8)}"] if i in chosen else []
-            lines += [
-                "or " + ", ".join(f"{c + 1}.{b + 1}" for c, b in job.network.homes[i][:3])
-            ] * bool(job.network.homes[i])
+            if job.network.homes[i]:
+                lines.append(
+                    "or " + ", ".join(f"{c + 1}.{b + 1}" for c, b in job.network.homes[i][:3])
+                )
             box = {
                 "boxstyle": "round,pad=0.3",
                 "fc": "#dcf3e5" if i in chosen else "white",

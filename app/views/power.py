@@ -1,9 +1,10 @@
 """A schedule's power over time, with the price, the intensity and the cap."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from greenshop.instances.numbers import exact, tidy
+from greenshop.instances.plain_data import Cell
 from greenshop.instances.schedule.draws import CUTTING, power_over_time
 from greenshop.instances.schedule.meter import Meter
 from greenshop.instances.schedule.rows import Schedule
@@ -42,15 +43,19 @@ def power_lines(meter: Meter, schedule: Schedule, until: float) -> PowerLines:
     )
 
 
-def power_table(meter: Meter, schedule: Schedule) -> list[list[Any]]:
+def power_table(meter: Meter, schedule: Schedule) -> list[list[Cell]]:
     """A row for each moment at which one of the lines changes."""
     lines = power_lines(meter, schedule, max(row.end for row in schedule))
     names = ("running_kw", "total_kw", *SERIES_KEYS)
     changes = {name: dict(line) for name, line in zip(names, lines) if line}
     has_dates = meter.shop.calendar.begins is not None
-    values, rows = dict[str, float](), list[list[Any]]()
-    for moment in sorted({moment for own in changes.values() for moment in own}):
-        values |= {name: own[moment] for name, own in changes.items() if moment in own}
+    values, rows = dict[str, float](), list[list[Cell]]()
+    for moment in sorted({moment for by_moment in changes.values() for moment in by_moment}):
+        values |= {
+            name: by_moment[moment] for name, by_moment in changes.items() if moment in by_moment
+        }
         if not rows or rows[-1][1 + has_dates :] != [*values.values()]:
-            rows.append([moment, *[local_date(meter.shop, moment)] * has_dates, *values.values()])
-    return [["from", *["from_date"] * has_dates, *changes], *rows]
+            rows.append(
+                [moment, *([local_date(meter.shop, moment)] if has_dates else []), *values.values()]
+            )
+    return [["from", *(["from_date"] if has_dates else []), *changes], *rows]

@@ -1,9 +1,14 @@
 """The panels of power and rates, under a Gantt chart."""
 
-from typing import Any
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from .figure import tidy_axes
 from .power import Line, PowerLines
+
+if TYPE_CHECKING:
+    from matplotlib.artist import Artist
+    from matplotlib.axes import Axes
 
 RUNNING, STANDBY, CAP, PRICE, INTENSITY = "#627d98", "#cbd2d9", "#c0262d", "#d9822b", "#1b7f4b"
 POWER_INCHES, RATES_INCHES = 1.7, 1.3
@@ -19,9 +24,12 @@ def _corners(line: Line, until: float) -> tuple[list[float], list[float]]:
     return [*moments, max(until, moments[-1])], [*values, values[-1]]
 
 
-def draw_power(panels: Any, lines: PowerLines, until: float) -> list[tuple[Any, str]]:
+def draw_power(
+    panels: Sequence["Axes"], lines: PowerLines, until: float
+) -> list[tuple["Artist", str]]:
     """Returns the entries for the chart's key."""
-    axes, key = panels[0], []
+    axes = panels[0]
+    key: list[tuple[Artist, str]] = []
     for line, fill, label in (
         (lines.total, STANDBY, "standby"),
         (lines.running, RUNNING, "running"),
@@ -40,7 +48,7 @@ def draw_power(panels: Any, lines: PowerLines, until: float) -> list[tuple[Any, 
         (lines.price, PRICE, "price", "price per kWh"),
         (lines.intensity, INTENSITY, "intensity", "kg CO2e per kWh"),
     ]
-    for n, (line, shade, label, unit) in enumerate(own for own in rates if own[0]):
+    for n, (line, shade, label, unit) in enumerate(rate for rate in rates if rate[0]):
         axes = panels[1].twinx() if n else panels[1]
         key.append((axes.step(*_corners(line, until), where="post", color=shade)[0], label))
         axes.set_ylabel(unit, color=shade, fontsize=9)

@@ -3,12 +3,12 @@
 import json
 from html import escape
 from importlib.resources import files as package_files
-from typing import Any
 
 from greenshop.instances.batch.objectives import UNIT_CARBON
 from greenshop.instances.errors import InputError
 from greenshop.instances.formats.storage import files
 from greenshop.instances.formats.storage.files import PathLike
+from greenshop.instances.plain_data import Cell, Record
 from greenshop.instances.plan.objectives import PLAN_CARBON
 from greenshop.instances.schedule.objectives import CARBON
 from greenshop.problems import checker_for
@@ -52,9 +52,9 @@ def write_report(result: AnyResult, out: PathLike) -> None:
     files.write_file(out, start + escape(headline(result)) + middle + embedded + end)
 
 
-def _point(result: AnyResult, n: int) -> dict[str, Any]:
+def _point(result: AnyResult, n: int) -> Record:
     point, tables = result.points[n], PointView(result, n)
-    data: dict[str, Any] = {
+    data: Record = {
         "number": n + 1,
         "values": [point.values[name] for name in result.objectives],
         "proven": point.proven,
@@ -64,7 +64,8 @@ def _point(result: AnyResult, n: int) -> dict[str, Any]:
         "tables": {},
     }
     if result.problem in ("schedule", "batch"):
-        data["gantt"] = (view := timeline(result, point))._asdict()
+        view = timeline(result, point)
+        data["gantt"] = view._asdict()
         if view.jobs:
             data["tables"]["Jobs, the latest first"] = _as_text(tables.table("jobs"))
     wanted = {
@@ -79,7 +80,7 @@ def _point(result: AnyResult, n: int) -> dict[str, Any]:
     return data
 
 
-def _as_text(rows: list[list[Any]]) -> list[list[str]]:
+def _as_text(rows: list[list[Cell]]) -> list[list[str]]:
     return [[shown(cell) for cell in row] for row in rows]
 
 

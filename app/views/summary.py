@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from datetime import datetime
 from statistics import fmean
-from typing import Any
 
 from rich.cells import cell_len
 
 from greenshop.instances.errors import listing, printable
 from greenshop.instances.formats.html import html_card, html_table
+from greenshop.instances.plain_data import Cell
 from greenshop.instances.schedule.objectives import CARBON
 from greenshop.instances.shop.data import Shop
 from greenshop.problems import PROBLEMS, Instance
@@ -20,7 +20,8 @@ from .tables import PointView, Table, floor_of, table
 
 def unit_of(result: AnyResult, name: str) -> str:
     """An objective's unit."""
-    if (objective := PROBLEMS[result.problem].objectives.get(name)) is None:
+    objective = PROBLEMS[result.problem].objectives.get(name)
+    if objective is None:
         return ""
     if objective.is_shop_time:
         return result.instance.time_unit if isinstance(result.instance, Shop) else ""
@@ -37,12 +38,12 @@ def titled(result: AnyResult, name: str) -> str:
     return with_unit(name, unit_of(result, name))
 
 
-def shown(value: Any) -> str:
+def shown(value: Cell) -> str:
     """A cell as text."""
     if isinstance(value, bool):
         return "yes" if value else ""
     if isinstance(value, datetime):
-        return f"{value:%a %Y-%m-%d %H:%M}" + f":{value:%S}" * bool(value.second)
+        return f"{value:%a %Y-%m-%d %H:%M}" + (f":{value:%S}" if value.second else "")
     if isinstance(value, float):
         return (
             f"{value:.0f}"
@@ -54,7 +55,7 @@ def shown(value: Any) -> str:
     return "" if value is None else str(value)
 
 
-def table_text(rows: Sequence[Sequence[Any]], most: int = 40, keep: int | None = None) -> str:
+def table_text(rows: Sequence[Sequence[Cell]], most: int = 40, keep: int | None = None) -> str:
     """Aligned columns, without the empty ones. At most `most` rows show, `keep` among them."""
     body, hidden = list(rows[1:]), max(0, len(rows) - 1 - most)
     if hidden:
@@ -72,7 +73,7 @@ def table_text(rows: Sequence[Sequence[Any]], most: int = 40, keep: int | None =
             pads = [" " * (width - cell_len(cell)) for cell in cells]
             columns.append([pad + cell if right else cell + pad for cell, pad in zip(cells, pads)])
     lines = ["  ".join(line).rstrip() for line in zip(*columns)]
-    more = [f"({len(body)} of {len(rows) - 1} rows; --out writes them all)"] * bool(hidden)
+    more = [f"({len(body)} of {len(rows) - 1} rows; --out writes them all)"] if hidden else []
     return "\n".join(lines + more)
 
 
@@ -100,7 +101,8 @@ def headline(result: AnyResult) -> str:
     name = result.objectives[0]
     value = result.points[0].values[name]
     text = f"{start}{result.status}: {name} {shown(value)} {unit_of(result, name)}".rstrip()
-    text += f" ({value / 3600:.2f} h)" * (result.problem == "batch")
+    if result.problem == "batch":
+        text += f" ({value / 3600:.2f} h)"
     if result.gap is not None:
         text += f", bound {shown(result.bounds[name])}, gap {result.gap:.2%}"
     return text
@@ -127,7 +129,7 @@ def what_was_read(instance: Instance) -> str:
 def _rules_read(shop: Shop) -> str:
     begins, keys = local_date(shop, 0), [key for key in shop.timed_keys if key != "calendar"]
     since = f" from {shown(begins)} {shop.calendar.zone or ''}".rstrip() if begins else ""
-    return since + f"; with {', '.join(keys)}" * bool(keys)
+    return since + (f"; with {', '.join(keys)}" if keys else "")
 
 
 def _late_jobs(result: AnyResult) -> list[str]:
@@ -189,7 +191,7 @@ def facts(result: AnyResult) -> list[str]:
             )
     lines += [*_mean_gaps(result), *_one_machine_at_a_time(result), *result.notes]
     if "total" in result.timings:
-        start = f", warm start {result.warm_start}" * (result.warm_start != "unused")
+        start = f", warm start {result.warm_start}" if result.warm_start != "unused" else ""
         lines.append(
             f"Method {result.settings.get('method')}{start}, {result.timings['total']:.1f} s."
         )
@@ -199,7 +201,9 @@ def facts(result: AnyResult) -> list[str]:
 def _mean_gaps(result: AnyResult) -> list[str]:
     if result.status == "optimal" or not (gaps := [p.gaps for p in result.points if p.gaps]):
         return []
-    means = (f"{name} {fmean(own[name] for own in gaps):.1%}" for name in result.objectives)
+    means = (
+        f"{name} {fmean(of_point[name] for of_point in gaps):.1%}" for name in result.objectives
+    )
     return [f"Mean gaps to the bound front, each at no loss elsewhere: {', '.join(means)}."]
 
 
@@ -247,7 +251,7 @@ def result_text(result: AnyResult) -> str:
             f"{key} {cell}" for key, cell in zip(header, worst) if isinstance(cell, str)
         )
         lines.append(f"Lowest {name.upper()}: {worst[-1]:.1%} at {where}")
-    return "\n\n".join([*blocks, *["\n".join(lines)] * bool(lines)])
+    return "\n\n".join([*blocks, *(["\n".join(lines)] if lines else [])])
 
 
 def result_html(result: AnyResult) -> str:

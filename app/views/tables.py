@@ -5,7 +5,6 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from functools import cache, cached_property, partial
 from pathlib import Path
-from typing import Any
 
 from greenshop.instances.batch.data import BatchShop
 from greenshop.instances.batch.rows import loads
@@ -15,6 +14,7 @@ from greenshop.instances.formats.grids.workbook_writer import write_workbook
 from greenshop.instances.formats.storage import files
 from greenshop.instances.formats.tables.table import Rows
 from greenshop.instances.numbers import tidy
+from greenshop.instances.plain_data import Cell
 from greenshop.instances.plan.checker import PlanChecker
 from greenshop.instances.plan.objectives import PLAN_OBJECTIVES
 from greenshop.instances.plan.rows import PlanStep
@@ -27,7 +27,7 @@ from greenshop.results.result_data import AnyPoint, AnyResult
 from .floor import Floor, local_date
 from .power import power_table
 
-Table = list[list[Any]]
+Table = list[list[Cell]]
 
 
 def point_of(result: AnyResult, position: int | None) -> AnyPoint:
@@ -70,14 +70,16 @@ class PointView:
 def _points(result: AnyResult) -> Table:
     chosen = result.recommend() if result.points else None
     has_peaks = any(point.peak_kw is not None for point in result.points)
-    saving = [name for name in result.objectives if any(name in own.saved for own in result.points)]
+    saving = [
+        name for name in result.objectives if any(name in point.saved for point in result.points)
+    ]
     rows = (
         [n + 1, *(point.values[name] for name in result.objectives), point.proven, n == chosen]
-        + [point.peak_kw] * has_peaks
+        + ([point.peak_kw] if has_peaks else [])
         + [point.saved.get(name) for name in saving]
         for n, point in enumerate(result.points)
     )
-    of_power = ["peak_kw"] * has_peaks + [f"saved_{name}" for name in saving]
+    of_power = (["peak_kw"] if has_peaks else []) + [f"saved_{name}" for name in saving]
     return [["point", *result.objectives, "proven", "recommended", *of_power], *rows]
 
 
@@ -92,7 +94,7 @@ def _bound_front(result: AnyResult) -> Table:
     return [list(names), *([bound[name] for name in names] for bound in result.bound_front)]
 
 
-def _dates_of(result: AnyResult) -> Callable[[Any], list[Any]]:
+def _dates_of(result: AnyResult) -> Callable[[Cell], list[Cell]]:
     """A function from a row to its further cells, and from None to their headers."""
     shop = result.instance
     if result.problem != "schedule" or not isinstance(shop, Shop) or not shop.calendar.begins:

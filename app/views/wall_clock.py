@@ -33,9 +33,11 @@ class WallClock(NamedTuple):
             last = min(high, until) * self.unit_seconds + offset - (until < high)
             for reading in range(int(first), int(last) + 1, step):
                 date = _A_MONDAY + timedelta(seconds=reading)
-                lines = [f"{date:%H:%M}"] * (step < DAY_SECONDS)
-                lines += [f"{date:%a} {date.day} {date:%b}"] * (date.date() != day)
-                lines += [str(date.year)] * (day is None or date.year != day.year)
+                lines = [f"{date:%H:%M}"] if step < DAY_SECONDS else []
+                if date.date() != day:
+                    lines.append(f"{date:%a} {date.day} {date:%b}")
+                if day is None or date.year != day.year:
+                    lines.append(str(date.year))
                 ticks.append(((reading - offset) / self.unit_seconds, "\n".join(lines)))
                 day = date.date()
         return ticks
@@ -54,7 +56,8 @@ def wall_clock(shop: Shop, until: float) -> WallClock | None:
 
     offsets = [(0.0, offset_at(0))]
     for day in range(0, int(until * unit) + 1, DAY_SECONDS):
-        if (offset := offset_at(day + DAY_SECONDS)) != offsets[-1][1]:
+        offset = offset_at(day + DAY_SECONDS)
+        if offset != offsets[-1][1]:
             seconds = range(day, day + DAY_SECONDS + 1)
             changed = bisect_left(seconds, True, key=lambda at: offset_at(at) != offsets[-1][1])
             offsets.append((seconds[changed] / unit, offset))

@@ -21,11 +21,13 @@ def fit(checker: AssignmentChecker, shares: Mapping[str, Mapping[str, int]]) -> 
         for step in part.steps:
             tasks, share = [], shares.get(step.name, {})
             left, weight = due, sum(share.values())
-            for machine, own in share.items():
-                if own and (pieces := (2 * left * own + weight) // (2 * weight)):
+            for machine, machine_share in share.items():
+                if machine_share and (
+                    pieces := (2 * left * machine_share + weight) // (2 * weight)
+                ):
                     tasks.append(Task(step.name, machine, pieces))
                     left -= pieces
-                weight -= own
+                weight -= machine_share
             assignment += tasks
             due = checker.passed_on(step.name, due, tasks)
     return tuple(assignment)

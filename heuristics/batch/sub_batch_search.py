@@ -196,14 +196,14 @@ class _Search:
 
     def _trade(self, order: list[Lot], a: int) -> list[Lot]:
         """Give a lot of full runs to an identical machine, perhaps for one of that machine's."""
-        lots, own = self.lots, order[a].machine
-        other = self.rng.choice(self.twins[own])
+        lots, home = self.lots, order[a].machine
+        other = self.rng.choice(self.twins[home])
         moves = {a: other}
         if self.rng.random() < self.params.exchange_chance and (
             theirs := [b for b, mate in enumerate(order) if mate.machine == other]
         ):
-            moves[self.rng.choice(theirs)] = own
-        if any(order[b].pieces % lots.capacity[own] for b in moves):
+            moves[self.rng.choice(theirs)] = home
+        if any(order[b].pieces % lots.capacity[home] for b in moves):
             return order
         traded = [
             lot._replace(machine=moves[b]) if b in moves else lot for b, lot in enumerate(order)

@@ -91,13 +91,14 @@ class HybridPlanOperators(PlainPlanOperators):
         def share(n: int, place: int) -> Vector:
             sides = (options[side] for side in (place - 1, place + 1) if 0 <= side < len(options))
             changes = sum(change[resource[n]][resource[neighbour]] for neighbour in sides)
-            return tuple([own + changes * flag for own, flag in zip(price[n], is_cost)])
+            return tuple([priced + changes * flag for priced, flag in zip(price[n], is_cost)])
 
         while improved:
             improved = False
             for place, current in enumerate(options):
                 best = share(current, place)
                 for n in job.options[self.operation[j][current]]:
-                    if covers(new := share(n, place), best) and sum(new) < sum(best) * (1 - 1e-12):
+                    new = share(n, place)
+                    if covers(new, best) and sum(new) < sum(best) * (1 - 1e-12):
                         options[place], best, improved = n, new, True
         return tuple(options)

@@ -50,8 +50,12 @@ class Mover:
         self.change = job.change * (job.is_cost @ weights)
         self.typical = float(self.change.max() + self.price.std())
         self.operation, self.resource = job.operation.tolist(), job.resource.tolist()
-        self.prices = [self.price[own.start : own.stop] for own in job.options]
-        self.resources = [job.resource[own.start : own.stop] for own in job.options]
+        self.prices = [
+            self.price[option_range.start : option_range.stop] for option_range in job.options
+        ]
+        self.resources = [
+            job.resource[option_range.start : option_range.stop] for option_range in job.options
+        ]
         self.least = [float(prices.min()) for prices in self.prices]
         self.noise = np.random.default_rng(rng.getrandbits(32))
         self._links: dict[tuple[int, int], np.ndarray] = {}
@@ -163,13 +167,15 @@ class Mover:
         operations, links = [self.operation[n] for n in options], self._links
         costs, pointers = self.prices[operations[0]], []
         for pair in zip(operations, operations[1:]):
-            if (link := links.get(pair)) is None:
+            link = links.get(pair)
+            if link is None:
                 if len(links) > MOVES.most_cached_links:
                     links.clear()
                 a, b = pair
                 link = self.change[self.resources[b][:, None], self.resources[a]]
                 links[pair] = link = link + self.prices[b][:, None]
-            pointers.append(totals := link + costs)
+            totals = link + costs
+            pointers.append(totals)
             costs = np.minimum.reduce(totals, axis=1)
         picks = [costs.argmin()]
         for totals in reversed(pointers):

@@ -60,7 +60,8 @@ def search_plans(
             mover = Mover(job, weights, rng)
 
             def move(options: list[int], mover: Mover = mover) -> tuple[float, list[int]]:
-                offer(new := mover.neighbour(options))
+                new = mover.neighbour(options)
+                offer(new)
                 return mover.cost(new), new
 
             start = min(archive.items, key=mover.cost)

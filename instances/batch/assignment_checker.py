@@ -57,7 +57,8 @@ class AssignmentChecker:
 
     def violations(self, assignment: Sequence[Task]) -> list[Violation]:
         """Every rule that the assignment breaks."""
-        if found := list(self.misplaced(assignment)):
+        found = list(self.misplaced(assignment))
+        if found:
             return found
         found = [
             Violation("duplicate", f'step "{step}" on "{machine}" is listed {count} times')
@@ -103,9 +104,9 @@ class AssignmentChecker:
         """Every objective of each unit, and its qualified pieces."""
         breakdown = {}
         for unit in self.units:
-            own = [task for task in assignment if self.shop.unit_of[task.step] == unit]
-            qualified = tidy(self._totals(own)["qualified"])
-            breakdown[unit] = self.values(own, list(ASSIGNMENT_OBJECTIVES)) | {
+            of_unit = [task for task in assignment if self.shop.unit_of[task.step] == unit]
+            qualified = tidy(self._totals(of_unit)["qualified"])
+            breakdown[unit] = self.values(of_unit, list(ASSIGNMENT_OBJECTIVES)) | {
                 "qualified": qualified
             }
         return breakdown

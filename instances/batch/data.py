@@ -104,7 +104,8 @@ class BatchShop(Data):
                     if name not in self.machines:
                         cause = unknown("machine", name, self.machines)
                         raise InputError(cause, place, subject=subject)
-                if len(units := {self.machines[name].unit for name in step.machines}) > 1:
+                units = {self.machines[name].unit for name in step.machines}
+                if len(units) > 1:
                     cause = f"its machines lie in several units: {listing(sorted(units))}"
                     raise InputError(cause, place, subject=subject)
                 if self.carry_scrap and most == 0:

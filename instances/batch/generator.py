@@ -1,9 +1,9 @@
 """A seeded generator of synthetic batch shops."""
 
 from random import Random
-from typing import Any
 
 from greenshop.instances.catalogue.generator import require_counts
+from greenshop.instances.plain_data import Record
 
 from .data import BatchShop
 
@@ -18,7 +18,7 @@ def generate_batch_shop(
     for k in range(machines):
         units.setdefault(f"U{k // 3 + 1}", []).append(f"M{k + 1}")
 
-    def step(name: str) -> dict[str, Any]:
+    def step(name: str) -> Record:
         unit = rng.choice(list(units))
         heat = unit == "U2"
         profit, carbon, time = rng.uniform(40, 100), rng.uniform(0.4, 2.5), rng.uniform(300, 600)

@@ -52,7 +52,8 @@ class SubBatchChecker:
 
     def violations(self, schedule: Sequence[SubBatch]) -> list[Violation]:
         """Every rule that the schedule breaks."""
-        if found := list(self.stage_one.misplaced(Task(*row[:3]) for row in schedule)):
+        found = list(self.stage_one.misplaced(Task(*row[:3]) for row in schedule))
+        if found:
             return found
         tasks = merged(schedule)
         found = self.stage_one.violations(tasks)
@@ -68,7 +69,8 @@ class SubBatchChecker:
                 )
                 for a, b in overlaps(rows, tolerance(max(row.end for row in rows)))
             ]
-        if misses_deadline(self.shop, makespan := makespan_of(schedule)):
+        makespan = makespan_of(schedule)
+        if misses_deadline(self.shop, makespan):
             deadline = tidy(self.shop.deadline_s or 0)
             message = f"deadline_s {deadline} is not met: the schedule ends at {makespan}"
             found.append(Violation("limit", message))
@@ -80,16 +82,17 @@ class SubBatchChecker:
         for step, machine, pieces, start, end in schedule:
             where = f'step "{step}" on "{machine}" at {start:g}'
             runs[step, machine] += shop.runs(machine, pieces)
-            if pieces < (least := min(shop.min_sub_batch, whole.get((step, machine), 1))):
+            least = min(shop.min_sub_batch, whole.get((step, machine), 1))
+            if pieces < least:
                 yield Violation("size", f"{where} has {pieces} pieces, and the least is {least}")
             if not start >= -tolerance(0):
                 yield Violation("start", f"{where} starts before time 0")
-            if not abs(end - start - (due := shop.seconds(step, machine, pieces))) <= tolerance(
-                end
-            ):
+            due = shop.seconds(step, machine, pieces)
+            if not abs(end - start - due) <= tolerance(end):
                 yield Violation("duration", f"{where} takes {due:g} s, not {end - start:g}")
         for (step, machine), pieces in whole.items():
-            if runs[step, machine] != (due := shop.runs(machine, pieces)):
+            due = shop.runs(machine, pieces)
+            if runs[step, machine] != due:
                 yield Violation(
                     "runs",
                     f'step "{step}" on "{machine}" is split into {runs[step, machine]} runs where '
@@ -108,7 +111,8 @@ class SubBatchChecker:
                     made[done.machine] += done.pieces
                 tasks = [Task(before, machine, pieces) for machine, pieces in made.items()]
                 ready = self.stage_one.passed_on(before, made.total(), tasks)
-                if (started := started + row.pieces) > ready:
+                started = started + row.pieces
+                if started > ready:
                     yield Violation(
                         "precedence",
                         f'step "{step}" has started {started} pieces at {row.start:g}, but step '

@@ -1,7 +1,6 @@
 """A batch shop as tables: steps, parts and machines, and optionally limits and settings."""
 
 from collections.abc import Mapping
-from typing import Any
 
 from greenshop.instances.errors import InputError, unknown
 from greenshop.instances.formats.grids.grid import Grid
@@ -19,6 +18,7 @@ from greenshop.instances.formats.tables.records import (
 from greenshop.instances.formats.tables.step_order import Entry, RowOrder, by_job
 from greenshop.instances.formats.tables.table import Row, Rows, Table, rows_of
 from greenshop.instances.numbers import exact, plain
+from greenshop.instances.plain_data import Json, Record
 from greenshop.instances.schema import SECONDS
 
 from .data import BatchMachine, BatchShop, Limit, RunData
@@ -34,10 +34,11 @@ def read_batch_shop(grids: Mapping[str, Grid], name: str) -> BatchShop:
         if needed not in grids:
             raise InputError(f'a batch shop needs a table named "{needed}" beside "steps"')
     machines = read_records(grids["machines"], "machine", BatchMachine, ["unit"])
-    parts: dict[str, dict[str, Any]] = {}
+    parts: dict[str, Record] = {}
     first_rows: dict[tuple[str, ...], Row] = {}
     for row in read_table(grids["parts"], ["part", "quantity"]):
-        if first_rows.setdefault((part := row.name("part"),), row) is not row:
+        part = row.name("part")
+        if first_rows.setdefault((part,), row) is not row:
             raise row.error(f'"{part}" is listed twice', "part")
         parts[part] = {"name": part, "quantity": row.number("quantity", required=True), "steps": {}}
     table = read_table(
@@ -45,10 +46,10 @@ def read_batch_shop(grids: Mapping[str, Grid], name: str) -> BatchShop:
     )
     entries = _entries(table, parts, machines)
     order = RowOrder(entries, "step", "number the steps")
-    for part, own in by_job(entries).items():
-        refuse_near_names(((entry.operation, entry.row) for entry in own), "step")
-        steps = parts[part]["steps"] = {step: {} for step in order.sequence(own)}
-        for entry in own:
+    for part, of_part in by_job(entries).items():
+        refuse_near_names(((entry.operation, entry.row) for entry in of_part), "step")
+        steps = parts[part]["steps"] = {step: {} for step in order.sequence(of_part)}
+        for entry in of_part:
             row, runs = entry.row, steps[entry.operation]
             first_rows.setdefault((part, entry.operation), row)
             if entry.machine in runs:
@@ -73,7 +74,7 @@ def read_batch_shop(grids: Mapping[str, Grid], name: str) -> BatchShop:
     return shop
 
 
-def _entries(table: Table, parts: Mapping[str, Any], machines: Mapping[str, Any]) -> list[Entry]:
+def _entries(table: Table, parts: Mapping[str, Json], machines: Mapping[str, Json]) -> list[Entry]:
     """Each machine that can do each step, with its time in seconds."""
     unit = table.units.get("time")
     if unit is None:

@@ -41,7 +41,9 @@ def requirements(shop: BatchShop, unit: str) -> list[Requirement]:
                 name = f'{key} {tidy(value)} {scope} unit "{unit}"'
                 found.append(Requirement(name, measure, value, pairs(limit.part)))
     for machine in shop.machines if shop.deadline_s else ():
-        if shop.deadline_s and (own := frozenset(pair for pair in pairs() if pair[1] == machine)):
+        if shop.deadline_s and (
+            on_machine := frozenset(pair for pair in pairs() if pair[1] == machine)
+        ):
             name = f'deadline_s {tidy(shop.deadline_s)} on machine "{machine}"'
-            found.append(Requirement(name, "time", shop.deadline_s, own))
+            found.append(Requirement(name, "time", shop.deadline_s, on_machine))
     return found

@@ -2,10 +2,10 @@
 
 from itertools import permutations
 from random import Random
-from typing import Any
 
 from greenshop.instances import limits
 from greenshop.instances.errors import InputError
+from greenshop.instances.plain_data import Record
 from greenshop.instances.shop.data import Shop
 
 
@@ -39,7 +39,7 @@ def generate_shop(
     rng = Random(seed)
     powers = {f"M{k + 1}": rng.randint(4, 28) for k in range(machines)}
     tool_names = [f"T{t + 1}" for t in range(tools or 3 * footprint)]
-    data: dict[str, Any] = {
+    data: Record = {
         "name": f"generated-{jobs}x{machines}-{seed}",
         "description": "Synthetic data.",
         "machines": {
@@ -63,9 +63,9 @@ def generate_shop(
     return Shop.from_dict(data)
 
 
-def _job(name: str, count: int, free: bool, powers: dict[str, int], rng: Random) -> dict[str, Any]:
+def _job(name: str, count: int, free: bool, powers: dict[str, int], rng: Random) -> Record:
     """A series-parallel network, in which powerful machines tend to be the fast ones."""
-    operations: list[dict[str, Any]] = []
+    operations: list[Record] = []
     choices: list[list[list[str]]] = []
 
     def block(size: int, after: list[str]) -> list[str]:
@@ -96,7 +96,7 @@ def _job(name: str, count: int, free: bool, powers: dict[str, int], rng: Random)
     return {"name": name, "operations": operations, "choices": choices}
 
 
-def _add_footprint(data: dict[str, Any], rng: Random) -> None:
+def _add_footprint(data: Record, rng: Random) -> None:
     for machine in data["machines"].values():
         kw = machine.pop("power_kw")
         machine |= {

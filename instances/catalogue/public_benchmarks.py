@@ -58,8 +58,8 @@ def find_benchmark(name: str) -> Benchmark | None:
         return _catalogue().get(next(named, "")) if family[:1].isalpha() else None
     known = [full for full in _catalogue() if full.startswith(f"{family}:")]
     for full in known:
-        own = full.partition(":")[2]
-        if key.lstrip("0") in (own, own.lstrip(ascii_lowercase).lstrip("0")):
+        short_name = full.partition(":")[2]
+        if key.lstrip("0") in (short_name, short_name.lstrip(ascii_lowercase).lstrip("0")):
             return _catalogue()[full]
     if known:
         raise InputError(unknown("benchmark", f"{family}:{key}", known))
@@ -69,21 +69,24 @@ def find_benchmark(name: str) -> Benchmark | None:
 def fetch(benchmark: Benchmark) -> Path:
     """The benchmark's file, with its checksum verified."""
     remote = (benchmark.url or benchmark.file).rpartition("/")[2]
-    if folder := os.environ.get("GREENSHOP_DATA"):
+    folder = os.environ.get("GREENSHOP_DATA")
+    if folder:
         found = [
             path
             for name in dict.fromkeys((benchmark.file, remote))
             for path in sorted([*Path(folder).glob(name), *Path(folder).glob(f"*/{name}")])
             if path.is_file()
         ]
-        if good := next((path for path in found if _intact(path, benchmark)), None):
+        good = next((path for path in found if _intact(path, benchmark)), None)
+        if good:
             return good
         if found:
             raise InputError(f"its checksum is not that of {benchmark.name}", source=str(found[0]))
     import pooch
 
     store = Path(os.environ.get("GREENSHOP_CACHE") or pooch.os_cache("greenshop"))
-    if (target := store / benchmark.file).exists() and _intact(target, benchmark):
+    target = store / benchmark.file
+    if target.exists() and _intact(target, benchmark):
         return target
     remedy = f"put the file at {target}, or in a folder that GREENSHOP_DATA names"
     if benchmark.url is None:

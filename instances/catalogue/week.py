@@ -3,11 +3,11 @@
 from datetime import datetime, timedelta
 from itertools import combinations, permutations
 from random import Random
-from typing import Any
 
 from greenshop.instances import limits
 from greenshop.instances.errors import InputError
 from greenshop.instances.formats.grids.dates import iso_text
+from greenshop.instances.plain_data import Record
 from greenshop.instances.shop.data import Shop
 
 from .generator import require_counts
@@ -40,7 +40,7 @@ def generate_week(
     mean = min(max(mean, 4 * GRAIN), LONGEST_MEAN_MINUTES)
     # The working days that all the work takes, or the longest job.
     days = mean * max(jobs * operations / machines / LOAD, 2 * operations) / (16 * 60)
-    spots = {name: (rng.randint(0, 3), rng.randint(0, 2)) for own in centres for name in own}
+    spots = {name: (rng.randint(0, 3), rng.randint(0, 2)) for centre in centres for name in centre}
     return Shop.from_dict(
         {
             "name": f"week-{jobs}x{machines}-{seed}",
@@ -73,8 +73,8 @@ def _after_days(days: float) -> datetime:
     return BEGINS + timedelta(days=whole // 5 * 7 + whole % 5, hours=int(16 * (days - whole)))
 
 
-def _machine(name: str, days: float, rng: Random) -> dict[str, Any]:
-    machine: dict[str, Any] = {
+def _machine(name: str, days: float, rng: Random) -> Record:
+    machine: Record = {
         "power_kw": round(CENTRES[name.split()[0]] * rng.uniform(0.7, 1.4)),
         "shifts": rng.choice((TWO_SHIFTS, TWO_SHIFTS, TWO_SHIFTS, THREE_SHIFTS)),
     }
@@ -100,8 +100,8 @@ def _travel(spots: dict[str, tuple[int, int]]) -> dict[str, dict[str, int]]:
 
 def _job(
     j: int, count: int, centres: list[list[str]], mean: float, days: float, rng: Random
-) -> dict[str, Any]:
-    family, operations = rng.choice(FAMILIES), list[dict[str, Any]]()
+) -> Record:
+    family, operations = rng.choice(FAMILIES), list[Record]()
     for number in range(1, count + 1):
         centre, time = (
             rng.choices(centres, list(map(len, centres)))[0],

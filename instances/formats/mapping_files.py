@@ -87,7 +87,8 @@ def mapping_text(options: Mapping[str, object], hints: Sequence[tuple[str, Seque
         pairs = (text.rpartition("=") for text in _given("column", flags))
         lines += [f"# {' '.join(remark.split())}"]
         lines += [f"# {_value(header)} = {_value(ours)}" for header, _, ours in pairs]
-    if settings := _entries(options.get("settings")):
+    settings = _entries(options.get("settings"))
+    if settings:
         lines += ["", "[settings]", *settings]
     return re.sub(r"[\x00-\x09\x0b-\x1f\x7f]", " ", "\n".join(lines)) + "\n"
 

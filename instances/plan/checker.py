@@ -68,9 +68,9 @@ class PlanChecker:
         for a, b in pairwise(steps):
             moved = a.machine != b.machine
             found.append(
-                ["machine_change"] * moved
-                + ["tool_change"] * (moved or a.tool != b.tool)
-                + ["setup"] * (moved or a.direction != b.direction)
+                (["machine_change"] if moved else [])
+                + (["tool_change"] if moved or a.tool != b.tool else [])
+                + (["setup"] if moved or a.direction != b.direction else [])
             )
         return found
 
@@ -82,38 +82,41 @@ class PlanChecker:
 
     def by_job(self, plan: Sequence[PlanStep]) -> dict[str, Plan]:
         """Each job's steps."""
-        return {own.steps[0].job: own.steps for own in self._jobs(plan)}
+        return {priced.steps[0].job: priced.steps for priced in self._jobs(plan)}
 
     def violations(self, plan: Sequence[PlanStep]) -> list[Violation]:
         """Every rule that the plan breaks."""
         found, absent = [], dict(self.shop.job_named)
-        for own in self._jobs(plan):
-            if (job := absent.pop(name := own.steps[0].job, None)) is None:
+        for priced in self._jobs(plan):
+            name = priced.steps[0].job
+            job = absent.pop(name, None)
+            if job is None:
                 found.append(Violation("unknown-job", f'job "{name}" is not in the shop'))
                 continue
-            if own.faults is None:
-                own.faults = [*check_route(job, own.steps), *_check_steps(job, own.steps)]
-            found += own.faults
+            if priced.faults is None:
+                priced.faults = [*check_route(job, priced.steps), *_check_steps(job, priced.steps)]
+            found += priced.faults
         return found + [fault for job in absent.values() for fault in check_route(job, ())]
 
     def parts(self, plan: Sequence[PlanStep], objective: PlanObjective) -> list[Counter[str]]:
         """The parts of an objective, for each job."""
-        for own in self._jobs(plan):
-            if objective.name not in own.parts:
+        for priced in self._jobs(plan):
+            if objective.name not in priced.parts:
                 parts, charges = Counter[str](), self.charges()
-                for step, changes in zip(own.steps, self.changes(own.steps)):
+                for step, changes in zip(priced.steps, self.changes(priced.steps)):
                     parts.update(self.of_step(step, objective))
                     parts.update(
                         {kind: charges[kind] for kind in changes if objective.counts_changes}
                     )
-                own.parts[objective.name] = parts
-        return [own.parts[objective.name] for own in self._jobs(plan)]
+                priced.parts[objective.name] = parts
+        return [priced.parts[objective.name] for priced in self._jobs(plan)]
 
     def breakdown(self, plan: Sequence[PlanStep], objectives: Sequence[str]) -> Breakdown:
         """The parts of each objective, for a plan that breaks no rule."""
         breakdown = {}
         for name in objectives:
-            jobs = self.parts(plan, objective := PLAN_OBJECTIVES[name])
+            objective = PLAN_OBJECTIVES[name]
+            jobs = self.parts(plan, objective)
             breakdown[name] = {
                 part: tidy(fsum(job[part] for job in jobs)) for part in objective.parts
             }
@@ -130,9 +133,11 @@ class PlanChecker:
 def _check_steps(job: Job, steps: Sequence[PlanStep]) -> Iterator[Violation]:
     network, done = job.network, 0
     for step in steps:
-        if (i := network.index.get(step.operation)) is None:
+        i = network.index.get(step.operation)
+        if i is None:
             continue
-        if early := network.after[i] & done:
+        early = network.after[i] & done
+        if early:
             message = f"{row_label(step)} must come before {listing(network.named(early))}"
             yield Violation("precedence", message)
         done |= 1 << i

@@ -23,14 +23,16 @@ class PlanObjective(Objective):
 
 
 def _time(operation: Operation, machine: str, purpose: str) -> float:
-    if (time := operation.machines[machine]) is None:
+    time = operation.machines[machine]
+    if time is None:
         raise InputError(f'{purpose} needs a time on machine "{machine}", and there is none')
     return time
 
 
 def _cost(shop: Shop, operation: Operation, step: PlanStep) -> dict[str, float]:
     machine, weights = shop.machines[step.machine], shop.planning
-    if (cost := operation.costs.get(step.machine)) is None:
+    cost = operation.costs.get(step.machine)
+    if cost is None:
         if machine.cost is None and machine.cost_per_time is None:
             raise InputError(
                 f'machine "{step.machine}" has no cost: give it a cost or a cost_per_time, in '
@@ -47,7 +49,8 @@ def _cost(shop: Shop, operation: Operation, step: PlanStep) -> dict[str, float]:
 
 def _carbon(shop: Shop, operation: Operation, step: PlanStep) -> dict[str, float]:
     machine, factors = shop.machines[step.machine], shop.planning
-    if (kw := machine.power_kw) is None:
+    kw = machine.power_kw
+    if kw is None:
         raise InputError(f'carbon needs the power of machine "{step.machine}": {HOW_TO_SUPPLY}')
     minutes = _time(operation, step.machine, "carbon") * SECONDS[shop.time_unit] / 60
     flow = machine.fluid_l_per_min

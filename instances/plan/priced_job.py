@@ -79,7 +79,10 @@ class PricedJob:
 
     def least(self, objective: int) -> list[float]:
         """Each operation's lowest price."""
-        return [float(self.price[own.start : own.stop, objective].min()) for own in self.options]
+        return [
+            float(self.price[option_range.start : option_range.stop, objective].min())
+            for option_range in self.options
+        ]
 
 
 def kept_by(kind: str, resource: Sequence[str | None]) -> tuple[str | None, ...]:

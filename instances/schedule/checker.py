@@ -55,7 +55,8 @@ class ScheduleChecker:
                 ]
         if self.shop.timed_keys:
             found += self._dates_and_neighbours(by_job, schedule, tolerance)
-        if cap := self.shop.supply.cap:
+        cap = self.shop.supply.cap
+        if cap:
             running = self.meter.running(list(filter(self._is_an_option, schedule)))
             found += check_power_cap(running, cap, self.meter.electricity.hours, tolerance)
         return found
@@ -102,7 +103,8 @@ class ScheduleChecker:
         for i in network.order:
             past = filter(None, (latest[p] for p in members(network.direct[i])))
             latest[i] = earlier = max(past, key=lambda row: row.end, default=None)
-            if (row := placed.get(i)) is None:
+            row = placed.get(i)
+            if row is None:
                 continue
             if earlier and row.start < earlier.end - tolerance:
                 yield Violation(

@@ -24,7 +24,8 @@ def check_dates(
     if deadline is not None and end > deadline + tolerance:
         message = f'job "{job}" ends at {end:g}, after its deadline at {float(deadline):g}'
         yield Violation("deadline", message)
-    if (horizon := timetable.last_moment) is not None and end > horizon + tolerance:
+    horizon = timetable.last_moment
+    if horizon is not None and end > horizon + tolerance:
         limit = f"the horizon at {float(horizon):g}"
         if timetable.horizon is None:
             limit = f"the limit on shifts of {limits.SHIFT_DAYS:,} days"

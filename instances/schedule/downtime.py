@@ -31,7 +31,8 @@ class WorkingHours:
 
     def _of(self, machine: str, until: float) -> _Pauses:
         if machine not in self._pauses or self._pauses[machine].known_until < until:
-            spans = self.timetable.pauses(machine, reach := 2 * max(until, 0))
+            reach = 2 * max(until, 0)
+            spans = self.timetable.pauses(machine, reach)
             lost = accumulate((end - start for start, end in spans), initial=0)
             starts, ends = ([float(span[side]) for span in spans] for side in (0, 1))
             self._pauses[machine] = _Pauses(reach, starts, ends, list(map(float, lost)))
@@ -85,7 +86,8 @@ def check_downtime(
 ) -> Iterator[Violation]:
     """An operation starts at a working moment, and ends when its work is done."""
     machine, time = row.machine, operation.machines[row.machine] or 0
-    if pause := hours.pause_at(machine, row.start + tolerance):
+    pause = hours.pause_at(machine, row.start + tolerance)
+    if pause:
         yield Violation(
             "downtime",
             f'{row_label(row)} starts at {row.start:g}, but "{machine}" does not work from '

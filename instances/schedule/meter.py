@@ -151,7 +151,7 @@ class Meter:
         amounts = {row.machine: {kind: list[float]() for kind in kinds} for row in schedule}
         for draw in draws.all:
             amounts[draw.row.machine][draw.kind].append(draw.at_rate(per_kwh, draws.tolerance))
-        return {m: {kind: fsum(own[kind]) for kind in kinds} for m, own in amounts.items()}
+        return {m: {kind: fsum(by_kind[kind]) for kind in kinds} for m, by_kind in amounts.items()}
 
     def carbon(
         self, schedule: Sequence[ScheduledOperation]

@@ -42,7 +42,8 @@ class Neighbours:
 
     def setup(self, before: Before, row: ScheduledOperation) -> float:
         """The setup for a row, after another on its machine or after none."""
-        if not (table := table_of(self.shop.setups, row.machine)):
+        table = table_of(self.shop.setups, row.machine)
+        if not table:
             return 0
         return table.get(self.family(before), {}).get(self.family(row), 0)
 
@@ -50,7 +51,8 @@ class Neighbours:
         self, on_machine: Before, in_job: Before, row: ScheduledOperation, tolerance: float
     ) -> Iterator[Violation]:
         """What a row breaks, given the one before it on its machine and the one in its job."""
-        if setup := self.setup(on_machine, row):
+        setup = self.setup(on_machine, row)
+        if setup:
             free_at = on_machine.end if on_machine else 0
             room = self.hours.worked(row.machine, row.start) - self.hours.worked(
                 row.machine, free_at

@@ -146,7 +146,8 @@ def _energy_form(meter: Meter) -> LinearForm:
 
 
 def _energy_needs(meter: Meter) -> str | None:
-    if len(sources := meter.electricity.sources) > 1:
+    sources = meter.electricity.sources
+    if len(sources) > 1:
         return None
     return f"Energy counts {sources[0]} only: the shop has no data for the rest."
 

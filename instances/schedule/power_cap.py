@@ -37,5 +37,6 @@ def check_power_cap(
                     f"from {start:g} to {end:g}, {kw:g} kW are drawn where the cap is {most:g}, "
                     f"by {listing(f'({row_label(row)})' for row in rows)}",
                 )
-                if (named := named + 1) == MOST_NAMED:
+                named = named + 1
+                if named == MOST_NAMED:
                     return

@@ -60,8 +60,9 @@ def _ties(rows: Sequence[ScheduledOperation], tolerance: float) -> list[list[Sch
         elif tie and rows[n].start - rows[tie[-1]].start <= tolerance:
             tie.append(n)
         else:
-            moments.append(tie := [n])
-    return [[rows[n] for n in sorted(part)] for own in moments for part in _linked(rows, own)]
+            tie = [n]
+            moments.append(tie)
+    return [[rows[n] for n in sorted(part)] for tie in moments for part in _linked(rows, tie)]
 
 
 def _linked(rows: Sequence[ScheduledOperation], numbers: list[int]) -> list[list[int]]:
@@ -122,7 +123,9 @@ class _Search:
         for n, row in enumerate(tie):
             if way.left >> n & 1 and not earlier[n] & way.left:
                 lasts, resources = dict(way.lasts), _resources(row)
-                on_machine, in_job = (lasts.get(own) or self.lasts.get(own) for own in resources)
+                on_machine, in_job = (
+                    lasts.get(resource) or self.lasts.get(resource) for resource in resources
+                )
                 faults = self.neighbours.violations(on_machine, in_job, row, self.tolerance)
                 cost = self.move(in_job.machine, row.machine) if self.move and in_job else 0
                 yield _Way(

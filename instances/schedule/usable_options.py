@@ -32,7 +32,12 @@ def usable_shop(
         for guide in (TOTAL_WORKLOAD, *objectives)
         if guide.shape is Shape.SUM
     }
-    figures = (cost for own in costs.values() for options in own for cost in options.values())
+    figures = (
+        cost
+        for by_operation in costs.values()
+        for options in by_operation
+        for cost in options.values()
+    )
     # Under shifts, all jobs in turn may take years, and only times that forbid are worth that.
     if shop.source.timetable.shifts and span(figures) <= WIDE_SPAN:
         return Narrowed(shop)
@@ -76,7 +81,8 @@ def _best_cases(shop: CompiledShop, objective: ScheduleObjective, costs: Costs) 
 
     `costs` are what each option adds to a sum, or else its time.
     """
-    if (shape := objective.shape) is Shape.JOB_ENDS:
+    shape = objective.shape
+    if shape is Shape.JOB_ENDS:
         return _best_end_cases(shop, shop.costs.of_ends(objective))
     if shape is Shape.RANGE_OF_ENDS:
         return [dict.fromkeys(options, 0.0) for options in costs]
@@ -117,10 +123,10 @@ def _in_turn(shop: CompiledShop, costs: Costs, end_together: bool) -> Schedule:
     jobs' last operations end at one moment, if each can have a machine of its own."""
     routes: list[Route] = []
     for first, network in zip(shop.first, shop.networks):
-        own = costs[first : first + len(network.names)]
-        route = network.cheapest([min(options.values()) for options in own])[1]
+        of_job = costs[first : first + len(network.names)]
+        route = network.cheapest([min(options.values()) for options in of_job])[1]
         performed = (i for i in network.order if route >> i & 1)
-        routes.append([(first + i, min(own[i], key=own[i].__getitem__)) for i in performed])
+        routes.append([(first + i, min(of_job[i], key=of_job[i].__getitem__)) for i in performed])
     if shop.has_rules:
         urgency = list(zip(shop.deadline, shop.release))
         by_urgency = sorted(range(len(routes)), key=urgency.__getitem__)

@@ -13,12 +13,13 @@ from greenshop.instances import limits
 from greenshop.instances.errors import InputError
 from greenshop.instances.formats.grids.dates import AmbiguousDate, iso_text, parse_date
 from greenshop.instances.numbers import plain
+from greenshop.instances.plain_data import Json
 from greenshop.instances.schema import Data, Name, Positive
 
 HOW_TO_BEGIN = "give it in the file's calendar or settings, or as --set calendar.begins=DATE"
 
 
-def _date_text(value: Any) -> str:
+def _date_text(value: Json) -> str:
     if not isinstance(value, str | date):
         raise ValueError(f"should be a date, such as 2027-03-01T06:00, but is {value!r:.60}")
     try:
@@ -27,7 +28,7 @@ def _date_text(value: Any) -> str:
         raise ValueError(f"{error.cause} Write the year first, as in 2027-03-04") from None
 
 
-def _moment(value: Any) -> float | str:
+def _moment(value: Json) -> float | str:
     if isinstance(value, str | date):
         return _date_text(value)
     if isinstance(value, bool) or not isinstance(value, int | float) or value != value:
@@ -109,7 +110,8 @@ class Calendar(Data):
             if self.stated_zone is None:
                 raise InputError(f"{text} has an offset from UTC, so calendar.zone is needed")
             return value.astimezone(UTC)
-        if self._reading(instant := self._reaching(value)) != value:
+        instant = self._reaching(value)
+        if self._reading(instant) != value:
             raise InputError(f"{text} does not exist in {self.zone}: the clocks jump over it")
         return instant
 

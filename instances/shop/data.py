@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import (
     AfterValidator,
@@ -17,6 +17,7 @@ from greenshop.instances import limits
 from greenshop.instances.errors import InputError, unknown
 from greenshop.instances.formats.html import html_card, html_table
 from greenshop.instances.numbers import exact, plain
+from greenshop.instances.plain_data import Json
 from greenshop.instances.schema import (
     Amount,
     Data,
@@ -43,7 +44,7 @@ def _shift(text: str) -> str:
     return text
 
 
-def _pair(value: Any) -> Any:
+def _pair(value: Json) -> Json:
     if not isinstance(value, list | tuple) or len(value) != 2:
         raise ValueError(f"should be a pair of moments, as [240, 300] is, but is {value!r:.60}")
     return value
@@ -148,7 +149,7 @@ class Operation(Data):
 
     @field_validator("machines", mode="before")
     @classmethod
-    def _from_list(cls, machines: Any) -> Any:
+    def _from_list(cls, machines: Json) -> Json:
         if isinstance(machines, list | tuple) and all(isinstance(m, str) for m in machines):
             return dict.fromkeys(machines)
         return machines
@@ -159,7 +160,7 @@ class Operation(Data):
         return tuple(dict.fromkeys(names))
 
     @field_serializer("machines")
-    def _to_list(self, machines: dict[str, float | None]) -> Any:
+    def _to_list(self, machines: dict[str, float | None]) -> Json:
         if all(time is None for time in machines.values()):
             return list(machines)
         return {name: time if time is None else plain(time) for name, time in machines.items()}
@@ -257,7 +258,8 @@ class Shop(Data):
     def _rules_make_sense(self) -> Self:
         misspelt = {}
         if self.setups:
-            check_setups(self.setups, self.machines, families := families_of(self.jobs))
+            families = families_of(self.jobs)
+            check_setups(self.setups, self.machines, families)
             misspelt = slips(self.setups, families)
         for job in self.jobs if self.timetable.shifts or misspelt else ():
             for operation in job.operations:
@@ -362,9 +364,10 @@ class Shop(Data):
 
     def _repr_html_(self) -> str:
         figures = [machine.to_dict() for machine in self.machines.values()]
-        keys = list(dict.fromkeys(key for own in figures for key in own))
+        keys = list(dict.fromkeys(key for of_machine in figures for key in of_machine))
         machines = (
-            [name, *(own.get(key, "") for key in keys)] for name, own in zip(self.machines, figures)
+            [name, *(of_machine.get(key, "") for key in keys)]
+            for name, of_machine in zip(self.machines, figures)
         )
         operations = (
             (

@@ -7,9 +7,9 @@ kilowatt-hour is counted twice.
 
 import math
 from itertools import permutations
-from typing import Any
 
 from greenshop.instances.errors import InputError, listing
+from greenshop.instances.plain_data import Record
 from greenshop.instances.schema import SECONDS
 
 from .data import Operation, Shop, Tool
@@ -19,7 +19,7 @@ SOURCES = ("cutting", "coolant_lubricant", "tool_wear", "transport", "standby")
 HOW_TO_SUPPLY = "give each machine a power_kw, in the file or with --machines, or use --profile kim"
 
 
-def _given(source: str, figures: dict[str, Any]) -> bool:
+def _given(source: str, figures: Record) -> bool:
     """Whether a source has data. `figures` maps the description of each datum to its value."""
     missing = [what for what, value in figures.items() if value is None]
     if missing and len(missing) < len(figures):
@@ -27,7 +27,7 @@ def _given(source: str, figures: dict[str, Any]) -> bool:
     return len(missing) < len(figures)
 
 
-def _of_machines(shop: Shop, *keys: str) -> dict[str, Any]:
+def _of_machines(shop: Shop, *keys: str) -> Record:
     return {
         f'{key} of machine "{name}"': getattr(shop.machines[name], key)
         for name in shop.used_machines
@@ -35,7 +35,7 @@ def _of_machines(shop: Shop, *keys: str) -> dict[str, Any]:
     }
 
 
-def _of_operations(shop: Shop, key: str) -> dict[str, Any]:
+def _of_operations(shop: Shop, key: str) -> Record:
     return {
         f'{key} of job "{job.name}" operation "{operation.name}"': (
             None if (value := getattr(operation, key)) == () else value
@@ -45,7 +45,7 @@ def _of_operations(shop: Shop, key: str) -> dict[str, Any]:
     }
 
 
-def _of_factors(shop: Shop, *keys: str) -> dict[str, Any]:
+def _of_factors(shop: Shop, *keys: str) -> Record:
     return {f"carbon.{key}": getattr(shop.carbon, key) for key in keys}
 
 
@@ -57,10 +57,14 @@ def _has_own_power(operation: Operation) -> bool:
     return len(operation.power_kw) == len(operation.machines)
 
 
-def _volumes(shop: Shop) -> dict[str, Any]:
+def _volumes(shop: Shop) -> Record:
     """An operation with a power of its own needs none."""
     volumes = zip(_of_operations(shop, "volume_cm3").items(), _operations(shop))
-    return {what: cm3 for (what, cm3), own in volumes if cm3 is not None or not _has_own_power(own)}
+    return {
+        what: cm3
+        for (what, cm3), operation in volumes
+        if cm3 is not None or not _has_own_power(operation)
+    }
 
 
 def _has_own_powers(shop: Shop) -> bool:
@@ -68,10 +72,10 @@ def _has_own_powers(shop: Shop) -> bool:
     return any(operation.power_kw for operation in _operations(shop)) and _given(
         "cutting energy",
         {
-            f'power_kw of job "{job.name}" operation "{own.name}" on "{m}"': own.power_kw.get(m)
+            f'power_kw of job "{job.name}" operation "{op.name}" on "{m}"': op.power_kw.get(m)
             for job in shop.jobs
-            for own in job.operations
-            for m in own.machines
+            for op in job.operations
+            for m in op.machines
         },
     )
 
@@ -92,8 +96,9 @@ class Electricity:
             "energy from rated power", _of_machines(shop, "power_kw")
         )
         by_operation = not (self.by_volume or self.by_power) and _has_own_powers(shop)
-        self.sources = ["cutting"] * (self.by_volume or self.by_power or by_operation)
-        self.sources += ["standby"] * (self.by_standby or self.by_power)
+        self.sources = ["cutting"] if self.by_volume or self.by_power or by_operation else []
+        if self.by_standby or self.by_power:
+            self.sources.append("standby")
 
     def cutting_kwh(self, operation: Operation, machine: str) -> float:
         """Energy while the operation runs."""

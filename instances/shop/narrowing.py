@@ -8,7 +8,7 @@ from .network import Branch, Network, members
 
 def least_beside(network: Network, weights: Sequence[float]) -> list[float]:
     """For each operation, the weight of the others that every route performs."""
-    mandatory = network.root.own
+    mandatory = network.root.certain
     total = sum(weights[i] for i in members(mandatory))
     return [total - weight * (mandatory >> i & 1) for i, weight in enumerate(weights)]
 
@@ -23,12 +23,12 @@ def narrowed_job(job: Job, changed: Mapping[int, Operation | None]) -> Job:
         open_branches[c] = [
             branch
             for branch in network.choices[c].branches
-            if not branch.own & barred and all(open_branches[inner] for inner in branch.inner)
+            if not branch.certain & barred and all(open_branches[inner] for inner in branch.inner)
         ]
-    kept, reached = network.root.own, set(network.root.inner)
+    kept, reached = network.root.certain, set(network.root.inner)
     for c in reversed(network.inner_first):
         for branch in open_branches[c] if c in reached else ():
-            kept |= branch.own
+            kept |= branch.certain
             reached.update(branch.inner)
     choices = [
         [network.named(branch.mask & kept) for branch in open_branches[c]]

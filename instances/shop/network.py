@@ -26,10 +26,11 @@ def members(mask: int) -> list[int]:
 
 @dataclass
 class Branch:
-    """`mask` is all that lies in the branch; `own` is what lies in none of its `inner` choices."""
+    """`mask` is all that lies in the branch; `certain` is what lies in none of its `inner`
+    choices."""
 
     mask: int
-    own: int
+    certain: int
     inner: list[int] = field(default_factory=list)
 
 
@@ -132,7 +133,7 @@ class Network:
             depth[c] = level
             for home in [self.choices[d].branches[b] for d, b in choice.parents] or [self.root]:
                 home.inner.append(c)
-                home.own &= ~choice.mask
+                home.certain &= ~choice.mask
         return list(reversed(depth))
 
     def named(self, mask: int) -> list[str]:
@@ -145,7 +146,7 @@ class Network:
         homes: list[list[tuple[int, int]]] = [[] for _ in self.names]
         for c, choice in enumerate(self.choices):
             for b, branch in enumerate(choice.branches):
-                for i in members(branch.own):
+                for i in members(branch.certain):
                     homes[i].append((c, b))
         return homes
 
@@ -168,7 +169,7 @@ class Network:
     def may_adjoin(self, a: int, b: int) -> bool:
         """Whether `b` may directly follow `a`, with no operation of every route between them."""
         apart = self.before[a] | self.excluded[a] | 1 << a
-        return not (apart >> b & 1 or self.after[a] & self.before[b] & self.root.own)
+        return not (apart >> b & 1 or self.after[a] & self.before[b] & self.root.certain)
 
     def count_routes(self) -> int:
         """The number of ways to settle the choices, without listing them."""
@@ -179,7 +180,8 @@ class Network:
 
     def routes(self) -> list[int]:
         """Every route. Refused where there are too many to list."""
-        if (count := self.count_routes()) > limits.LISTED_ROUTES:
+        count = self.count_routes()
+        if count > limits.LISTED_ROUTES:
             raise InputError(
                 f"it has {count:,} routes, and at most {limits.LISTED_ROUTES:,} can be listed"
             )
@@ -189,7 +191,7 @@ class Network:
                 [route for option in self.choices[c].branches for route in expand(option)]
                 for c in branch.inner
             ]
-            return (branch.own | sum(picked) for picked in product(*options))
+            return (branch.certain | sum(picked) for picked in product(*options))
 
         return list(dict.fromkeys(expand(self.root)))
 
@@ -198,9 +200,9 @@ class Network:
         best: dict[int, tuple[float, int]] = {}
 
         def price(branch: Branch) -> tuple[float, int]:
-            total = sum(weights[i] for i in members(branch.own))
+            total = sum(weights[i] for i in members(branch.certain))
             total += sum(best[c][0] for c in branch.inner)
-            return total, branch.own | sum(best[c][1] for c in branch.inner)
+            return total, branch.certain | sum(best[c][1] for c in branch.inner)
 
         for c in self.inner_first:
             best[c] = min(price(branch) for branch in self.choices[c].branches)
@@ -208,11 +210,11 @@ class Network:
 
     def follow(self, pick: Callable[[int], int]) -> int:
         """The route that takes branch `pick(c)` at each choice `c` that applies."""
-        route, todo = self.root.own, list(self.root.inner)
+        route, todo = self.root.certain, list(self.root.inner)
         while todo:
             c = todo.pop()
             branch = self.choices[c].branches[pick(c)]
-            route |= branch.own
+            route |= branch.certain
             todo += branch.inner
         return route
 
@@ -221,11 +223,12 @@ class Network:
         fitting: dict[int, dict[int, int] | None] = {}
 
         def fit(branch: Branch, scope: int) -> dict[int, int] | None:
-            if route & scope & ~branch.mask or branch.own & ~route:
+            if route & scope & ~branch.mask or branch.certain & ~route:
                 return None
             taken: dict[int, int] = {}
             for c in branch.inner:
-                if (inner := fitting[c]) is None:
+                inner = fitting[c]
+                if inner is None:
                     return None
                 taken |= inner
             return taken

@@ -1,9 +1,9 @@
 """Changes to a loaded shop: a profile's machine data, a subset of jobs, and single settings."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 from greenshop.instances.errors import InputError, unknown
+from greenshop.instances.plain_data import Json
 from greenshop.instances.schema import Data
 
 from .data import Shop
@@ -35,13 +35,14 @@ def with_jobs(shop: Shop, jobs: Sequence[str]) -> Shop:
     by_position = {str(i + 1): job for i, job in enumerate(shop.jobs)}
     kept = set()
     for name in jobs:
-        if (job := shop.job_named.get(name, by_position.get(name))) is None:
+        job = shop.job_named.get(name, by_position.get(name))
+        if job is None:
             raise InputError(unknown("job", name, shop.job_named), "jobs")
         kept.add(job.name)
     return shop.with_jobs([job for job in shop.jobs if job.name in kept])
 
 
-def with_settings(shop: Shop, settings: Mapping[str, Any]) -> Shop:
+def with_settings(shop: Shop, settings: Mapping[str, Json]) -> Shop:
     """Set figures by their dotted key, such as `energy.alpha`."""
     known = [f"{s}.{key}" for s in SECTIONS for key in type(getattr(shop, s)).model_fields]
     sections: dict[str, Data] = {}
@@ -50,8 +51,8 @@ def with_settings(shop: Shop, settings: Mapping[str, Any]) -> Shop:
             raise InputError(unknown("setting", dotted, known))
         section, key = dotted.split(".")
         try:
-            own = sections.get(section, getattr(shop, section)).replace(**{key: value})
+            changed = sections.get(section, getattr(shop, section)).replace(**{key: value})
         except InputError as error:
             raise InputError(error.cause, dotted) from None
-        sections[section] = own
+        sections[section] = changed
     return shop.replace(**sections)

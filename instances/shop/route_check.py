@@ -35,8 +35,10 @@ def check_route(job: Job, rows: Sequence[Placed]) -> Iterator[Violation]:
         if performed >> i & 1:
             yield Violation("duplicate", f"{row_label(row)} is performed more than once")
         performed |= 1 << i
-        if row.machine not in (allowed := job.operations[i].machines):
+        allowed = job.operations[i].machines
+        if row.machine not in allowed:
             message = f'{row_label(row)} cannot run on "{row.machine}", only on {listing(allowed)}'
             yield Violation("machine", message)
-    if fault := job.network.route_fault(performed):
+    fault = job.network.route_fault(performed)
+    if fault:
         yield Violation("route", f'job "{job.name}" follows no route: {fault}')

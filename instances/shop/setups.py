@@ -61,7 +61,8 @@ def slips(setups: Setups, families: Collection[str]) -> dict[str, str]:
 def unlisted_families(setups: Setups, families: Collection[str]) -> str | None:
     """A remark on the families that no table lists, if there are any."""
     listed = listed_families(setups)
-    if not (unlisted := [f'"{family}"' for family in families if family not in listed]):
+    unlisted = [f'"{family}"' for family in families if family not in listed]
+    if not unlisted:
         return None
     return f"No setup is listed to or from {listing(unlisted)}, so those take no time."
 

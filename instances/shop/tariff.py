@@ -5,13 +5,14 @@ from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import count
-from typing import Annotated, Any
+from typing import Annotated
 
 from pydantic import BeforeValidator, Field
 
 from greenshop.instances import limits
 from greenshop.instances.errors import InputError
 from greenshop.instances.numbers import exact
+from greenshop.instances.plain_data import Json
 from greenshop.instances.schema import Amount, Data, Positive, Signed
 
 from .calendar import Moment
@@ -21,13 +22,13 @@ PRICE, GRID, CAP = SERIES_KEYS = ("price_per_kwh", "grid_kg_per_kwh", "power_cap
 HOW_TO_END = "give it in the file's calendar or settings, or as --set calendar.horizon=TIME"
 
 
-def _pair(value: Any) -> Any:
+def _pair(value: Json) -> Json:
     if not isinstance(value, list | tuple) or len(value) != 2:
         raise ValueError(f"should be a moment and a value, as [0, 0.31] is, but is {value!r:.60}")
     return value
 
 
-def _flat_or_pairs(value: Any) -> Any:
+def _flat_or_pairs(value: Json) -> Json:
     if value is None:
         return ()
     return [(0, value)] if isinstance(value, int | float) else value
@@ -81,7 +82,8 @@ class Series:
             for n in range(max(0, bisect_right(moments, start - offset) - 1), len(moments)):
                 until = offset + (moments[n + 1] if n + 1 < len(moments) else period)
                 yield start, min(until, end), self.values[n]
-                if (start := until) >= end:
+                start = until
+                if start >= end:
                     return
 
     def at(self, moment: float) -> float:
@@ -93,7 +95,8 @@ class Series:
         pairs = list(zip(self.moments, self.values))
         if not self.period:
             return pairs[: bisect_right(self.moments, until)]
-        if (cycles := until // self.period + 1) * len(pairs) > limits.SERIES + len(pairs):
+        cycles = until // self.period + 1
+        if cycles * len(pairs) > limits.SERIES + len(pairs):
             cause = f"it repeats into more than the limit of {limits.SERIES:,} changes"
             raise InputError(f"{cause}; set a shorter calendar.horizon", "tariff")
         offsets = (cycle * self.period for cycle in range(cycles))
@@ -114,7 +117,8 @@ class Supply:
             yield from (*series.moments, series.period or Fraction(0))
 
     def _series(self, key: str) -> Series | None:
-        if not (pairs := getattr(self.tariff, key)):
+        pairs = getattr(self.tariff, key)
+        if not pairs:
             return None
         period = None if self.tariff.repeat is None else exact(self.tariff.repeat)
         moments: list[Fraction] = []

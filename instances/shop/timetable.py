@@ -65,8 +65,10 @@ class Timetable:
             for job in jobs
             if job.release or job.due is not None or job.deadline is not None
         }
-        self.shifts = {name: own.shifts for name, own in machines.items() if own.shifts}
-        self.down = {name: self._down(name, own) for name, own in machines.items() if own.down}
+        self.shifts = {name: machine.shifts for name, machine in machines.items() if machine.shifts}
+        self.down = {
+            name: self._down(name, machine) for name, machine in machines.items() if machine.down
+        }
         for name in self.shifts if calendar.begins is None else ():
             cause = f"shifts need calendar.begins, the date of time 0; {HOW_TO_BEGIN}"
             raise InputError(cause, f'machine "{name}", shifts')
@@ -133,7 +135,8 @@ class Timetable:
             yield Fraction(math.gcd(*edges[:-1]), self.unit_seconds)
 
     def _worked(self, machine: str, days: int) -> list[tuple[int, int]]:
-        if (key := (self.shifts[machine], days)) not in self._stretches:
+        key = (self.shifts[machine], days)
+        if key not in self._stretches:
             self._stretches[key] = shift_stretches(self.shifts[machine], self.calendar, days)
         return self._stretches[key]
 
@@ -169,7 +172,8 @@ class Timetable:
     def _horizon(self) -> Fraction | None:
         if self.calendar.horizon is None:
             return None
-        horizon = self._time(self.calendar.horizon, place := "calendar, horizon", closing=True)
+        place = "calendar, horizon"
+        horizon = self._time(self.calendar.horizon, place, closing=True)
         if horizon < 0:
             raise InputError(f"{self.calendar.horizon} lies before calendar.begins", place)
         if self.shifts and horizon > self._shift_limit():

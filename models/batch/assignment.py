@@ -3,7 +3,6 @@ for mechanical machining based on scheduling optimization strategy"."""
 
 import math
 from collections.abc import Iterable, Sequence
-from typing import Any
 
 import pyomo.environ as pyo
 
@@ -14,6 +13,7 @@ from greenshop.instances.batch.rows import Assignment, Task
 from greenshop.instances.numbers import common_step, exact
 from greenshop.instances.objective import described
 from greenshop.instances.solution import grouped
+from greenshop.models.algebra import Expression, Model, Relation
 from greenshop.models.contract import Contract, add_objectives, assign, new_model, offer, put
 
 MOST_DIGITS = 20
@@ -49,6 +49,7 @@ class _Builder:
     ) -> None:
         self.shop, self.checker = shop, AssignmentChecker(shop, units)
         self.steps = self.checker.steps
+        self.digit = 0.0  # the worth of the least, if time is written in digits
         self.model = model = new_model(shop.name)
         model.TASKS = [(s, m) for s in self.steps for m in shop.steps[s].machines]
         model.pieces = pyo.Var(model.TASKS, domain=pyo.Integers, bounds=self._up_to_quantity)
@@ -73,17 +74,17 @@ class _Builder:
             "assign", shop, self._encode, self._decode, denominators=ratios, context=context
         )
 
-    def _divisor(self, measures: tuple[str, ...]) -> tuple[Any, float]:
+    def _divisor(self, measures: tuple[str, ...]) -> tuple[Expression, float]:
         """The product of some measures in linear form, and a value that it is sure to reach."""
         if measures == ("carbon", "time"):
             return self._carbon_times_time(), self.carbon[0] * self.time[0]
         (measure,) = measures
         return self.model.total[measure], self._range(PER_RUN[measure])[0]
 
-    def _up_to_quantity(self, _: Any, step: str, *__: str) -> tuple[int, int]:
+    def _up_to_quantity(self, _: Model, step: str, *__: str) -> tuple[int, int]:
         return 0, self.shop.part_of[step].quantity
 
-    def _sum(self, measure: str, pairs: Iterable[tuple[str, str]]) -> Any:
+    def _sum(self, measure: str, pairs: Iterable[tuple[str, str]]) -> Expression:
         """Eqs. 3 and 4: profit, carbon and time go by the run, and quality by the piece."""
         data = {(s, m): self.shop.steps[s].machines[m] for s, m in sorted(pairs)}
         if measure == "qualified":
@@ -107,23 +108,24 @@ class _Builder:
             bounds=self._up_to_quantity,
         )
 
-        def received(step: str) -> Any:
-            if (before := shop.previous.get(step)) not in feeding or before is None:
+        def received(step: str) -> Expression:
+            before = shop.previous.get(step)
+            if before not in feeding or before is None:
                 return shop.part_of[step].quantity
             return sum(model.good[before, m] for m in self._makers(before))
 
         @model.Constraint(self.steps)
-        def all_pieces_assigned(m: Any, step: str) -> Any:
+        def all_pieces_assigned(m: Model, step: str) -> Relation:
             """Eq. 6: the machines share all the pieces that a step receives."""
             return sum(m.pieces[step, k] for k in self._makers(step)) == received(step)
 
         @model.Constraint([s for s in self.steps if shop.previous.get(s) in feeding])
-        def some_piece_arrives(m: Any, step: str) -> Any:
+        def some_piece_arrives(m: Model, step: str) -> Relation:
             """Eq. 8: scrap leaves every step something to do."""
             return received(step) >= 1
 
         @model.Constraint(list(model.good))
-        def scrap(m: Any, step: str, k: str) -> Any:
+        def scrap(m: Model, step: str, k: str) -> Relation:
             """Eq. 5: a machine passes on the whole number of pieces that qualify."""
             rate = exact(shop.steps[step].machines[k].rate_percent) / 100
             made = m.pieces[step, k] if step in self.steps else received(step)
@@ -142,19 +144,19 @@ class _Builder:
         model.part_filled = pyo.Var(shared, domain=pyo.Binary)
 
         @model.Constraint(model.TASKS)
-        def whole_runs(m: Any, step: str, k: str) -> Any:
+        def whole_runs(m: Model, step: str, k: str) -> Relation:
             """The runs hold the pieces, with less than a run to spare."""
             spare = capacity[k] * m.runs[step, k] - m.pieces[step, k]
             return spare >= 0 if (step, k) in m.part_filled else (0, spare, capacity[k] - 1)
 
         @model.Constraint(shared)
-        def no_empty_run(m: Any, step: str, k: str) -> Any:
+        def no_empty_run(m: Model, step: str, k: str) -> Relation:
             """All are full, but for one that may be part-filled."""
             room = (capacity[k] - 1) * m.part_filled[step, k]
             return capacity[k] * m.runs[step, k] <= m.pieces[step, k] + room
 
         @model.Constraint(shared)
-        def part_filled_is_a_run(m: Any, step: str, k: str) -> Any:
+        def part_filled_is_a_run(m: Model, step: str, k: str) -> Relation:
             """A machine without a run has no part-filled one."""
             return m.part_filled[step, k] <= m.runs[step, k]
 
@@ -162,7 +164,7 @@ class _Builder:
         limits = self.checker.requirements
 
         @self.model.Constraint(range(len(limits)))
-        def limit(m: Any, n: int) -> Any:
+        def limit(m: Model, n: int) -> Relation:
             """Eq. 9: the limits on qualified pieces, profit and time."""
             total = self._sum(limits[n].measure, limits[n].pairs)
             return total <= limits[n].value if limits[n].sign > 0 else total >= limits[n].value
@@ -187,7 +189,7 @@ class _Builder:
                     most = max(run.good(most) for run in runs.values())
         return low, high
 
-    def _carbon_times_time(self) -> Any:
+    def _carbon_times_time(self) -> Expression:
         """Time above its least is written in binary digits, each of which multiplies carbon."""
         model, (least, most) = self.model, self.carbon
         step = float(common_step(self.shop.steps[s].machines[m].time_s for s, m in model.TASKS))
@@ -201,13 +203,13 @@ class _Builder:
         model.extra = pyo.Var(model.DIGITS, bounds=(0, None))
 
         @model.Constraint()
-        def digits_cover_time(m: Any) -> Any:
+        def digits_cover_time(m: Model) -> Relation:
             """The digits are worth at least the time, and optimising makes them equal."""
             worth = sum(2**b * m.digit[b] for b in m.DIGITS) + m.rest
             return worth >= (m.total["time"] - self.base) / self.digit
 
         @model.Constraint(model.DIGITS)
-        def digit_times_carbon(m: Any, b: int) -> Any:
+        def digit_times_carbon(m: Model, b: int) -> Relation:
             """`extra` is the carbon above its least where the digit is 1."""
             return m.extra[b] >= m.total["carbon"] - least - (most - least) * (1 - m.digit[b])
 
@@ -236,7 +238,7 @@ class _Builder:
                     pieces[step.name, self._makers(step.name)[0]] = received
                 received = checker.passed_on(step.name, received, by_step[step.name])
         assign(model.good, lambda s, m: shop.steps[s].machines[m].good(count(s, m)))
-        if hasattr(model, "digit"):
+        if self.digit:
             worth = max(0, (model.total["time"]() - self.base) / self.digit)
             whole = math.floor(worth) if model.rest.ub else round(worth)
             put(model.rest, (worth - whole) * model.rest.ub)

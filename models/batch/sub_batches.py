@@ -6,7 +6,6 @@ Each task has as many slots as it can have sub-batches, used from the first on a
 
 from collections import Counter, defaultdict
 from itertools import combinations
-from typing import Any
 
 import pyomo.environ as pyo
 
@@ -15,6 +14,7 @@ from greenshop.instances.batch.lots import Lots
 from greenshop.instances.batch.objectives import BATCH_MAKESPAN
 from greenshop.instances.batch.rows import Assignment, BatchSchedule, merged
 from greenshop.instances.numbers import exact
+from greenshop.models.algebra import Expression, Index, Model, Relation
 from greenshop.models.contract import Contract, add_objectives, assign, new_model, put, time_scale
 
 from .trades import Shares
@@ -84,16 +84,16 @@ class _Builder:
             context={"assignment": assignment, "trade": trade},
         )
 
-    def _most(self, slot: tuple[Any, ...]) -> int:
+    def _most(self, slot: Index) -> int:
         return self.shares.most[slot[0], slot[1]]
 
-    def _end(self, slot: Slot) -> Any:
+    def _end(self, slot: Slot) -> Expression:
         return (
             self.model.begin[slot]
             + self.tick * self.shares.ticks(*slot[:2]) * self.model.runs[slot]
         )
 
-    def _waits(self, a: Slot, b: Slot, unless: Any) -> Any:
+    def _waits(self, a: Slot, b: Slot, unless: Expression) -> Relation:
         return self.model.begin[b] >= self._end(a) - self.horizon * unless
 
     def _sizes(self) -> None:
@@ -101,32 +101,32 @@ class _Builder:
         later = [slot for slot in model.SLOTS if slot[2]]
 
         @model.Constraint(model.TASKS)
-        def task_is_split(m: Any, s: str, k: str) -> Any:
+        def task_is_split(m: Model, s: str, k: str) -> Relation:
             """Eq. 13: the sub-batches add up to the task."""
             return sum(m.size[slot] for slot in self.of_task[s, k]) == m.task[s, k]
 
         @model.Constraint(model.TASKS)
-        def no_extra_runs(m: Any, s: str, k: str) -> Any:
+        def no_extra_runs(m: Model, s: str, k: str) -> Relation:
             """Splitting adds no run, so ECE and PCE stay as they are."""
             return sum(m.runs[slot] for slot in self.of_task[s, k]) == m.task_runs[s, k]
 
         @model.Constraint(model.SLOTS)
-        def runs_hold_pieces(m: Any, s: str, k: str, n: int) -> Any:
+        def runs_hold_pieces(m: Model, s: str, k: str, n: int) -> Relation:
             """A run holds up to the machine's capacity."""
             return m.size[s, k, n] <= shop.machines[k].capacity * m.runs[s, k, n]
 
         @model.Constraint(later)
-        def used_if_filled(m: Any, s: str, k: str, n: int) -> Any:
+        def used_if_filled(m: Model, s: str, k: str, n: int) -> Relation:
             """A slot with pieces is used."""
             return m.size[s, k, n] <= self.shares.most[s, k] * m.used[s, k, n]
 
         @model.Constraint(later, [0, 1])
-        def least_size(m: Any, s: str, k: str, n: int, back: int) -> Any:
+        def least_size(m: Model, s: str, k: str, n: int, back: int) -> Relation:
             """A second or later sub-batch, and the one before it, have the least size."""
             return m.size[s, k, n - back] >= shop.min_sub_batch * m.used[s, k, n]
 
         @model.Constraint(model.SLOTS)
-        def scrap(m: Any, s: str, k: str, n: int) -> Any:
+        def scrap(m: Model, s: str, k: str, n: int) -> Relation:
             """Eq. 5: a machine has passed on no more than has qualified so far."""
             rate = exact(shop.steps[s].machines[k].rate_percent if shop.carry_scrap else 100) / 100
             so_far = self.of_task[s, k][: n + 1]
@@ -143,24 +143,24 @@ class _Builder:
         model.ahead = pyo.Var(rivals, domain=pyo.Binary)
 
         @model.Constraint([slot for slot in model.SLOTS if slot[2]])
-        def slots_in_order(m: Any, s: str, k: str, n: int) -> Any:
+        def slots_in_order(m: Model, s: str, k: str, n: int) -> Relation:
             """A task's sub-batches run in the order of their slots."""
             return self._waits((s, k, n - 1), (s, k, n), 0)
 
         @model.Constraint(rivals, [0, 1])
-        def one_at_a_time(m: Any, s: str, k: str, n: int, t: str, q: int, first: int) -> Any:
+        def one_at_a_time(m: Model, s: str, k: str, n: int, t: str, q: int, first: int) -> Relation:
             """Eq. 7: of two sub-batches on a machine, one waits for the other."""
             if first:
                 return self._waits((s, k, n), (t, k, q), 1 - m.ahead[s, k, n, t, q])
             return self._waits((t, k, q), (s, k, n), m.ahead[s, k, n, t, q])
 
         @model.Constraint(model.TASKS)
-        def latest_end(m: Any, s: str, k: str) -> Any:
+        def latest_end(m: Model, s: str, k: str) -> Relation:
             """Eq. 12: the makespan."""
             return self.tick * m.ticks >= self._end(self.of_task[s, k][-1])
 
         @model.Constraint(model.MACHINES)
-        def machine_load(m: Any, k: str) -> Any:
+        def machine_load(m: Model, k: str) -> Relation:
             """Cut: no machine ends before its work is done."""
             return m.ticks >= m.work[k]
 
@@ -180,22 +180,22 @@ class _Builder:
             arriving[link[3:]].append(flow)
 
         @model.Constraint(list(leaving))
-        def passes_on(m: Any, *slot: Any) -> Any:
+        def passes_on(m: Model, *slot: Expression) -> Relation:
             """A sub-batch passes on its good pieces."""
             return sum(leaving[slot]) <= m.good[slot]
 
         @model.Constraint(list(arriving))
-        def receives(m: Any, *slot: Any) -> Any:
+        def receives(m: Model, *slot: Expression) -> Relation:
             """A sub-batch receives all of its pieces."""
             return sum(arriving[slot]) == m.size[slot]
 
         @model.Constraint(links)
-        def feeds_if_flow(m: Any, *link: Any) -> Any:
+        def feeds_if_flow(m: Model, *link: Expression) -> Relation:
             """Pieces flow only where one sub-batch feeds another."""
             return m.flow[link] <= min(self._most(link), self._most(link[3:])) * m.feeds[link]
 
         @model.Constraint(links)
-        def fed_before_start(m: Any, *link: Any) -> Any:
+        def fed_before_start(m: Model, *link: Expression) -> Relation:
             """And it ends before the other starts."""
             return self._waits(link[:3], link[3:], 1 - m.feeds[link])
 
@@ -221,7 +221,7 @@ class _Builder:
         assign(model.begin, lambda *slot: begin[slot] / self.scale)
         assign(model.ahead, lambda s, k, n, t, q: end[s, k, n] <= begin[t, k, q] + 1e-9)
         put(model.ticks, self.shares.in_ticks(max(end.values())))
-        flows, stock = Counter[tuple[Any, ...]](), sorted(model.SLOTS, key=end.__getitem__)
+        flows, stock = Counter[Index](), sorted(model.SLOTS, key=end.__getitem__)
         for taker in sorted(model.SLOTS, key=begin.__getitem__):  # first in, first out
             for giver in (giver for giver in stock if giver[0] == shop.previous.get(taker[0])):
                 flows[*giver, *taker] = moved = min(good[giver], size[taker])

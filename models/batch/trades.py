@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import pyomo.environ as pyo
 
@@ -11,6 +10,7 @@ from greenshop.instances.batch.lots import Lots
 from greenshop.instances.batch.rows import Assignment, Task
 from greenshop.instances.batch.sub_batch_checker import traders
 from greenshop.instances.objective import Objective
+from greenshop.models.algebra import Expression, Model, Relation
 from greenshop.models.contract import Contract, add_objectives, assign, new_model, put
 
 LOAD = Objective(name="load", unit="s")
@@ -47,7 +47,7 @@ class Shares:
         """The time of one run."""
         return self.in_ticks(self.shop.seconds(step, machine, 1))
 
-    def add_to(self, model: Any) -> None:
+    def add_to(self, model: Model) -> None:
         """Add `full_runs`, and the expressions `task` (pieces), `task_runs` and `work` (ticks)."""
         shop = self.shop
         model.TASKS = list(self.most)
@@ -59,21 +59,21 @@ class Shares:
         )
 
         @model.Constraint([(s, m) for s, m in self.most if m == self._first(s, m)])
-        def runs_are_shared(m: Any, s: str, k: str) -> Any:
+        def runs_are_shared(m: Model, s: str, k: str) -> Relation:
             """Identical machines share the full runs of a step."""
             takers = [twin for twin in self.group[k] if (s, twin) in self.most]
             return sum(m.full_runs[s, taker] for taker in takers) == self.full[s, self.group[k]]
 
         @model.Expression(model.TASKS)
-        def task(m: Any, s: str, k: str) -> Any:
+        def task(m: Model, s: str, k: str) -> Expression:
             return shop.machines[k].capacity * m.full_runs[s, k] + self.kept[s, k]
 
         @model.Expression(model.TASKS)
-        def task_runs(m: Any, s: str, k: str) -> Any:
+        def task_runs(m: Model, s: str, k: str) -> Expression:
             return m.full_runs[s, k] + int(self.kept[s, k] > 0)
 
         @model.Expression(model.MACHINES)
-        def work(m: Any, k: str) -> Any:
+        def work(m: Model, k: str) -> Expression:
             return sum(
                 self.ticks(s, k) * m.task_runs[s, k] for s, holder in self.most if holder == k
             )
@@ -81,7 +81,7 @@ class Shares:
     def _first(self, step: str, machine: str) -> str:
         return next(twin for twin in self.group[machine] if (step, twin) in self.most)
 
-    def encode(self, model: Any, tasks: Sequence[Task]) -> None:
+    def encode(self, model: Model, tasks: Sequence[Task]) -> None:
         """Set `full_runs`."""
         pieces = {task[:2]: task.pieces for task in tasks}
         assign(
@@ -105,19 +105,19 @@ def balance_model(
     steps = {m: [s for s, holder in model.TASKS if holder == m] for m in model.MACHINES}
 
     @model.Constraint(model.TASKS, model.SIDES)
-    def outermost_has_work(m: Any, s: str, k: str, side: int) -> Any:
+    def outermost_has_work(m: Model, s: str, k: str, side: int) -> Relation:
         """A machine opens and closes with steps that it has."""
         return m.outermost[s, k, side] <= m.task_runs[s, k]
 
     @model.Constraint(model.TASKS, model.SIDES)
-    def work_has_outermost(m: Any, s: str, k: str, side: int) -> Any:
+    def work_has_outermost(m: Model, s: str, k: str, side: int) -> Relation:
         """And one that has any work does open and close."""
         return m.task[s, k] <= shares.most[s, k] * sum(
             m.outermost[step, k, side] for step in steps[k]
         )
 
     @model.Expression(model.MACHINES)
-    def busy(m: Any, k: str) -> Any:
+    def busy(m: Model, k: str) -> Expression:
         waits = (
             margin[s] * m.outermost[s, k, side]
             for side, margin in enumerate(margins)

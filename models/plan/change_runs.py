@@ -8,7 +8,6 @@ description. A job pays one change fewer than it has runs.
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from itertools import combinations, groupby
-from typing import Any
 
 import pyomo.environ as pyo
 
@@ -16,6 +15,7 @@ from greenshop.instances.plan.priced_job import kept_by
 from greenshop.instances.plan.rows import PlanStep
 from greenshop.instances.shop.data import Job
 from greenshop.instances.shop.network import members
+from greenshop.models.algebra import Expression, Model, Relation
 from greenshop.models.contract import assign
 
 MOST_PAIRS = 500  # beyond this, the cuts on two pairs at once would outgrow their use
@@ -26,16 +26,18 @@ class Runs:
 
     def __init__(
         self,
-        block: Any,
+        block: pyo.Block,
         kind: str,
         job: Job,
-        uses: dict[PlanStep, Any],
-        performed: Callable[[str], Any],
-        place: Callable[[str], Any],
+        uses: dict[PlanStep, Expression],
+        performed: Callable[[str], Expression],
+        place: Callable[[str], Expression],
     ) -> None:
         self.block, self.kind, self.network, self.performed = block, kind, job.network, performed
         self.names = [job.network.names[i] for i in job.network.order]
-        self.using: dict[str, dict[str, Any]] = {name: defaultdict(int) for name in self.names}
+        self.using: dict[str, dict[str, Expression]] = {
+            name: defaultdict(int) for name in self.names
+        }
         self.keys: dict[tuple[str | None, ...], str] = {}
         for step, variable in uses.items():
             self.using[step.operation][self._key(step)] += variable
@@ -46,7 +48,7 @@ class Runs:
             for key in self._shared(a, b)
         ]
         block.joins = pyo.Var(joins, domain=pyo.Binary)
-        self.member: dict[tuple[str, str], Any] = defaultdict(int)
+        self.member: dict[tuple[str, str], Expression] = defaultdict(int)
         for (a, b, _), variable in block.joins.items():
             self.member[a, b] += variable
         self.member = dict(self.member)
@@ -66,28 +68,28 @@ class Runs:
         """The resources that a run with both could keep: all that must lie between can use them."""
         network = self.network
         i, q = network.index[a], network.index[b]
-        between = network.named(network.after[i] & network.before[q] & network.root.own)
+        between = network.named(network.after[i] & network.before[q] & network.root.certain)
         if network.excluded[i] >> q & 1:
             return []
         return [key for key in self.using[a] if all(key in self.using[c] for c in (b, *between))]
 
-    def _define(self, place: Callable[[str], Any]) -> None:
+    def _define(self, place: Callable[[str], Expression]) -> None:
         block, size = self.block, len(self.names)
         block.begins = pyo.Var(self.names, bounds=(0, size))
 
         @block.Constraint([(b, key) for b in self.names for key in self.using[b]])
-        def one_run(m: Any, b: str, key: str) -> Any:
+        def one_run(m: Model, b: str, key: str) -> Relation:
             """An operation lies in one run, of the resource that it uses."""
             runs = (m.joins[a, b, key] for a in self.names if (a, b, key) in m.joins)
             return sum(runs) == self.using[b][key]
 
         @block.Constraint([index for index in block.joins if index[0] != index[1]])
-        def run_has_leader(m: Any, a: str, b: str, key: str) -> Any:
+        def run_has_leader(m: Model, a: str, b: str, key: str) -> Relation:
             """A run holds its leader."""
             return m.joins[a, b, key] <= m.joins[a, a, key]
 
         @block.Constraint(list(self.member), [0, 1])
-        def run_is_unbroken(m: Any, a: str, b: str, upper: int) -> Any:
+        def run_is_unbroken(m: Model, a: str, b: str, upper: int) -> Relation:
             """Eqs. 4 to 6: a run of n operations lies within n consecutive positions."""
             outside = 2 * size * (1 - self.member[a, b])
             if upper:

@@ -7,7 +7,6 @@ linear. Indices as in the paper: job i, combination h, operation j, position p, 
 
 from collections.abc import Sequence
 from itertools import permutations
-from typing import Any
 
 import pyomo.environ as pyo
 
@@ -15,6 +14,7 @@ from greenshop.instances.plan.checker import PlanChecker
 from greenshop.instances.plan.objectives import PlanObjective
 from greenshop.instances.plan.rows import Plan, PlanStep
 from greenshop.instances.solution import grouped
+from greenshop.models.algebra import Expression, Model, Relation
 from greenshop.models.contract import assign, chosen
 from greenshop.models.routes import routes_of
 
@@ -30,7 +30,7 @@ class PaperPlanModel:
     """An operation without tools or directions has the one named ""."""
 
     def __init__(
-        self, model: Any, checker: PlanChecker, objectives: Sequence[PlanObjective]
+        self, model: Model, checker: PlanChecker, objectives: Sequence[PlanObjective]
     ) -> None:
         self.model, self.checker, self.jobs = model, checker, checker.shop.jobs
         self.routes = {job.name: job.routes() for job in self.jobs}
@@ -55,7 +55,7 @@ class PaperPlanModel:
         self._changes()
         self.totals = {objective: self._total(objective) for objective in objectives}
 
-    def _variable(self, resource: str) -> Any:
+    def _variable(self, resource: str) -> pyo.Var:
         return getattr(self.model, _RESOURCES[resource][0])
 
     def _choose(self) -> None:
@@ -72,12 +72,12 @@ class PaperPlanModel:
         model.XZ = pyo.Var(pairs, bounds=(0, 1))
 
         @model.Constraint(list(self.routes))
-        def one_combination(m: Any, i: str) -> Any:
+        def one_combination(m: Model, i: str) -> Relation:
             """Eq. 11: each job takes one combination."""
             return sum(m.Y[i, h] for h in range(len(self.routes[i]))) == 1
 
         @model.Constraint(model.STEPS, list(_RESOURCES))
-        def one_resource(m: Any, i: str, h: int, j: str, resource: str) -> Any:
+        def one_resource(m: Model, i: str, h: int, j: str, resource: str) -> Relation:
             """Eq. 12, for tools and directions too: an operation takes one of each."""
             variable = self._variable(resource)
             return (
@@ -85,22 +85,22 @@ class PaperPlanModel:
             )
 
         @model.Constraint(model.STEPS)
-        def one_position(m: Any, i: str, h: int, j: str) -> Any:
+        def one_position(m: Model, i: str, h: int, j: str) -> Relation:
             """Eq. 13: an operation takes one position."""
             return sum(m.x[i, h, j, p] for p in range(len(self.R[i, h]))) == m.Y[i, h]
 
         @model.Constraint(model.POSITIONS)
-        def one_operation(m: Any, i: str, h: int, p: int) -> Any:
+        def one_operation(m: Model, i: str, h: int, p: int) -> Relation:
             """Eq. 14: a position holds one operation."""
             return sum(m.x[i, h, j, p] for j in self.R[i, h]) == m.Y[i, h]
 
         @model.Constraint(pairs)
-        def tool_on_machine(m: Any, i: str, h: int, j: str, k: str, f: str) -> Any:
+        def tool_on_machine(m: Model, i: str, h: int, j: str, k: str, f: str) -> Relation:
             """Eq. 10: wear depends on the machine's time, so it needs the product of X and Z."""
             return m.XZ[i, h, j, k, f] >= m.X[i, h, j, k] + m.Z[i, h, j, f] - 1
 
         @model.Constraint(list(model.X))
-        def one_tool_on_machine(m: Any, i: str, h: int, j: str, k: str) -> Any:
+        def one_tool_on_machine(m: Model, i: str, h: int, j: str, k: str) -> Relation:
             """And the products of a machine add up to its X."""
             return sum(m.XZ[i, h, j, k, f] for f in self.allowed[i, j]["tool"]) == m.X[i, h, j, k]
 
@@ -111,7 +111,7 @@ class PaperPlanModel:
         def ordered(i: str, a: str, b: str) -> int:
             return networks[i].after[networks[i].index[a]] >> networks[i].index[b] & 1
 
-        def no_later(i: str, h: int, a: str, b: str, last: int, off: Any) -> Any:
+        def no_later(i: str, h: int, a: str, b: str, last: int, off: Expression) -> Relation:
             so_far = [sum(model.x[i, h, j, p] for p in range(last + 1)) for j in (a, b)]
             return so_far[0] >= so_far[1] - off - (1 - model.Y[i, h])  # A = 1 is large enough
 
@@ -128,19 +128,19 @@ class PaperPlanModel:
         @model.Constraint(
             [prefix for prefix in prefixes if ordered(prefix[0], prefix[2], prefix[3])]
         )
-        def precedence(m: Any, i: str, h: int, a: str, b: str, p: int) -> Any:
+        def precedence(m: Model, i: str, h: int, a: str, b: str, p: int) -> Relation:
             """Eq. 15: by any position, an operation has come if its successor has."""
             return no_later(i, h, a, b, p, 0)
 
         @model.Constraint(
             [(i, a, b) for i, a, b in pairs if a < b and not ordered(i, a, b) + ordered(i, b, a)]
         )
-        def one_comes_first(m: Any, i: str, a: str, b: str) -> Any:
+        def one_comes_first(m: Model, i: str, a: str, b: str) -> Relation:
             """Eqs. 16 and 17: of two unordered operations, one comes first."""
             return m.S[i, a, b] + m.S[i, b, a] == 1
 
         @model.Constraint(prefixes)
-        def chosen_order(m: Any, i: str, h: int, a: str, b: str, p: int) -> Any:
+        def chosen_order(m: Model, i: str, h: int, a: str, b: str, p: int) -> Relation:
             """Eqs. 18 and 19: and the positions follow that order."""
             return no_later(i, h, a, b, p, 1 - m.S[i, a, b])
 
@@ -174,28 +174,28 @@ class PaperPlanModel:
                 if entry[4] in self.allowed[entry[0], j][entry[3]]
             ]
         )
-        def position_holds(m: Any, i: str, h: int, p: int, r: str, name: str, j: str) -> Any:
+        def position_holds(m: Model, i: str, h: int, p: int, r: str, name: str, j: str) -> Relation:
             """A position holds the machine, tool and direction of its operation."""
             return (
                 m.holds[i, h, p, r, name] >= m.x[i, h, j, p] + self._variable(r)[i, h, j, name] - 1
             )
 
         @model.Constraint(model.POSITIONS, list(_RESOURCES))
-        def holds_one(m: Any, i: str, h: int, p: int, r: str) -> Any:
+        def holds_one(m: Model, i: str, h: int, p: int, r: str) -> Relation:
             """And no other."""
             return sum(m.holds[i, h, p, r, name] for name in offered[i, h, r]) == m.Y[i, h]
 
         @model.Constraint(
             [(*entry, kind) for entry in held if entry[2] for kind in _RESOURCES[entry[3]][1]]
         )
-        def change(m: Any, i: str, h: int, p: int, r: str, name: str, kind: str) -> Any:
+        def change(m: Model, i: str, h: int, p: int, r: str, name: str, kind: str) -> Relation:
             """Eqs. 4 to 6: a charge falls where a position holds what the one before does not."""
             return (
                 m.charged[i, h, p, kind]
                 >= m.holds[i, h, p, r, name] - m.holds[i, h, p - 1, r, name]
             )
 
-    def _total(self, objective: PlanObjective) -> Any:
+    def _total(self, objective: PlanObjective) -> Expression:
         """Eqs. 1 to 3 for cost, and 7 to 10 for carbon."""
         total = sum(
             sum(self.checker.of_step(PlanStep(i, j, k, f or None), objective).values()) * variable

@@ -3,7 +3,6 @@ changes counted as runs."""
 
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import Any
 
 import pyomo.environ as pyo
 
@@ -14,6 +13,7 @@ from greenshop.instances.plan.rows import Plan, PlanStep
 from greenshop.instances.shop.data import Job
 from greenshop.instances.shop.network import Network
 from greenshop.instances.solution import grouped
+from greenshop.models.algebra import Expression, Model, Relation
 from greenshop.models.contract import assign, chosen
 from greenshop.models.routes import add_branches, encode_branches
 
@@ -36,7 +36,7 @@ class TightPlanModel:
     """An operation without tools or directions has the one named ""."""
 
     def __init__(
-        self, model: Any, checker: PlanChecker, objectives: Sequence[PlanObjective]
+        self, model: Model, checker: PlanChecker, objectives: Sequence[PlanObjective]
     ) -> None:
         self.model, self.jobs = model, checker.shop.jobs
         priced = [PricedJob(checker, job, objectives) for job in self.jobs]
@@ -71,7 +71,7 @@ class TightPlanModel:
             for (kind, _), runs in self.runs.items():
                 self.totals[objective] += self.charges[kind] * (runs.count - 1)
 
-    def _by(self, j: str, o: str, last: int) -> Any:
+    def _by(self, j: str, o: str, last: int) -> Expression:
         """1 if the operation has come by position `last`."""
         return sum(self.model.at[j, o, p] for p in self.window[j, o] if p <= last)
 
@@ -94,17 +94,17 @@ class TightPlanModel:
         ]
 
         @model.Constraint(model.OPERATIONS)
-        def one_resource(m: Any, j: str, o: str) -> Any:
+        def one_resource(m: Model, j: str, o: str) -> Relation:
             """Eq. 12: an operation on the route takes one machine, tool and direction."""
             return sum(options[j, o]) == m.performed[j, o]
 
         @model.Constraint(model.OPERATIONS)
-        def one_position(m: Any, j: str, o: str) -> Any:
+        def one_position(m: Model, j: str, o: str) -> Relation:
             """Eq. 13: and one position."""
             return sum(m.at[j, o, p] for p in self.window[j, o]) == m.performed[j, o]
 
         @model.Constraint(list(holders))
-        def one_operation(m: Any, j: str, p: int) -> Any:
+        def one_operation(m: Model, j: str, p: int) -> Relation:
             """Eq. 14: a position holds one operation at most, and only if the one before does."""
             return sum(holders[j, p]) <= (sum(holders.get((j, p - 1), [])) if p else 1)
 
@@ -116,7 +116,7 @@ class TightPlanModel:
                 if p < self.window[j, a].stop
             ]
         )
-        def precedence(m: Any, j: str, a: str, b: str, p: int) -> Any:
+        def precedence(m: Model, j: str, a: str, b: str, p: int) -> Relation:
             """Eq. 15: an operation on the route comes before its successor."""
             return self._by(j, b, p) <= self._by(j, a, p - 1) + 1 - m.performed[j, a]
 

@@ -1,10 +1,9 @@
 """Release dates, deadlines, steps between starts, and what jobs' ends cost."""
 
-from typing import Any
-
 import pyomo.environ as pyo
 
 from greenshop.instances.schedule.compiled.costs import EndCosts
+from greenshop.models.algebra import Expression, Model, Relation
 from greenshop.models.contract import assign
 
 from .formulation import Formulation, Timing
@@ -15,13 +14,13 @@ def add_dates(formulation: Formulation) -> None:
     model, keys, horizon = formulation.model, formulation.p, formulation.horizon
 
     @model.Constraint([key for key in keys if formulation.release(key)])
-    def released(m: Any, j: str, o: str) -> Any:
+    def released(m: Model, j: str, o: str) -> Relation:
         """A job starts no sooner than its release."""
         key = j, o
         return formulation.start(key) >= formulation.release(key) * formulation.performed(key)
 
     @model.Constraint([key for key in keys if formulation.deadline(key) < horizon])
-    def in_time(m: Any, j: str, o: str) -> Any:
+    def in_time(m: Model, j: str, o: str) -> Relation:
         """And it ends by its deadline."""
         return formulation.leaves((j, o)) <= formulation.deadline((j, o))
 
@@ -34,7 +33,7 @@ def add_steps(formulation: Formulation) -> None:
     formulation.encoders.append(_encode_steps)
 
     @model.Constraint(model.OPERATIONS, [-1, 1])
-    def starts_on_a_step(m: Any, j: str, o: str, side: int) -> Any:
+    def starts_on_a_step(m: Model, j: str, o: str, side: int) -> Relation:
         """Where waiting can pay, an operation on the route starts on a multiple of the step."""
         off = formulation.start((j, o)) - step * m.steps[j, o]
         return side * off <= formulation.horizon * (1 - formulation.performed((j, o)))
@@ -51,22 +50,23 @@ class JobEnds:
     def __init__(self, formulation: Formulation) -> None:
         self.formulation, self.model = formulation, formulation.model
         self.due: dict[str, float] = {}
+        self.has_tardiness = self.has_late = False
         model = self.model
         model.job_end = pyo.Var(model.JOBS, bounds=(0, formulation.horizon))
 
         @model.Constraint(list(filter(formulation.may_be_last, formulation.p)))
-        def job_ends_last(m: Any, j: str, o: str) -> Any:
+        def job_ends_last(m: Model, j: str, o: str) -> Relation:
             """A job ends with the last of its operations."""
             return m.job_end[j] >= formulation.leaves((j, o))
 
         @model.Constraint(model.JOBS)
-        def job_takes_its_work(m: Any, j: str) -> Any:
+        def job_takes_its_work(m: Model, j: str) -> Relation:
             """Cut: a job is on one machine at a time."""
             keys = formulation.of_job(j)
             held = formulation.work(keys) + formulation.lags(keys)
             return m.job_end[j] >= formulation.release(keys[0]) + held
 
-    def total(self, costs: EndCosts, from_due: bool) -> Any:
+    def total(self, costs: EndCosts, from_due: bool) -> Expression:
         """An objective, in the shop's units."""
         formulation, model, jobs = self.formulation, self.model, list(self.model.JOBS)
         after = {j: ticks * formulation.tick for j, ticks in zip(jobs, costs.after)}
@@ -84,30 +84,33 @@ class JobEnds:
             return sum(slopes[j] * model.tardiness[j] for j in self.due)
         return 0
 
-    def _cut(self, overrun: Any, once: bool) -> None:
+    def _cut(self, overrun: pyo.Var, once: bool) -> None:
         """A job is as late as each start of its last operation makes it."""
         formulation, cuts = self.formulation, pyo.ConstraintList()
         self.model.add_component(f"{overrun.name}_by_start", cuts)
         for j, due in self.due.items():
             for key in filter(formulation.may_be_last, formulation.of_job(j)):
-                if not isinstance(least := formulation.past_due(key, due, once), int):
+                least = formulation.past_due(key, due, once)
+                if not isinstance(least, int):
                     cuts.add(overrun[j] >= least)
 
     def _add_tardiness(self) -> None:
         model, due, horizon = self.model, self.due, self.formulation.horizon
+        self.has_tardiness = True
         model.tardiness = pyo.Var(list(due), bounds=lambda _, j: (0, horizon - due[j]))
 
         @model.Constraint(list(due))
-        def time_past_due(m: Any, j: str) -> Any:
+        def time_past_due(m: Model, j: str) -> Relation:
             """A job is tardy by as much as it ends after it is due."""
             return m.tardiness[j] >= m.job_end[j] - due[j]
 
     def _add_late(self) -> None:
         model, due, horizon = self.model, self.due, self.formulation.horizon
+        self.has_late = True
         model.late = pyo.Var(list(due), domain=pyo.Binary)
 
         @model.Constraint(list(due))
-        def late_or_in_time(m: Any, j: str) -> Any:
+        def late_or_in_time(m: Model, j: str) -> Relation:
             """A job that is not late ends when it is due."""
             return m.job_end[j] <= due[j] + (horizon - due[j]) * m.late[j]
 
@@ -115,7 +118,7 @@ class JobEnds:
         """Set the variables."""
         model, end, noise = self.model, timing.job_end, 1e-6 * self.formulation.tick
         assign(model.job_end, end.__getitem__)
-        if hasattr(model, "tardiness"):
+        if self.has_tardiness:
             assign(model.tardiness, lambda j: max(0, end[j] - self.due[j]))
-        if hasattr(model, "late"):
+        if self.has_late:
             assign(model.late, lambda j: end[j] > self.due[j] + noise)

@@ -4,10 +4,11 @@ A moment in a window, less the pauses before that window, is the machine's worki
 """
 
 from collections import defaultdict
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import pyomo.environ as pyo
 
+from greenshop.models.algebra import Expression, Model, Relation, Variable
 from greenshop.models.contract import assign
 
 from .formulation import Formulation, Key, Timing
@@ -48,7 +49,8 @@ def add_downtime(formulation: Formulation) -> None:
     ]
     model.starts_in, model.ends_in = (
         pyo.Var(
-            [(*own, w) for own in chosen for w in range(len(windows[own[2]]))], domain=pyo.Binary
+            [(*option, w) for option in chosen for w in range(len(windows[option[2]]))],
+            domain=pyo.Binary,
         )
         for chosen in (options, may_pause)
     )
@@ -57,36 +59,40 @@ def add_downtime(formulation: Formulation) -> None:
     for j, o, k in options:
         machines_of[j, o].append(k)
 
-    def picks(key: Key, k: str, at_end: bool) -> list[tuple[Window, Any]]:
+    formulation.pausing = set(machines_of)
+
+    def picks(key: Key, k: str, at_end: bool) -> list[tuple[Window, Variable]]:
         variable = model.ends_in if at_end and (*key, k, 0) in model.ends_in else model.starts_in
         return [(window, variable[*key, k, w]) for w, window in enumerate(windows[k])]
 
-    @model.Constraint([(*own, False) for own in options] + [(*own, True) for own in may_pause])
-    def one_window(m: Any, j: str, o: str, k: str, at_end: bool) -> Any:
+    @model.Constraint(
+        [(*option, False) for option in options] + [(*option, True) for option in may_pause]
+    )
+    def one_window(m: Model, j: str, o: str, k: str, at_end: bool) -> Relation:
         """An operation starts in one window of its machine, and ends in one."""
         return sum(picked for _, picked in picks((j, o), k, at_end)) == m.runs_on[j, o, k]
 
     @model.Expression(options)
-    def paused_before(m: Any, j: str, o: str, k: str) -> Any:
+    def paused_before(m: Model, j: str, o: str, k: str) -> Expression:
         return sum(window.paused_before * picked for window, picked in picks((j, o), k, False))
 
     @model.Expression(options)
-    def paused_by_end(m: Any, j: str, o: str, k: str) -> Any:
+    def paused_by_end(m: Model, j: str, o: str, k: str) -> Expression:
         return sum(window.paused_before * picked for window, picked in picks((j, o), k, True))
 
     @model.Expression(list(machines_of))
-    def paused(m: Any, j: str, o: str) -> Any:
+    def paused(m: Model, j: str, o: str) -> Expression:
         return sum(m.paused_by_end[j, o, k] - m.paused_before[j, o, k] for k in machines_of[j, o])
 
     margin = formulation.tick * (
         OFFERED_MARGIN if formulation.is_offered and not shop.waiting_helps else 1
     )
 
-    def moment(key: Key, at_end: bool) -> Any:
+    def moment(key: Key, at_end: bool) -> Expression:
         return model.end[key] / formulation.scale if at_end else formulation.start(key)
 
     @model.Constraint(list(machines_of), [False, True])
-    def after_it_opens(m: Any, j: str, o: str, at_end: bool) -> Any:
+    def after_it_opens(m: Model, j: str, o: str, at_end: bool) -> Relation:
         """Work that ends as a window opens was done when the one before closed."""
         return moment((j, o), at_end) >= sum(
             (window.opens + margin * (at_end and formulation.p[j, o][k] > 0)) * picked
@@ -95,7 +101,7 @@ def add_downtime(formulation: Formulation) -> None:
         )
 
     @model.Constraint(list(machines_of), [False, True])
-    def before_it_closes(m: Any, j: str, o: str, at_end: bool) -> Any:
+    def before_it_closes(m: Model, j: str, o: str, at_end: bool) -> Relation:
         """Work may end as its window closes, but not start."""
         return moment((j, o), at_end) <= horizon - sum(
             max(0, horizon - window.closes + margin * (not at_end)) * picked

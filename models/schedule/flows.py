@@ -3,10 +3,11 @@ never fall below 0. That says as much as a sum over all earlier starts, with far
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import pyomo.environ as pyo
 
+from greenshop.models.algebra import Expression, Model, Variable
 from greenshop.models.contract import put
 
 from .formulation import Key
@@ -16,7 +17,7 @@ class Start(NamedTuple):
     """The binary that starts a numbered option on a machine. Times are in ticks, and `begun` and
     `done` are the machine's working time at the start and at the end."""
 
-    taken: Any
+    taken: Variable
     option: int
     machine: int
     start: int
@@ -26,9 +27,9 @@ class Start(NamedTuple):
 
 
 def add_job_flows(
-    model: Any,
+    model: Model,
     starts: Mapping[Key, Sequence[Start]],
-    arcs: Mapping[tuple[Key, Key], Any],
+    arcs: Mapping[tuple[Key, Key], Expression],
     with_branches: Iterable[str],
 ) -> None:
     """Cuts: by any moment, an operation has started no more than its predecessor has ended; and a
@@ -37,12 +38,14 @@ def add_job_flows(
     for (a, b), is_skipped in arcs.items():
         _add_count(model, is_skipped, starts[a], starts[b])
     for j in with_branches:
-        own = [start for key in starts if key[0] == j for start in starts[key]]
-        _add_count(model, 1, own, own)
+        of_job = [start for key in starts if key[0] == j for start in starts[key]]
+        _add_count(model, 1, of_job, of_job)
 
 
-def _add_count(model: Any, count: Any, ending: Sequence[Start], starting: Sequence[Start]) -> None:
-    changes: dict[int, list[Any]] = defaultdict(list)
+def _add_count(
+    model: Model, count: Expression, ending: Sequence[Start], starting: Sequence[Start]
+) -> None:
+    changes: dict[int, list[Expression]] = defaultdict(list)
     for start in ending:
         changes[start.end].append(start.taken)
     for start in starting:
@@ -53,7 +56,7 @@ def _add_count(model: Any, count: Any, ending: Sequence[Start], starting: Sequen
         model.job_flow.add(count - before - sum(changes[moment]) == 0)
 
 
-def encode_job_flows(model: Any) -> None:
+def encode_job_flows(model: Model) -> None:
     """Work out each count from its row, once the starts and routes are set."""
     for count, row in zip(model.job_waits.values(), model.job_flow.values()):
         put(count, 0)

@@ -16,6 +16,7 @@ from greenshop.instances.schedule.compiled.shop import TICK_NOISE, CompiledShop
 from greenshop.instances.schedule.objectives import ScheduleObjective, Shape, has_shape
 from greenshop.instances.schedule.rows import Schedule
 from greenshop.instances.shop.network import members
+from greenshop.models.algebra import Expression, Model, Variable
 from greenshop.models.contract import new_model, time_scale
 
 Key = tuple[str, str]  # job and operation
@@ -40,6 +41,12 @@ class Formulation:
         self.horizon_ticks = math.floor(horizon / shop.tick + TICK_NOISE)
         # For the variables that rules add. They are plain functions, which `clone` can share.
         self.encoders: list[Callable[[Formulation, Timing], None]] = []
+        # Where operations take no time, the times do not show their order, and variables do: those
+        # of all operations, or else those of the jobs whose paths need one.
+        self.orders_all = False  # by `place`
+        self.ordered_paths: list[str] = []  # by `path_place`
+        self.has_moves = False  # whether `add_moves` has been at work
+        self.pausing: set[Key] = set()  # the operations that have an expression `paused`
         self.scale = time_scale(horizon)
         self.tick = float(shop.tick) / self.scale
         self.horizon = horizon / self.scale
@@ -57,7 +64,7 @@ class Formulation:
         self.fastest = {key: min(times.values()) for key, times in self.p.items()}
         self.on_machine = {m: [key for key in self.p if m in self.p[key]] for m in shop.machines}
         self.needs_machine_ends = any(objective.counts_idle for objective in objectives)
-        self.model: Any = new_model(shop.source.name)
+        self.model: Model = new_model(shop.source.name)
         self.model.JOBS = [job.name for job in self.jobs]
         self.model.MACHINES = shop.machines
         self.model.OPERATIONS = shop.keys
@@ -71,20 +78,20 @@ class Formulation:
         """Set the formulation's variables."""
         raise NotImplementedError
 
-    def moments(self) -> Iterable[tuple[Any, Key]]:
+    def moments(self) -> Iterable[tuple[Variable, Key]]:
         """Each variable that holds an operation's end, with that operation."""
         raise NotImplementedError
 
-    def past_due(self, key: Key, due: float, once: bool) -> Any:
+    def past_due(self, key: Key, due: float, once: bool) -> Expression:
         """By how much an operation ends after a moment, or whether it does; 0 where the
         formulation has no expression for that."""
         return 0
 
-    def latest_end(self) -> Any:
+    def latest_end(self) -> Expression:
         """The makespan, in the model's unit."""
         return self.model.cmax
 
-    def charged(self, objective: ScheduleObjective) -> Any:
+    def charged(self, objective: ScheduleObjective) -> Expression:
         """A sum, without its moves. Eq. 2 and the corrected eq. 13: work at the cutting rate, and
         the rest at the idle rate."""
         model, shop, rates = self.model, self.shop, self.shop.costs.rates(objective)
@@ -123,13 +130,13 @@ class Formulation:
         network = self.networks[key[0]]
         return not network.homes[network.index[key[1]]]
 
-    def performed(self, key: Key) -> Any:
+    def performed(self, key: Key) -> Expression:
         """1 if the operation is on the chosen route."""
         if self.mandatory(key):
             return 1
         return sum(self.model.runs_on[*key, m] for m in self.p[key])
 
-    def work(self, keys: Iterable[Key]) -> Any:
+    def work(self, keys: Iterable[Key]) -> Expression:
         """The time that some operations take on their chosen machines."""
         return sum(p * self.model.runs_on[*key, m] for key in keys for m, p in self.p[key].items())
 
@@ -137,7 +144,7 @@ class Formulation:
         """A time or a moment in the model's unit, cut to what is sure to be out of reach."""
         return min(ticks * self.tick, self.too_long)
 
-    def start(self, key: Key) -> Any:
+    def start(self, key: Key) -> Expression:
         """When an operation starts, in the model's unit."""
         return self.model.end[key] / self.scale - self.work([key]) - self.paused(key)
 
@@ -145,17 +152,17 @@ class Formulation:
         """The time after an operation in which its job cannot go on."""
         return self.time(self.shop.lag[self.shop.index[key]])
 
-    def lags(self, keys: Iterable[Key]) -> Any:
+    def lags(self, keys: Iterable[Key]) -> Expression:
         """Those of the operations, among some, that are performed."""
         return sum(self.lag(key) * self.performed(key) for key in keys if self.lag(key))
 
-    def leaves(self, key: Key) -> Any:
+    def leaves(self, key: Key) -> Expression:
         """When an operation's job can go on after it, or ends, in the model's unit."""
         return self.model.end[key] / self.scale + self.lags([key])
 
-    def paused(self, key: Key) -> Any:
+    def paused(self, key: Key) -> Expression:
         """For how long an operation pauses."""
-        return self.model.paused[key] if key in getattr(self.model, "paused", ()) else 0
+        return self.model.paused[key] if key in self.pausing else 0
 
     def release(self, key: Key) -> float:
         """The release of an operation's job."""
@@ -170,7 +177,7 @@ class Formulation:
         """Whether some route has no operation after this one."""
         return not any(map(self.mandatory, self.related(key, "after")))
 
-    def load(self, m: str) -> Any:
+    def load(self, m: str) -> Expression:
         """A machine's work."""
         return sum(self.p[key][m] * self.model.runs_on[*key, m] for key in self.on_machine[m])
 
@@ -211,10 +218,9 @@ class Formulation:
             if model.runs_on[j, o, m]() > 0.5
         )
         placed = in_order(shop, chosen)
-        # Where operations take no time, the times do not show the order.
-        if hasattr(model, "place"):
+        if self.orders_all:
             return sorted(placed, key=lambda row: model.place[shop.keys[row[0]]].value or 0)
-        for j in dict.fromkeys(j for j, _ in getattr(model, "path_place", ())):
+        for j in self.ordered_paths:
             places = [n for n, row in enumerate(placed) if shop.keys[row[0]][0] == j]
             rows = sorted(
                 (placed[n] for n in places),

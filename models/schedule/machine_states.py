@@ -6,13 +6,14 @@ work can begin or end, and arc `n` leads from node `n` to the next.
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pyomo.environ as pyo
 
 from greenshop.instances.schedule.compiled.time_grid import Bill, TimeGrid
+from greenshop.models.algebra import Expression, Model, Relation, Variable
 from greenshop.models.contract import assign, put
 
 from .flows import Start
@@ -24,7 +25,7 @@ class Block(NamedTuple):
     """A binary that occupies a machine between two positions: a start, with its setup if that
     decides about switching off."""
 
-    taken: Any
+    taken: Variable
     key: Key
     setup: int
     begun: int
@@ -52,10 +53,12 @@ class MachineStates:
         }
         self.blocks = self._blocks(starts)
         self.nodes = {
-            m: sorted({0, *(at for block in own for at in (block.begun, block.done))})
-            for m, own in self.blocks.items()
+            m: sorted({0, *(at for block in blocks for at in (block.begun, block.done))})
+            for m, blocks in self.blocks.items()
         }
-        self.begins, self.ends = (defaultdict[tuple[str, int], list[Any]](list) for _ in range(2))
+        self.begins, self.ends = (
+            defaultdict[tuple[str, int], list[Expression]](list) for _ in range(2)
+        )
         for m, block in self._each_block():
             self.begins[m, bisect_left(self.nodes[m], block.begun)].append(block.taken)
             self.ends[m, bisect_left(self.nodes[m], block.done)].append(block.taken)
@@ -64,11 +67,11 @@ class MachineStates:
         self._add_switching_off()
 
     def _each_block(self) -> Iterator[tuple[str, Block]]:
-        return ((m, block) for m, own in self.blocks.items() for block in own)
+        return ((m, block) for m, blocks in self.blocks.items() for block in blocks)
 
     def _blocks(self, starts: Mapping[Key, Sequence[Start]]) -> dict[str, list[Block]]:
         model, shop = self.model, self.shop
-        follows: dict[tuple[str, Key], dict[int, list[Any]]] = {}
+        follows: dict[tuple[str, Key], dict[int, list[Expression]]] = {}
         for (m, *pair), is_next in getattr(model, "next_on", {}).items():
             if m in self.off_after:
                 a, b = (pair[0], pair[1]), (pair[2], pair[3])
@@ -76,9 +79,10 @@ class MachineStates:
                 follows.setdefault((m, b), defaultdict(list))[setup].append(is_next)
         model.set_up_at, model.one_setup = pyo.VarList(domain=pyo.Binary), pyo.ConstraintList()
         blocks: dict[str, list[Block]] = {m: [] for m in shop.machines}
-        with_setup: dict[tuple[str, Key, int], list[Any]] = defaultdict(list)
-        for key, start in ((key, start) for key, own in starts.items() for start in own):
-            if (m := shop.machines[start.machine], key) not in follows:
+        with_setup: dict[tuple[str, Key, int], list[Expression]] = defaultdict(list)
+        for key, start in ((key, start) for key, of_key in starts.items() for start in of_key):
+            m = shop.machines[start.machine]
+            if (m, key) not in follows:
                 blocks[m].append(Block(start.taken, key, 0, start.begun, start.done))
                 continue
             parts = {s: model.set_up_at.add() for s in follows[m, key] if s <= start.begun}
@@ -97,20 +101,20 @@ class MachineStates:
         before = -1 if a == START else shop.index[a]
         return shop.setup(shop.machine_index[m], before, shop.index[b])
 
-    def _arcs(self, machines: Any) -> list[tuple[str, int]]:
+    def _arcs(self, machines: Iterable[str]) -> list[tuple[str, int]]:
         return [(m, n) for m in self.nodes if m in machines for n in range(len(self.nodes[m]) - 1)]
 
-    def _state(self, name: str, m: str, n: int) -> Any:
+    def _state(self, name: str, m: str, n: int) -> Expression:
         """A machine comes to its first node in use and idle, and has no state after its last."""
         if n < 0:
             return int(name in ("in_use", "idle"))
         variable = getattr(self.model, name)
         return variable[m, n] if (m, n) in variable else 0  # noqa: SIM401
 
-    def _change(self, name: str, m: str, n: int) -> Any:
+    def _change(self, name: str, m: str, n: int) -> Expression:
         return self._state(name, m, n) - self._state(name, m, n - 1)
 
-    def _freed(self, m: str, n: int) -> Any:
+    def _freed(self, m: str, n: int) -> Expression:
         return sum(self.ends[m, n]) + int(n == 0)
 
     def _add_flow(self) -> None:
@@ -121,8 +125,10 @@ class MachineStates:
         model.idle = pyo.Var(arcs, bounds=(0, 1))
         model.off = pyo.Var(self._arcs(self.off_after), bounds=(0, 1))
 
-        @model.Constraint([*arcs, *((m, len(own) - 1) for m, own in self.nodes.items() if own[1:])])
-        def one_thing_at_a_time(_: Any, m: str, n: int) -> Any:
+        @model.Constraint(
+            [*arcs, *((m, len(nodes) - 1) for m, nodes in self.nodes.items() if nodes[1:])]
+        )
+        def one_thing_at_a_time(_: Model, m: str, n: int) -> Relation:
             """While it is in use, a machine works on one operation, idles, or is off."""
             working = sum(self.begins[m, n]) - sum(self.ends[m, n])
             waiting = self._change("idle", m, n) + self._change("off", m, n)
@@ -133,17 +139,17 @@ class MachineStates:
         model.shuts = pyo.Var(self._arcs(self.off_after), domain=pyo.Binary)
 
         @model.Constraint([(m, n) for m, n in arcs if n])
-        def in_use_from_the_start(_: Any, m: str, n: int) -> Any:
+        def in_use_from_the_start(_: Model, m: str, n: int) -> Relation:
             """A machine that is done stays so."""
             return model.in_use[m, n] <= model.in_use[m, n - 1]
 
         @model.Constraint(arcs)
-        def stops_after_work(_: Any, m: str, n: int) -> Any:
+        def stops_after_work(_: Model, m: str, n: int) -> Relation:
             """It is done, or switches off, only as an operation ends or at time 0."""
             return self._state("shuts", m, n) - self._change("in_use", m, n) <= self._freed(m, n)
 
         @model.Constraint(list(dict.fromkeys(m for m, _ in arcs)))
-        def done_after_work(_: Any, m: str) -> Any:
+        def done_after_work(_: Model, m: str) -> Relation:
             """That holds at its last node too."""
             last = len(self.nodes[m]) - 1
             return model.in_use[m, last - 1] <= self._freed(m, last)
@@ -156,10 +162,11 @@ class MachineStates:
 
         of_option: dict[tuple[str, str, str], list[Block]] = defaultdict(list)
         for m, block in self._each_block():
-            of_option[m, *block.key] += [block] * (m in self.standing_by and block.done > 0)
+            if m in self.standing_by and block.done > 0:
+                of_option[m, *block.key].append(block)
 
-        @model.Constraint([option for option, own in of_option.items() if own])
-        def in_use_until_it_ends(_: Any, m: str, j: str, o: str) -> Any:
+        @model.Constraint([option for option, its_starts in of_option.items() if its_starts])
+        def in_use_until_it_ends(_: Model, m: str, j: str, o: str) -> Relation:
             """Cut: a machine is in use for as long as each of its operations takes to end."""
             lengths = enumerate(np.diff(self.nodes[m]).tolist())
             in_use = sum(length * model.in_use[m, n] for n, length in lengths)
@@ -175,23 +182,23 @@ class MachineStates:
             return range(bisect_right(nodes[m], until - self.off_after[m]), n + 1)
 
         @model.Constraint(list(dict.fromkeys([*arcs, *later_nodes])))
-        def off_until_it_wakes(_: Any, m: str, n: int) -> Any:
+        def off_until_it_wakes(_: Model, m: str, n: int) -> Relation:
             """A machine is off from when it shuts down until it wakes."""
             shuts, wakes = (self._state(name, m, n) for name in ("shuts", "wakes"))
             return self._change("off", m, n) == shuts - wakes
 
         @model.Constraint(later_nodes)
-        def wakes_for_work(_: Any, m: str, n: int) -> Any:
+        def wakes_for_work(_: Model, m: str, n: int) -> Relation:
             """It wakes as a setup or an operation begins."""
             return model.wakes[m, n] <= sum(self.begins[m, n])
 
         @model.Constraint(arcs)
-        def off_only_in_long_waits(_: Any, m: str, n: int) -> Any:
+        def off_only_in_long_waits(_: Model, m: str, n: int) -> Relation:
             """Once off, it stays so for the shortest wait that is worth it."""
             return model.off[m, n] >= sum(model.shuts[m, a] for a in recent(m, n, nodes[m][n]))
 
         @model.Constraint(arcs)
-        def idle_only_in_short_waits(_: Any, m: str, n: int) -> Any:
+        def idle_only_in_short_waits(_: Model, m: str, n: int) -> Relation:
             """And it never idles for that long."""
             return model.idle[m, n] <= sum(self._freed(m, a) for a in recent(m, n, nodes[m][n + 1]))
 
@@ -202,7 +209,7 @@ class MachineStates:
                 stays_off = model.off[m, n - 1] - model.wakes[m, n]
                 model.awake_for_an_instant.add(block.taken <= 1 - stays_off)
 
-    def stop_by(self, ends: np.ndarray, reaches: Any) -> None:
+    def stop_by(self, ends: np.ndarray, reaches: pyo.Var) -> None:
         """A machine is in use only as far as the schedule `reaches` each of some moments."""
         nth_end = {}
         for m, nodes in self.nodes.items():
@@ -210,13 +217,13 @@ class MachineStates:
             nth_end[m] = ends.searchsorted(working.moment_of(np.array(nodes[1:], int) - 1) + 1)
 
         @self.model.Constraint(self._arcs(self.nodes))
-        def in_use_within_the_makespan(model: Any, m: str, n: int) -> Any:
+        def in_use_within_the_makespan(model: Model, m: str, n: int) -> Relation:
             """No machine is in use after the last end."""
             return model.in_use[m, n] <= reaches[int(nth_end[m][n])]
 
-    def charged(self, bill: Bill) -> Any:
+    def charged(self, bill: Bill) -> Expression:
         """Standby while idle and in setups, and restarts."""
-        model, power, terms = self.model, self.shop.power, list[tuple[float, Any]]()
+        model, power, terms = self.model, self.shop.power, list[tuple[float, Variable]]()
         for m in (m for m in self.nodes if m in self.standing_by):
             k, nodes = self.shop.machine_index[m], np.array(self.nodes[m])
             idling = power.standby_kw[k] * bill.kilowatt(k, nodes[:-1], nodes[1:])

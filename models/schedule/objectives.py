@@ -1,11 +1,10 @@
 """A schedule's objectives, by their shapes, on top of any formulation."""
 
-from typing import Any
-
 import pyomo.environ as pyo
 
 from greenshop.instances.schedule.objectives import ScheduleObjective, Shape
 from greenshop.instances.schedule.rows import Schedule
+from greenshop.models.algebra import Expression, Model, Relation, Variable
 from greenshop.models.contract import add_objectives, assign, put
 
 from .dates import JobEnds
@@ -21,7 +20,7 @@ class ObjectiveTerms:
     def __init__(self, formulation: Formulation, in_ticks: bool) -> None:
         self.formulation, self.model, self.in_ticks = formulation, formulation.model, in_ticks
         self.job_ends = JobEnds(formulation) if formulation.has(Shape.JOB_ENDS) else None
-        self.times: dict[str, Any] = {}  # the objectives that are times, in the model's unit
+        self.times: dict[str, Expression] = {}  # the objectives that are times, in the model's unit
         expressions = {}
         for objective in formulation.objectives:
             if self.job_ends and objective.end_form:
@@ -34,13 +33,13 @@ class ObjectiveTerms:
                 expressions[objective] = self._sum(objective)
         if in_ticks:
             self._add_ticks()
-            for objective in (own for own in formulation.objectives if own.name in self.times):
+            for objective in (goal for goal in formulation.objectives if goal.name in self.times):
                 expressions[objective] = (
                     float(formulation.shop.tick) * self.model.ticks[objective.name]
                 )
         add_objectives(self.model, expressions)
 
-    def _time(self, objective: ScheduleObjective) -> Any:
+    def _time(self, objective: ScheduleObjective) -> Expression:
         formulation = self.formulation
         match objective.shape:
             case Shape.LATEST_END:
@@ -61,7 +60,7 @@ class ObjectiveTerms:
             rule=lambda m, name: formulation.tick * m.ticks[name] == self.times[name],
         )
 
-    def _sum(self, objective: ScheduleObjective) -> Any:
+    def _sum(self, objective: ScheduleObjective) -> Expression:
         formulation, model, shop = self.formulation, self.model, self.formulation.shop
         rates, total = shop.costs.rates(objective), formulation.charged(objective)
         if rates.move:
@@ -72,18 +71,18 @@ class ObjectiveTerms:
             )
         return total
 
-    def _largest_load(self) -> Any:
+    def _largest_load(self) -> Expression:
         formulation, model = self.formulation, self.model
         model.max_load = pyo.Var(bounds=(0, formulation.horizon))
 
         @model.Constraint(model.MACHINES)
-        def busiest_machine(m: Any, k: str) -> Any:
+        def busiest_machine(m: Model, k: str) -> Relation:
             """No machine works longer than the max workload."""
             return m.max_load >= formulation.load(k)
 
         return model.max_load
 
-    def moments(self) -> list[tuple[Any, str]]:
+    def moments(self) -> list[tuple[Variable, str]]:
         """Each variable that holds a moment of the whole schedule, with its name."""
         held = map(self.model.component, ("cmax", "machine_end", "earliest_job_end", "job_end"))
         return [(end, end.name) for ends in held if ends is not None for end in ends.values()]
@@ -91,7 +90,8 @@ class ObjectiveTerms:
     def encode(self, schedule: Schedule) -> None:
         """Set the formulation's variables, and then the objectives'."""
         formulation, model = self.formulation, self.model
-        formulation.encode(timing := Timing(formulation, schedule))
+        timing = Timing(formulation, schedule)
+        formulation.encode(timing)
         for encode in formulation.encoders:
             encode(formulation, timing)
         put(model.cmax, max(timing.job_end.values()))

@@ -8,10 +8,10 @@ pairs; eq. 13 is the sum of p times X. The constant A is the horizon plus the lo
 from collections import defaultdict
 from collections.abc import Iterable
 from itertools import combinations
-from typing import Any
 
 import pyomo.environ as pyo
 
+from greenshop.models.algebra import Expression, Model, Relation, Variable
 from greenshop.models.contract import assign, put
 from greenshop.models.routes import routes_of
 
@@ -45,11 +45,11 @@ class PaperFormulation(Formulation):
         model.cmax = pyo.Var(bounds=(0, self.horizon))
 
         @model.Expression(model.OPTIONS)
-        def runs_on(m: Any, i: str, j: str, k: str) -> Any:
+        def runs_on(m: Model, i: str, j: str, k: str) -> Expression:
             return sum(m.X[i, h, j, k] for h in self.holding[i, j])
 
         @model.Expression(model.OPERATIONS)
-        def end(m: Any, i: str, j: str) -> Any:
+        def end(m: Model, i: str, j: str) -> Expression:
             return self.scale * sum(m.C[i, h, j] for h in self.holding[i, j])
 
         self._choose()
@@ -57,32 +57,32 @@ class PaperFormulation(Formulation):
         self._order_machines()
         self._measure()
 
-    def moments(self) -> Iterable[tuple[Any, Key]]:
+    def moments(self) -> Iterable[tuple[Variable, Key]]:
         return ((variable, (i, j)) for (i, _, j), variable in self.model.C.items())
 
-    def _time(self, i: str, h: int, j: str) -> Any:
+    def _time(self, i: str, h: int, j: str) -> Expression:
         return sum(p * self.model.X[i, h, j, k] for k, p in self.p[i, j].items())
 
     def _choose(self) -> None:
         model = self.model
 
         @model.Constraint(model.JOBS)
-        def one_combination(m: Any, i: str) -> Any:
+        def one_combination(m: Model, i: str) -> Relation:
             """Eq. 3: each job takes one combination."""
             return sum(m.Y[i, h] for h in range(len(self.routes[i]))) == 1
 
         @model.Constraint(model.STEPS)
-        def one_machine(m: Any, i: str, h: int, j: str) -> Any:
+        def one_machine(m: Model, i: str, h: int, j: str) -> Relation:
             """Eq. 4: each operation of that combination takes one machine."""
             return sum(m.X[i, h, j, k] for k in self.p[i, j]) == m.Y[i, h]
 
         @model.Constraint(model.STEPS)
-        def unchosen_ends_at_zero(m: Any, i: str, h: int, j: str) -> Any:
+        def unchosen_ends_at_zero(m: Model, i: str, h: int, j: str) -> Relation:
             """Eq. 5: the other combinations take no time."""
             return self.A * m.Y[i, h] >= m.C[i, h, j]
 
         @model.Constraint(model.STEPS)
-        def starts_after_zero(m: Any, i: str, h: int, j: str) -> Any:
+        def starts_after_zero(m: Model, i: str, h: int, j: str) -> Relation:
             """Missing from the paper: an operation ends no sooner than it takes."""
             return m.C[i, h, j] >= self._time(i, h, j)
 
@@ -102,19 +102,19 @@ class PaperFormulation(Formulation):
                 ]
 
         @model.Constraint(arcs)
-        def precedence(m: Any, i: str, h: int, a: str, b: str) -> Any:
+        def precedence(m: Model, i: str, h: int, a: str, b: str) -> Relation:
             """Eq. 6: an operation ends before its direct successor starts."""
             return m.C[i, h, b] >= m.C[i, h, a] + self._time(i, h, b)
 
         @model.Constraint([(i, a, b) for i, a, b in free if a < b])
-        def one_comes_first(m: Any, i: str, a: str, b: str) -> Any:
+        def one_comes_first(m: Model, i: str, a: str, b: str) -> Relation:
             """Eq. 7: of two unordered operations, one comes first."""
             return m.Z[i, a, b] + m.Z[i, b, a] == 1
 
         @model.Constraint(
             [(i, h, a, b) for i, a, b in free for h in self.holding[i, a] if b in self.R[i, h]]
         )
-        def job_in_one_place(m: Any, i: str, h: int, a: str, b: str) -> Any:
+        def job_in_one_place(m: Model, i: str, h: int, a: str, b: str) -> Relation:
             """Eq. 8: and it ends before the other starts."""
             slack = self.A * (1 - m.Z[i, a, b])
             return m.C[i, h, b] >= m.C[i, h, a] + self._time(i, h, b) - slack
@@ -132,22 +132,24 @@ class PaperFormulation(Formulation):
         pairs = list(dict.fromkeys((i, j, i2, j2) for i, _, j, i2, _, j2, _ in rivals))
         model.W = pyo.Var(pairs, domain=pyo.Binary)
 
-        def apart(a: tuple[str, int, str], b: tuple[str, int, str], k: str, off: Any) -> Any:
+        def apart(
+            a: tuple[str, int, str], b: tuple[str, int, str], k: str, off: Expression
+        ) -> Relation:
             elsewhere = 2 - model.X[*a, k] - model.X[*b, k]
             time = self.p[b[0], b[2]][k] * model.X[*b, k]
             return model.C[b] >= model.C[a] + time - self.A * off - self.A * elsewhere
 
         @model.Constraint(rivals)
         def machine_forward(
-            m: Any, i: str, h: int, j: str, i2: str, h2: int, j2: str, k: str
-        ) -> Any:
+            m: Model, i: str, h: int, j: str, i2: str, h2: int, j2: str, k: str
+        ) -> Relation:
             """Eq. 9: on one machine, the second waits for the first if W is 1."""
             return apart((i, h, j), (i2, h2, j2), k, 1 - m.W[i, j, i2, j2])
 
         @model.Constraint(rivals)
         def machine_backward(
-            m: Any, i: str, h: int, j: str, i2: str, h2: int, j2: str, k: str
-        ) -> Any:
+            m: Model, i: str, h: int, j: str, i2: str, h2: int, j2: str, k: str
+        ) -> Relation:
             """Eq. 10: and the first waits for the second if W is 0."""
             return apart((i2, h2, j2), (i, h, j), k, m.W[i, j, i2, j2])
 
@@ -155,7 +157,7 @@ class PaperFormulation(Formulation):
         model = self.model
 
         @model.Constraint(model.STEPS)
-        def latest_end(m: Any, i: str, h: int, j: str) -> Any:
+        def latest_end(m: Model, i: str, h: int, j: str) -> Relation:
             """Eq. 11: the makespan."""
             return m.cmax >= m.C[i, h, j]
 
@@ -163,7 +165,7 @@ class PaperFormulation(Formulation):
             model.machine_end = pyo.Var(model.MACHINES, bounds=(0, self.horizon))
 
             @model.Constraint(model.STEP_OPTIONS)
-            def machine_stays_on(m: Any, i: str, h: int, j: str, k: str) -> Any:
+            def machine_stays_on(m: Model, i: str, h: int, j: str, k: str) -> Relation:
                 """Eq. 12: a machine is on until its last operation ends."""
                 return m.machine_end[k] >= m.C[i, h, j] - self.A * (2 - m.Y[i, h] - m.X[i, h, j, k])
 

@@ -1,10 +1,9 @@
 """One order of all operations. Times give it, unless operations that take no time share a moment;
 setups, lags and travel then depend on which of them comes first."""
 
-from typing import Any
-
 import pyomo.environ as pyo
 
+from greenshop.models.algebra import Expression
 from greenshop.models.contract import assign
 
 from .formulation import Formulation, Key, Timing
@@ -14,11 +13,12 @@ from .setups import START
 def add_sequence(formulation: Formulation) -> None:
     """Add `place[job, operation]` to the tight model, and tie all that orders operations to it."""
     model, count = formulation.model, len(formulation.p)
+    formulation.orders_all = True
     model.place = pyo.Var(model.OPERATIONS, bounds=(0, count))
     model.in_sequence = pyo.ConstraintList()
     formulation.encoders.append(_encode_sequence)
 
-    def sooner(a: Key, b: Key, unless: Any) -> None:
+    def sooner(a: Key, b: Key, unless: Expression) -> None:
         model.in_sequence.add(model.place[b] >= model.place[a] + 1 - (count + 1) * unless)
 
     for b in formulation.p:

@@ -7,11 +7,11 @@ neighbours, which needs many more variables.
 
 from collections import defaultdict
 from itertools import pairwise, permutations
-from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 
+from greenshop.models.algebra import Model, Relation
 from greenshop.models.contract import assign
 
 from .formulation import Formulation, Key, Timing
@@ -74,12 +74,12 @@ def add_neighbours(formulation: Formulation, machines: list[str]) -> None:
         arriving[index[0], *index[3:]].append(follows)
 
     @model.Constraint(list(arriving))
-    def one_before(m: Any, k: str, j: str, o: str) -> Any:
+    def one_before(m: Model, k: str, j: str, o: str) -> Relation:
         """An operation on the machine follows one other, or the start."""
         return sum(arriving[k, j, o]) == m.runs_on[j, o, k]
 
     @model.Constraint(list(leaving))
-    def at_most_one_after(m: Any, k: str, j: str, o: str) -> Any:
+    def at_most_one_after(m: Model, k: str, j: str, o: str) -> Relation:
         """And at most one follows it."""
         return sum(leaving[k, j, o]) <= (1 if (j, o) == START else m.runs_on[j, o, k])
 

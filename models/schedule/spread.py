@@ -1,15 +1,14 @@
 """Spread: the time from the earliest job end to the latest."""
 
-from typing import Any
-
 import pyomo.environ as pyo
 
+from greenshop.models.algebra import Expression, Model, Relation
 from greenshop.models.contract import assign, put
 
 from .formulation import Formulation, Timing
 
 
-def add_spread(formulation: Formulation) -> Any:
+def add_spread(formulation: Formulation) -> Expression:
     """Add `earliest_job_end`, and return the spread in the model's time."""
     model = formulation.model
     closing = list(filter(formulation.may_be_last, formulation.p))
@@ -17,17 +16,17 @@ def add_spread(formulation: Formulation) -> Any:
     model.closes = pyo.Var(closing, domain=pyo.Binary)
 
     @model.Constraint(model.JOBS)
-    def one_closes(m: Any, j: str) -> Any:
+    def one_closes(m: Model, j: str) -> Relation:
         """One operation stands for the job's end."""
         return sum(m.closes[key] for key in formulation.of_job(j) if key in m.closes) == 1
 
     @model.Constraint(closing)
-    def closes_if_performed(m: Any, j: str, o: str) -> Any:
+    def closes_if_performed(m: Model, j: str, o: str) -> Relation:
         """It lies on the route."""
         return m.closes[j, o] <= formulation.performed((j, o))
 
     @model.Constraint(closing)
-    def no_job_ends_sooner(m: Any, j: str, o: str) -> Any:
+    def no_job_ends_sooner(m: Model, j: str, o: str) -> Relation:
         """And it ends no sooner than the earliest job end."""
         unless = formulation.horizon * (1 - m.closes[j, o])
         return m.earliest_job_end <= formulation.leaves((j, o)) + unless

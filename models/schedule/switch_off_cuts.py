@@ -6,16 +6,16 @@ machine that never pauses.
 """
 
 from collections.abc import Callable
-from typing import Any
 
 import pyomo.environ as pyo
 
+from greenshop.models.algebra import Expression, Model, Relation
 from greenshop.models.contract import assign
 
 from .formulation import Formulation, Key, Timing
 
 
-def add_switch_off_cuts(formulation: Formulation, leads: Callable[[Key, Key], Any]) -> None:
+def add_switch_off_cuts(formulation: Formulation, leads: Callable[[Key, Key], Expression]) -> None:
     """Add the cuts to a model that has `machine_end`. `leads` is 1 if the first of two unordered
     operations comes before the second."""
     model = formulation.model
@@ -26,7 +26,7 @@ def add_switch_off_cuts(formulation: Formulation, leads: Callable[[Key, Key], An
     model.work_within = pyo.Var(cells, bounds=(0, formulation.horizon))
     model.covers = pyo.ConstraintList()
 
-    def absent(key: Key) -> Any:
+    def absent(key: Key) -> Expression:
         return 1 - formulation.performed(key)
 
     for k, j, o in cells:
@@ -40,21 +40,21 @@ def add_switch_off_cuts(formulation: Formulation, leads: Callable[[Key, Key], An
                 model.covers.add(within >= leads(key, b) + model.runs_on[*b, k] - 1)
 
     @model.Constraint(cells)
-    def at_least_fastest(m: Any, k: str, j: str, o: str) -> Any:
+    def at_least_fastest(m: Model, k: str, j: str, o: str) -> Relation:
         """Work within takes its fastest time, and more on machine k itself."""
         key = j, o
-        own = (
+        extra_here = (
             (formulation.p[key][k] - formulation.fastest[key]) * m.runs_on[j, o, k]
             if k in formulation.p[key]
             else 0
         )
         return (
             m.work_within[k, j, o]
-            >= formulation.fastest[key] * (m.within[k, j, o] - absent(key)) + own
+            >= formulation.fastest[key] * (m.within[k, j, o] - absent(key)) + extra_here
         )
 
     @model.Constraint([cell for cell in cells if len(set(formulation.p[cell[1:]].values())) > 1])
-    def at_least_chosen(m: Any, k: str, j: str, o: str) -> Any:
+    def at_least_chosen(m: Model, k: str, j: str, o: str) -> Relation:
         """Work that lies wholly within takes its chosen time."""
         slowest = max(formulation.p[j, o].values())
         return m.work_within[k, j, o] >= formulation.work([(j, o)]) - slowest * (
@@ -62,7 +62,7 @@ def add_switch_off_cuts(formulation: Formulation, leads: Callable[[Key, Key], An
         )
 
     @model.Constraint(visits)
-    def on_for_the_job(m: Any, k: str, j: str) -> Any:
+    def on_for_the_job(m: Model, k: str, j: str) -> Relation:
         """The machine is on for all of a job's work within."""
         return m.machine_end[k] >= sum(m.work_within[k, *key] for key in formulation.of_job(j))
 

@@ -6,11 +6,11 @@ beside any constraint that a user adds.
 
 from collections.abc import Iterable
 from itertools import combinations
-from typing import Any
 
 import pyomo.environ as pyo
 
 from greenshop.instances.schedule.compiled.features import Feature
+from greenshop.models.algebra import Expression, Model, Relation, Variable
 from greenshop.models.contract import assign
 from greenshop.models.routes import add_branches, encode_branches
 
@@ -41,7 +41,7 @@ class TightFormulation(Formulation):
         )
 
         @model.Constraint(model.OPERATIONS)
-        def one_machine(m: Any, j: str, o: str) -> Any:
+        def one_machine(m: Model, j: str, o: str) -> Relation:
             """Eq. 4: an operation on the route takes one machine."""
             return sum(m.runs_on[j, o, k] for k in self.p[j, o]) == m.performed[j, o]
 
@@ -68,7 +68,7 @@ class TightFormulation(Formulation):
         """Whether it must be known which setups a machine has, even if their gaps are enough."""
         return False
 
-    def moments(self) -> Iterable[tuple[Any, Key]]:
+    def moments(self) -> Iterable[tuple[Variable, Key]]:
         return ((variable, key) for key, variable in self.model.finish.items())
 
     def _least_work(self, key: Key, relation: str) -> float:
@@ -79,10 +79,10 @@ class TightFormulation(Formulation):
     def _latest(self, key: Key) -> float:
         return max(0, self.deadline(key) - self.tail[key])
 
-    def start(self, key: Key) -> Any:
+    def start(self, key: Key) -> Expression:
         return self.model.finish[key] - self.work([key]) - self.paused(key)
 
-    def _waits(self, a: Key, b: Key, unless: Any, lag: float = 0) -> Any:
+    def _waits(self, a: Key, b: Key, unless: Expression, lag: float = 0) -> Relation:
         """`b` starts `lag` after `a` ends or later, unless the expression is 1 or more."""
         big = max(0, self._latest(a) + lag - self.head[b])
         return self.start(b) >= self.model.finish[a] + lag - big * unless
@@ -90,13 +90,13 @@ class TightFormulation(Formulation):
     def _pauses(self, k: str) -> bool:
         return self.shop.pauses[self.shop.machine_index[k]]
 
-    def _worked_by_end(self, key: Key, k: str) -> Any:
+    def _worked_by_end(self, key: Key, k: str) -> Expression:
         """A machine's working time when an operation ends on it; its end, if it runs elsewhere."""
         return self.model.finish[key] - (
             self.model.paused_by_end[*key, k] if self._pauses(k) else 0
         )
 
-    def _set_up(self, a: Key, b: Key, k: str, gap: float, unless: Any) -> Any:
+    def _set_up(self, a: Key, b: Key, k: str, gap: float, unless: Expression) -> Relation:
         """The same as `_waits`, with some of machine k's working time between the two."""
         if not gap and a != START:
             return self._waits(a, b, unless)
@@ -105,7 +105,7 @@ class TightFormulation(Formulation):
         big = max(0, latest + gap - (0 if self._pauses(k) else self.head[b]))
         return begins >= free_at + gap - big * unless
 
-    def leads(self, a: Key, b: Key) -> Any:
+    def leads(self, a: Key, b: Key) -> Expression:
         """For two unordered operations of a job: 1 if both are performed and `a` comes first."""
         return self.model.first[*a, b[1]]
 
@@ -116,23 +116,23 @@ class TightFormulation(Formulation):
         arcs = [(*a, b[1]) for b in self.p for a in self.related(b, "direct")]
 
         @model.Constraint(arcs)
-        def precedence(m: Any, j: str, a: str, b: str) -> Any:
+        def precedence(m: Model, j: str, a: str, b: str) -> Relation:
             """Eq. 6: an operation ends before its successor starts."""
             return self.start((j, b)) >= m.finish[j, a] + self.lags([(j, a)])
 
         @model.Constraint([(j, a, b) for j, a, b in free if a < b])
-        def one_comes_first(m: Any, j: str, a: str, b: str) -> Any:
+        def one_comes_first(m: Model, j: str, a: str, b: str) -> Relation:
             """Eq. 7: of two unordered operations on the route, one comes first."""
             both = m.performed[j, a] + m.performed[j, b] - 1
             return m.first[j, a, b] + m.first[j, b, a] >= both
 
         @model.Constraint([(j, a, b) for j, a, b in free if a < b])
-        def only_one_comes_first(m: Any, j: str, a: str, b: str) -> Any:
+        def only_one_comes_first(m: Model, j: str, a: str, b: str) -> Relation:
             """And only one."""
             return m.first[j, a, b] + m.first[j, b, a] <= 1
 
         @model.Constraint(free)
-        def job_in_one_place(m: Any, j: str, a: str, b: str) -> Any:
+        def job_in_one_place(m: Model, j: str, a: str, b: str) -> Relation:
             """Eq. 8: it ends before the other starts."""
             return self._waits((j, a), (j, b), 1 - m.first[j, a, b], self.lag((j, a)))
 
@@ -144,14 +144,16 @@ class TightFormulation(Formulation):
         ]
 
         @model.Constraint(beside, [0, 1])
-        def order_follows_precedence(m: Any, j: str, a: str, b: str, c: str, after: int) -> Any:
+        def order_follows_precedence(
+            m: Model, j: str, a: str, b: str, c: str, after: int
+        ) -> Relation:
             """Cut: what follows an arc's end follows its start, and the reverse."""
             if after:
                 return m.first[j, a, c] >= m.first[j, b, c] + m.performed[j, a] - 1
             return m.first[j, c, b] >= m.first[j, c, a] + m.performed[j, b] - 1
 
         @model.Constraint(model.OPERATIONS)
-        def work_before(m: Any, j: str, o: str) -> Any:
+        def work_before(m: Model, j: str, o: str) -> Relation:
             """Cut: an operation ends after all the work that its job does first."""
             key = j, o
             sooner = sum(
@@ -173,19 +175,19 @@ class TightFormulation(Formulation):
         for k in filter(self.needs_order, self.shop.machines):
             setups[k], gaps[k] = setup_gaps(self, k)
 
-        def apart(a: Key, b: Key, k: str, unless: Any) -> Any:
+        def apart(a: Key, b: Key, k: str, unless: Expression) -> Relation:
             return self._set_up(a, b, k, gaps[k].get((a, b), 0), unless)
 
         model.ahead = pyo.Var(list(dict.fromkeys(rival[:4] for rival in rivals)), domain=pyo.Binary)
 
         @model.Constraint(rivals)
-        def machine_forward(m: Any, j: str, a: str, i: str, b: str, k: str) -> Any:
+        def machine_forward(m: Model, j: str, a: str, i: str, b: str, k: str) -> Relation:
             """Eq. 9: on one machine, the second waits for the first if that is ahead."""
             elsewhere = 2 - m.runs_on[j, a, k] - m.runs_on[i, b, k]
             return apart((j, a), (i, b), k, elsewhere + 1 - m.ahead[j, a, i, b])
 
         @model.Constraint(rivals)
-        def machine_backward(m: Any, j: str, a: str, i: str, b: str, k: str) -> Any:
+        def machine_backward(m: Model, j: str, a: str, i: str, b: str, k: str) -> Relation:
             """Eq. 10: and otherwise the first waits for the second."""
             elsewhere = 2 - m.runs_on[j, a, k] - m.runs_on[i, b, k]
             return apart((i, b), (j, a), k, elsewhere + m.ahead[j, a, i, b])
@@ -197,7 +199,7 @@ class TightFormulation(Formulation):
         model = self.model
 
         @model.Constraint([(k, *a, *b) for k in gaps for a, b in gaps[k] if a[0] in ("", b[0])])
-        def set_up_in_order(m: Any, k: str, j: str, a: str, i: str, b: str) -> Any:
+        def set_up_in_order(m: Model, k: str, j: str, a: str, i: str, b: str) -> Relation:
             """The least gap holds from the start too, and between two operations of one job."""
             unless = 1 - m.runs_on[i, b, k]
             if (j, a) != START:
@@ -213,7 +215,9 @@ class TightFormulation(Formulation):
             add_neighbours(self, with_paths)
 
             @model.Constraint(list(model.next_on))
-            def set_up_after_neighbour(m: Any, k: str, j: str, a: str, i: str, b: str) -> Any:
+            def set_up_after_neighbour(
+                m: Model, k: str, j: str, a: str, i: str, b: str
+            ) -> Relation:
                 """Neighbours lie their whole setup apart."""
                 setup = setups[k].get(((j, a), (i, b)), 0)
                 return self._set_up((j, a), (i, b), k, setup, 1 - m.next_on[k, j, a, i, b])
@@ -222,7 +226,7 @@ class TightFormulation(Formulation):
         model = self.model
 
         @model.Constraint(model.OPERATIONS)
-        def latest_end(m: Any, j: str, o: str) -> Any:
+        def latest_end(m: Model, j: str, o: str) -> Relation:
             """Eq. 11, with the work that the job does afterwards."""
             key = j, o
             later = sum(
@@ -232,13 +236,13 @@ class TightFormulation(Formulation):
             return m.cmax >= m.finish[key] + self.work(after) + self.lags([key, *after]) + later
 
         @model.Constraint(model.JOBS)
-        def job_length(m: Any, j: str) -> Any:
+        def job_length(m: Model, j: str) -> Relation:
             """Cut: a job is on one machine at a time."""
             keys = self.of_job(j)
             return m.cmax >= self.release(keys[0]) + self.work(keys) + self.lags(keys)
 
         @model.Constraint(model.MACHINES)
-        def machine_load(m: Any, k: str) -> Any:
+        def machine_load(m: Model, k: str) -> Relation:
             """Cut: a machine does one thing at a time, between the least head and tail."""
             keys = self.on_machine[k]
             margin = min(self.head[key] for key in keys) + min(self.tail[key] for key in keys)
@@ -250,7 +254,7 @@ class TightFormulation(Formulation):
         model.machine_end = pyo.Var(model.MACHINES, bounds=(0, self.horizon))
 
         @model.Constraint(model.OPTIONS)
-        def machine_stays_on(m: Any, j: str, o: str, k: str) -> Any:
+        def machine_stays_on(m: Model, j: str, o: str, k: str) -> Relation:
             """Eq. 12: a machine is on until its last operation ends."""
             elsewhere = 1 - m.runs_on[j, o, k]
             return (
@@ -259,7 +263,7 @@ class TightFormulation(Formulation):
             )
 
         @model.Constraint(model.OPTIONS)
-        def load_from_head(m: Any, j: str, o: str, k: str) -> Any:
+        def load_from_head(m: Model, j: str, o: str, k: str) -> Relation:
             """Cut: from an operation's head on, the machine does all that cannot start sooner."""
             head = self.head[j, o]
             later = sum(

@@ -7,7 +7,6 @@ model's: routes, travel, and the order of operations that have setups or take no
 from collections import defaultdict
 from collections.abc import Iterable
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
@@ -17,6 +16,7 @@ from greenshop.instances.schedule.compiled.shop import TICK_NOISE
 from greenshop.instances.schedule.compiled.time_grid import Bill, TimeGrid
 from greenshop.instances.schedule.objectives import ScheduleObjective, Shape
 from greenshop.instances.schedule.rows import Schedule
+from greenshop.models.algebra import Expression, Model, Relation
 from greenshop.models.contract import assign
 
 from .flows import Start, add_job_flows, encode_job_flows
@@ -69,22 +69,24 @@ class TimeIndexedFormulation(TightFormulation):
             of_option[index[:3]].append(start)
 
         @model.Constraint(model.OPTIONS)
-        def one_start(m: Any, *option: str) -> Any:
+        def one_start(m: Model, *option: str) -> Relation:
             """An operation starts once on its chosen machine."""
             return sum(start.taken for start in of_option[option]) == m.runs_on[option]
 
         pausing = [option for option in model.OPTIONS if self._pauses(option[2])]
 
+        self.pausing = {option[:2] for option in pausing}
+
         @model.Expression(pausing)
-        def paused_before(m: Any, *option: str) -> Any:
+        def paused_before(m: Model, *option: str) -> Expression:
             return sum(self.tick * (s.start - s.begun) * s.taken for s in of_option[option])
 
         @model.Expression(pausing)
-        def paused_by_end(m: Any, *option: str) -> Any:
+        def paused_by_end(m: Model, *option: str) -> Expression:
             return sum(self.tick * (s.end - s.done) * s.taken for s in of_option[option])
 
         @model.Expression(list(dict.fromkeys(option[:2] for option in pausing)))
-        def paused(m: Any, j: str, o: str) -> Any:
+        def paused(m: Model, j: str, o: str) -> Expression:
             lengths = ((s.end - s.start - s.done + s.begun, s.taken) for s in self.starts[j, o])
             return sum(self.tick * length * taken for length, taken in lengths if length)
 
@@ -94,13 +96,13 @@ class TimeIndexedFormulation(TightFormulation):
         starts = self.grid.moments[steps]
         kept = starts >= self.head[key] / self.tick - TICK_NOISE
         kept &= ends <= self._latest(key) / self.tick + TICK_NOISE
-        columns = (own[kept].tolist() for own in (starts, ends, positions))
-        return ((*own, own[2] + self.shop.times[o][k]) for own in zip(*columns))
+        columns = (column[kept].tolist() for column in (starts, ends, positions))
+        return ((*start, start[2] + self.shop.times[o][k]) for start in zip(*columns))
 
     def _all_starts(self) -> list[Start]:
         return [start for starts in self.starts.values() for start in starts]
 
-    def _arcs(self) -> dict[tuple[Key, Key], Any]:
+    def _arcs(self) -> dict[tuple[Key, Key], Expression]:
         """Each direct precedence, with 1 where its first operation is not on the route."""
         return {(a, b): 1 - self.performed(a) for b in self.p for a in self.related(b, "direct")}
 
@@ -109,7 +111,7 @@ class TimeIndexedFormulation(TightFormulation):
 
     def _tie_ends(self) -> None:
         @self.model.Constraint(self.model.OPERATIONS, [-1, 1])
-        def ends_with_its_start(m: Any, j: str, o: str, side: int) -> Any:
+        def ends_with_its_start(m: Model, j: str, o: str, side: int) -> Relation:
             """An operation on the route ends when its start says."""
             end = sum(self.tick * start.end * start.taken for start in self.starts[j, o])
             if self.mandatory((j, o)):
@@ -129,7 +131,7 @@ class TimeIndexedFormulation(TightFormulation):
         model.reaches[0].setlb(1)
 
         @model.Constraint(range(len(ends)))
-        def one_last_end(m: Any, n: int) -> Any:
+        def one_last_end(m: Model, n: int) -> Relation:
             """The schedule reaches each end up to its last one."""
             later = m.reaches[n + 1] if n + 1 < len(ends) else 0
             return m.reaches[n] == later + m.last_end_at[time(ends[n])]
@@ -137,22 +139,22 @@ class TimeIndexedFormulation(TightFormulation):
         model.is_the_makespan = pyo.Constraint(expr=model.cmax == self.latest_end())
         self.states.stop_by(np.array(ends), model.reaches)
 
-    def past_due(self, key: Key, due: float, once: bool) -> Any:
+    def past_due(self, key: Key, due: float, once: bool) -> Expression:
         overruns = ((self.tick * start.end - due, start.taken) for start in self.starts[key])
         noise = TICK_NOISE * self.tick
         return sum((1 if once else over) * taken for over, taken in overruns if over > noise)
 
-    def latest_end(self) -> Any:
+    def latest_end(self) -> Expression:
         taken = self.model.last_end_at.values()
         return sum(self.tick * end * is_last for end, is_last in zip(self.ends, taken))
 
-    def charged(self, objective: ScheduleObjective) -> Any:
+    def charged(self, objective: ScheduleObjective) -> Expression:
         """What each start costs, and what the machines do between operations."""
         bill = Bill(self.grid, self.shop.costs.power_rates(objective, self.grid.until))
         starts = self._all_starts()
         options, positions = (
-            np.array(own, dtype=int)
-            for own in ([s.option for s in starts], [s.begun for s in starts])
+            np.array(column, dtype=int)
+            for column in ([s.option for s in starts], [s.begun for s in starts])
         )
         costs = bill.running(options, positions).tolist()
         total = sum(cost * start.taken for cost, start in zip(costs, starts) if cost)

@@ -1,6 +1,6 @@
 """Travel: the time that a job's move from one machine to the next takes."""
 
-from typing import Any
+from greenshop.models.algebra import Model, Relation
 
 from .formulation import Formulation
 from .transport import add_moves
@@ -15,7 +15,7 @@ def add_travel(formulation: Formulation) -> None:
         return formulation.time(shop.travel[shop.machine_index[origin]][shop.machine_index[target]])
 
     @model.Constraint(list(model.follows))
-    def job_has_arrived(m: Any, j: str, a: str, b: str) -> Any:
+    def job_has_arrived(m: Model, j: str, a: str, b: str) -> Relation:
         """An operation starts once its job is free to go, and has come from the machine before."""
         way = sum(time(k, n) * m.move[j, a, k, b, n] for k in p[j, a] for n in p[j, b])
         way += formulation.lag((j, a)) * m.follows[j, a, b]

@@ -76,7 +76,11 @@ def usable_machines(
 
     def all_on_least(measure: Callable[[RunData], float]) -> Assignment:
         return fit(
-            checker, {s: {min(own, key=lambda m: measure(own[m])): 1} for s, own in runs.items()}
+            checker,
+            {
+                s: {min(of_step, key=lambda m: measure(of_step[m])): 1}
+                for s, of_step in runs.items()
+            },
         )
 
     candidates = (

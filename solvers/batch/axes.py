@@ -23,7 +23,7 @@ def assignment_axes(
         if objective.over:
             return Axis(objective.name, 0, objective.sign)
         amounts = _amounts(checker, PER_RUN[objective.measure])
-        step = common_step(abs(amount) for own in amounts for amount in own)
+        step = common_step(abs(amount) for group in amounts for amount in group)
         return Axis(objective.name, float(step), objective.sign, least_difference(amounts))
 
     return [axis(objective) for objective in objectives]
@@ -32,4 +32,4 @@ def assignment_axes(
 def figure_span(checker: AssignmentChecker) -> float:
     """The widest range of any one figure of the units' runs."""
     figures = (_amounts(checker, figure) for figure in PER_RUN.values())
-    return max(span(amount for own in steps for amount in own) for steps in figures)
+    return max(span(amount for group in steps for amount in group) for steps in figures)

@@ -22,12 +22,12 @@ def explained(
 
 def _depends_on_others(checker: AssignmentChecker) -> bool:
     """Whether the pieces that reach these units depend on another unit's choice of machines."""
-    shop, own = checker.shop, set(checker.steps)
+    shop, unit_steps = checker.shop, set(checker.steps)
     return shop.carry_scrap and any(
-        later.name in own
+        later.name in unit_steps
         for part in shop.parts
         for n, step in enumerate(part.steps)
-        if step.name not in own and len(step.machines) > 1
+        if step.name not in unit_steps and len(step.machines) > 1
         for later in part.steps[n + 1 :]
     )
 
@@ -40,7 +40,8 @@ def _with_other_units(
     shop = checker.shop
     own_limits = [limit for limit in shop.limits if limit.unit in checker.units]
     whole = AssignmentChecker(shop.replace(limits=own_limits))
-    if conflict := _conflict(whole, run, clock):
+    conflict = _conflict(whole, run, clock)
+    if conflict:
         run.note(conflict)
         return alone
     run.doubt(
@@ -65,7 +66,8 @@ def _conflict(checker: AssignmentChecker, run: Run, clock: Clock) -> str | None:
     )
 
     def fails() -> bool:
-        if (compiled := compile_model(model, {0: model.objective[UNIT_CARBON.name].expr})) is None:
+        compiled = compile_model(model, {0: model.objective[UNIT_CARBON.name].expr})
+        if compiled is None:
             return True
         matrix = without_unusable(compiled.matrix)
         numbers, nothing = Range.of(matrix), compiled.functions[0].times(0)

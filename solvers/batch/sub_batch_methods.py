@@ -88,23 +88,27 @@ def _balance(
 
     def load(tasks: Assignment) -> dict[str, float]:
         work = loads(shop, tasks)
-        for machine, own in grouped(tasks, "machine").items():
-            work[machine] += sum(min(side[task.step] for task in own) for side in sides)
+        for machine, of_group in grouped(tasks, "machine").items():
+            work[machine] += sum(min(side[task.step] for task in of_group) for side in sides)
         return {"load": max(work.values())}
 
     problem, bound = Problem[Task](axes, lambda _: [], load), 0.0
     shared: list[Task] = []
     for n, group in enumerate(groups):
-        own = tuple(task for task in assignment if task.machine in group)
+        of_group = tuple(task for task in assignment if task.machine in group)
         if len(group) > 1:
             from greenshop.models.batch.trades import balance_model
 
             ledger = problem.new_ledger()
-            problem.admit(ledger, [own])
+            problem.admit(ledger, [of_group])
             part, share = run.with_options(warm_start=False, points=None), 1 / (len(groups) - n)
             sweep_model(
-                partial(balance_model, shop, own, sides), problem, ledger, part, clock.share(share)
+                partial(balance_model, shop, of_group, sides),
+                problem,
+                ledger,
+                part,
+                clock.share(share),
             )
-            own, bound = ledger.archive.items[0], max(bound, ledger.lower[0])
-        shared += own
+            of_group, bound = ledger.archive.items[0], max(bound, ledger.lower[0])
+        shared += of_group
     return merged(shared), bound

@@ -26,7 +26,7 @@ def bound_front(ledger: Ledger[Any]) -> list[Vector]:
         return []
     front = np.array([ledger.lower, *ledger.archive.vectors]).min(axis=0, keepdims=True)
     # The corners that are free in most objectives rule out most.
-    for corner in sorted(ledger.corners, key=lambda own: -sum(map(math.isinf, own))):
+    for corner in sorted(ledger.corners, key=lambda vector: -sum(map(math.isinf, vector))):
         inside = (front <= corner).all(axis=1)
         if inside.any() and len(front) <= MOST_VECTORS:
             parts = [front[~inside]]
@@ -34,7 +34,8 @@ def bound_front(ledger: Ledger[Any]) -> list[Vector]:
                 if math.isfinite(corner[i]):
                     parts.append(front[inside])
                     parts[-1][:, i] = _above(axis, corner[i])
-            if not len(front := np.concatenate(parts)):
+            front = np.concatenate(parts)
+            if not len(front):
                 return []
             front = front[moocore.is_nondominated(front)]
     return sorted(map(tuple, front.tolist()))

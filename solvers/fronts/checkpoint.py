@@ -6,13 +6,14 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, Generic
+from typing import Generic
 
 from greenshop.instances import limits
 from greenshop.instances.errors import InputError
 from greenshop.instances.formats.storage import files
 from greenshop.instances.formats.storage.rescue import WriteError, save_or_rescue
 from greenshop.instances.narrowing import WIDE_SPAN
+from greenshop.instances.plain_data import Json, Record
 from greenshop.instances.schema import Data
 from greenshop.instances.solution import Row
 from greenshop.solvers.problem import Problem
@@ -23,7 +24,7 @@ from .ledger import Ledger
 FORMAT = "greenshop-checkpoint"
 
 
-def fingerprint(*parts: Any) -> str:
+def fingerprint(*parts: Json) -> str:
     """A short digest of plain data. Stored files are found by it, so it must never change; and
     `to_dict` leaves defaults out, so that a shop's digest survives new keys."""
     return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:20]
@@ -47,7 +48,7 @@ class Checkpoint(Generic[Row]):
         self.path, self.run, self.problem, self.row, self.part = path, run, problem, row, part
         self.subject = fingerprint([shop.to_dict(), list(objectives)])
         self.sweeps = run.saved_parts
-        self.trees: dict[str, Any] = {}  # the open nodes of branch and price, by objective
+        self.trees: dict[str, Record] = {}  # the open nodes of branch and price, by objective
         self.was_searching = False  # whether the run was cut short in a search
         files.require_writable(path)
         if Path(path).exists() and not self.sweeps:
@@ -89,7 +90,8 @@ class Checkpoint(Generic[Row]):
         """
         solutions = self.solutions()
         with self.reading():
-            if (saved := self.sweeps.get(self.part)) is None:
+            saved = self.sweeps.get(self.part)
+            if saved is None:
                 return []
             self.was_searching = saved.get("searching", False)
             if saved.get("ranges_checked") or span <= WIDE_SPAN:

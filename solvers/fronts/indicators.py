@@ -22,21 +22,21 @@ Points = Sequence[Sequence[float]]
 
 def quality(points: Points, reference: Points) -> Quality:
     """The three indicators of some points."""
-    own, front = _scaled(points, reference), _scaled(reference, reference)
+    found, front = _scaled(points, reference), _scaled(reference, reference)
     return Quality(
         hypervolume_share(points, reference, reference),
-        float(moocore.igd_plus(own, front)),
-        float(moocore.epsilon_additive(own, front)),
+        float(moocore.igd_plus(found, front)),
+        float(moocore.epsilon_additive(found, front)),
     )
 
 
 def hypervolume_share(points: Points, whole: Points, reference: Points) -> float:
     """The hypervolume of some points over that of others, on the scale of a reference front."""
     corner = np.full(len(reference[0]), MARGIN)
-    own, all_of_it = (
+    found, all_of_it = (
         moocore.hypervolume(_scaled(each, reference), ref=corner) for each in (points, whole)
     )
-    return float(own / all_of_it)
+    return float(found / all_of_it)
 
 
 def _scaled(points: Points, reference: Points) -> np.ndarray:

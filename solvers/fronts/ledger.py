@@ -39,12 +39,13 @@ class Ledger(Generic[Solution]):
     def restore(self, corners: Sequence[Vector], lower: Sequence[float]) -> None:
         """Take over the claims of an earlier run, but for any that a known solution contradicts."""
         self.corners += corners
-        self.lower = [max(own, other) for own, other in zip(self.lower, lower, strict=True)]
+        self.lower = [max(known, other) for known, other in zip(self.lower, lower, strict=True)]
         for vector in self.archive.vectors:
             self._strike_out(vector)
 
     def _strike_out(self, vector: Vector) -> None:
-        if wrong := [corner for corner in self.corners if covers(vector, corner)]:
+        wrong = [corner for corner in self.corners if covers(vector, corner)]
+        if wrong:
             self.contradicted = True
             self.corners = [corner for corner in self.corners if corner not in wrong]
             for i, axis in enumerate(self.axes):
@@ -100,7 +101,7 @@ class Ledger(Generic[Solution]):
     def _split(self, point: Vector) -> None:
         """Update the local upper bounds: each that lies above the point gives way to children."""
         self._counted.add(point)
-        above = {u for u in self._uppers if all(p < own for p, own in zip(point, u))}
+        above = {u for u in self._uppers if all(p < limit for p, limit in zip(point, u))}
         kept = [u for u in self._uppers if u not in above]
         for i, value in enumerate(point):
             children = sorted({(*u[:i], value, *u[i + 1 :]) for u in above})

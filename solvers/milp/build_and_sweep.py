@@ -1,7 +1,7 @@
 """The exact stage that every problem shares: build the model if it fits, and sweep it."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from greenshop.heuristics.stopping import Clock
 from greenshop.instances.solution import Row
@@ -14,6 +14,8 @@ from greenshop.solvers.run import Run
 from .time_box import in_time
 
 if TYPE_CHECKING:
+    from greenshop.models.algebra import Model
+
     from .cell_solver import MilpCellSolver
 
 MOST_MODEL_ROWS = 600_000
@@ -34,7 +36,7 @@ def fits(rows: int, run: Run, clock: Clock) -> bool:
 
 
 def compile_in_time(
-    build: Callable[[], Any], problem: Problem[Row], run: Run, clock: Clock
+    build: Callable[[], "Model"], problem: Problem[Row], run: Run, clock: Clock
 ) -> "MilpCellSolver[Row] | None":
     """Build and compile a model, unless the time runs out."""
     with run.stage("model"):
@@ -44,7 +46,7 @@ def compile_in_time(
 
 
 def sweep_model(
-    build: Callable[[], Any],
+    build: Callable[[], "Model"],
     problem: Problem[Row],
     ledger: Ledger[tuple[Row, ...]],
     run: Run,

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Generic, Literal
+from typing import TYPE_CHECKING, Any, Generic, Literal
 
 import numpy as np
 
@@ -20,6 +20,9 @@ from . import ranges
 from .compiler import Compiled, compile_model
 from .confirmed_solve import run_task
 from .matrix import Linear, MilpTask, Reply
+
+if TYPE_CHECKING:
+    from greenshop.models.algebra import Model
 
 TOO_WIDE = (
     "No proof: the numbers span too wide a range for the solver to resolve a step. "
@@ -45,7 +48,7 @@ class Attempt:
 class MilpCellSolver(Generic[Row]):
     """Solves cells and writes what they show in the ledger."""
 
-    def __init__(self, model: Any, problem: Problem[Row], run: Run) -> None:
+    def __init__(self, model: "Model", problem: Problem[Row], run: Run) -> None:
         self.problem, self.run = problem, run
         self.contract: Contract[Row] = model.contract
         names = [axis.name for axis in problem.axes]
@@ -80,7 +83,8 @@ class MilpCellSolver(Generic[Row]):
         self, cells: Sequence[Cell], ledger: Ledger[tuple[Row, ...]], clock: Clock
     ) -> list[bool]:
         """Solve cells side by side. Returns, for each, whether more time would add nothing."""
-        if (compiled := self.compiled) is None:
+        compiled = self.compiled
+        if compiled is None:
             ledger.rule_out(0, math.inf)
             return [True] * len(cells)
         finished = dict.fromkeys(cells, False)
@@ -108,7 +112,8 @@ class MilpCellSolver(Generic[Row]):
             attempt = self._prepare(self.compiled, Cell(objective, ledger.free), ledger, clock)
             reply = run_task(attempt.task, clock)
             self._log(attempt.task, reply)
-            if math.isfinite(bound := self._trusted_bound(attempt, reply, attempt.best)[0]):
+            bound = self._trusted_bound(attempt, reply, attempt.best)[0]
+            if math.isfinite(bound):
                 ledger.rule_out(objective, bound)
 
     def _run(self, tasks: list[MilpTask], clock: Clock) -> list[Reply]:

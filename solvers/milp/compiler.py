@@ -4,7 +4,7 @@ import math
 import threading
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from pyomo.common.errors import InfeasibleConstraintException, InvalidExpressionError
@@ -15,6 +15,9 @@ from greenshop.instances.errors import InputError
 from greenshop.models.temporary_changes import in_place_of_objectives, without_met_constants
 
 from .matrix import Linear, Matrix
+
+if TYPE_CHECKING:
+    from greenshop.models.algebra import Model
 
 _ONE_AT_A_TIME = threading.Lock()  # Pyomo's compiler keeps global state
 
@@ -39,11 +42,11 @@ class Compiled:
             variable.set_value(float(value), skip_validation=True)
 
 
-def _standard_form(model: Any) -> Any:
+def _standard_form(model: "Model") -> Any:
     return LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM)
 
 
-def compile_model(model: Any, expressions: Mapping[Hashable, Any]) -> Compiled | None:
+def compile_model(model: "Model", expressions: Mapping[Hashable, Any]) -> Compiled | None:
     """Compile a linear model and some expressions; None if a constant row can never hold.
 
     The model is left as it was.

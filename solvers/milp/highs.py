@@ -3,12 +3,12 @@
 import atexit
 import math
 import threading
-from typing import Any
 
 import highspy
 import numpy as np
 
 from greenshop.heuristics.stopping import Clock
+from greenshop.instances.plain_data import GivenOptions
 
 from .matrix import MilpTask, Reply
 
@@ -45,12 +45,13 @@ def solve(task: MilpTask, clock: Clock) -> Reply:
     # Weights near 100 keep HiGHS's absolute tolerances far below any step that we resolve.
     factor = 2.0 ** round(math.log2(100 / task.cost.size()))
     highs = highspy.Highs()
-    if fault := _load(highs, task, factor, clock.left()):
+    fault = _load(highs, task, factor, clock.left())
+    if fault:
         return Reply("failed", message=fault)
     seen = Reply("stopped", start_accepted=None if task.start is None else False)
     stop = threading.Event()
 
-    def improved(event: Any) -> None:
+    def improved(event: highspy.highs.HighsCallbackEvent) -> None:
         x = np.array(event.data_out.mip_solution)
         if seen.x is None and task.start is not None:
             given = task.cost(task.start)
@@ -58,7 +59,7 @@ def solve(task: MilpTask, clock: Clock) -> Reply:
             seen.start_accepted = near and event.data_out.mip_node_count <= 0
         seen.x = x
 
-    def poll(event: Any) -> None:
+    def poll(event: highspy.highs.HighsCallbackEvent) -> None:
         seen.bound = event.data_out.mip_dual_bound / factor + task.cost.constant
         if stop.is_set():
             event.interrupt()
@@ -90,9 +91,9 @@ def solve(task: MilpTask, clock: Clock) -> Reply:
     return reply
 
 
-def _load(highs: Any, task: MilpTask, factor: float, seconds: float) -> str:
+def _load(highs: highspy.Highs, task: MilpTask, factor: float, seconds: float) -> str:
     """Pass the task; returns what went wrong, if anything did."""
-    options: dict[str, Any] = {
+    options: GivenOptions = {
         "output_flag": False,
         "threads": 1,
         "mip_rel_gap": 0.0,
@@ -130,7 +131,7 @@ def _load(highs: Any, task: MilpTask, factor: float, seconds: float) -> str:
     return ""
 
 
-def _read(highs: Any, task: MilpTask, factor: float, seen: Reply) -> Reply:
+def _read(highs: highspy.Highs, task: MilpTask, factor: float, seen: Reply) -> Reply:
     status, info, kinds = highs.getModelStatus(), highs.getInfo(), highspy.HighsModelStatus
     feasible = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
     x = np.array(highs.getSolution().col_value) if feasible else seen.x

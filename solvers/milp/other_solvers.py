@@ -7,7 +7,7 @@ import subprocess
 import time
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pyomo.environ as pyo
@@ -15,9 +15,13 @@ from pyomo.opt.solver import SystemCallSolver
 
 from greenshop.heuristics.stopping import Clock
 from greenshop.instances.errors import InputError, printable
+from greenshop.instances.plain_data import GivenOptions
 
 from .matrix import MilpTask, Reply
 from .quiet import quiet_pyomo
+
+if TYPE_CHECKING:
+    from greenshop.models.algebra import Model
 
 GRACE = 1.5  # seconds that a solver's program gets to write its solution, once told to stop
 
@@ -27,9 +31,9 @@ class _Dialect:
     """A solver's names for the options that a proof needs."""
 
     time_limit: str
-    exact: dict[str, Any]
-    no_presolve: dict[str, Any]
-    tight_tolerances: dict[str, Any] = field(default_factory=dict)
+    exact: GivenOptions
+    no_presolve: GivenOptions
+    tight_tolerances: GivenOptions = field(default_factory=dict)
     infeasible_in_log: str = ""  # where Pyomo does not read it from there
 
 
@@ -118,9 +122,10 @@ _CUT_SHORT = (
 def _run(task: MilpTask, clock: Clock) -> tuple[str, np.ndarray | None]:
     """How the solver ended, and its columns if they are about feasible."""
     model, solver = _model_of(task), pyo.SolverFactory(task.solver)
-    keywords: dict[str, Any] = {"load_solutions": False}
+    keywords: GivenOptions = {"load_solutions": False}
     seconds = max(1, int(clock.left())) if math.isfinite(clock.left()) else None
-    if dialect := _dialect_of(task.solver):
+    dialect = _dialect_of(task.solver)
+    if dialect:
         solver.options.update(dialect.exact)
         solver.options.update({} if task.presolve else dialect.no_presolve)
         solver.options.update(dialect.tight_tolerances if task.careful else {})
@@ -190,7 +195,7 @@ def _output_by(
             return None
 
 
-def _model_of(task: MilpTask) -> Any:
+def _model_of(task: MilpTask) -> "Model":
     matrix, model = task.matrix, pyo.ConcreteModel()
     model.x = pyo.Var(
         range(len(matrix.lower)),

@@ -3,9 +3,10 @@
 import ctypes
 import threading
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from greenshop.heuristics.stopping import Clock
+from greenshop.instances.plain_data import Record
 
 from .quiet import quiet_pyomo
 
@@ -21,7 +22,7 @@ def in_time(work: Callable[[], Value], clock: Clock) -> Value | None:
 
     The work has a thread of its own, in which an exception is then raised.
     """
-    outcome: dict[str, Any] = {}
+    outcome: Record = {}
 
     def run() -> None:
         try:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pyomo.environ as pyo
@@ -21,11 +21,18 @@ from .compiler import Compiled
 from .matrix import Linear, Reply
 from .polish import polished
 
+if TYPE_CHECKING:
+    from greenshop.models.algebra import Model
+
 NEXT_DOOR = 3  # resolutions, within which a new point only continues a known one
 
 
 def solve_user_model(
-    model: Any, problem: Problem[Row], grid: Fraction, run: Run, starts: Sequence[tuple[Row, ...]]
+    model: "Model",
+    problem: Problem[Row],
+    grid: Fraction,
+    run: Run,
+    starts: Sequence[tuple[Row, ...]],
 ) -> tuple[Answer[Row], Callable[[tuple[Row, ...]], None]]:
     """The answer, and a function that sets the model's variables to one of its solutions.
 
@@ -58,7 +65,7 @@ def solve_user_model(
 class _UserModelSolver(MilpCellSolver[Row]):
     """A solution counts only if it meets the model's rows as well as the checker."""
 
-    def __init__(self, model: Any, problem: Problem[Row], run: Run, grid: Fraction) -> None:
+    def __init__(self, model: "Model", problem: Problem[Row], run: Run, grid: Fraction) -> None:
         super().__init__(model, problem, run)
         self.grid, self.on_stretch = grid, False
         # The matrix has a fixed variable's value built in, so its rows cannot see it change.
@@ -96,12 +103,14 @@ class _UserModelSolver(MilpCellSolver[Row]):
     def _admit(
         self, compiled: Compiled, x: np.ndarray, cell: Cell, ledger: Ledger[tuple[Row, ...]]
     ) -> None:
-        if (best := self._polished(compiled, x, cell)) is None:
+        best = self._polished(compiled, x, cell)
+        if best is None:
             return
         compiled.write(best)
         times = self.contract.times
         solution = times.decode(self.grid) if times else self.contract.decode()
-        if faults := self.problem.violations(solution):
+        faults = self.problem.violations(solution)
+        if faults:
             self.run.doubt(f"The model allows what the checker does not: {faults[0]}")
             return
         vector = self.problem.vector(solution)

@@ -12,7 +12,9 @@ def plan_axes(jobs: Sequence[PricedJob]) -> list[Axis]:
     axes = []
     for i, objective in enumerate(jobs[0].objectives):
         groups = [
-            job.price[own.start : own.stop, i].tolist() for job in jobs for own in job.options
+            job.price[option_range.start : option_range.stop, i].tolist()
+            for job in jobs
+            for option_range in job.options
         ]
         groups += [[charge] for charge in jobs[0].charges.values() if objective.counts_changes]
         step = useful_step(amount for group in groups for amount in group)

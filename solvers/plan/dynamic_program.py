@@ -54,10 +54,12 @@ def best_plans(
     carbon, _, carbon_error = _whole(job.price @ (1 - job.is_cost), np.zeros(1), count)
     resource = job.resource if change.any() else np.zeros_like(job.resource)
     # An arc is a move with one of its operation's options.
-    sizes = np.array([len(own) for own in job.options])[graph.operations]
+    sizes = np.array([len(option_range) for option_range in job.options])[graph.operations]
     if sizes.sum() > PROGRAM.most_arcs:
         raise TooLarge(f"it has more than {PROGRAM.most_arcs:,} transitions")
-    arc_option = _runs(np.array([own.start for own in job.options])[graph.operations], sizes)
+    arc_option = _runs(
+        np.array([option_range.start for option_range in job.options])[graph.operations], sizes
+    )
     arc_target = np.repeat(graph.targets, sizes)
     first_arc = np.r_[0, np.cumsum(sizes)][graph.first_move]
     final = np.array(graph.final)

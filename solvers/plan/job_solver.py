@@ -118,7 +118,7 @@ class JobSolver:
         extra.price[:, i] -= np.array(job.least(i))[job.operation]
         operations = job.job.operations
         ranked = sorted(
-            members(network.root.own),
+            members(network.root.certain),
             key=lambda q: (len(operations[q].machines), len(job.options[q])),
         )
         subset, graph = 0, None

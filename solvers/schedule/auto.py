@@ -74,7 +74,8 @@ def _for_one_objective(stages: Stages, rows: int, model_follows: bool) -> None:
 
 def _model_is_hopeless(stages: Stages) -> bool:
     """Whether a wide gap stays nearly as wide in a short trial of the model."""
-    if (before := stages.gap()) <= STAGES.wide_gap or not stages.ledger.archive:
+    before = stages.gap()
+    if before <= STAGES.wide_gap or not stages.ledger.archive:
         return False
     bound = stages.ledger.lower[0]
     stages.sweep(STAGES.model_trial_share)
@@ -109,7 +110,8 @@ def _with_trees(stages: Stages, priced: list[int], rows: int, model_follows: boo
         little = STAGES.small_patience if single else STAGES.front_patience
         share = STAGES.search_share_within_reach if within_reach else share
         stages.search(clock.share(share), False, little if model_follows else STAGES.patience)
-    if not (trees := stages.plant(priced)):
+    trees = stages.plant(priced)
+    if not trees:
         _relax_and_search(stages, model_follows)
         return model_follows
     # Only an exact tree over all the objectives can finish the proof by itself.

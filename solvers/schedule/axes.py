@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -19,6 +19,9 @@ from greenshop.solvers.fronts.axis import Axis
 from greenshop.solvers.run import Run
 
 from .power_bounds import least_charge
+
+if TYPE_CHECKING:
+    from greenshop.models.algebra import Model
 
 
 def schedule_axes(
@@ -57,8 +60,10 @@ def schedule_axes(
         return Axis(objective.name, useful_step(amounts) if any(amounts) else 0, finest=finest)
 
     return [
-        (of_job_ends if own.end_form else of_time if own.is_shop_time else of_sum)(own)
-        for own in objectives
+        (of_job_ends if objective.end_form else of_time if objective.is_shop_time else of_sum)(
+            objective
+        )
+        for objective in objectives
     ]
 
 
@@ -85,7 +90,7 @@ def _under_power_rules(flat: Axis, shop: CompiledShop, objective: ScheduleObject
 
 
 def user_model_axes(
-    model: Any, shop: Shop, objectives: Sequence[ScheduleObjective], run: Run
+    model: "Model", shop: Shop, objectives: Sequence[ScheduleObjective], run: Run
 ) -> tuple[list[Axis], Fraction]:
     """The objectives under a user's constraints, and the step between the best starts, if any.
 
@@ -94,14 +99,14 @@ def user_model_axes(
     """
     built_for = described(list(model.contract.as_built.objectives), SCHEDULE_OBJECTIVES)
     compiled, times = compile_shop(shop, built_for), model.contract.times
-    own = model.contract.as_built.grid(model, times.moments, times.scale)
+    users_grid = model.contract.as_built.grid(model, times.moments, times.scale)
     only_makespan = [objective.shape for objective in objectives] == [Shape.LATEST_END]
-    if own != 0 and times.default_horizon is not None and not only_makespan:
+    if users_grid != 0 and times.default_horizon is not None and not only_makespan:
         run.note(
             f"Your constraints on times were solved within the default horizon of "
             f"{times.default_horizon:g}. If they make machines wait, a longer one may allow more."
         )
-    grid = Fraction(0) if own is None else common_step([own, compiled.tick])
+    grid = Fraction(0) if users_grid is None else common_step([users_grid, compiled.tick])
     # With rules, the model has steps of its own, and its builder has said so.
     if grid and not compiled.has_rules and any(goal.waiting_can_help for goal in objectives):
         run.note(step_remark(compiled, grid))

@@ -107,9 +107,11 @@ def _weighted(shop: CompiledShop, operations: list[int], margins: Margins, known
         lightest = cost == np.minimum.reduceat(cost, first).repeat(counts)
         share = lightest / np.add.reduceat(lightest, first, dtype=int).repeat(counts)
         lengths = around + np.bincount(machine, share * time, len(weights))
-        if (mean := weights @ lengths / weights.sum()) > best:
+        mean = weights @ lengths / weights.sum()
+        if mean > best:
             best, best_weights = mean, weights
-        if not (spread := np.abs(lengths - mean).max()):
+        spread = np.abs(lengths - mean).max()
+        if not spread:
             break
         weights = weights * np.exp(LOADS.first_pace / (1 + done) ** 0.5 * (lengths - mean) / spread)
         weights /= weights.max()

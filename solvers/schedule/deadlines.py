@@ -42,7 +42,8 @@ def refutation(stages: Stages) -> str | None:
     shop = stages.whole_shop
     earliest = stages.earliest if stages.earliest and stages.shop is shop else Earliest(shop)
     deadline, jobs = shop.deadline, shop.source.jobs
-    if hopeless := [j for j, end in enumerate(earliest.job_end) if end > deadline[j]]:
+    hopeless = [j for j, end in enumerate(earliest.job_end) if end > deadline[j]]
+    if hopeless:
         reasons = [
             f'job "{jobs[j].name}" cannot end before {_moment(shop, earliest.job_end[j])}, '
             f"and {_limit(shop, j)}"
@@ -55,8 +56,9 @@ def refutation(stages: Stages) -> str | None:
         clock, work, setups = GroupClock(shop, group, visits), 0, 0
         for count, visit in enumerate(visits, 1):
             work, setups = work + visit.work, setups + visit.setups
-            if (done := clock.done_at(work, work + setups)) > deadline[visit.job] - visit.tail:
-                names = _jobs([jobs[own.job].name for own in visits[:count]])
+            done = clock.done_at(work, work + setups)
+            if done > deadline[visit.job] - visit.tail:
+                names = _jobs([jobs[visit.job].name for visit in visits[:count]])
                 machines = listing([f'"{shop.machines[k]}"' for k in group.machines])
                 needed = _moment(shop, deadline[visit.job] - visit.tail)
                 return (
@@ -94,13 +96,14 @@ def conflict(stages: Stages) -> str:
     themselves. Each deadline is lifted in turn, and stays off if the proof still holds."""
     shop, clock = stages.whole_shop.source, stages.run.clock.within(DEADLINES.explaining_seconds)
     kept = [job.name for job in shop.jobs if job.deadline is not None]
-    for done, name in enumerate(candidates := kept[:]):
+    candidates = kept[:]
+    for done, name in enumerate(candidates):
         others = [other for other in kept if other != name]
         share = clock.share(1 / min(3, len(candidates) - done))
         if not clock.expired() and _is_impossible(_with_deadlines(shop, others), stages, share):
             kept = others
     horizon = shop.timetable.horizon is not None
-    capped = " under the power cap" * bool(stages.whole_shop.cap)
+    capped = " under the power cap" if stages.whole_shop.cap else ""
     if not kept and shop.timetable.last_moment is None:
         return "No schedule keeps to the power cap."
     if not kept:
@@ -138,7 +141,8 @@ def _is_impossible(shop: Shop, first: Stages, clock: Clock) -> bool:
 
 
 def _moment(shop: CompiledShop, ticks: int) -> str:
-    date = shop.source.timetable.date_of(time := shop.time(ticks))
+    time = shop.time(ticks)
+    date = shop.source.timetable.date_of(time)
     return f"{date:%Y-%m-%d %H:%M}" if date else f"{time:.10g}"
 
 

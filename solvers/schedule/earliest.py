@@ -35,7 +35,11 @@ class Visit:
 
 def mandatory_operations(shop: CompiledShop) -> list[int]:
     """Those that every route has."""
-    return [o for j, own in enumerate(shop.networks) for o in shop.spread_out(j, own.root.own)]
+    return [
+        o
+        for j, network in enumerate(shop.networks)
+        for o in shop.spread_out(j, network.root.certain)
+    ]
 
 
 def machine_groups(shop: CompiledShop, operations: Sequence[int]) -> Iterator[Group]:
@@ -44,16 +48,24 @@ def machine_groups(shop: CompiledShop, operations: Sequence[int]) -> Iterator[Gr
     for o in operations:
         by_set[sum(1 << k for k in shop.times[o])].append(o)
     linked: list[int] = []
-    for own in by_set:
-        joined = own | sum(group for group in linked if group & own)
-        linked = [group for group in linked if not group & own] + [joined]
-    sizes = Counter({own: len(served) for own, served in by_set.items() if own.bit_count() > 1})
+    for machine_set in by_set:
+        joined = machine_set | sum(group for group in linked if group & machine_set)
+        linked = [group for group in linked if not group & machine_set] + [joined]
+    sizes = Counter(
+        {
+            machine_set: len(served)
+            for machine_set, served in by_set.items()
+            if machine_set.bit_count() > 1
+        }
+    )
     for group in {*linked, *dict(sizes.most_common(MOST_GROUPS))}:
-        served = [o for own in by_set if not own & ~group for o in by_set[own]]
+        served = [
+            o for machine_set in by_set if not machine_set & ~group for o in by_set[machine_set]
+        ]
         yield Group(list(members(group)), served)
-    for own, served in by_set.items():
-        if own.bit_count() == 1:
-            yield Group(list(members(own)), served)
+    for machine_set, served in by_set.items():
+        if machine_set.bit_count() == 1:
+            yield Group(list(members(machine_set)), served)
 
 
 def least_work_beside(shop: CompiledShop, after: bool) -> list[int]:
@@ -62,7 +74,7 @@ def least_work_beside(shop: CompiledShop, after: bool) -> list[int]:
     lengths = [0] * len(shop.times)
     for first, network in zip(shop.first, shop.networks):
         holds = [
-            shop.shortest_holds[first + i] if network.root.own >> i & 1 else 0
+            shop.shortest_holds[first + i] if network.root.certain >> i & 1 else 0
             for i in range(len(network.names))
         ]
         direct = network.direct_after if after else network.direct
@@ -88,7 +100,7 @@ class Earliest:
         """Set the heads of a job. Travel counts between operations that nothing can come between,
         since a way round may be quicker than the direct one."""
         shop = self.shop
-        first, network, mandatory = shop.first[j], shop.networks[j], shop.networks[j].root.own
+        first, network, mandatory = shop.first[j], shop.networks[j], shop.networks[j].root.certain
         ends, done = dict[int, dict[int, int]](), dict[int, int]()
         for i in network.order:
             o, before = first + i, list(members(network.direct[i]))
@@ -142,7 +154,7 @@ def _least_setups(shop: CompiledShop) -> list[dict[int, int]]:
                 shortest = min(shortest, shop.setups[k][before][family])
         return shortest
 
-    return [{family: least(k, family) for family in own} for k, own in enumerate(families)]
+    return [{family: least(k, family) for family in present} for k, present in enumerate(families)]
 
 
 class Capacity:
@@ -151,7 +163,9 @@ class Capacity:
     def __init__(self, shop: CompiledShop, machines: Sequence[int], since: int, most: int) -> None:
         share = -(-most // len(machines))
         clocks = [clock for k in machines if (clock := shop.clocks[k])]
-        until = max([since + share, *(own.done_at(own.worked_by(since) + share) for own in clocks)])
+        until = max(
+            [since + share, *(clock.done_at(clock.worked_by(since) + share) for clock in clocks)]
+        )
         edges = {edge for clock in clocks for window in clock.windows(until) for edge in window}
         self.moments = sorted({since, until, *(edge for edge in edges if since < edge < until)})
         totals = [sum(shop.worked_by(k, moment) for k in machines) for moment in self.moments]
@@ -159,7 +173,8 @@ class Capacity:
 
     def done_at(self, work: int) -> int:
         """The first moment by which they can have done so much."""
-        if not (n := bisect_left(self.worked, work)):
+        n = bisect_left(self.worked, work)
+        if not n:
             return self.moments[0]
         began, before = self.moments[n - 1], self.worked[n - 1]
         at_work = (self.worked[n] - before) // (self.moments[n] - began)

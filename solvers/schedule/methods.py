@@ -118,7 +118,8 @@ def _refuse_too_many_ticks(shop: CompiledShop) -> None:
 def _under_power_rules(stages: Stages, method: str) -> None:
     """The method; and where it finds no schedule, what stands in the way."""
     shop, run, ledger = stages.whole_shop, stages.run, stages.ledger
-    if reason := beyond_the_cap(shop) or (shop.has(Feature.LATEST_END) and refutation(stages)):
+    reason = beyond_the_cap(shop) or (shop.has(Feature.LATEST_END) and refutation(stages))
+    if reason:
         ledger.rule_out(0, math.inf)
         run.note(reason)
         return
@@ -126,7 +127,8 @@ def _under_power_rules(stages: Stages, method: str) -> None:
     reach = (
         shop.horizon if shop.has(Feature.VARYING_RATES) else length_of(shop, ledger.archive.items)
     )
-    if (step := search_step(shop, reach)) > shop.step and ledger.open_zones():
+    step = search_step(shop, reach)
+    if step > shop.step and ledger.open_zones():
         run.note(
             f"There are {reach // shop.step:,} such steps, so the search coarsened them to about "
             f"{shop.time(step):g} {shop.source.time_unit}. A shorter calendar.horizon has fewer."
@@ -134,7 +136,7 @@ def _under_power_rules(stages: Stages, method: str) -> None:
     if ledger.archive:
         return
     if ledger.open_zones():
-        limits = "ends in time" + " and keeps to the power cap" * bool(shop.cap)
+        limits = "ends in time" + (" and keeps to the power cap" if shop.cap else "")
         run.note(f"No schedule that {limits} was found, and none was proven impossible.")
     else:
         run.note(conflict(stages))
@@ -156,7 +158,8 @@ def _by_method(stages: Stages, method: str) -> None:
 def _under_deadlines(stages: Stages, method: str) -> None:
     """A first schedule, then the method; and where there is no schedule, the jobs at fault."""
     shop, run, ledger = stages.whole_shop, stages.run, stages.ledger
-    if reason := refutation(stages):
+    reason = refutation(stages)
+    if reason:
         ledger.rule_out(0, math.inf)
         run.note(reason)
         return
@@ -197,12 +200,13 @@ def _tell_known_bounds(stages: Stages) -> None:
     """A bound that needs no solver stands beside the model's, or in its place if that has none."""
     ledger, note = stages.ledger, stages.run.note
     for i, (axis, known) in enumerate(zip(ledger.axes, stages.bounds)):
-        if (own := ledger.lower[i]) >= known:
+        of_model = ledger.lower[i]
+        if of_model >= known:
             continue
-        if own > axis.floor:
+        if of_model > axis.floor:
             note(
-                f"The bound on {axis.name}, {own:.6g}, is the model's alone. Without a solver, "
-                f"{known:.6g} is known; --method auto may have more."
+                f"The bound on {axis.name}, {of_model:.6g}, is the model's alone. Without a "
+                f"solver, {known:.6g} is known; --method auto may have more."
             )
         else:
             ledger.rule_out(i, known)

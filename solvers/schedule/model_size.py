@@ -36,18 +36,18 @@ def schedule_rows(
     counts_moves = any(objective.counts_moves for objective in objectives)
     rows = 0
     for j, network in enumerate(shop.networks):
-        own: Counter[int] = Counter()
+        of_job: Counter[int] = Counter()
         for i, o in enumerate(shop.of_job(j)):
             free, options = network.unordered(i).bit_count(), len(shop.times[o])
-            own.update(dict.fromkeys(shop.times[o], copies[o]))
+            of_job.update(dict.fromkeys(shop.times[o], copies[o]))
             rows += copies[o] * (4 + 3 * free) + len(network.names) * options // 10
             if counts_idle:
                 rows += options * (3 + free) + 3 * len(shop.machines)
             if shop.has(Feature.TRAVEL) or (counts_moves and shop.costs.has_distances):
                 rows += (free + 2) * (2 + options * options // 3)
         if formulation != "relaxed":
-            rows += 2 * sum(count * on_machine[k] for k, count in own.items())
-        on_machine += own
+            rows += 2 * sum(count * on_machine[k] for k, count in of_job.items())
+        on_machine += of_job
     if shop.has_rules:
         rows += ROWS_PER_WINDOW * _option_windows(
             shop, shop.horizon if horizon is None else horizon
@@ -61,7 +61,8 @@ def _time_indexed_rows(
 ) -> int:
     """A start's entries count as the rows that take as long. It has one in the cap's row of each
     step that it covers, and one for each step of a wait that is too short to switch off in."""
-    if (starts := count_starts(shop, horizon)) > MOST_STARTS or horizon > MOST_TICKS // 4:
+    starts = count_starts(shop, horizon)
+    if starts > MOST_STARTS or horizon > MOST_TICKS // 4:
         return ROWS_PER_START * max(starts, MOST_STARTS + 1)
     power, steps = shop.power, horizon // shop.step
     covered = np.minimum(power.time // shop.step, steps).mean() * bool(shop.cap)

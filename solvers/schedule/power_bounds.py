@@ -37,7 +37,7 @@ def least_charge(shop: CompiledShop, objective: ScheduleObjective) -> float:
         shared = fixed + _in_the_cheapest_hours(grid, rates, moments, ticks) - earnings.sum()
         # A machine that is never off pays standby up to its last end, and its work the rest.
         per_kwh, standby_kwh = rates.per_kwh.at(moments[:-1]), power.standby_kw * power.tick_hours
-        least_paid = np.array([(per_kwh * own).cumsum().min(initial=0) for own in ticks])
+        least_paid = np.array([(per_kwh * worked).cumsum().min(initial=0) for worked in ticks])
         paid = np.where(power.switches_off, -earnings, standby_kwh * least_paid[grid.calendar_of])
         rest = power.kwh - (standby_kwh * ~power.switches_off)[power.machine] * power.time
         of_options = rest * np.where(rest < 0, rates.per_kwh.values.max(), lowest)
@@ -83,7 +83,8 @@ def _in_the_cheapest_hours(
     room = np.bincount(grid.calendar_of, most_kw) @ np.array(ticks)
     if grid.cap:
         room = np.minimum(room, grid.cap.at(moments[:-1]) * (1 + CAP_NOISE) * np.diff(moments))
-    order = np.argsort(per_kwh := rates.per_kwh.at(moments[:-1]))
+    per_kwh = rates.per_kwh.at(moments[:-1])
+    order = np.argsort(per_kwh)
     per_kwh, room = per_kwh[order], room[order] * power.tick_hours
     drawn = power.kwh - power.instant_kwh
     least, most = _least_total(shop, drawn), -_least_total(shop, -drawn)
@@ -102,7 +103,8 @@ def latest_end_under_the_cap(shop: CompiledShop) -> int:
         return math.ceil(needed / shop.cap.most)
     moments, caps = shop.costs.steps_of(shop.cap, until)
     so_far = np.r_[0, np.cumsum(caps * np.diff(np.r_[moments, until]))]
-    if not (n := int(so_far.searchsorted(needed))):
+    n = int(so_far.searchsorted(needed))
+    if not n:
         return 0
     if n > len(caps):
         return until + 1

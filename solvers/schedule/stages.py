@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from random import Random
-from typing import Any
+from typing import TYPE_CHECKING
 
 from greenshop.heuristics.schedule.driver import Task
 from greenshop.heuristics.schedule.order_search import search_orders
@@ -34,6 +34,9 @@ from .branch_price.stage import BranchAndPrice
 from .earliest import Earliest
 from .model_size import cp_sat_rows, schedule_rows
 from .stage_params import STAGES
+
+if TYPE_CHECKING:
+    from greenshop.models.algebra import Model
 
 _UNMET = {*TOO_LATE, POWER_CAP}
 
@@ -197,7 +200,7 @@ class Stages:
             return min(shop.horizon, max(after + math.ceil(best / rate) for after, rate in pairs))
         return shop.horizon
 
-    def _builder(self, formulation: str) -> Callable[[], Any]:
+    def _builder(self, formulation: str) -> Callable[[], "Model"]:
         from greenshop.models.schedule.builder import build_schedule_model
 
         horizon = self.shop.time(self._horizon())
@@ -224,7 +227,8 @@ class Stages:
         """The bound of the model without the order on machines."""
         build = self._builder("relaxed")  # before the share is taken, since it imports Pyomo
         clock = self.run.clock.share(STAGES.relaxation_share)
-        if solver := compile_in_time(build, self.problem, self.run, clock):
+        solver = compile_in_time(build, self.problem, self.run, clock)
+        if solver:
             with self.run.stage("bounds"):
                 solver.bound(0, self.ledger, clock)
 

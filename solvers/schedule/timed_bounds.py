@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from itertools import accumulate
-from typing import Any
 
 import numpy as np
 
@@ -62,12 +61,13 @@ def _cost_of_queue(earliest: Earliest, group: Group, costs: EndCosts) -> float:
         return 0
     jobs = [visit.job for visit in visits]
     after, once, per_tick, alone = (
-        np.array([[own[j]] for j in jobs], dtype=float) for own in (*costs, earliest.job_end)
+        np.array([[column[j]] for j in jobs], dtype=float) for column in (*costs, earliest.job_end)
     )
     tails = np.array([[visit.tail] for visit in visits], dtype=float)
 
-    def cost(ends: np.ndarray) -> Any:
-        return (ends > after) * (once + per_tick * (ends - after))
+    def cost(ends: np.ndarray) -> np.ndarray:
+        added: np.ndarray = (ends > after) * (once + per_tick * (ends - after))
+        return added
 
     table = cost(np.maximum(alone, np.array(leaves, dtype=float) + tails)) - cost(alone)
     if ((table > 0).sum(axis=0) <= np.arange(len(jobs))).all():  # each job has a place for nothing

@@ -58,7 +58,8 @@ class MakespanTabuSearch:
             self._set_tails()
             if not any(map(self._make, self._moves())):
                 break
-            if (makespan := self._makespan()) < self.record:
+            makespan = self._makespan()
+            if makespan < self.record:
                 best, last_gain, self.record = self.graph.view().copy(), self.step, makespan
         return best
 

@@ -43,7 +43,8 @@ class PlainOperators(Operators[Strings, Schedule]):
 
     def measure(self, draft: Draft) -> Vector:
         """A draft's values. One that misses a deadline is worse than any that misses by less."""
-        if overrun := draft.overrun():
+        overrun = draft.overrun()
+        if overrun:
             return (MISSED_DEADLINE * overrun,) * len(self.objectives)
         return self._values(draft)
 

@@ -75,9 +75,9 @@ class HybridOperators(PlainOperators):
         kept = self.some_jobs()
         mask = self.rng.getrandbits(len(self.machines))
 
-        def machines(own: JobString, other: JobString) -> JobString:
+        def machines(ours: JobString, other: JobString) -> JobString:
             theirs = dict(other)
-            return tuple((o, theirs.get(o, k) if mask >> o & 1 else k) for o, k in own)
+            return tuple((o, theirs.get(o, k) if mask >> o & 1 else k) for o, k in ours)
 
         def child(base: Strings, other: Strings) -> Strings:
             sources = [(base, other) if j in kept else (other, base) for j in range(len(a.jobs))]

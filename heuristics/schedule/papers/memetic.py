@@ -37,7 +37,8 @@ class MemeticOperators(PlainOperators):
             ):
                 if budget.clock.expired():
                     return self.evaluate(self.encode(draft))
-                if covers(new := self.measure(neighbour), vector) and new != vector:
+                new = self.measure(neighbour)
+                if covers(new, vector) and new != vector:
                     draft, vector = neighbour, new
                     break
             else:

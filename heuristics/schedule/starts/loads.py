@@ -80,7 +80,8 @@ class MachineBills:
         power, machine, count = self.power, draft.machine, len(draft.last_end)
         options = np.array([power.option[o][machine[o]] for o in draft.order])
         machines, besides = power.machine[options], float(self.rates.besides[options].sum())
-        if (move := self.rates.move) is not None:
+        move = self.rates.move
+        if move is not None:
             jobs = np.array(self.shop.job_of)[draft.order]
             order = np.argsort(jobs, kind="stable")
             besides += float(

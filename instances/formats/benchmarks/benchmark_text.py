@@ -35,7 +35,8 @@ def parse_benchmark(
     try:
         return _by_layout(lines, name, source)
     except InputError as error:
-        if refusal := text_refusal(text[:20_000]) or benchmark_refusal(lines):
+        refusal = text_refusal(text[:20_000]) or benchmark_refusal(lines)
+        if refusal:
             raise InputError(refusal) from None
         if not re.match(r"\d+\s+\d", without_title(lines)[0][1]):
             raise InputError(UNKNOWN) from None
@@ -62,7 +63,8 @@ def _instance(lines: Lines, source: str, member: str | None) -> Lines:
         cause = f"it holds {len(parts)} instances ({listing(named)})"
         raise InputError(f"{cause}; name one, as in {source}:{next(iter(named))}")
     by_position = {str(n): part for n, (_, part) in enumerate(parts, 1)}
-    if (part := (by_position | named).get(member.lower())) is None:
+    part = (by_position | named).get(member.lower())
+    if part is None:
         raise InputError(unknown("instance", member, named))
     return part
 

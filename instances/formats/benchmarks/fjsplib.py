@@ -1,11 +1,11 @@
 """The FJSPLIB format of flexible job shops, with or without setups."""
 
 from itertools import product
-from typing import Any
 
 from greenshop.instances import limits
 from greenshop.instances.errors import InputError
 from greenshop.instances.numbers import plain
+from greenshop.instances.plain_data import Record
 from greenshop.instances.shop.data import Job, Shop
 
 from .tokens import Lines, Tokens, is_figures, warn, without_title
@@ -25,25 +25,29 @@ def parse_fjsplib(lines: Lines, name: str, source: str) -> Shop:
     # With a line for each job, a wrong count cannot spill into the next job unnoticed.
     by_line = sum(line[0].isdigit() for _, line in lines[1:]) == job_count
     tokens = Tokens(lines[1:] or [(header.line, "")], whole_file=True)
-    jobs, size = list[dict[str, Any]](), 0
+    jobs, size = list[Record](), 0
     first_use: dict[str, int] = {}
     for j in range(1, job_count + 1):
         if by_line:
             tokens = Tokens([lines[j]])
         operations = []
         count = tokens.whole(f"the number of operations of job {j}", 1, limits.JOB_OPERATIONS)
-        if (size := size + count) > limits.OPERATIONS:
+        size = size + count
+        if size > limits.OPERATIONS:
             raise tokens.error(f"there are more operations than the limit of {limits.OPERATIONS:,}")
         for i in range(1, count + 1):
             times = tokens.machine_times(f"job {j} operation {i}", 0, machine_count)
             for machine in times:
                 first_use.setdefault(machine, tokens.line)
-            operations.append({"name": str(i), "machines": times, "after": [str(i - 1)] * (i > 1)})
+            operations.append(
+                {"name": str(i), "machines": times, "after": ([str(i - 1)] if i > 1 else [])}
+            )
         if by_line:
             tokens.end(f"the last operation of job {j}")
         jobs.append({"name": str(j), "operations": operations})
-    setups: dict[str, Any] = {}
-    if rest := [line for line in lines if line[0] > tokens.line]:
+    setups: Record = {}
+    rest = [line for line in lines if line[0] > tokens.line]
+    if rest:
         if _only_words(rest):
             warn(
                 source,
@@ -70,9 +74,7 @@ def _only_words(lines: Lines) -> bool:
     return not any(is_figures(line) for _, line in lines)
 
 
-def _read_setups(
-    lines: Lines, jobs: list[dict[str, Any]], machines: int, first: int
-) -> dict[str, Any]:
+def _read_setups(lines: Lines, jobs: list[Record], machines: int, first: int) -> Record:
     """A square matrix for each machine, over the jobs or over all operations. For the latter, each
     operation gets a family of its own; the cells of those that cannot use the machine only fill."""
     operations = [(job["name"], operation) for job in jobs for operation in job["operations"]]
@@ -95,7 +97,7 @@ def _read_setups(
             operation["family"] = f"{job}.{operation['name']}"
         able.setdefault(operation.get("family", job), set()).update(operation["machines"])
     tokens = Tokens([line for line in lines if is_figures(line[1])], whole_file=True)
-    setups: dict[str, Any] = {}
+    setups: Record = {}
     for machine in map(str, range(first, first + machines)):
         for before, after in product(able, repeat=2):
             time = tokens.number(f"the setup from {before} to {after} on machine {machine}")

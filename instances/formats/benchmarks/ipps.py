@@ -3,10 +3,10 @@
 import re
 from dataclasses import dataclass, field
 from graphlib import CycleError, TopologicalSorter
-from typing import Any
 
 from greenshop.instances import limits
 from greenshop.instances.errors import InputError
+from greenshop.instances.plain_data import Record
 from greenshop.instances.shop.data import Shop
 
 from .tokens import Tokens, content_lines, without_title
@@ -131,7 +131,7 @@ def _split_jobs(nodes: dict[int, _Node], starts: list[int], arcs: Lines) -> list
     return jobs
 
 
-def _job(name: str, nodes: dict[int, _Node]) -> dict[str, Any]:
+def _job(name: str, nodes: dict[int, _Node]) -> Record:
     if len(nodes) > 3 * limits.JOB_OPERATIONS:
         raise InputError(f"it exceeds {limits.JOB_OPERATIONS:,} operations", f'job "{name}"')
     after: dict[int, set[int]] = {n: set() for n in nodes}

@@ -47,7 +47,7 @@ class _Graph:
     def _link(self, branch: Branch, entry: int) -> list[int]:
         """Add the arcs inside a branch; returns the nodes with which it ends."""
         network = self.network
-        blocks = [(1 << i, self.start + 1 + i, self.start + 1 + i) for i in members(branch.own)]
+        blocks = [(1 << i, self.start + 1 + i, self.start + 1 + i) for i in members(branch.certain)]
         blocks += [self._choice(c) for c in branch.inner]
         some = [members(mask)[0] for mask, _, _ in blocks]
         earlier = [

@@ -25,7 +25,8 @@ def _declared(lines: Lines) -> tuple[int, int] | None:
 def looks_like_orlib(lines: Lines) -> bool:
     """Whether two counts are followed mostly by lines with a pair for each machine."""
     lines = without_title(lines)
-    if not (counts := _declared(lines)) or len(lines[0][1].split()) != 2:
+    counts = _declared(lines)
+    if not counts or len(lines[0][1].split()) != 2:
         return False
     rows = [line for _, line in lines[1:200] if is_figures(line)]
     widths = [len(row.split()) for row in rows]
@@ -83,7 +84,8 @@ def looks_like_taillard(lines: Lines) -> bool:
     if sum(bool(re.fullmatch(r"(?i)(times|machines)\W*", line)) for _, line in lines) >= 2:
         return True
     lines = without_title(lines)
-    if not (counts := _declared(lines)) or len(lines) != 1 + 2 * counts[0]:
+    counts = _declared(lines)
+    if not counts or len(lines) != 1 + 2 * counts[0]:
         return False
     orders = [line.split() for _, line in lines[1 + counts[0] :]]
     return all(len(order) == len({*order}) == counts[1] for order in orders) and (
@@ -132,7 +134,8 @@ def _until_words(lines: Lines, source: str) -> Lines:
     end = len(lines)
     while end and not re.match(r"[-+.]?\d", lines[end - 1][1]):
         end -= 1
-    if words := [n for n, line in lines[end:] if not line.startswith(("+++", "EOF"))]:
+    words = [n for n, line in lines[end:] if not line.startswith(("+++", "EOF"))]
+    if words:
         warn(
             source,
             words[0],
@@ -167,7 +170,11 @@ def _shop(routes: list[Route], machine_count: int, name: str, source: str, line:
         {
             "name": str(j),
             "operations": [
-                {"name": str(i), "machines": {str(machine): time}, "after": [str(i - 1)] * (i > 1)}
+                {
+                    "name": str(i),
+                    "machines": {str(machine): time},
+                    "after": ([str(i - 1)] if i > 1 else []),
+                }
                 for i, (machine, time) in enumerate(route, 1)
             ],
         }

@@ -37,7 +37,8 @@ def without_title(lines: Lines) -> Lines:
 def spaced(lines: Lines) -> Lines:
     """The lines with spaces between their numbers, if a spreadsheet saved them with a delimiter."""
     first = next((line for _, line in lines if is_figures(line)), "")
-    if not (found := re.fullmatch(r"\d+ ?([,;|]) ?\d+([,;|].*)?", first)):
+    found = re.fullmatch(r"\d+ ?([,;|]) ?\d+([,;|].*)?", first)
+    if not found:
         return lines
     changed = ((n, line.replace(found[1], " ").strip()) for n, line in lines)
     return [(n, line) for n, line in changed if line]

@@ -5,11 +5,11 @@ import unicodedata
 from collections.abc import Callable, Iterable
 from datetime import timedelta
 from fractions import Fraction
-from typing import Any
 
 from greenshop.instances import limits
 from greenshop.instances.errors import InputError
 from greenshop.instances.numbers import exact, plain
+from greenshop.instances.plain_data import Cell
 
 from .time_units import UNIT_SECONDS, unit_named
 
@@ -26,30 +26,30 @@ _NOTHING = re.compile(r"[-‐‑‒–—―−_/\\x×*∞.]{1,3}|n/?a|n\.a\.|no
 IsDecimal = Callable[[str], bool]  # whether this mark, in a number such as 1,234, is a decimal one
 
 
-def typed(value: Any) -> str:
+def typed(value: Cell) -> str:
     """A cell's text, with full-width signs and odd spaces made plain."""
     return unicodedata.normalize("NFKC", str(value)).strip().replace("−", "-")
 
 
-def says_nothing(value: Any) -> bool:
+def says_nothing(value: Cell) -> bool:
     """Whether a cell holds a dash, or another way to say that it does not apply."""
     return isinstance(value, str) and bool(_NOTHING.fullmatch(typed(value)))
 
 
-def parse_number(value: Any, is_decimal: IsDecimal) -> float:
+def parse_number(value: Cell, is_decimal: IsDecimal) -> float:
     """A number with a decimal point or a decimal comma, and perhaps thousands marks."""
     text = typed(value)
     if isinstance(value, str) and not text.isdigit():
         if GROUPED.fullmatch(text) and not is_decimal(text[-4]):
             raise InputError(f'"{text}" is ambiguous: write {text[:-4] + text[-3:]} or {text}0')
-        if grouped := re.fullmatch(
-            r"[-+]?[1-9]\d{0,2}([ ',.])\d{3}(\1\d{3})*(?!\1)([.,]\d+)?", text
-        ):
+        grouped = re.fullmatch(r"[-+]?[1-9]\d{0,2}([ ',.])\d{3}(\1\d{3})*(?!\1)([.,]\d+)?", text)
+        if grouped:
             text = text if GROUPED.fullmatch(text) else text.replace(grouped[1], "")
         text = text.replace(",", ".")
     if not re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", text, re.ASCII):
         raise InputError(f'should be a number, but is "{value}"')
-    if abs(number := float(text)) > limits.NUMBER:
+    number = float(text)
+    if abs(number) > limits.NUMBER:
         raise InputError(f"{text} is beyond the limit of 1e12")
     return plain(number)
 
@@ -62,20 +62,20 @@ def figure_in(value: object) -> float | None:
         return None
 
 
-def looks_numeric(value: Any) -> bool:
+def looks_numeric(value: Cell) -> bool:
     """Whether a cell seems meant as a figure or a duration, be it valid or not."""
     if not isinstance(value, str):
         return isinstance(value, int | float | timedelta)
     return bool(re.fullmatch(r"[-+]?[\d.,:' ]*\d([eE][-+]?\d+)?", typed(value)) or measures(value))
 
 
-def is_short_clock(value: Any) -> bool:
+def is_short_clock(value: Cell) -> bool:
     """Whether a cell is text such as 2:35: hours and minutes, or minutes and seconds."""
     found = _CLOCK.fullmatch(typed(value)) if isinstance(value, str) else None
     return bool(found and not found[3])
 
 
-def measures(value: Any) -> list[tuple[str, str]]:
+def measures(value: Cell) -> list[tuple[str, str]]:
     """The figures and units of text such as "1 h 30 min"; none if the cell is anything else."""
     if not isinstance(value, str) or value.isdigit():
         return []
@@ -87,13 +87,14 @@ def measures(value: Any) -> list[tuple[str, str]]:
     return parts if all(unit for _, unit in parts) else []
 
 
-def parse_seconds(value: Any, is_decimal: IsDecimal, clock: str = "h:mm") -> Fraction | None:
+def parse_seconds(value: Cell, is_decimal: IsDecimal, clock: str = "h:mm") -> Fraction | None:
     """A duration that states its own unit: a time cell, 2:35, or 4.5 min. Else None."""
     if isinstance(value, timedelta):
         return Fraction(round(value / timedelta(milliseconds=1)), 1000)
     if not isinstance(value, str) or value.isdigit():
         return None
-    if found := _CLOCK.fullmatch(typed(value)):
+    found = _CLOCK.fullmatch(typed(value))
+    if found:
         sixtieths = 60 * int(found[1]) + int(found[2])
         if found[3]:
             return 60 * sixtieths + Fraction(found[3].replace(",", "."))

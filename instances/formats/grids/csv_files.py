@@ -29,7 +29,8 @@ def read_csv(path: PathLike, encoding: str | None) -> Grid:
         if is_wide(data, encoding):
             _refuse_long(text.encode(errors="replace"))
         del data
-        if declared := re.match(r'"?sep=(.)"?[,;\t ]*\n', text, re.IGNORECASE):
+        declared = re.match(r'"?sep=(.)"?[,;\t ]*\n', text, re.IGNORECASE)
+        if declared:
             delimiter, text = declared[1], "\n" + text[declared.end() :]
         else:
             delimiter = max(",;\t|", key=lambda sign: _fit(text, sign))

@@ -32,7 +32,8 @@ def looks_like_date(value: object) -> bool:
 
 def order_shown(text: str) -> str | None:
     """Whether a date such as 13/4/2027 shows that the day comes first, or the month."""
-    if not (found := _YEAR_LAST.search(text)):
+    found = _YEAR_LAST.search(text)
+    if not found:
         return None
     return DAY_FIRST if int(found[1]) > 12 else MONTH_FIRST if int(found[3]) > 12 else None
 

@@ -5,16 +5,16 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 from itertools import islice
-from typing import Any
 
 from greenshop.instances import limits
 from greenshop.instances.errors import InputError, InputWarning, printable
 from greenshop.instances.formats.reading_log import ReadingLog
 from greenshop.instances.numbers import plain
+from greenshop.instances.plain_data import Cell, Json, Record
 
 from .row_filters import Condition
 
-Line = tuple[int, list[Any]]  # a line's number in its file, and its cells
+Line = tuple[int, list[Cell]]  # a line's number in its file, and its cells
 EXAMPLES, EXAMPLE_LINES = 3, 200
 TOO_MANY_ROWS = f"it has more rows than the limit of {limits.TABLE_ROWS:,}"
 TOO_MANY_COLUMNS = f"it has more columns than the limit of {limits.TABLE_COLUMNS:,}"
@@ -30,12 +30,12 @@ class Reading:
     format: str | None = None
     columns: Mapping[str, str] = field(default_factory=dict)
     date_order: str | None = None
-    calendar: Mapping[str, Any] = field(default_factory=dict)
+    calendar: Mapping[str, Json] = field(default_factory=dict)
     where: tuple[Condition, ...] = ()
     log: ReadingLog = field(default_factory=ReadingLog)
 
 
-def with_calendar(shop: dict[str, Any], reading: Reading | None) -> dict[str, Any]:
+def with_calendar(shop: Record, reading: Reading | None) -> Record:
     """A shop's plain data, with what a user has set of its calendar."""
     if not (reading and reading.calendar and isinstance(shop.get("calendar", {}), Mapping)):
         return shop
@@ -60,17 +60,17 @@ class DateCell(Unreadable):
         return str(self.value if self.shows_time else self.value.date())
 
 
-def filled(cell: Any) -> bool:
+def filled(cell: Cell) -> bool:
     """Whether a cell holds anything but spaces."""
     return cell is not None and (not isinstance(cell, str) or bool(cell.strip()))
 
 
-def cell_at(cells: list[Any], column: int) -> Any:
+def cell_at(cells: list[Cell], column: int) -> Cell:
     """A line's cell; None if it is empty, or the line ends before it."""
     return cells[column] if column < len(cells) and filled(cells[column]) else None
 
 
-def text_at(cells: list[Any], column: int) -> str:
+def text_at(cells: list[Cell], column: int) -> str:
     """A line's cell as it would be typed."""
     cell = cell_at(cells, column)
     return "" if cell is None else str(plain(cell) if isinstance(cell, float) else cell).strip()

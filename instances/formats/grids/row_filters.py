@@ -96,7 +96,8 @@ def _plain(text: str) -> str | float:
 
 
 def _in_order(text: str, date_order: str | None) -> float | date | None:
-    if (figure := figure_in(text)) is not None or not looks_like_date(text):
+    figure = figure_in(text)
+    if figure is not None or not looks_like_date(text):
         return figure
     found = parse_date(text, date_order)
     return found.replace(tzinfo=None) if isinstance(found, datetime) else found
@@ -138,7 +139,8 @@ def sifted(
             held = listing(f'"{cell}"' for cell in distinct)
             cause = f"no row is left; the column holds {held}. Every --where must hold, and "
             raise InputError(f"{cause}A|B stands for either", where_flag(str(condition)))
-        if slip := condition.slip(distinct):
+        slip = condition.slip(distinct)
+        if slip:
             warn(slip)
     return (
         [item for item, stays in zip(items, is_kept) if stays],

@@ -29,7 +29,8 @@ def is_workbook(path: PathLike) -> bool:
         suffix in WORKBOOK_SUFFIXES or re.search(rb"xl/\S*\.xml", head)
     ):
         return True
-    if refusal := binary_refusal(head, suffix):
+    refusal = binary_refusal(head, suffix)
+    if refusal:
         raise InputError(refusal, source=str(path))
     return suffix in WORKBOOK_SUFFIXES
 

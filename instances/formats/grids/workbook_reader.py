@@ -6,13 +6,18 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING
 
 from greenshop.instances import limits
 from greenshop.instances.errors import InputError
 from greenshop.instances.formats.storage.files import PathLike, read_bytes
+from greenshop.instances.plain_data import Cell
 
 from .grid import TOO_MANY_COLUMNS, TOO_MANY_ROWS, DateCell, Grid, Line, Unreadable, filled
+
+if TYPE_CHECKING:
+    from openpyxl.cell import Cell as SheetCell
+    from openpyxl.worksheet.worksheet import Worksheet
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
 _UNPACKED_BYTES = 4 * limits.FILE_BYTES
@@ -93,7 +98,7 @@ def _without_empty_cells(archive: zipfile.ZipFile) -> tuple[bytes, bool]:
     return out.getvalue(), has_formulas
 
 
-def _lines(values: Any, formulas: Any) -> list[Line]:
+def _lines(values: "Worksheet", formulas: "Worksheet") -> list[Line]:
     """A sheet's lines. `formulas` is the same sheet with its formulas, if there are any."""
     for sheet in filter(None, (values, formulas)):
         sheet.reset_dimensions()
@@ -111,7 +116,7 @@ def _lines(values: Any, formulas: Any) -> list[Line]:
     return lines
 
 
-def _value(cell: Any, source: Any, epoch: datetime.datetime) -> Any:
+def _value(cell: "SheetCell", source: "SheetCell", epoch: datetime.datetime) -> Cell:
     value = cell.value
     if value is None and source.data_type == "f" and cell.data_type != "str":
         return Unreadable("the formula has no stored value; open the workbook and save it again")
@@ -127,7 +132,8 @@ def _value(cell: Any, source: Any, epoch: datetime.datetime) -> Any:
     if isinstance(value, datetime.datetime) and not re.search("[dy]", shown_as, re.IGNORECASE):
         from openpyxl.utils.datetime import to_excel
 
-        if (length := datetime.timedelta(days=to_excel(value, epoch))) < _LONGEST_CLOCK:
+        length = datetime.timedelta(days=to_excel(value, epoch))
+        if length < _LONGEST_CLOCK:
             return length  # 24 hours or more, in a cell that shows only the hours and minutes
     cause = f"the cell holds the date or time {value}; type it again as text, a number, or a "
     if not isinstance(value, datetime.datetime):

@@ -53,7 +53,8 @@ _FROZEN_HEADER = (
 
 def write_workbook(path: PathLike, tables: Mapping[str, Rows]) -> None:
     """Tables as the sheets of a workbook."""
-    if too_long := [name for name, rows in tables.items() if len(rows) > SHEET_ROWS]:
+    too_long = [name for name, rows in tables.items() if len(rows) > SHEET_ROWS]
+    if too_long:
         cause = f'the table "{too_long[0]}" has more rows than a sheet holds; write .csv'
         raise InputError(cause, source=str(path))
     sheets = {f"worksheets/sheet{n}.xml": rows for n, rows in enumerate(tables.values(), 1)}

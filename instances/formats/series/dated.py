@@ -106,7 +106,10 @@ class DatedRows:
             readings = self._in_order(self.grid.date_order or shown)
         except AmbiguousDate as error:
             both = {order: self._in_order(order) for order in (DAY_FIRST, MONTH_FIRST)}
-            lengths = {order: abs(own[-1].clock - own[0].clock) for order, own in both.items()}
+            lengths = {
+                order: abs(readings_then[-1].clock - readings_then[0].clock)
+                for order, readings_then in both.items()
+            }
             if len({*lengths.values()}) == 1 and not is_entsoe:
                 raise Question(f"{error.cause} {_HOW_TO_ANSWER}", error.place) from None
             readings = both[min(lengths, key=lambda order: (lengths[order], order != DAY_FIRST))]
@@ -126,13 +129,15 @@ class DatedRows:
     def _reading(self, row: Line, order: str | None) -> Iterator[_Reading]:
         """None for a line that holds no time and no figure, such as a remark under the table."""
         columns, cell = self.columns, cell_at(row[1], self.columns.day)
-        if not (stamps := stamps_in(cell, order)) or stamps[0].day is None:
+        stamps = stamps_in(cell, order)
+        if not stamps or stamps[0].day is None:
             if self.values.is_empty(row) or (row is self.sheet.rows[-1] and not stamps):
                 return
             raise InputError(f'"{cell}" is not a date' if cell else "the row has no date")
         (day, clock, zone), *ends = stamps
         if columns.clock is not None and (clock is None or columns.ignores_midnight):
-            if not (of_day := stamps_in(cell_at(row[1], columns.clock), order)):
+            of_day = stamps_in(cell_at(row[1], columns.clock), order)
+            if not of_day:
                 raise InputError("the row has no time of day")
             (_, clock, zone), *ends = of_day
         if columns.end is not None and not ends:
@@ -151,7 +156,11 @@ class DatedRows:
         labels = ["" if column is None else text_at(r.row[1], column) for r in readings]
         zones: dict[str, tzinfo | None] = {}
         for label in dict.fromkeys(labels):
-            clocks = {r.clock for r, own in zip(readings, labels) if own == label and not r.zone}
+            clocks = {
+                r.clock
+                for r, its_label in zip(readings, labels)
+                if its_label == label and not r.zone
+            }
             stated = zone_named(label) if label else of_all
             if label and not stated:
                 raise self.grid.error(f'"{label}" is no zone that we know', self.sheet.line, column)
@@ -184,7 +193,8 @@ class DatedRows:
         numbering = Numbering.of(self.grid, sheet.line, header, {*texts}, role)
         days: dict[datetime, list[tuple[int, _Reading]]] = {}
         for text, reading in zip(texts, readings):
-            if (number := number_in(text)) is None:
+            number = number_in(text)
+            if number is None:
                 raise self.grid.error(f'"{text}" is no number of an hour', reading.row[0], column)
             days.setdefault(reading.clock, []).append((number, reading))
         moved, length = [], timedelta(seconds=numbering.seconds)
@@ -330,12 +340,13 @@ def _periods(starts: Sequence[int]) -> dict[int, int]:
     """For how long a row holds that does not say: until the next, unless the rows are regular and
     some are missing."""
     distinct = list(dict.fromkeys(starts))
-    if not (intervals := [later - start for start, later in pairwise(distinct)]):
+    intervals = [later - start for start, later in pairwise(distinct)]
+    if not intervals:
         return {}
-    usual, count = min(Counter(intervals).items(), key=lambda own: (-own[1], own[0]))
+    usual, count = min(Counter(intervals).items(), key=lambda item: (-item[1], item[0]))
     is_regular = count >= len(intervals) * (HOURLY_SHARE if usual <= HOUR else REGULAR_SHARE)
     periods: list[int] = []
-    for interval, run in ((own, len(list(same))) for own, same in groupby(intervals)):
+    for interval, run in ((length, len(list(same))) for length, same in groupby(intervals)):
         is_steady = run >= STEADY_ROWS and interval <= HOUR
         usual = interval if is_steady and is_regular else usual
         fits = interval <= usual + HOUR * (usual >= DAY) or not is_regular

@@ -5,12 +5,13 @@ import warnings
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from itertools import combinations
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from greenshop.instances.errors import InputError, InputWarning, Question, printable
 from greenshop.instances.formats.grids.grid import Reading
 from greenshop.instances.formats.storage import files
 from greenshop.instances.numbers import plain
+from greenshop.instances.plain_data import Json, Record
 from greenshop.instances.shop.data import Shop
 from greenshop.instances.shop.tariff import HOW_TO_END, SERIES_KEYS
 
@@ -67,7 +68,8 @@ def open_files(downloads: Downloads, reading: Reading) -> list[SeriesFile]:
     _share_out(opened, "zone", downloads.zones, lambda file, _: file.columns is not None)
     for file in opened:
         file.read_values()
-    if len(currencies := sorted({file.currency for file in opened if file.currency})) > 1:
+    currencies = sorted({file.currency for file in opened if file.currency})
+    if len(currencies) > 1:
         raise InputError(f"prices in {' and '.join(currencies)} cannot be added up", flag)
     return opened
 
@@ -88,27 +90,29 @@ def _share_out(
         cause = f"give it once for each of the {len(opened)} files, in their order, with '' "
         raise Question(f"{cause}for a file that needs none", flag)
     for file, text in given:
-        said: dict[str, Any] = {key: None if text == "" else text}
+        said: Record = {key: None if text == "" else text}
         file.download = file.download._replace(**said)
 
 
-def with_series(shop: Shop, series: Mapping[str, Any], horizon: float | None) -> Shop:
+def with_series(shop: Shop, series: Mapping[str, Json], horizon: float | None) -> Shop:
     """The shop with some series that do not repeat, and with a horizon unless it has one."""
     if shop.calendar.horizon is None:
         shop = shop.replace(calendar=shop.calendar.replace(horizon=horizon))
-    if (until := shop.timetable.horizon) is None:
+    until = shop.timetable.horizon
+    if until is None:
         raise InputError(f"a series needs calendar.horizon; {HOW_TO_END}")
-    own = zip(SERIES_KEYS, (shop.supply.price, shop.supply.grid, shop.supply.cap))
+    pairs = zip(SERIES_KEYS, (shop.supply.price, shop.supply.grid, shop.supply.cap))
     written_out = {
         key: [(plain(float(moment)), value) for moment, value in kept.changes(until)]
-        for key, kept in own
+        for key, kept in pairs
         if kept and key not in series
     }
     return shop.replace(tariff={**written_out, **series})
 
 
 def _warn_of_huge_values(download: Download, pairs: Pairs) -> None:
-    if (most := max(abs(value) for _, value in pairs)) > download.kind.most_plausible:
+    most = max(abs(value) for _, value in pairs)
+    if most > download.kind.most_plausible:
         cause = f"a {download.kind.what} of {most:g} per kWh is very high; check the unit, and that"
         message = f"{download.path}: {cause} no decimal point was taken for a thousands mark"
         warnings.warn(printable(message), InputWarning, 2)

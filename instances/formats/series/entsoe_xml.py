@@ -31,7 +31,8 @@ def xml_grid(text: str, source: str) -> Grid:
         cause = f"not valid XML: {str(error).partition(':')[0]}"
         raise InputError(cause, f"line {error.position[0]}") from None
     if root.find(".//{*}price.amount") is None:
-        if reason := root.findtext(".//{*}Reason/{*}text"):
+        reason = root.findtext(".//{*}Reason/{*}text")
+        if reason:
             raise InputError(f"this XML holds no prices, but says: {reason[:300]}")
         raise InputError("this XML is not ENTSO-E's document of prices, the only XML that we read")
     rows: list[list[object]] = []
@@ -56,7 +57,8 @@ def _rows(series: Element) -> Iterator[list[object]]:
     labels = [_text(series, tag) for tag in _LABELS.values()]
     for period in series.findall("{*}Period"):
         start, end = (_moment(_text(period, "timeInterval", tag)) for tag in ("start", "end"))
-        step = _step(resolution := _text(period, "resolution"))
+        resolution = _text(period, "resolution")
+        step = _step(resolution)
         points = period.findall("{*}Point")
         prices = {_text(point, "position"): _text(point, "price.amount") for point in points}
         price: str | None = None
@@ -80,6 +82,7 @@ def _moment(text: str) -> datetime:
 def _step(text: str) -> timedelta:
     found = _RESOLUTION.fullmatch(text)
     days, hours, minutes = (int(part or 0) for part in found.groups()) if found else (0, 0, 0)
-    if not (step := timedelta(days=days, hours=hours, minutes=minutes)):
+    step = timedelta(days=days, hours=hours, minutes=minutes)
+    if not step:
         raise InputError(f'"{text[:40]}" is no length such as PT15M', "resolution")
     return step

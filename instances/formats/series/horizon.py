@@ -45,7 +45,7 @@ def pairs_within(
         grid.warn("it states no end, so its value holds until further notice", spans[-1].row[0])
         spans = [span._replace(end=math.ceil(until)) if span.is_open else span for span in spans]
     if spans[0].start > 0 or spans[-1].end < until:
-        needed = f"from {shown(0)}" + f" to {shown(until)}" * (horizon > 0)
+        needed = f"from {shown(0)}" + (f" to {shown(until)}" if horizon > 0 else "")
         raise InputError(
             f"it does not cover the horizon: it runs from {shown(spans[0].start)} to "
             f"{shown(spans[-1].end)}, and the shop needs it {needed}. Use another file, or set "

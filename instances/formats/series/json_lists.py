@@ -47,24 +47,36 @@ def json_grid(data: object, source: str) -> Grid:
     ]
     if not lists:
         raise InputError("it holds no list of records, each with a time and a value")
-    main = max(lists, key=lambda own: (bool(own.times and own.figures), len(own.records)))
-    alike = [own for own in lists if own.times & main.times and own.figures & main.figures] or [
-        main
-    ]
-    if sum(len(own.records) for own in alike) > limits.TABLE_ROWS:
+    main = max(
+        lists,
+        key=lambda candidate: (bool(candidate.times and candidate.figures), len(candidate.records)),
+    )
+    alike = [
+        candidate
+        for candidate in lists
+        if candidate.times & main.times and candidate.figures & main.figures
+    ] or [main]
+    if sum(len(found_list.records) for found_list in alike) > limits.TABLE_ROWS:
         raise InputError(TOO_MANY_ROWS)
-    first_records = (record for own in alike for record in own.records[:KEYED_RECORDS])
+    first_records = (
+        record for found_list in alike for record in found_list.records[:KEYED_RECORDS]
+    )
     keys = list(dict.fromkeys(key for record in first_records for key in record))
-    is_named = len({own.name for own in alike}) > 1
+    is_named = len({found_list.name for found_list in alike}) > 1
     rows = (
-        [*map(record.get, keys), *([own.name] if is_named else [])]
-        for own in alike
-        for record in own.records
+        [*map(record.get, keys), *([found_list.name] if is_named else [])]
+        for found_list in alike
+        for record in found_list.records
     )
     header = [*keys, LIST] if is_named else [*keys]
     grid = Items(source, [(0, header), *enumerate(rows, 1)], decimal=".")
-    read = {own.name for own in alike}
-    if unread := [own.name for own in lists if own.times and own.figures and own.name not in read]:
+    read = {found_list.name for found_list in alike}
+    unread = [
+        found_list.name
+        for found_list in lists
+        if found_list.times and found_list.figures and found_list.name not in read
+    ]
+    if unread:
         cause = f'only "{main.name}" is read, since {listing(dict.fromkeys(unread))} has other keys'
         grid.warn(cause, 0)
     return grid

@@ -87,9 +87,11 @@ class SeriesFile:
         return spans
 
     def _zone(self, flag: str) -> StatedZone | None:
-        if (text := self.download.zone) is None:
+        text = self.download.zone
+        if text is None:
             return None
-        if not (zone := zone_named(str(text))):
+        zone = zone_named(str(text))
+        if not zone:
             raise InputError(f'unknown zone "{text}"; write one such as UTC or Europe/Berlin', flag)
         return zone._replace(is_binding=True)
 

@@ -2,8 +2,8 @@
 
 import re
 import unicodedata
+from collections.abc import Callable
 from fractions import Fraction
-from typing import Any
 
 from greenshop.instances.errors import InputError, Question, listing
 from greenshop.instances.formats.advice import where_flag
@@ -12,6 +12,7 @@ from greenshop.instances.formats.grids.grid import Grid, Line, cell_at, filled, 
 from greenshop.instances.formats.grids.row_filters import sifted
 from greenshop.instances.formats.grids.words import Words
 from greenshop.instances.formats.tables.headers import HEADER_LINES, key_of
+from greenshop.instances.plain_data import Cell
 
 from .stamps import first_dated, says_when
 from .units import INTENSITIES, PRICES, Kind, currency_in
@@ -31,7 +32,7 @@ _MANGLED = {
 }
 
 
-def split_unit_off(cell: Any) -> tuple[Any, str]:
+def split_unit_off(cell: Cell) -> tuple[Cell, str]:
     """A cell such as "34 ct/kWh" or "€0.34/kWh" as its figure and its unit, if it has one."""
     found = _WITH_UNIT.fullmatch(typed(cell)) if isinstance(cell, str) else None
     unit = (found[1] + found[3]).strip() if found else ""
@@ -39,7 +40,7 @@ def split_unit_off(cell: Any) -> tuple[Any, str]:
     return (found[2], unit) if found and is_a_unit else (cell, "")
 
 
-def is_figure(cell: Any) -> bool:
+def is_figure(cell: Cell) -> bool:
     """Whether a cell seems meant as a number, perhaps with its unit."""
     return isinstance(cell, int | float) or bool(
         isinstance(cell, str) and (_FIGURE.fullmatch(typed(cell)) or split_unit_off(cell)[1])
@@ -52,7 +53,8 @@ class SeriesSheet:
 
     def __init__(self, grid: Grid) -> None:
         self.grid = grid
-        if (first := first_dated(grid.lines)) is None:
+        first = first_dated(grid.lines)
+        if first is None:
             raise self._lacks_times()
         above, self.rows = grid.lines[:first], grid.lines[first:]
         # The header is the last full line above the data, with any line of units under it.
@@ -132,7 +134,7 @@ class SeriesSheet:
                 cause = "it has more cells than the header; is a decimal comma not quoted?"
                 raise self.grid.error(cause, line)
 
-    def sample(self, column: int) -> list[Any]:
+    def sample(self, column: int) -> list[Cell]:
         """Some of a column's cells that say something, from all over it."""
         stride = 1 + len(self.rows) // SAMPLE_ROWS
         cells = (cell_at(cells, column) for _, cells in self.rows[::stride])
@@ -200,7 +202,7 @@ class SeriesSheet:
     def stated_units(self, kind: Kind, column: int) -> list[str]:
         """The texts that give a column's unit: its header or its cells, or a column of units."""
         of_units = (
-            c for c, own in enumerate(self.headers) if re.search("unit|einheit", key_of(own))
+            c for c, header in enumerate(self.headers) if re.search("unit|einheit", key_of(header))
         )
         beside = sorted({str(cell) for c in of_units for cell in self.sample(c)})
         return [*filter(kind.factor, self._units_of(column))] or [*filter(kind.factor, beside)]
@@ -212,17 +214,18 @@ class SeriesSheet:
         flag, named = f"--{kind.flag}-unit", self._named([column])
         if len(stated) > 1 or len({*map(currency_in, texts)} - {None}) > 1:
             raise self.grid.error(f"its rows mix the units {listing(texts)}", self.line)
-        if given is not None and not (own := kind.factor(str(given))):
+        if given is not None and not (unit_factor := kind.factor(str(given))):
             raise InputError(f'unknown unit "{given}"; write one such as {kind.examples}', flag)
-        if given is not None and stated and {own} != stated:
+        if given is not None and stated and {unit_factor} != stated:
             cause = f"the file states another unit for {named} than {flag} {given}; leave that out"
             raise self.grid.error(cause, self.line, column)
-        if not (factor := own if given is not None else next(iter(stated), None)):
+        factor = unit_factor if given is not None else next(iter(stated), None)
+        if not factor:
             cause = f"it does not state the unit of {named} as that of a {kind.what}"
             cause += f": give it with {flag}, such as {kind.examples}"
             raise Question(cause, self.grid.place(self.line, column), self.grid.source)
         return factor
 
 
-def _mostly(test: Any, cells: list[Any]) -> bool:
+def _mostly(test: Callable[[Cell], bool], cells: list[Cell]) -> bool:
     return 2 * sum(map(test, cells)) > len(cells)

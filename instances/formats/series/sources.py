@@ -24,10 +24,10 @@ def read_series_grid(path: files.PathLike, kind: Kind, reading: Reading) -> Grid
         return as_said(json_grid(files.read_json(path, reading.encoding), str(path)), reading)
     if re.match(r"<[?!A-Za-z]", head):
         return as_said(xml_grid(files.read_text(path, reading.encoding), str(path)), reading)
-    grids = {name: own for name, own in read_grids(path, reading).items() if own.lines}
+    grids = {name: sheet for name, sheet in read_grids(path, reading).items() if sheet.lines}
     for name in (kind.flag, "tariff"):
         grids = {name: grids[name]} if name in grids else grids
-    dated = [own for own in grids.values() if first_dated(own.lines) is not None]
+    dated = [sheet for sheet in grids.values() if first_dated(sheet.lines) is not None]
     if len(dated) > 1:
         cause = f"{len(dated)} of its sheets hold dates ({listing(grids)})"
         raise InputError(f'{cause}; name the one that is meant "{kind.flag}"')

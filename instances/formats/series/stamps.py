@@ -3,13 +3,14 @@
 import re
 from datetime import UTC, datetime, time, timedelta, tzinfo
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from greenshop.instances.errors import InputError
 from greenshop.instances.formats.grids.cells import says_nothing, typed
 from greenshop.instances.formats.grids.dates import AmbiguousDate, looks_like_date, parse_date
 from greenshop.instances.formats.grids.grid import DateCell, Line
 from greenshop.instances.formats.tables.headers import HEADER_LINES
+from greenshop.instances.plain_data import Cell
 
 from .zones import offset_of
 
@@ -29,7 +30,7 @@ class Stamp(NamedTuple):
     zone: tzinfo | None = None
 
 
-def stamps_in(cell: Any, order: str | None) -> tuple[Stamp, ...]:
+def stamps_in(cell: Cell, order: str | None) -> tuple[Stamp, ...]:
     """One, or two for a range; none if the cell says nothing about time."""
     if isinstance(cell, DateCell):
         value = (cell.value + timedelta(seconds=0.5)).replace(microsecond=0)
@@ -39,7 +40,8 @@ def stamps_in(cell: Any, order: str | None) -> tuple[Stamp, ...]:
         return (Stamp(None, timedelta(seconds=round(cell.total_seconds()))),)
     if cell is None or not isinstance(cell, str | int | float):
         return ()
-    if re.fullmatch(r"\d{10}(\d{3})?(\.0*)?", text := typed(cell), re.ASCII):
+    text = typed(cell)
+    if re.fullmatch(r"\d{10}(\d{3})?(\.0*)?", text, re.ASCII):
         seconds = int(text[:10])
         if seconds not in _UNIX_SECONDS:
             return ()
@@ -55,7 +57,7 @@ def means_never(text: str) -> bool:
     return not text or says_nothing(text) or bool(re.search(r"\b[29]999\b", text))
 
 
-def says_when(cell: Any) -> bool:
+def says_when(cell: Cell) -> bool:
     """Whether a cell holds a stamp, in one order of day and month or the other."""
     try:
         return bool(stamps_in(cell, None))
@@ -64,7 +66,8 @@ def says_when(cell: Any) -> bool:
 
 
 def _stamp(text: str, order: str | None) -> Stamp:
-    if not (found := _DAY_AND_CLOCK.fullmatch(text)):
+    found = _DAY_AND_CLOCK.fullmatch(text)
+    if not found:
         return Stamp(_day(text, order), None)
     try:
         return Stamp(_day(found[1], order) if found[1] else None, *_clock(found[2]))
@@ -103,6 +106,6 @@ def first_dated(lines: list[Line]) -> int | None:
     return next(iter(whole or dated), None)
 
 
-def _has_its_time_in_place(cells: list[Any], typical: list[Any]) -> bool:
+def _has_its_time_in_place(cells: list[Cell], typical: list[Cell]) -> bool:
     """Whether a line's first time stands where a typical line's does, as a title's does not."""
     return [*map(says_when, cells)].index(True) == [*map(says_when, typical)].index(True)

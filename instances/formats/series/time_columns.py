@@ -36,7 +36,8 @@ def role_of(sheet: SeriesSheet, column: int) -> str | None:
 
 def role_under(grid: Grid, header: str) -> str | None:
     """As its user says, or else the header itself."""
-    if (said := grid.columns.get(key_of(header))) in (START, END):
+    said = grid.columns.get(key_of(header))
+    if said in (START, END):
         return said
     if _ENDS.search(key_of(header)) or _ENDING.occur_in(header):
         return END
@@ -130,12 +131,15 @@ class TimeColumns:
     def stated_zone(self, flag: str) -> StatedZone | None:
         """That of a header, or of a title such as "All times are in UTC"."""
         sheet = self.sheet
-        own = [sheet.headers[c] for c in (self.day, self.clock, self.number) if c is not None]
+        time_headers = [
+            sheet.headers[c] for c in (self.day, self.clock, self.number) if c is not None
+        ]
         titles = [
             t for t in sheet.titles if _ABOUT_TIMES.occur_in(t) and not re.search(r"\d{4}", t)
         ]
         try:
-            if zone := next(filter(None, map(zone_in, own)), None):
+            zone = next(filter(None, map(zone_in, time_headers)), None)
+            if zone:
                 return zone
             zone = next(filter(None, map(zone_in, titles)), None)
         except InputError as error:

@@ -38,7 +38,8 @@ class Kind(NamedTuple):
     def factor(self, text: str) -> Fraction | None:
         """What turns figures into our unit, if a text states theirs."""
         plain = unicodedata.normalize("NFKC", text).lower().replace("_", " ")
-        if found := _GRID.search(plain):
+        found = _GRID.search(plain)
+        if found:
             kg = exact(_GRAMS[found["mass"]]) / 1000
             return kg / _kwh(found) if self.key == GRID else None
         if self.key == PRICE and (found := _PRICE.search(plain)):

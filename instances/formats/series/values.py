@@ -25,7 +25,9 @@ class ValueColumn:
         cells = {cell_at(cells, self.column) for _, cells in self.sheet.rows}
         texts = {typed(split_unit_off(cell)[0]) for cell in cells}
         found = (
-            re.fullmatch(r"[-+]?\d+([.,])\d+", own) for own in texts if not GROUPED.fullmatch(own)
+            re.fullmatch(r"[-+]?\d+([.,])\d+", text)
+            for text in texts
+            if not GROUPED.fullmatch(text)
         )
         return {match[1] for match in found if match} or {self.sheet.grid.decimal or ""}
 

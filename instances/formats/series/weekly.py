@@ -29,7 +29,7 @@ def weekly_spans(
         raise InputError(f"times of day need calendar.begins, the date of time 0; {HOW_TO_BEGIN}")
     if len(rows) > MOST_ROWS:
         raise InputError(f"it has no dates, and more rows than the {MOST_ROWS} of a weekly tariff")
-    starts = sorted(_starts(sheet, rows), key=lambda own: own[0])
+    starts = sorted(_starts(sheet, rows), key=lambda start: start[0])
     if all(role_of(sheet, c) == END for c in sheet.times) and not any(m for _, m, _ in starts):
         starts = _since_the_last_end(starts)
     days = int(horizon_seconds // DAY) + 1
@@ -43,7 +43,7 @@ def weekly_spans(
             raise sheet.grid.error(f"it overlaps {other}, at {_shown(following)}", row[0])
         end = start + minutes if minutes else following
         shifts = [_shift(at, min(end, at + 24 * 60)) for at in range(start, end, 24 * 60)]
-        spans += [Span(*own, row) for own in shift_stretches(shifts, calendar, days)]
+        spans += [Span(*stretch, row) for stretch in shift_stretches(shifts, calendar, days)]
     return sorted(spans, key=lambda span: span.start)
 
 
@@ -57,16 +57,18 @@ def _since_the_last_end(
 def _starts(sheet: SeriesSheet, rows: list[Line]) -> Iterator[tuple[int, int | None, Line]]:
     """Each minute of the week at which a row starts, and its length if it states an end."""
     headers, times = sheet.headers, sorted(sheet.times, key=lambda c: role_of(sheet, c) == END)
-    of_days = next((c for c, own in enumerate(headers) if key_of(own) in _DAY_HEADERS), None)
+    of_days = next((c for c, header in enumerate(headers) if key_of(header) in _DAY_HEADERS), None)
     for row in rows:
         try:
-            stamps = [own for c in times[:2] for own in stamps_in(cell_at(row[1], c), None)]
+            stamps = [stamp for c in times[:2] for stamp in stamps_in(cell_at(row[1], c), None)]
             if not stamps_in(cell_at(row[1], times[0]), None):
                 raise InputError("the row has no time of day, such as 06:00")
             days = _days(row, of_days, sheet)
         except InputError as error:
             raise sheet.grid.error(error.cause, row[0]) from None
-        start, *ends = ((own.clock or timedelta()) // timedelta(minutes=1) for own in stamps[:2])
+        start, *ends = (
+            (stamp.clock or timedelta()) // timedelta(minutes=1) for stamp in stamps[:2]
+        )
         if not start and not ends and role_of(sheet, times[0]) == END:
             start = 24 * 60  # midnight ends its day
         minutes = ((ends[0] - start) % (24 * 60) or 24 * 60) if ends else None

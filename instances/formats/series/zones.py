@@ -109,7 +109,11 @@ def _offset(sign: str | None, hours: str | None, minutes: str | None) -> tzinfo:
 
 
 def _abbreviated(word: str) -> StatedZone | None:
-    meanings = [(ZoneInfo(name), own[word]) for name, own in _ABBREVIATIONS.items() if word in own]
+    meanings = [
+        (ZoneInfo(name), offsets[word])
+        for name, offsets in _ABBREVIATIONS.items()
+        if word in offsets
+    ]
     return StatedZone(word, tuple(meanings)) if meanings else None
 
 
@@ -128,7 +132,8 @@ def _named_zones() -> dict[str, str]:
 def zone_named(text: str) -> StatedZone | None:
     """The zone that is all of a text, as in a column of zones."""
     text = text.strip()
-    if found := _OFFSET.fullmatch(text) or _UTC.fullmatch("UTC" if text == "Z" else text):
+    found = _OFFSET.fullmatch(text) or _UTC.fullmatch("UTC" if text == "Z" else text)
+    if found:
         return _certain(text, _offset(*found.groups()))
     if "/" in text and text.lower() in _named_zones():
         return _certain(text, ZoneInfo(_named_zones()[text.lower()]))
@@ -142,7 +147,8 @@ def zone_in(header: str) -> StatedZone | None:
     time (not UTC)" states none."""
     words = words_of(header).upper().split()
     for name in _ALL_YEAR:
-        if label := next((word for word in words if word in _ABBREVIATIONS[name]), None):
+        label = next((word for word in words if word in _ABBREVIATIONS[name]), None)
+        if label:
             return _certain(label, ZoneInfo(name), is_binding=True)
     found = _UTC.search(header)
     if found and not _NOT.occur_in(header[: found.start()]):
@@ -175,9 +181,11 @@ def _described_in(header: str) -> StatedZone | None:
     for name, words in _CLOCKS.items():
         if words.occur_in(header):
             return _certain(header, ZoneInfo(name))
-    if initials := re.search(rf"[(\[ ]({'|'.join(_INITIALS)})[)\]]?$", header):
+    initials = re.search(rf"[(\[ ]({'|'.join(_INITIALS)})[)\]]?$", header)
+    if initials:
         return _certain(initials[1], ZoneInfo(f"America/{_INITIALS[initials[1]]}"))
-    if place := re.search(r"\b([A-Z][a-z]{3,}(?: [A-Z][a-z]+)?) time\b", header):
+    place = re.search(r"\b([A-Z][a-z]{3,}(?: [A-Z][a-z]+)?) time\b", header)
+    if place:
         city = place[1].lower().replace(" ", "_")
         for key, name in _named_zones().items():
             if key.endswith(f"/{city}") and key.startswith(("europe", "america", "asia", "austr")):

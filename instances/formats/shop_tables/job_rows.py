@@ -2,13 +2,13 @@
 
 from collections.abc import Iterable
 from itertools import chain
-from typing import Any
 
 from greenshop.instances.errors import unknown
 from greenshop.instances.formats.grids.grid import Grid
 from greenshop.instances.formats.tables.other_columns import read_table
 from greenshop.instances.formats.tables.records import agree
 from greenshop.instances.formats.tables.table import Row, Table
+from greenshop.instances.plain_data import Record
 from greenshop.instances.shop.calendar import Calendar
 from greenshop.instances.shop.data import Job
 
@@ -51,7 +51,7 @@ class JobRows:
         return {job, row.text("family"), of_job.text("family") if of_job else ""} - {""}
 
     def add_to(
-        self, jobs: dict[str, dict[str, Any]], operations: Table, calendar: Calendar, unit: str
+        self, jobs: dict[str, Record], operations: Table, calendar: Calendar, unit: str
     ) -> None:
         """Give the jobs what either table says. A job's family is that of its operations that have
         none of their own. A date may stand in a row that was left out, and in no other."""
@@ -74,7 +74,7 @@ class JobRows:
                         agree(jobs[row.name("job")], key, value, row)
 
 
-def job_records(jobs: Iterable[Job]) -> dict[str, dict[str, Any]]:
+def job_records(jobs: Iterable[Job]) -> dict[str, Record]:
     """For each job, those of its dates and its weight that are set."""
     return {
         job.name: job.model_dump(mode="json", include={*JOB_KEYS}, exclude_defaults=True)

@@ -46,10 +46,12 @@ class LotTimes:
         self.by_piece = PER_PIECE in table.columns or {BASE, "time"} <= table.columns.keys()
         self.piece_key = PER_PIECE if PER_PIECE in table.columns else "time"
         for row in table if "quantity" in table.columns else ():
-            if (quantity := row.number("quantity")) is not None:
+            quantity = row.number("quantity")
+            if quantity is not None:
                 self.quantities.setdefault(row.name("job"), quantity)
         for row in table.left_out if "quantity" in table.columns else ():
-            if (quantity := figure_in(row.text("quantity"))) is not None:
+            quantity = figure_in(row.text("quantity"))
+            if quantity is not None:
                 self.quantities.setdefault(row.text("job"), quantity)
         if self.quantities and not self.by_piece:
             raise _one_piece_or_all(table, jobs)
@@ -94,8 +96,9 @@ class LotTimes:
         return [None if time is None else in_unit(time, row, key, self.unit) for time in times]
 
     def _quantity_of(self, row: Row) -> float:
-        own = row.number("quantity")
-        if (quantity := self.quantities.get(row.name("job")) if own is None else own) is None:
+        of_row = row.number("quantity")
+        quantity = self.quantities.get(row.name("job")) if of_row is None else of_row
+        if quantity is None:
             cause = "a time per piece needs a quantity, in this table or in the jobs table; "
             cause += "name its column with --column 'HEADER=quantity'"
             raise row.error(
@@ -106,7 +109,8 @@ class LotTimes:
     def _base(self, row: Row) -> Fraction:
         if BASE not in row.table.columns:
             return Fraction(1)
-        if not (base := row.number(BASE, required=True)):
+        base = row.number(BASE, required=True)
+        if not base:
             raise row.error("must be above 0", BASE)
         return exact(base)
 

@@ -113,7 +113,8 @@ def _has_the_first_layout(table: Table) -> bool:
 
 def _plain_list(text: str) -> list[str]:
     """Names between the signs that always part them, perhaps in a program's brackets."""
-    if bracketed := re.fullmatch(r"\[([^][]*)\]|\{([^{}]*)\}|\(([^()]*,[^()]*)\)", text):
+    bracketed = re.fullmatch(r"\[([^][]*)\]|\{([^{}]*)\}|\(([^()]*,[^()]*)\)", text)
+    if bracketed:
         inner = "".join(filter(None, bracketed.groups()))
         return [name.strip("'") for name in split_names(inner)] or [text]
     if re.fullmatch(r"[^(),;|]*\([^()]*\)[^(),;|]*", text):  # Mill (5-axis, new)
@@ -133,7 +134,8 @@ def _by_known_parts(text: str, known: Collection[str], row: Row) -> list[str]:
         )
 
     for sign in _PERHAPS_EITHER:
-        if all_machines(parts := sign.split(text)):
+        parts = sign.split(text)
+        if all_machines(parts):
             return parts
     joined_parts = _PERHAPS_BOTH.split(text)
     if "/" in text or (all_machines(joined_parts) and not joined_parts[0].isdigit()):

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime, time
-from typing import Any
 
 from greenshop.instances.errors import InputError, Question
 from greenshop.instances.formats.grids.cells import looks_numeric, says_nothing
@@ -17,6 +16,7 @@ from greenshop.instances.formats.grids.dates import (
 )
 from greenshop.instances.formats.grids.grid import DateCell, cell_at, text_at
 from greenshop.instances.formats.tables.table import Row, Table
+from greenshop.instances.plain_data import Cell
 from greenshop.instances.shop.calendar import Calendar
 
 from .operation_times import time_of
@@ -32,7 +32,9 @@ class Dates:
 
     def __init__(self, table: Table, keys: Sequence[str]) -> None:
         cells = {key: table.cells_of(table.columns[key]) for key in keys if key in table.columns}
-        texts = {cell for own in cells.values() for cell in own if isinstance(cell, str)}
+        texts = {
+            cell for of_column in cells.values() for cell in of_column if isinstance(cell, str)
+        }
         shown = {order: text for text in sorted(texts) if (order := order_shown(text))}
         if len(shown) > 1 and not table.grid.date_order:
             cause = f'"{shown["dmy"]}" has the day first, and "{shown["mdy"]}" the month'
@@ -41,8 +43,8 @@ class Dates:
         # Many programs give a day's cell the time 0:00.
         self._has_times = {
             key
-            for key, own in cells.items()
-            if any(isinstance(cell, DateCell) and cell.value.time() != time() for cell in own)
+            for key, of_column in cells.items()
+            if any(isinstance(cell, DateCell) and cell.value.time() != time() for cell in of_column)
         }
 
     def date(self, row: Row, key: str) -> date | None:
@@ -62,7 +64,7 @@ class Dates:
         except InputError as error:
             raise row.error(error.cause, key) from None
 
-    def _text(self, row: Row, key: str, cell: Any) -> Any:
+    def _text(self, row: Row, key: str, cell: Cell) -> Cell:
         if cell is None or says_nothing(cell):
             return None
         text = str(cell).strip()
@@ -78,7 +80,7 @@ class Dates:
         return None
 
 
-def _is_serial(cell: Any) -> bool:
+def _is_serial(cell: Cell) -> bool:
     found = re.fullmatch(r"(\d{5})([.,]\d+)?", str(cell).strip())
     return bool(found and int(found[1]) in _SERIAL_DAYS)
 
@@ -117,7 +119,8 @@ class Moments(Dates):
 
     def of(self, row: Row, key: str) -> float | str | None:
         """A time in the shop's unit, or a date as a shop holds it; None if there is neither."""
-        if (found := self.date(row, key)) is None:
+        found = self.date(row, key)
+        if found is None:
             in_doubt = not (row.table.grid.literal or key in row.table.units)
             if in_doubt and self.calendar.begins and _is_serial(row.cell(key)):
                 cause = (
@@ -126,7 +129,8 @@ class Moments(Dates):
                 row.warn_once("serial", cause, key)
             return None if says_nothing(row.cell(key)) else time_of(row, key, self.unit)
         try:
-            self.calendar.seconds_at(text := iso_text(found))
+            text = iso_text(found)
+            self.calendar.seconds_at(text)
         except InputError as error:
             raise row.error(error.cause, key) from None
         at_midnight = isinstance(found, datetime) and found.time() == time()

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from datetime import timedelta
 from fractions import Fraction
 from itertools import groupby
-from typing import Any
 
 from greenshop.instances.errors import Question
 from greenshop.instances.formats.advice import column_flag
@@ -14,6 +13,7 @@ from greenshop.instances.formats.grids.time_units import DAYS, UNSUPPORTED, WEEK
 from greenshop.instances.formats.tables.step_order import Entry
 from greenshop.instances.formats.tables.table import Row, Table
 from greenshop.instances.numbers import exact, tidy
+from greenshop.instances.plain_data import Cell
 from greenshop.instances.schema import SECONDS
 
 INSTANT = "instant"  # a time of 0 that is meant as one
@@ -33,7 +33,8 @@ def time_unit(table: Table, keys: Sequence[str], setting: str | None) -> str:
     in_cells = {unit for cell in cells for _, unit in measures(cell)}
     if in_cells & {DAYS, WEEKS}:
         table.grid.warn("a day is read as 24 hours of work, and a week as 168", table.line)
-    if of_rows := units_of_rows(table, keys):
+    of_rows = units_of_rows(table, keys)
+    if of_rows:
         return min(stated, default=setting) or finest(of_rows | in_cells)
     unit = min(stated, default=setting) or (finest(in_cells) if len(in_cells) == 1 else "min")
     with_unit = {*filter(_states_unit, cells)}
@@ -53,10 +54,10 @@ def time_unit(table: Table, keys: Sequence[str], setting: str | None) -> str:
 
 def units_of_rows(table: Table, keys: Sequence[str]) -> set[str]:
     """Those of `Row.unit_of`, for some times."""
-    own = [
+    of_rows = [
         key for key in keys if key in table.unit_columns or table.units.get(key) in (DAYS, WEEKS)
     ]
-    rows = ((row, key) for key in own for row in table if looks_numeric(row.cell(key)))
+    rows = ((row, key) for key in of_rows for row in table if looks_numeric(row.cell(key)))
     return {
         unit for row, key in rows if not _states_unit(row.cell(key)) and (unit := row.unit_of(key))
     }
@@ -97,13 +98,13 @@ def _ask_unless_alike(table: Table, keys: Sequence[str], unit: str) -> None:
     raise Question(cause, table.grid.place(row.line, column), table.grid.source)
 
 
-def _states_unit(cell: Any) -> bool:
+def _states_unit(cell: Cell) -> bool:
     return isinstance(cell, timedelta) or (
         isinstance(cell, str) and bool(":" in cell or measures(cell))
     )
 
 
-def _are_days(cells: Sequence[Any]) -> bool:
+def _are_days(cells: Sequence[Cell]) -> bool:
     """Whether all are whole minutes if taken as days, and some are no round figure otherwise."""
 
     def whole(figure: float) -> bool:
@@ -146,11 +147,12 @@ def column_unit(table: Table, key: str, default: str) -> str:
 
 def time_of(row: Row, key: str, unit: str, required: bool = False) -> float | None:
     """A cell's time in `unit`, whichever unit its header or the cell itself states."""
-    time = row.time(key, own := column_unit(row.table, key, unit), required)
-    return time if time is None or own == unit else tidy(float(in_unit(time, row, key, unit)))
+    column_in = column_unit(row.table, key, unit)
+    time = row.time(key, column_in, required)
+    return time if time is None or column_in == unit else tidy(float(in_unit(time, row, key, unit)))
 
 
-def _is_instant(cell: Any) -> bool:
+def _is_instant(cell: Cell) -> bool:
     return isinstance(cell, str) and cell.strip().lower() == INSTANT
 
 
@@ -172,7 +174,8 @@ def without_zeros(entries: list[Entry], wide: bool) -> list[Entry]:
     def operation(entry: Entry) -> tuple[str, str]:
         return entry.job, entry.operation
 
-    if not (zeros := list(filter(is_zero, entries))):
+    zeros = list(filter(is_zero, entries))
+    if not zeros:
         return entries
     timed = {operation(entry) for entry in entries if entry.time}
     doubtful = next((entry for entry in zeros if operation(entry) in timed), None)

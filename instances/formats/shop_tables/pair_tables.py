@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterator
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from greenshop.instances.errors import unknown
 from greenshop.instances.formats.grids.cells import says_nothing
@@ -18,6 +18,7 @@ from greenshop.instances.formats.tables.headers import (
 from greenshop.instances.formats.tables.other_columns import log_columns, read_table
 from greenshop.instances.formats.tables.table import Row, Rows, Table
 from greenshop.instances.numbers import plain
+from greenshop.instances.plain_data import Cell, Record
 from greenshop.instances.shop.data import Shop
 from greenshop.instances.shop.setups import OTHER_MACHINES, START
 
@@ -43,7 +44,8 @@ def machines_named(row: Row, machines: Collection[str]) -> list[str]:
     """The machines in a row's cell, or `*` for all that no row names."""
     if "machine" not in row.table.columns:
         return [OTHER_MACHINES]
-    if not (text := row.text("machine")):
+    text = row.text("machine")
+    if not text:
         if not row.table.cells_of(row.table.columns["machine"]):
             return [OTHER_MACHINES]
         raise row.error("the cell is empty; name the machine, or write * for all others", "machine")
@@ -61,7 +63,7 @@ def _known(name: str, row: Row, key: str, machines: Collection[str]) -> str:
 
 def read_setups(
     grid: Grid | None, machines: Collection[str], families: Collection[str], unit: str
-) -> tuple[dict[str, Any], dict[str, Row]]:
+) -> tuple[Record, dict[str, Row]]:
     """A shop's `setups`, and the first row that names each family."""
     setups: dict[str, dict[str, dict[str, float]]] = {}
     first_rows: dict[str, Row] = {}
@@ -81,7 +83,7 @@ def read_setups(
     return setups, first_rows
 
 
-def read_travel(grid: Grid | None, machines: Collection[str], unit: str) -> dict[str, Any]:
+def read_travel(grid: Grid | None, machines: Collection[str], unit: str) -> Record:
     """A shop's `travel`."""
     travel: dict[str, dict[str, float]] = {}
     for row, key, origin, target, time in _pairs(grid, unit, [], "travel"):
@@ -132,7 +134,8 @@ def _pair(row: Row, key: str, target: str, unit: str) -> Pair:
 def _of_matrix(grid: Grid, unit: str, leading: list[str]) -> Iterator[Pair]:
     """Each row is from what its first cell names, and each column to what its header does."""
     heads = (n for n, (_, cells) in enumerate(grid.lines) if any(map(str.strip, _texts(cells[1:]))))
-    if (at := next(heads, None)) is None:
+    at = next(heads, None)
+    if at is None:
         raise grid.error(_NEITHER_LAYOUT, grid.lines[0][0])
     line, header = grid.lines[at]
     found = match_header(header[:1], leading, grid.columns).columns
@@ -148,13 +151,14 @@ def _of_matrix(grid: Grid, unit: str, leading: list[str]) -> Iterator[Pair]:
         *keys,
         *(f"to {n}" if n in targets else None for n in range(len(keys), len(header))),
     ]
-    lines = [(line, plain_header), *(own for own in grid.lines[at + 1 :] if own[1] != header)]
+    lines = [(line, plain_header), *(below for below in grid.lines[at + 1 :] if below[1] != header)]
     table = Table(replace(grid, lines=lines, columns={}), [], keys)
     titles = [cell_at(header, len(keys) - 1), *(cells[0] for _, cells in grid.lines[:at])]
     stated = next(filter(None, (split_unit(key_of(title))[1] for title in titles)), None)
     columns = {}
     for column, name in targets.items():
-        if (key := f'to "{name}"') in columns:
+        key = f'to "{name}"'
+        if key in columns:
             raise table.error(f'the column "{name}" appears twice', line, column)
         if key_of(name) not in REMARKS:
             columns[key], table.columns[key] = name, column
@@ -167,7 +171,7 @@ def _of_matrix(grid: Grid, unit: str, leading: list[str]) -> Iterator[Pair]:
             yield _pair(row, key, name, unit)
 
 
-def _texts(cells: list[Any]) -> list[str]:
+def _texts(cells: list[Cell]) -> list[str]:
     return ["" if c is None else str(plain(c) if isinstance(c, float) else c) for c in cells]
 
 

@@ -20,33 +20,36 @@ def implied_sequences(
     if "after" in table.columns:
         is_filled = any(row.cell("after") is not None for row in (*table, *table.left_out))
         if is_filled or not _plainly_in_turn(table, jobs):
-            for own in jobs.values():
-                _check_comeback(order, own)
+            for of_job in jobs.values():
+                _check_comeback(order, of_job)
             return {}
-        if any(len({entry.operation for entry in own}) > 1 for own in jobs.values()):
+        if any(len({entry.operation for entry in of_job}) > 1 for of_job in jobs.values()):
             cause = "the after column is empty, so operations follow their numbers. If they may "
             table.grid.warn(f"{cause}run in any order, {_ANY_ORDER}", table.line)
-    return {job: order.sequence(own) for job, own in jobs.items()}
+    return {job: order.sequence(of_job) for job, of_job in jobs.items()}
 
 
 def _plainly_in_turn(table: Table, jobs: Mapping[str, Sequence[Entry]]) -> bool:
     """Whether a table with an empty `after` column numbers all its operations."""
     return not table.grid.literal and (
         "sequence" in table.columns
-        or all(numbers_in(job, {entry.operation for entry in own}) for job, own in jobs.items())
+        or all(
+            numbers_in(job, {entry.operation for entry in of_job}) for job, of_job in jobs.items()
+        )
     )
 
 
-def _check_comeback(order: RowOrder, own: Sequence[Entry]) -> None:
+def _check_comeback(order: RowOrder, entries: Sequence[Entry]) -> None:
     """With an `after` column a name is one operation, wherever its rows stand."""
-    if (returning := order.comeback(own)) is None:
+    returning = order.comeback(entries)
+    if returning is None:
         return
     row, name = returning.row, returning.operation
-    first = next(entry.row for entry in own if entry.operation == name)
+    first = next(entry.row for entry in entries if entry.operation == name)
     cause = f'"{name}" comes back after another operation of "{returning.job}"'
     remedy = "if it is done again, give it a name of its own"
     if row.text("after") and not says_nothing(row.cell("after")):
-        later = {entry.operation for entry in own if name in entry.row.names("after")}
+        later = {entry.operation for entry in entries if name in entry.row.names("after")}
         follows, followed = {*row.names("after")}, {*first.names("after")}
         if (followed and follows != followed) or follows & later:
             raise row.error(f"{cause}, and follows others than before; {remedy}", "operation")
@@ -75,7 +78,8 @@ class Predecessors:
         known = {*operations, *left_out} if left_out else operations
         names, waiting, seen = [], self._named(row, known), set()
         while waiting:
-            if (name := waiting.pop(0)) in operations or name not in left_out:
+            name = waiting.pop(0)
+            if name in operations or name not in left_out:
                 names.append(name)
             elif name not in seen:
                 seen.add(name)
@@ -110,7 +114,11 @@ def _same_number(name: str, known: Collection[str]) -> str | None:
     """The one whole number that a program or a spreadsheet has spelled anew, as 10.0 or 0010."""
     if name in known or not (found := re.fullmatch(r"([0-9]{1,18})([.,]0+)?", name)):
         return name if name in known else None
-    same = [own for own in known if re.fullmatch(rf"0*{int(found[1])}([.,]0+)?", own)]
+    same = [
+        known_name
+        for known_name in known
+        if re.fullmatch(rf"0*{int(found[1])}([.,]0+)?", known_name)
+    ]
     return same[0] if len(same) == 1 else None
 
 
@@ -119,11 +127,11 @@ def warn_of_unordered_jobs(shop: Shop, jobs: Mapping[str, Sequence[Entry]]) -> N
     left_out = next(iter(jobs.values()))[0].row.table.left_out
     cut = {row.text("job") for row in left_out if row.text("after")}
     for job in (job for job in shop.jobs if job.name not in cut):
-        own = jobs[job.name]
-        if job.has_parallel_branches() and not any(entry.row.text("after") for entry in own):
+        of_job = jobs[job.name]
+        if job.has_parallel_branches() and not any(entry.row.text("after") for entry in of_job):
             cause = (
                 f'the after column is empty for "{job.name}", so its operations run in any order'
             )
             remedy = "Fill it in, or delete the column to follow the rows; if any order is meant"
-            own[0].row.warn_once("unordered", f"{cause}. {remedy}, {_ANY_ORDER}", "after")
+            of_job[0].row.warn_once("unordered", f"{cause}. {remedy}, {_ANY_ORDER}", "after")
             return

@@ -2,7 +2,6 @@
 
 import warnings
 from collections.abc import Collection, Mapping, Sequence
-from typing import Any
 
 from greenshop.instances.errors import InputError, InputWarning, listing, printable, unknown
 from greenshop.instances.formats.grids.cells import says_nothing
@@ -15,6 +14,7 @@ from greenshop.instances.formats.tables.own_tables import TIMED_TABLES, without_
 from greenshop.instances.formats.tables.records import agree, build, read_records, read_settings
 from greenshop.instances.formats.tables.step_order import Entry, by_job
 from greenshop.instances.formats.tables.table import Row, Table
+from greenshop.instances.plain_data import Cell, Json, Record
 from greenshop.instances.shop.calendar import Calendar
 from greenshop.instances.shop.data import NEWEST_VERSION, Machine, Shop, Tool
 from greenshop.instances.shop.setups import listed_families, only_between
@@ -33,7 +33,7 @@ _NAMING_MACHINES = ("distances", "setups", "travel", "shifts", "downtime")
 TABLED = ("jobs", "machines", "tools", "distances_m", "setups", "travel")
 
 
-def _date_or_time(row: Row) -> Any:
+def _date_or_time(row: Row) -> Cell:
     found = Dates(row.table, ["value"]).date(row, "value")
     return row.number("value") if found is None else iso_text(found)
 
@@ -105,7 +105,7 @@ def _further_columns(grids: Mapping[str, Grid]) -> list[str]:
 
 
 def _add_rules(
-    data: dict[str, Any], grids: Mapping[str, Grid], job_rows: JobRows, operations: Table
+    data: Record, grids: Mapping[str, Grid], job_rows: JobRows, operations: Table
 ) -> dict[tuple[str, ...], Row]:
     """Add dates, setups, travel, shifts, downtime and tariff. Returns each family's first row."""
     try:
@@ -114,7 +114,7 @@ def _add_rules(
         raise error.within(place="calendar") from None
     machines, unit, jobs = data["machines"], data["time_unit"], data["jobs"]
     job_rows.add_to({job["name"]: job for job in jobs}, operations, calendar, unit)
-    families = {own.get("family", job["name"]) for job in jobs for own in job["operations"]}
+    families = {step.get("family", job["name"]) for job in jobs for step in job["operations"]}
     gone = {name for row in operations.left_out for name in job_rows.families_of(row)} - families
     setups, first_rows = read_setups(grids.get("setups"), machines, families | gone, unit)
     data["setups"] = only_between(setups, listed_families(setups).keys() - gone) if gone else setups
@@ -126,16 +126,18 @@ def _add_rules(
     return {("", family): row for family, row in first_rows.items()}
 
 
-def _check_names(entries: Sequence[Entry], listed: Mapping[str, Any] | None) -> None:
+def _check_names(entries: Sequence[Entry], listed: Mapping[str, Json] | None) -> None:
     """Refuse a machine that is not `listed`, and names that seem to be slips."""
     machines: dict[str, Row] = {}
     operations: dict[str, dict[str, Row]] = {}
     for entry in entries:
         machines.setdefault(entry.machine, entry.row)
         operations.setdefault(entry.job, {}).setdefault(entry.operation, entry.row)
-    refuse_near_names(((job, next(iter(own.values()))) for job, own in operations.items()), "job")
-    for own in operations.values():
-        refuse_near_names(own.items(), "operation")
+    refuse_near_names(
+        ((job, next(iter(steps.values()))) for job, steps in operations.items()), "job"
+    )
+    for of_job in operations.values():
+        refuse_near_names(of_job.items(), "operation")
     for machine, row in machines.items():
         if listed is not None and machine not in listed:
             raise row.error(unknown("machine", machine, listed), "machine")
@@ -145,13 +147,13 @@ def _check_names(entries: Sequence[Entry], listed: Mapping[str, Any] | None) -> 
 def _operations(
     entries: Sequence[Entry],
     sequence: Sequence[str] | None,
-    tools: Mapping[str, Any],
+    tools: Mapping[str, Json],
     predecessors: Predecessors,
     unit: str,
-) -> dict[str, dict[str, Any]]:
+) -> dict[str, Record]:
     """A job's operations by name. They follow `sequence`, or else their `after` cells."""
     names = sequence or [entry.operation for entry in entries]
-    records: dict[str, dict[str, Any]] = {
+    records: dict[str, Record] = {
         name: {"name": name, "machines": {}, "costs": {}, "power_kw": {}} for name in names
     }
     for entry in entries:
@@ -160,7 +162,8 @@ def _operations(
             cause = f'the operation already has a row for "{entry.machine}"'
             raise row.error(f"{cause}; if it is done twice, name the two apart", "machine")
         record["machines"][entry.machine] = entry.time
-        if (cost := row.number("cost")) is not None:
+        cost = row.number("cost")
+        if cost is not None:
             record["costs"][entry.machine] = cost
         if not says_nothing(row.cell("power_kw")) and (kw := row.number("power_kw")) is not None:
             record["power_kw"][entry.machine] = kw
@@ -178,15 +181,17 @@ def _operations(
 
 
 def _read_choices(
-    grid: Grid | None, jobs: Mapping[str, Any], left_out: Collection[str]
+    grid: Grid | None, jobs: Mapping[str, Json], left_out: Collection[str]
 ) -> dict[str, list[list[list[str]]]]:
     found: dict[str, dict[str, dict[str, list[str]]]] = {}
     for row in read_table(grid, ["job", "choice", "branch", "operations"]) if grid else ():
-        if (job := row.name("job")) in left_out:
+        job = row.name("job")
+        if job in left_out:
             continue
         if job not in jobs:
             raise row.error(unknown("job", job, jobs), "job")
-        for name in (names := row.names("operations", jobs[job])):
+        names = row.names("operations", jobs[job])
+        for name in names:
             if name not in jobs[job]:
                 raise row.error(unknown("operation", name, jobs[job]), "operations")
         branches = found.setdefault(job, {}).setdefault(row.name("choice"), {})
@@ -197,8 +202,8 @@ def _read_choices(
     }
 
 
-def _read_distances(grid: Grid | None, machines: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
-    distances: dict[str, dict[str, Any]] = {}
+def _read_distances(grid: Grid | None, machines: Mapping[str, Json]) -> dict[str, Record]:
+    distances: dict[str, Record] = {}
     for row in read_table(grid, ["from", "to", "distance_m"]) if grid else ():
         for key in ("from", "to"):
             if row.name(key) not in machines:
@@ -218,14 +223,14 @@ def with_machine_table(shop: Shop, grid: Grid) -> Shop:
         if all(name.isascii() and name.isdigit() for name in table):
             shifted = {str(int(name) + step): machine for name, machine in table.items()}
             if set(shifted) == set(shop.machines) and "0" in {*table, *shifted}:
-                own, theirs = min(table, key=int), min(shifted, key=int)
-                message = (
-                    f"it counts machines from {own} and the shop from {theirs}: matched in order"
-                )
+                ours, theirs = min(table, key=int), min(shifted, key=int)
+                message = f"it counts machines from {ours} and the shop from {theirs}"
+                message += ": matched in order"
                 warnings.warn(f"{grid.source}: {message}", InputWarning, 2)
                 table = shifted
                 break
-    if strangers := [name for name in table if name not in shop.machines]:
+    strangers = [name for name in table if name not in shop.machines]
+    if strangers:
         cause = f"the shop has no machine {listing(strangers)}; it has {listing(shop.machines, 20)}"
         if not grid.log.applied:  # else their work may be in the rows that were left out
             raise InputError(cause, source=grid.source)

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from datetime import timedelta
 from fractions import Fraction
-from typing import Any
 
 from greenshop.instances.errors import InputError
 from greenshop.instances.formats.grids.cells import is_short_clock, says_nothing
@@ -17,6 +16,7 @@ from greenshop.instances.formats.tables.headers import has_header
 from greenshop.instances.formats.tables.other_columns import read_table
 from greenshop.instances.formats.tables.table import Rows, Table, rows_of
 from greenshop.instances.numbers import plain
+from greenshop.instances.plain_data import Cell, Json, Record
 from greenshop.instances.schema import SECONDS
 from greenshop.instances.shop.calendar import Calendar
 from greenshop.instances.shop.data import Shop
@@ -26,9 +26,7 @@ from greenshop.instances.shop.timetable import Timetable
 from .moments import Moments
 
 
-def read_tariff(
-    grid: Grid, settings: Mapping[str, Any], calendar: Calendar, unit: str
-) -> dict[str, Any]:
+def read_tariff(grid: Grid, settings: Mapping[str, Json], calendar: Calendar, unit: str) -> Record:
     """The tariff of a table and of the settings. Each value holds from its row's moment on, or
     from its time of day on each of its days."""
     since = "from" if has_header(grid, "from") else "start"
@@ -47,9 +45,10 @@ def read_tariff(
             cause = f'the column "{key}" goes with times of day, such as 06:00, in "{since}"'
             raise table.error(cause, table.line, table.columns[key])
     moments = Moments(table, [since], calendar, unit)
-    series: dict[str, list[tuple[Any, Any]]] = {key: [] for key in keys}
+    series: dict[str, list[tuple[Cell, Cell]]] = {key: [] for key in keys}
     for row in table:
-        if (moment := moments.of(row, since)) is None:
+        moment = moments.of(row, since)
+        if moment is None:
             raise row.error("the cell is empty", since)
         for key in keys:
             if row.cell(key) is not None and not says_nothing(row.cell(key)):
@@ -57,8 +56,9 @@ def read_tariff(
     return {**settings, **series}
 
 
-def _by_time_of_day(table: Table, keys: list[str], calendar: Calendar, unit: str) -> dict[str, Any]:
-    if (horizon := Timetable(calendar, unit, [], {}).horizon) is None:
+def _by_time_of_day(table: Table, keys: list[str], calendar: Calendar, unit: str) -> Record:
+    horizon = Timetable(calendar, unit, [], {}).horizon
+    if horizon is None:
         raise table.error(f"times of day need calendar.horizon; {HOW_TO_END}", table.line)
     sheet, series = SeriesSheet(table.grid), {}
     for key in keys:
@@ -73,7 +73,7 @@ def _by_time_of_day(table: Table, keys: list[str], calendar: Calendar, unit: str
 
 def tariff_rows(shop: Shop) -> Rows:
     """The table, with a row for each moment at which a series changes."""
-    records: dict[float | str, dict[str, Any]] = {}
+    records: dict[float | str, Record] = {}
     for key in SERIES_KEYS:
         for moment, value in getattr(shop.tariff, key):
             records.setdefault(moment, {"from": moment})[key] = plain(value)

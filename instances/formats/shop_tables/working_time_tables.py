@@ -2,13 +2,13 @@
 
 from collections.abc import Collection, Iterator
 from datetime import timedelta
-from typing import Any
 
 from greenshop.instances.formats.grids.grid import Grid
 from greenshop.instances.formats.tables.headers import has_header
 from greenshop.instances.formats.tables.other_columns import read_table
 from greenshop.instances.formats.tables.records import at_row, shifts_in
 from greenshop.instances.formats.tables.table import Row, Rows
+from greenshop.instances.plain_data import Cell
 from greenshop.instances.schema import SECONDS
 from greenshop.instances.shop.calendar import HOW_TO_BEGIN, Calendar
 from greenshop.instances.shop.data import Machine, Shop
@@ -31,13 +31,14 @@ def add_shifts(grid: Grid | None, machines: dict[str, Machine], calendar: Calend
         for name in machines_named(row, machines):
             shifts.setdefault(name, []).extend(texts)
     for name, machine in machines.items() if shifts else ():
-        own = [*machine.shifts, *shifts.get(name, ())] or shifts.get(OTHER_MACHINES, [])
-        machines[name] = machine.replace(shifts=own)
+        its_shifts = [*machine.shifts, *shifts.get(name, ())] or shifts.get(OTHER_MACHINES, [])
+        machines[name] = machine.replace(shifts=its_shifts)
 
 
 def _shift_rows(grid: Grid) -> Iterator[tuple[Row, list[str]]]:
     """A shift is one cell, or its days and two times of day."""
-    if ends := _ends(grid):
+    ends = _ends(grid)
+    if ends:
         for row in read_table(
             grid, ends, ["machine", "days", "shifts"]
         ):  # there, `shifts` is a name
@@ -55,7 +56,8 @@ def _ends(grid: Grid) -> list[str]:
 
 
 def _time_of_day(row: Row, key: str) -> str:
-    if isinstance(cell := row.cell(key, required=True), timedelta):
+    cell = row.cell(key, required=True)
+    if isinstance(cell, timedelta):
         return "{:02}:{:02}".format(*divmod(round(cell.total_seconds() / 60), 60))
     if isinstance(cell, float) and not cell.is_integer():
         raise row.error(f"should be a time of day, such as 06:30, but is {cell}", key)
@@ -71,7 +73,7 @@ def add_downtime(
     table = read_table(grid, [], ["machine", *(ends := _ends(grid) or ["start", "end"]), "reason"])
     if not {*ends} <= table.columns.keys():
         raise table.error("the header should have the columns machine, start and end", table.line)
-    moments, down = Moments(table, ends, calendar, unit), dict[str, list[Any]]()
+    moments, down = Moments(table, ends, calendar, unit), dict[str, list[Cell]]()
     first_rows: dict[str, Row] = {}
     for row in table:
         start, end = (moments.of(row, key) for key in ends)
@@ -103,10 +105,10 @@ def working_time_rows(shop: Shop) -> dict[str, Rows]:
     return {
         "shifts": [
             ["machine", "shift"],
-            *([m, text] for m, own in machines for text in own.shifts),
+            *([m, text] for m, machine in machines for text in machine.shifts),
         ],
         "downtime": [
             ["machine", "start", "end"],
-            *([name, *span] for name, own in machines for span in own.down),
+            *([name, *span] for name, machine in machines for span in machine.down),
         ],
     }

@@ -1,11 +1,10 @@
 """A shop as the rows of tables to write."""
 
-from typing import Any
-
 from greenshop.instances.formats.grids.cells import joined
 from greenshop.instances.formats.tables.records import settings_rows
 from greenshop.instances.formats.tables.table import Rows, rows_of
 from greenshop.instances.numbers import plain
+from greenshop.instances.plain_data import Cell
 from greenshop.instances.shop.data import Shop
 from greenshop.instances.shop.tariff import SERIES_KEYS
 
@@ -17,7 +16,7 @@ from .tariff_table import tariff_rows
 from .working_time_tables import working_time_rows
 
 
-def operation_rows(shop: Shop, with_jobs: bool = False) -> list[list[Any]]:
+def operation_rows(shop: Shop, with_jobs: bool = False) -> list[list[Cell]]:
     """The table of operations; if it stands alone, `with_jobs` adds their dates and weights."""
     of_job = job_records(shop.jobs) if with_jobs else {}
     records = [

@@ -63,7 +63,8 @@ def is_wide(data: bytes, encoding: str | None) -> bool:
 
 def _detect(data: bytes, path: str) -> str:
     """UTF-8 or UTF-16 where the bytes show it; else the one code page that reads as words."""
-    if wide := _wide_encoding(data):
+    wide = _wide_encoding(data)
+    if wide:
         return wide
     try:
         data.decode("utf-8")

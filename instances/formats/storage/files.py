@@ -8,10 +8,10 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
 from greenshop.instances import limits
 from greenshop.instances.errors import InputError
+from greenshop.instances.plain_data import Json, Record
 
 from .decoding import decode
 
@@ -57,17 +57,18 @@ def read_text(path: PathLike, encoding: str | None = None, most: int = limits.FI
         return decode(data, encoding, str(path))
 
 
-def read_json(path: PathLike, encoding: str | None = None, most: int = limits.FILE_BYTES) -> Any:
+def read_json(path: PathLike, encoding: str | None = None, most: int = limits.FILE_BYTES) -> Json:
     """A file's JSON."""
     with naming(path):
         return parse_json(read_text(path, encoding, most))
 
 
-def parse_json(text: str) -> Any:
+def parse_json(text: str) -> Json:
     """A key that stands twice is an error, since one value would be lost."""
 
-    def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        if len(data := dict(pairs)) < len(pairs):
+    def unique(pairs: list[tuple[str, Json]]) -> Record:
+        data = dict(pairs)
+        if len(data) < len(pairs):
             key = Counter(key for key, _ in pairs).most_common(1)[0][0]
             raise InputError(f'the key "{key}" appears twice in one object')
         return data
@@ -84,12 +85,13 @@ def parse_json(text: str) -> Any:
         raise InputError("the JSON nests too deeply or holds a huge number") from None
 
 
-def body_of(data: Any, format_name: str, newest: int = 1) -> dict[str, Any]:
+def body_of(data: Json, format_name: str, newest: int = 1) -> Record:
     """A document without its `format` and `version`, which must be ones that we can read."""
     found = data.get("format") if isinstance(data, dict) else None
     if found != format_name:
         raise InputError(f'should be "{format_name}", but is {found!r}', "format")
-    if (version := data.get("version")) not in range(1, newest + 1) or version is True:
+    version = data.get("version")
+    if version not in range(1, newest + 1) or version is True:
         readable = "version 1" if newest == 1 else f"versions 1 to {newest}"
         raise InputError(f"this release reads {readable}, not {version!r}", "version")
     return {key: value for key, value in data.items() if key not in ("format", "version")}
@@ -165,11 +167,11 @@ def make_folder(path: PathLike) -> Path:
     return Path(path)
 
 
-def json_text(data: Any, levels: int) -> str:
+def json_text(data: Json, levels: int) -> str:
     """JSON with its outer `levels` indented, and all that is deeper on one line."""
     flat: dict[int, str] = {}  # the points of a front share most of their rows
 
-    def text(node: Any, indent: str) -> str:
+    def text(node: Json, indent: str) -> str:
         items = list(node.values()) if isinstance(node, dict) else node
         nested = isinstance(items, list) and any(isinstance(item, dict | list) for item in items)
         if not nested or len(indent) >= levels:

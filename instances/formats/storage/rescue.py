@@ -76,7 +76,9 @@ def _rescue(out: Path, save: Save, or_as: str) -> Path | None:
     for suffix in dict.fromkeys((out.suffix, or_as or out.suffix)):
         for folder in folders:
             with suppress(InputError, OSError, RuntimeError):
-                names = (f"{out.stem:.100}-rescued{f'-{n}' * (n > 1)}{suffix}" for n in count(1))
+                names = (
+                    f"{out.stem:.100}-rescued{f'-{n}' if n > 1 else ''}{suffix}" for n in count(1)
+                )
                 spare = next(path for name in names if not (path := folder() / name).exists())
                 save(spare)
                 return spare

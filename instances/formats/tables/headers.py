@@ -5,11 +5,11 @@ import unicodedata
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
-from typing import Any
 
 from greenshop.instances.formats.grids.cells import TIME_UNITS
 from greenshop.instances.formats.grids.grid import Grid
 from greenshop.instances.formats.grids.time_units import unit_in, unit_named
+from greenshop.instances.plain_data import Cell
 
 HEADER_LINES = 50  # titles may stand above a header, but not more than this
 NEAR_MISS = 0.75  # how alike a header and a column of ours are, if one is a slip for the other
@@ -124,7 +124,7 @@ class Header:
     units: dict[str, str]
 
 
-def match_header(cells: Sequence[Any], keys: Sequence[str], mapped: Mapping[str, str]) -> Header:
+def match_header(cells: Sequence[Cell], keys: Sequence[str], mapped: Mapping[str, str]) -> Header:
     """Give each key the cell that names it best. A user's own mapping comes first."""
     names = [key_of(cell) for cell in cells]
     header, stated = Header(names, {}, {}), dict[int, str | None]()
@@ -150,7 +150,7 @@ def match_header(cells: Sequence[Any], keys: Sequence[str], mapped: Mapping[str,
     return header
 
 
-def _per_piece(header: Any) -> str | None:
+def _per_piece(header: Cell) -> str | None:
     """Our name for a header such as "Run (min/pc)". Pieces per hour are no such thing."""
     found = _PER_PIECE.fullmatch(key_of(header))
     if not found or _PIECES_PER_TIME.search(str(header)):

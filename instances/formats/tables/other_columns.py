@@ -52,7 +52,8 @@ def account_for_others(
     """Ask about the columns that could change the answer, and name the rest in one note. The
     arguments are those of `Work`, with `times` as keys."""
     grid, asked = table.grid, dict[int, str]()
-    if others := [column_of(table, position) for position in table.others]:
+    others = [column_of(table, position) for position in table.others]
+    if others:
         ours = {key: column_of(table, position) for key, position in table.columns.items()}
         work = Work(table.keys, ours, jobs, steps, machines, [ours[key] for key in times], others)
         chosen = (key for key, column in ours.items() if key_of(column.header) in grid.columns)
@@ -69,7 +70,8 @@ def warn_of_shared_tools(
     """Our `tools` are a plan's choices, of which there are as many as needed. An export's "Tool"
     is read so too, but may be the only one."""
     tools = column_of(table, table.columns["tools"])
-    if shared := capacities.on_several_machines(tools, Work((), {}, jobs, machines=machines)):
+    shared = capacities.on_several_machines(tools, Work((), {}, jobs, machines=machines))
+    if shared:
         cause = f'"{tools.header}" counts for a plan, but limits no schedule: "{shared[0]}" may be '
         table.grid.warn(f"{cause}on several machines at once", table.line, tools.position)
 
@@ -78,7 +80,7 @@ def log_columns(table: Table, asked: dict[int, str]) -> None:
     """Say in the grid's log how each column was taken."""
     taken = {column: _as_ours(table, key) for key, column in table.columns.items()}
     for column in table.unit_columns.values():
-        keys = [key for key, own in table.unit_columns.items() if own == column]
+        keys = [key for key, unit_column in table.unit_columns.items() if unit_column == column]
         taken[column] = f"the unit of {' and '.join(keys)}"
     for column in table.others:
         is_said = table.names[column] in REMARKS and key_of(table.header[column]) not in REMARKS

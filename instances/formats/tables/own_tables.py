@@ -44,7 +44,8 @@ def without_the_users_own(
     for title in (title for title in TIMED_TABLES if title in grids):
         known = {*machines, *names["machine"]} if title != "jobs" else names["job"]
         known |= names["job"] | names["family"] if title == "setups" else set()
-        if _is_the_users_own(title, grid := grids[title], known, has_dates):
+        grid = grids[title]
+        if _is_the_users_own(title, grid, known, has_dates):
             del kept[title]
             cause = f'the table "{title}" is not read, since it seems to say nothing about this '
             cause += "shop; `greenshop template` shows how ours is laid out"

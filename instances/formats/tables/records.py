@@ -8,6 +8,7 @@ from typing import Any
 from greenshop.instances.errors import InputError, unknown
 from greenshop.instances.formats.grids.cells import says_nothing
 from greenshop.instances.formats.grids.grid import Grid, cell_at
+from greenshop.instances.plain_data import Cell, Json, Record
 from greenshop.instances.schema import Data
 
 from .headers import key_of
@@ -28,25 +29,27 @@ def at_row(row: Row) -> Iterator[None]:
         raise row.error(error.cause if key else str(error), key) from None
 
 
-def build(kind: type[Data], data: Mapping[str, Any], rows: Mapping[tuple[str, ...], Row]) -> Any:
+def build(kind: type[Data], data: Mapping[str, Json], rows: Mapping[tuple[str, ...], Row]) -> Any:
     """Validate a whole instance; an error about a job or step points to its first row."""
     try:
         return kind.from_dict(data)
     except InputError as error:
-        if row := rows.get(error.subject[:2]) or rows.get(error.subject[:1]):
+        row = rows.get(error.subject[:2]) or rows.get(error.subject[:1])
+        if row:
             raise row.error(str(error)) from None
         raise
 
 
 def read_records(
     grid: Grid | None, key: str, kind: type[Data], texts: Sequence[str] = ()
-) -> dict[str, Any]:
+) -> Record:
     """A table with one row for each name, and one column for each field of a data class."""
-    records: dict[str, Any] = {}
+    records: Record = {}
     figures = [name for name in kind.model_fields if name not in (*texts, "shifts", "down")]
     optional = [*figures, *kind.model_fields.keys() & {"shifts"}]
     for row in read_table(grid, [key, *texts], optional) if grid else ():
-        if (name := row.name(key)) in records:
+        name = row.name(key)
+        if name in records:
             raise row.error(f'"{name}" is listed twice', key)
         with at_row(row):
             records[name] = kind.from_dict(
@@ -60,7 +63,8 @@ def read_records(
 def shifts_in(row: Row) -> list[str]:
     """The shifts in a cell. A comma parts two only after a time, since days have commas too.
     Hours without days have those before them, as after the break in "Mon-Fri 6-11, 12-14"."""
-    if says_nothing(text := row.text("shifts")):
+    text = row.text("shifts")
+    if says_nothing(text):
         return []
     shifts, days = [], ""
     for shift in re.split(r"(?<=[\dmM.]) *[|;,\n]\s*(?=.*\d)", text, flags=re.DOTALL):
@@ -70,9 +74,9 @@ def shifts_in(row: Row) -> list[str]:
     return shifts
 
 
-def setting_keys(kind: type[Data], tabled: Collection[str]) -> dict[str, Any]:
+def setting_keys(kind: type[Data], tabled: Collection[str]) -> Record:
     """The default of each field that no table holds, by dotted key."""
-    keys: dict[str, Any] = {}
+    keys: Record = {}
     for name, field in kind.model_fields.items():
         if name in tabled:
             continue
@@ -90,15 +94,16 @@ def read_settings(
     grid: Grid | None,
     kind: type[Data],
     tabled: Collection[str],
-    readers: Mapping[str, Callable[[Row], Any]] = {},
+    readers: Mapping[str, Callable[[Row], Cell]] = {},
     newest: int = 1,
-) -> dict[str, Any]:
+) -> Record:
     """The `settings` table as nested data. Some keys have `readers` of their own."""
     defaults = setting_keys(kind, tabled) | {"version": 1}
     dotted, seen = {key_of(key): key for key in defaults}, set()
-    data: dict[str, Any] = {}
+    data: Record = {}
     for row in read_table(grid, ["setting", "value"]) if grid else ():
-        if (key := dotted.get(key_of(row.name("setting")))) is None:
+        key = dotted.get(key_of(row.name("setting")))
+        if key is None:
             raise row.error(unknown("setting", row.name("setting"), defaults))
         if key in seen:
             raise row.error(f'"{key}" is listed twice')
@@ -121,10 +126,10 @@ def read_settings(
     return data
 
 
-def settings_rows(instance: Data, tabled: Collection[str], version: int = 1) -> list[list[Any]]:
+def settings_rows(instance: Data, tabled: Collection[str], version: int = 1) -> list[list[Cell]]:
     """The `settings` table, with every key, so that it shows what can be set."""
     data = instance.model_dump(mode="json", exclude=set(tabled))
-    rows: list[list[Any]] = [["setting", "value"], ["version", version]]
+    rows: list[list[Cell]] = [["setting", "value"], ["version", version]]
     for key in setting_keys(type(instance), tabled):
         section, _, field = key.rpartition(".")
         value = (data[section] if section else data)[field]
@@ -132,7 +137,7 @@ def settings_rows(instance: Data, tabled: Collection[str], version: int = 1) -> 
     return rows
 
 
-def agree(record: dict[str, Any], key: str, value: Any, row: Row) -> None:
+def agree(record: Record, key: str, value: Json, row: Row) -> None:
     """Set a value that several rows may repeat or leave empty, but not contradict."""
     if value is not None and value != [] and record.setdefault(key, value) != value:
         raise row.error(f"{value} contradicts {record[key]} in an earlier row", key)

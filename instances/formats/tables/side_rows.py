@@ -4,7 +4,6 @@ import math
 import re
 from collections.abc import Collection, Sequence
 from datetime import timedelta
-from typing import Any
 
 from greenshop.instances.errors import InputError
 from greenshop.instances.formats.grids.cells import (
@@ -14,6 +13,7 @@ from greenshop.instances.formats.grids.cells import (
     says_nothing,
 )
 from greenshop.instances.formats.grids.grid import Grid, Line, cell_at, filled
+from greenshop.instances.plain_data import Cell
 
 from .headers import key_of, split_unit
 
@@ -24,8 +24,8 @@ _NO_MEASURE = ("unit", "units", "text", "name", "id", "no", "pc", "pcs", "pieces
 
 
 def with_second_header(
-    header: list[Any], below: list[Any], names: Collection[int]
-) -> list[Any] | None:
+    header: list[Cell], below: list[Cell], names: Collection[int]
+) -> list[Cell] | None:
     """The header, completed by a row of units or of machines' names; None if the row is data.
 
     `names` are the columns in which a row of data has a name.
@@ -50,18 +50,18 @@ def with_second_header(
     return merged
 
 
-def _labels_nothing(cell: Any) -> bool:
+def _labels_nothing(cell: Cell) -> bool:
     return says_nothing(cell) or key_of(cell) in ("", *_NO_MEASURE)
 
 
-def _states(header: Any, unit: Any) -> bool:
+def _states(header: Cell, unit: Cell) -> bool:
     """Whether a header ends in this unit already."""
     stated = split_unit(key_of(header))[1]
     same_time = stated and stated == split_unit(key_of(unit))[1]
     return bool(same_time) or f"_{key_of(header)}".endswith(f"_{key_of(unit)}")
 
 
-def _heads_a_group(header: list[Any], below: list[Any], column: int) -> bool:
+def _heads_a_group(header: list[Cell], below: list[Cell], column: int) -> bool:
     """Whether a header such as "Machines" is merged over the next column too."""
     return cell_at(header, column + 1) is None and cell_at(below, column + 1) is not None
 
@@ -90,12 +90,12 @@ def without_totals(grid: Grid, lines: Sequence[Line], names: Collection[int]) ->
     return kept
 
 
-def _may_say_total(label: Any) -> bool:
+def _may_say_total(label: Cell) -> bool:
     """A quick look, before the full one."""
     return isinstance(label, str) and bool(re.search("(?i)total|sum|gesamt|计", label))
 
 
-def _adds_up(cells: list[Any], above: Sequence[Line], names: Collection[int]) -> bool:
+def _adds_up(cells: list[Cell], above: Sequence[Line], names: Collection[int]) -> bool:
     figures = {c: n for c, cell in enumerate(cells) if c not in names and (n := _figure(cell))}
     return bool(figures and len(above) > 1) and all(
         math.isclose(total, sum(_figure(cell_at(row, column)) for _, row in above), rel_tol=1e-6)
@@ -103,7 +103,7 @@ def _adds_up(cells: list[Any], above: Sequence[Line], names: Collection[int]) ->
     )
 
 
-def _figure(cell: Any) -> float:
+def _figure(cell: Cell) -> float:
     if isinstance(cell, timedelta):
         return cell.total_seconds()
     try:

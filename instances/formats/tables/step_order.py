@@ -42,15 +42,15 @@ def by_job(entries: Iterable[Entry]) -> dict[str, list[Entry]]:
 
 def numbers_in(job: str, names: Iterable[str]) -> dict[str, tuple[int, ...]] | None:
     """The numbers of operations such as 10, Op20, O1,2 or "30 drill"; None if they are named."""
-    own = {
+    per_job = {
         name: name.removeprefix(job) if name[len(job) :][:1] in "-_./ " else name for name in names
     }
-    words = {re.sub(r"[\W\d_]", "", text).lower() for text in own.values()}
+    words = {re.sub(r"[\W\d_]", "", text).lower() for text in per_job.values()}
     counted = len(words) == 1 and _COUNTING_WORDS.fullmatch(min(words))
-    if not counted and any(_SIZE.match(text) for text in own.values()):
+    if not counted and any(_SIZE.match(text) for text in per_job.values()):
         return None
     pattern = r"\d{1,18}" if counted else r"(?i)^(?:op\W?)?(\d{1,18})(?=[a-z]?$|[\s\-_.:)]+\D)"
-    numbers = {name: tuple(map(int, re.findall(pattern, text))) for name, text in own.items()}
+    numbers = {name: tuple(map(int, re.findall(pattern, text))) for name, text in per_job.items()}
     return numbers if all(numbers.values()) and len({*numbers.values()}) == len(numbers) else None
 
 
@@ -87,36 +87,36 @@ class RowOrder:
         """Whether the rows go machine by machine, in place of job by job."""
         return not self._job_by_job and _together(entry.machine for entry in self._entries)
 
-    def comeback(self, own: Sequence[Entry]) -> Entry | None:
+    def comeback(self, entries: Sequence[Entry]) -> Entry | None:
         """The first entry of a job whose name returns after another operation."""
         seen = set()
-        for name, run in groupby(own, lambda entry: entry.operation):
+        for name, run in groupby(entries, lambda entry: entry.operation):
             if name in seen:
                 return next(run)
             seen.add(name)
         return None
 
-    def sequence(self, own: Sequence[Entry]) -> list[str]:
+    def sequence(self, entries: Sequence[Entry]) -> list[str]:
         """A job's operations in turn. A name that comes back is a new one, and is renamed."""
-        names = list(dict.fromkeys(entry.operation for entry in own))
+        names = list(dict.fromkeys(entry.operation for entry in entries))
         if len(names) == 1:
             return names
-        row, job = own[0].row, own[0].job
-        if "sequence" in row.table.columns and len({e.row.cell("sequence") for e in own}) > 1:
-            return self._by_sequence_column(own)
+        row, job = entries[0].row, entries[0].job
+        if "sequence" in row.table.columns and len({e.row.cell("sequence") for e in entries}) > 1:
+            return self._by_sequence_column(entries)
         numbers = numbers_in(job, names)
         if numbers and self._are_sizes(numbers):
             numbers = None
-        if numbers and any(entry.operation != entry.machine for entry in own):
-            return self._by_number(own, names, numbers)
-        returning = self.comeback(own)
+        if numbers and any(entry.operation != entry.machine for entry in entries):
+            return self._by_number(entries, names, numbers)
+        returning = self.comeback(entries)
         if self.sorted_by_machine or (returning and self._lists_other_machines_later):
-            return self._machine_by_machine(own, names, returning)
-        return self._with_comebacks(own, returning) if returning else names
+            return self._machine_by_machine(entries, names, returning)
+        return self._with_comebacks(entries, returning) if returning else names
 
     def _are_sizes(self, numbers: dict[str, tuple[int, ...]]) -> bool:
         """In rows that go job by job, numbers that may be sizes must look like those of steps."""
-        firsts = [own[0] for own in numbers.values()]
+        firsts = [alike[0] for alike in numbers.values()]
         if not (self._job_by_job and _may_be_sizes(numbers)):
             return False
         return not _count_steps(firsts) or self._has_unnumbered_jobs
@@ -141,7 +141,7 @@ class RowOrder:
         return _together(visits) and max(returns.values(), default=0) > 1
 
     def _machine_by_machine(
-        self, own: Sequence[Entry], names: list[str], returning: Entry | None
+        self, entries: Sequence[Entry], names: list[str], returning: Entry | None
     ) -> list[str]:
         """A name that comes back is the same work on another machine. Stages have their numbers;
         otherwise each machine lists its work in turn, and the rows settle the rest."""
@@ -150,26 +150,26 @@ class RowOrder:
             numbers = {
                 name: tuple(map(int, found.groups())) for name, found in zip(names, stages) if found
             }
-            return self._by_number(own, names, numbers)
-        order = _in_each_machines_order(own, names)
+            return self._by_number(entries, names, numbers)
+        order = _in_each_machines_order(entries, names)
         if order is None:
             assert returning
-            return self._with_comebacks(own, returning)
-        cause = (
-            f'the rows seem sorted by machine, and give "{own[0].job}" the order {listing(order)}'
-        )
-        cause += ", with each name as one operation" * bool(returning)
-        own[0].row.warn_once("sorted", f"{cause}; if that is wrong, {self._remedy}", self._key)
+            return self._with_comebacks(entries, returning)
+        job = entries[0].job
+        cause = f'the rows seem sorted by machine, and give "{job}" the order {listing(order)}'
+        if returning:
+            cause += ", with each name as one operation"
+        entries[0].row.warn_once("sorted", f"{cause}; if that is wrong, {self._remedy}", self._key)
         return order
 
     def _by_number(
-        self, own: Sequence[Entry], names: list[str], numbers: dict[str, tuple[int, ...]]
+        self, entries: Sequence[Entry], names: list[str], numbers: dict[str, tuple[int, ...]]
     ) -> list[str]:
         rising = sorted(names, key=numbers.__getitem__)
         if rising == names:
             return names
-        row = own[0].row
-        cause = f'the numbers of "{own[0].job}" do not rise in row order ({listing(names)}). '
+        row = entries[0].row
+        cause = f'the numbers of "{entries[0].job}" do not rise in row order ({listing(names)}). '
         if row.table.grid.literal:
             cause += "The rows count, since greenshop writes tables like this; if not, sort them"
             row.warn_once("numbers", cause, self._key)
@@ -178,9 +178,9 @@ class RowOrder:
         row.warn_once("numbers", cause, self._key)
         return rising
 
-    def _with_comebacks(self, own: Sequence[Entry], returning: Entry) -> list[str]:
+    def _with_comebacks(self, entries: Sequence[Entry], returning: Entry) -> list[str]:
         cause = f'"{returning.operation}" comes back after another {self._key} of "{returning.job}"'
-        machines = [entry.machine for entry in own]
+        machines = [entry.machine for entry in entries]
         sorted_in_job = machines == sorted(machines) and len({*machines}) < len(machines)
         if not self._job_by_job or sorted_in_job or self._key != "operation":
             raise returning.row.error(
@@ -189,15 +189,17 @@ class RowOrder:
                 self._key,
             )
         name = returning.operation
-        names = _name_apart([list(run) for _, run in groupby(own, lambda entry: entry.operation)])
+        names = _name_apart(
+            [list(run) for _, run in groupby(entries, lambda entry: entry.operation)]
+        )
         cause += f', so it is done again, as "{returning.operation}". If this is another machine '
         cause += f'for the first "{name}", keep its rows together'
         returning.row.warn_once("comeback", cause, self._key)
         return names
 
-    def _by_sequence_column(self, own: Sequence[Entry]) -> list[str]:
+    def _by_sequence_column(self, entries: Sequence[Entry]) -> list[str]:
         steps: dict[float | None, list[Entry]] = {}
-        for entry in own:
+        for entry in entries:
             peers = steps.setdefault(entry.row.number("sequence", required=True), [])
             if peers and peers[0].operation != entry.operation:
                 cause = (
@@ -208,10 +210,10 @@ class RowOrder:
         return _name_apart([steps[number] for number in sorted(steps, key=lambda n: n or 0)])
 
 
-def _in_each_machines_order(own: Sequence[Entry], names: list[str]) -> list[str] | None:
+def _in_each_machines_order(entries: Sequence[Entry], names: list[str]) -> list[str] | None:
     """The first order that no machine's rows contradict; None if they contradict one another."""
     sorter = TopologicalSorter[str](dict.fromkeys(names, ()))
-    for earlier, later in pairwise(own):
+    for earlier, later in pairwise(entries):
         if earlier.machine == later.machine and earlier.operation != later.operation:
             sorter.add(later.operation, earlier.operation)
     try:
@@ -237,7 +239,8 @@ def _name_apart(steps: Sequence[Sequence[Entry]]) -> list[str]:
     for step in steps:
         name, count = step[0].operation, 1
         while name in names or (count > 1 and name in taken):
-            name = again(step[0].operation, count := count + 1)
+            count = count + 1
+            name = again(step[0].operation, count)
         names[name] = None
         for entry in step:
             entry.operation = name

@@ -6,7 +6,6 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, S
 from dataclasses import dataclass
 from datetime import timedelta
 from functools import cached_property
-from typing import Any
 
 from greenshop.instances.errors import InputError, Question, listing
 from greenshop.instances.formats.grids.cells import (
@@ -30,12 +29,13 @@ from greenshop.instances.formats.grids.row_filters import Condition, sifted
 from greenshop.instances.formats.grids.time_units import DAYS, UNIT_SECONDS, WEEKS, unit_named
 from greenshop.instances.formats.reading_log import UNKNOWN, TableLog, Taken
 from greenshop.instances.numbers import exact, plain
+from greenshop.instances.plain_data import Cell, Json
 from greenshop.instances.schema import SECONDS
 
 from .headers import HEADER_LINES, key_of, match_header
 from .side_rows import with_second_header, without_totals
 
-Rows = Sequence[Sequence[Any]]  # a table to write, header first
+Rows = Sequence[Sequence[Cell]]  # a table to write, header first
 _NAME_KEYS = ("job", "operation", "machine", "part", "step", "tool", "unit", "from", "to")
 _SPREADSHEET_ERRORS = ("#N/A", "#NV", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!")
 
@@ -94,7 +94,8 @@ class Table:
             self.header, body = both, body[1:]
             matched = match_header(self.header, self.keys, grid.columns)
         self.names, self.columns, self.units = matched.names, matched.columns, matched.units
-        if missing := [key for key in required if key not in self.columns]:
+        missing = [key for key in required if key not in self.columns]
+        if missing:
             seen = listing((f'"{cell}"' for cell in self.header if filled(cell)), 12)
             cause = f"the header lacks the column {listing(missing)}; it has {seen or 'none'}"
             remedy = f"name the one that is meant with --column 'HEADER={missing[0]}'"
@@ -122,7 +123,8 @@ class Table:
         longer = [row for row in self.rows if len(row.cells) > width]
         for row in self.rows if blank else longer:
             for column in (*blank, *range(width, len(row.cells))):
-                if (stray := cell_at(row.cells, column)) is not None:
+                stray = cell_at(row.cells, column)
+                if stray is not None:
                     cause = f'"{stray}" stands in a column without a header'
                     cause += "; is a comma inside a cell not quoted?"
                     raise self.error(cause, row.line, column)
@@ -133,7 +135,7 @@ class Table:
     def __iter__(self) -> Iterator["Row"]:
         return iter(self.rows)
 
-    def cells_of(self, column: int) -> list[Any]:
+    def cells_of(self, column: int) -> list[Cell]:
         """A column's filled cells."""
         return [cell for row in self.rows if (cell := cell_at(row.cells, column)) is not None]
 
@@ -199,7 +201,7 @@ class Table:
         return (self._marks or {self.grid.decimal or ""}) == {mark}
 
 
-def _counts_rows(cells: Sequence[Any]) -> bool:
+def _counts_rows(cells: Sequence[Cell]) -> bool:
     return len({*cells}) == len(cells) and all(str(cell).strip().isdigit() for cell in cells)
 
 
@@ -209,7 +211,7 @@ class Row:
 
     table: Table
     line: int
-    cells: list[Any]
+    cells: list[Cell]
 
     def error(self, cause: str, key: str | None = None) -> InputError:
         """An error at this row, or at one of its cells."""
@@ -220,7 +222,7 @@ class Row:
         """A warning at one of this row's cells, unless the table has had one of the kind."""
         self.table.warn_once(kind, f"{key}: {cause}", self.line, self.table.columns.get(key))
 
-    def cell(self, key: str, required: bool = False) -> Any:
+    def cell(self, key: str, required: bool = False) -> Cell:
         """A cell as it is; None if it is empty."""
         value = cell_at(self.cells, self.table.columns.get(key, len(self.cells)))
         if isinstance(value, Unreadable):
@@ -229,8 +231,9 @@ class Row:
             raise self.error("the cell is empty", key)
         return value
 
-    def _no_time(self, key: str, required: bool) -> Any:
-        if isinstance(value := self.cell(key, required), timedelta):
+    def _no_time(self, key: str, required: bool) -> Cell:
+        value = self.cell(key, required)
+        if isinstance(value, timedelta):
             raise self.error(f"the cell holds the time {value}; type it again as text", key)
         return value
 
@@ -267,7 +270,7 @@ class Row:
         value = self.cell(key, required)
         return None if value is None else self.as_time(value, key, unit, signed)
 
-    def as_time(self, value: Any, key: str, unit: str, signed: bool = False) -> float:
+    def as_time(self, value: Cell, key: str, unit: str, signed: bool = False) -> float:
         """All or part of a cell's content, as a time in `unit`."""
         stated = self.table.units.get(key)
         clock = "m:ss" if stated in ("s", "m:ss") else "h:mm"
@@ -277,7 +280,8 @@ class Row:
             raise self.error(error.cause, key) from None
         if seconds is None:
             figure = self._figure(value, key, signed)
-            if not (own_unit := self.unit_of(key)):
+            own_unit = self.unit_of(key)
+            if not own_unit:
                 return figure
             return plain(float(exact(figure) * UNIT_SECONDS[own_unit] / SECONDS[unit]))
         if stated in ("s", "min") and is_short_clock(value):
@@ -299,7 +303,7 @@ class Row:
             raise self.error(f'its "{header}" should be a unit of time, but is {found}', key)
         return unit
 
-    def _figure(self, value: Any, key: str, signed: bool) -> float:
+    def _figure(self, value: Cell, key: str, signed: bool) -> float:
         try:
             number = parse_number(value, self.table.is_decimal)
         except InputError as error:
@@ -322,7 +326,7 @@ class Row:
         return text in ("true", "yes", "1")
 
 
-def rows_of(records: Sequence[Mapping[str, Any]], always: Sequence[str]) -> list[list[Any]]:
+def rows_of(records: Sequence[Mapping[str, Json]], always: Sequence[str]) -> list[list[Cell]]:
     """Records as a table, with the given columns and any other that holds something."""
     others = (key for record in records for key, value in record.items() if filled(value))
     header = list(dict.fromkeys([*always, *others]))

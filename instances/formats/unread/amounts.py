@@ -96,7 +96,8 @@ def _is_a_rate(column: Column) -> bool:
 
 def _repeats_the_time(column: Column, work: Work) -> bool:
     """Whether it is the whole time or a part that we read, perhaps in another unit."""
-    if (figures := column.figures) is None or column.says(vocabulary.SETUP | vocabulary.WAIT):
+    figures = column.figures
+    if figures is None or column.says(vocabulary.SETUP | vocabulary.WAIT):
         return False
     if column.says(vocabulary.SPENT):
         return False
@@ -126,7 +127,8 @@ def _how_to_read_the_time(column: Column, work: Work) -> str:
         elif "setup" not in work.ours:
             remedy += f"; if it comes on top, {column.flag('setup')}"
         return remedy + _unless_void(column, work)
-    if not (quantity := _quantity_of(work)):
+    quantity = _quantity_of(work)
+    if not quantity:
         return f"To read it as each operation's, pass {as_whole}" + _unless_void(column, work)
     is_ours = "quantity" in work.ours
     remedy = f"If it is for one piece, pass {as_each}"

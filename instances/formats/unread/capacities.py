@@ -71,7 +71,8 @@ def shared_resource(column: Column, work: Work) -> Doubt | None:
     )
     if not (_may_hold_names(column) if is_named else _may_be_a_resource(column, work)):
         return None
-    if not (shared := on_several_machines(column, work)):
+    shared = on_several_machines(column, work)
+    if not shared:
         return None
     name, machines = shared
     where = f'"{name}" is on the machines {quoted_list(machines)}'

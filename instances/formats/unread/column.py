@@ -47,7 +47,8 @@ class Column:
         """Each row's number, and 0 for an empty cell; None unless it holds only numbers."""
         known: dict[str, float] = {"": 0}
         for value in self.values:
-            if (figure := figure_in(value)) is None:
+            figure = figure_in(value)
+            if figure is None:
                 return None
             known[value] = figure
         return [known[cell] for cell in self.cells]

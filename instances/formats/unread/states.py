@@ -109,7 +109,8 @@ def machines_out_of_use(column: Column, work: Work) -> Doubt | None:
     """In a table of machines."""
     if work.jobs or "machine" not in work.ours or not column.says(vocabulary.STATE):
         return None
-    if not (states := [v for v in column.values[:SAMPLE] if vocabulary.OUT_OF_USE.include(v)]):
+    states = [v for v in column.values[:SAMPLE] if vocabulary.OUT_OF_USE.include(v)]
+    if not states:
         return None
     remedy = f"Say until when in the table downtime, and then pass {column.ignore}"
     return Doubt(f"it marks machines as {quoted_list(states)}", remedy)

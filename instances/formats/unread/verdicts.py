@@ -39,7 +39,8 @@ def questions(work: Work, mapped: Sequence[str]) -> dict[int, str]:
     for column in work.others:
         if column.name in REMARKS or not column.values or other_name_of(column.name, mapped):
             continue
-        if question := _question(column, work):
+        question = _question(column, work)
+        if question:
             asked[column.position] = question
     return asked
 
@@ -48,7 +49,8 @@ def _question(column: Column, work: Work) -> str | None:
     is_all_zero = column.figures is not None and not any(column.figures)
     if is_all_zero and not column.says(vocabulary.LEFT):
         return None
-    if slip := named_facts.slip(column, work):
+    slip = named_facts.slip(column, work)
+    if slip:
         return slip
     judges = (*(_OF_WORK if work.jobs else ()), *(_OF_MACHINES if work.machines else ()))
     doubt = next(filter(None, (judge(column, work) for judge in judges)), None)
@@ -73,7 +75,8 @@ def note_skipped(grid: Grid, line: int, columns: Sequence[Column]) -> None:
     for remark in filter(None, map(states.started_rows, columns)):
         grid.warn(remark, line)
     skipped = [c for c in columns if c.name not in REMARKS and not c.is_filtered and any(c.cells)]
-    if headers := [f'"{column.header}"' for column in skipped]:
+    headers = [f'"{column.header}"' for column in skipped]
+    if headers:
         cause = f"the column{'s' * (len(headers) > 1)} {listing(headers, 30)} "
         cause += "are not read" if len(headers) > 1 else "is not read"
         grid.warn(f"{cause}; if one is ours under another name, use --column 'HEADER=OURS'", line)

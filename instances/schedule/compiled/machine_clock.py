@@ -64,7 +64,8 @@ class MachineClock:
         """The first moment by which the machine has had so much working time."""
         while work > 0:
             w = bisect_left(self.worked, work) - 1
-            if not self.reach(moment := self.opens[w] + work - self.worked[w]):
+            moment = self.opens[w] + work - self.worked[w]
+            if not self.reach(moment):
                 return moment
         return 0
 

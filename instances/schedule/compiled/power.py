@@ -68,9 +68,10 @@ class Power:
         times: Sequence[dict[int, int]],
         tick: Fraction,
     ) -> None:
-        electricity = Electricity(shop := meter.shop)
+        shop = meter.shop
+        electricity = Electricity(shop)
         self.tick_hours = float(tick) * electricity.hours
-        self.pairs = [(o, k) for o, own in enumerate(times) for k in own]
+        self.pairs = [(o, k) for o, of_operation in enumerate(times) for k in of_operation]
         self.option: list[dict[int, int]] = [{} for _ in times]
         for n, (o, k) in enumerate(self.pairs):
             self.option[o][k] = n
@@ -90,7 +91,8 @@ class Power:
 
 def _off_after(electricity: Electricity, machine: str, tick: Fraction, noise: float) -> int:
     """A wait within the checker's `noise` of breaking even is too short."""
-    if (even := (electricity.break_even(machine) + noise) / tick) >= MOST_TICKS:
+    even = (electricity.break_even(machine) + noise) / tick
+    if even >= MOST_TICKS:
         return MOST_TICKS
     least = math.ceil(exact(electricity.shop.machines[machine].restart_time or 0) / tick)
     return min(max(least, math.floor(even) + 1), MOST_TICKS)

@@ -32,7 +32,8 @@ def count_starts(shop: CompiledShop, horizon: int) -> int:
 
 def refuse_many_starts(shop: CompiledShop, horizon: int) -> None:
     """Raise if a time-indexed model would not fit the memory."""
-    if (count := count_starts(shop, horizon)) > MOST_STARTS or horizon > MOST_TICKS // 4:
+    count = count_starts(shop, horizon)
+    if count > MOST_STARTS or horizon > MOST_TICKS // 4:
         cause = f"the model would have about {count:,} starts, and the limit is {MOST_STARTS:,}"
         raise InputError(f"{cause}; set a longer calendar.step or a shorter calendar.horizon")
 
@@ -110,7 +111,7 @@ class TimeGrid:
                 for clock in shop.clocks
             ]
         )
-        self.calendars = [WorkingTime(list(own), self.moments, until) for own in numbers]
+        self.calendars = [WorkingTime(list(windows), self.moments, until) for windows in numbers]
         self.working = [self.calendars[n] for n in self.calendar_of]
         self.cap = shop.costs.steps_of(shop.cap, until) if shop.cap else None
         self._starts: dict[tuple[int, int, bool], Starts] = {}
@@ -118,7 +119,8 @@ class TimeGrid:
     def starts(self, o: int, k: int) -> Starts:
         """Those that an option's machine and length allow."""
         key = self.calendar_of[k], self.shop.times[o][k], self.shop.unbroken[o]
-        if (starts := self._starts.get(key)) is None:
+        starts = self._starts.get(key)
+        if starts is None:
             if len(self._starts) * len(self.moments) > CACHED_ENTRIES:
                 self._starts.clear()
             starts = self._starts[key] = self._allowed(self.working[k], *key[1:])
@@ -155,9 +157,12 @@ class Bill:
         self._offset = offsets[grid.calendar_of]
         bends, per_kwh = [], []
         for working, offset in zip(grid.calendars, offsets):
-            own = np.unique(np.r_[0, working.position_of(rates.per_kwh.moments), working.last + 1])
-            bends.append(offset + (own := own[own <= working.last + 1]))
-            per_kwh.append(rates.per_kwh.at(working.moment_of(own)))
+            positions = np.unique(
+                np.r_[0, working.position_of(rates.per_kwh.moments), working.last + 1]
+            )
+            positions = positions[positions <= working.last + 1]
+            bends.append(offset + positions)
+            per_kwh.append(rates.per_kwh.at(working.moment_of(positions)))
         self._per_kwh = Steps(np.concatenate(bends), np.concatenate(per_kwh))
         added = np.diff(self._per_kwh.moments) * self._per_kwh.values[:-1] * self.power.tick_hours
         self._so_far = np.r_[0, np.cumsum(added)]

@@ -22,7 +22,7 @@ class JobMoves:
         self, shop: CompiledShop, table: CostTable, most_states: int, most_moves: int, clock: Clock
     ) -> None:
         self.job_of, self.first_operation = np.array(shop.job_of), shop.first
-        self._mandatory = [network.root.own for network in shop.networks]
+        self._mandatory = [network.root.certain for network in shop.networks]
         self.operation_of = np.r_[table.options.operation, -1]
         self.options = table.options
         self.in_play: list[int] = [0]  # for each state, the operations of its job that are left

@@ -110,11 +110,13 @@ class _NodeSolver:
     def solve(self, waiting: Node) -> Solved:
         if waiting.bound / self.table.unit > self._cutoff(waiting):
             return Solved(None)
-        if (node := waiting.narrowed(self.table, self.moves)) is None:
+        node = waiting.narrowed(self.table, self.moves)
+        if node is None:
             return Solved(None)
         ways = self._ways(node)
         if node.prices:
-            if (sifted := self._sift(node, ways, node.prices)) is None:
+            sifted = self._sift(node, ways, node.prices)
+            if sifted is None:
                 return Solved(None)
             node, ways = sifted[0], sifted[1] or self._ways(sifted[0])
         links = Links(self.table, ways, node.soonest, node.latest)
@@ -132,11 +134,13 @@ class _NodeSolver:
         prices = links.kept(ascent.prices, ascent.direction)
         node = replace(node, bound=max(node.bound, bound * self.table.unit), prices=prices)
         if not self.clock.expired():
-            if (sifted := self._sift(node, ways, prices)) is None:
+            sifted = self._sift(node, ways, prices)
+            if sifted is None:
                 return Solved(None, work=work)
             node = replace(sifted[0], windows=sifted[1].windows()) if sifted[1] else sifted[0]
         splits = suggested(self.table, node, ways, ascent)
-        if not (splits := that_narrow(splits, self.table, self.moves, node)):
+        splits = that_narrow(splits, self.table, self.moves, node)
+        if not splits:
             self._repair_the_last_way(node)
         return Solved(node, splits, work)
 

@@ -47,7 +47,7 @@ class OpenNodes:
         while not under:
             probe = self.rng.choice(probes)
             under = [(least, most) for least, most in self._heaps if least <= probe <= most]
-        makespans = min(under, key=lambda own: self._heaps[own][0][:2])
+        makespans = min(under, key=lambda key: self._heaps[key][0][:2])
         node = heapq.heappop(self._heaps[makespans])[2]
         self.bytes -= node.bytes()
         if not self._heaps[makespans]:
@@ -61,8 +61,8 @@ class OpenNodes:
         steps = [(node.makespans[0], node.bound) for node in (*lowest, *self._overflow, *others)]
         steps += [(makespan, cutoffs.at(makespan)) for makespan in cutoffs.makespans]
         pairs, bound = [], math.inf
-        for makespan, own in sorted(steps):
-            if own < bound:
+        for makespan, its_bound in sorted(steps):
+            if its_bound < bound:
                 pairs.append((makespan - 1, bound))
-                bound = own
+                bound = its_bound
         return [pair for pair in pairs if pair[0] >= 0] + [(math.inf, bound)]

@@ -5,10 +5,10 @@ import math
 import zlib
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
+from greenshop.instances.plain_data import Json, Record
 from greenshop.instances.schedule.compiled.features import Feature
 from greenshop.solvers.fronts.checkpoint import fingerprint
 
@@ -27,7 +27,7 @@ def _subject(pricing: Pricing) -> str:
     return fingerprint(options, shop.machines, timeline.last, timeline.grain, *pauses)
 
 
-def saved(pricing: Pricing, nodes: Iterable[Node]) -> dict[str, Any]:
+def saved(pricing: Pricing, nodes: Iterable[Node]) -> Record:
     """The nodes as plain data."""
     timeline, heads, rows = pricing.table.timeline, [], []
     for node in nodes:
@@ -46,7 +46,7 @@ def saved(pricing: Pricing, nodes: Iterable[Node]) -> dict[str, Any]:
     return {"subject": _subject(pricing), "timeline": lengths, "nodes": heads, "windows": packed}
 
 
-def restored(pricing: Pricing, data: Mapping[str, Any]) -> list[Node] | None:
+def restored(pricing: Pricing, data: Mapping[str, Json]) -> list[Node] | None:
     """The nodes; None if they are for other options. Raises ValueError or the like on damage."""
     if data["subject"] != _subject(pricing):
         return None

@@ -88,7 +88,8 @@ def that_narrow(
         has_rival = choices[o] > 1 or moves.skipping(o, node.windows.move).any()
         return bool(live[split.subject] and has_rival)
 
-    if useful := list(filter(narrows, splits)):
+    useful = list(filter(narrows, splits))
+    if useful:
         return useful
     middles = (
         (Kind.SWITCH_OFF, (node.soonest + node.latest) // 2),
@@ -124,6 +125,8 @@ class PseudoCosts:
     def _expected(self, split: Split, side: int) -> float:
         promise, key = SPLITS.promise[split.kind], (split.kind, side)
         usual = (self.gains[key] + promise * self.prior) / (self.shifts[key] + self.prior)
-        own = (*key, split.subject)
-        rate = (self.gains[own] + usual * self.prior) / (self.shifts[own] + self.prior)
+        of_subject = (*key, split.subject)
+        rate = (self.gains[of_subject] + usual * self.prior) / (
+            self.shifts[of_subject] + self.prior
+        )
         return promise * rate / usual * split.shifts[side]

@@ -131,7 +131,10 @@ class BranchAndPrice:
         ticks = int(hours.position_of(np.array(until)))
         grain = ticks // min(SIZES.most_moments, SIZES.most_pairs // self.shop.option_count) + 1
         pricing = self._pricing(Timeline(ticks // grain + 1, grain), clock)
-        roots = [Node.root(pricing.table, pricing.moves, own) for own in self._first_makespans()]
+        roots = [
+            Node.root(pricing.table, pricing.moves, makespans)
+            for makespans in self._first_makespans()
+        ]
         return Tree(pricing, roots, self._record, self.run)
 
     def _first_makespans(self) -> list[tuple[float, float]]:
@@ -153,7 +156,8 @@ class BranchAndPrice:
             timeline = Timeline(*map(int, data["timeline"]))
             if not (0 < timeline.last < MOST_MOMENTS and timeline.grain > 0):
                 raise ValueError("its timeline is out of range")
-            nodes = restored(pricing := self._pricing(timeline, clock), data)
+            pricing = self._pricing(timeline, clock)
+            nodes = restored(pricing, data)
         return None if nodes is None else Tree(pricing, nodes, self._record, self.run)
 
     def _pricing(self, timeline: Timeline, clock: Clock) -> Pricing:

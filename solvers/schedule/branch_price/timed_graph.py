@@ -61,13 +61,13 @@ class TimedGraph:
         keys |= np.repeat(np.arange(len(source)), counts)
         keys = np.concatenate([keys, np.arange(len(states)) * slots << bits | len(source)])
         keys.sort()
-        slot, own = keys >> bits, keys & (1 << bits) - 1
+        slot, window = keys >> bits, keys & (1 << bits) - 1
         del keys
         up_to = np.cumsum(np.bincount(slot, minlength=len(states) * slots)) - 1
         heads, option = up_to[::slots], moves.option[windows.move] % len(options.end)
 
         def by_arc(of_moves: np.ndarray, of_heads: int = 0) -> np.ndarray:
-            return np.append(of_moves, of_heads).take(own)
+            return np.append(of_moves, of_heads).take(window)
 
         start = by_arc(source * slots + moments) - slot
         start[heads] = 0
@@ -113,13 +113,14 @@ class TimedGraph:
         value, accumulate = self._value, np.maximum.accumulate
         np.minimum(cost, MOST_UNITS, out=self._cost[:-1])
         np.subtract(self.lift, self._cost.take(self.pair), out=self._gain)
-        for onward, gain, own in self._layers:
+        for onward, gain, layer_values in self._layers:
             reached = value.take(onward)
             reached += gain
-            accumulate(reached, out=own)
+            accumulate(reached, out=layer_values)
         at, steps, find, onward = self.entries, [], value.searchsorted, self.onward
         for _ in self._layers:
-            steps.append(arcs := find(value.take(at)))
+            arcs = find(value.take(at))
+            steps.append(arcs)
             at = onward.take(arcs)
         pairs = self.pair.take(np.concatenate(steps))
         return _cost_of(value[self.entries]), pairs[pairs < len(self.pair_option)]

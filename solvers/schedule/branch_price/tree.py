@@ -93,7 +93,8 @@ class Tree:
 
     def _batch(self, size: int) -> Batch:
         nodes = [self.open.pop(self.cutoffs) for _ in range(size)]
-        if polish := self.work - self.polished_at > TREE.polish_work * len(self.pricing.shop.times):
+        polish = self.work - self.polished_at > TREE.polish_work * len(self.pricing.shop.times)
+        if polish:
             self.polished_at = self.work
         return Batch(self.pricing, nodes, deepcopy(self.cutoffs), polish, self.rng.getrandbits(32))
 
@@ -119,7 +120,8 @@ class Tree:
             self._branch(waiting, outcome)
         for node in nodes[len(solved) :]:
             self.open.push(node)
-        if worked := [outcome.work for outcome in solved if outcome.work]:
+        worked = [outcome.work for outcome in solved if outcome.work]
+        if worked:
             self.solved, self.work = self.solved + len(worked), self.work + sum(worked)
             self.node_work = sum(worked) / len(worked)
 
@@ -130,7 +132,8 @@ class Tree:
             self.pseudo_costs.record(waiting.split, waiting.side, gain)
         if node is None or node.bound > cutoff:
             return
-        if makespan := self._makespan_to_split(node):
+        makespan = self._makespan_to_split(node)
+        if makespan:
             # The longer schedules have the same relaxation, and only a lower cutoff.
             self.open.push(replace(node, makespans=(node.makespans[0], makespan - 1)))
             longer = replace(node, makespans=(makespan, node.makespans[1]))

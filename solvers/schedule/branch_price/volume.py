@@ -79,7 +79,8 @@ def ascend(
             speeds = speeds_at(prices)
         useful = direction * ((prices > 0) | (direction > 0))
         change = speeds * useful
-        if norm := float(useful @ change):
+        norm = float(useful @ change)
+        if norm:
             trial = np.maximum(prices + pace * (target - best) / norm * change, 0)
         elif direction is relaxed.slope:
             break  # no link is broken, and none is paid for in vain

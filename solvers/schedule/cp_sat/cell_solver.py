@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
-from typing import Any
 
 from ortools.sat.python import cp_model
 
@@ -45,7 +44,8 @@ class CpSatCellSolver:
             raise TooWide
         self.shop, self.problem, self.run, self.failed = shop, problem, run, False
         self.provers = [
-            SUM_PROVERS if own.shape is Shape.SUM else TIME_PROVERS for own in objectives
+            SUM_PROVERS if objective.shape is Shape.SUM else TIME_PROVERS
+            for objective in objectives
         ]
         self.variables = Variables(shop, horizon)
         if shop.has_rules:
@@ -61,7 +61,8 @@ class CpSatCellSolver:
         p, solver = cell.objective, cp_model.CpSolver()
         known = min(ledger.within(cell.caps), key=lambda entry: entry[0][p], default=None)
         model = self._model_of(cell, ledger, known[0][p] if known else math.inf)
-        if started := bool(known and self.run.options.warm_start):
+        started = bool(known and self.run.options.warm_start)
+        if started:
             assert known
             placed = {o: (k, round(end)) for o, k, end in placed_in(self.shop, known[1])}
             hints = {variable.index: (variable, n) for variable, n in self.variables.hints(placed)}
@@ -83,7 +84,7 @@ class CpSatCellSolver:
             self.run.doubt("A checked solution contradicted CP-SAT's bound, which was discarded.")
         return status in (cp_model.OPTIMAL, cp_model.INFEASIBLE)
 
-    def _model_of(self, cell: Cell, ledger: Ledger[Schedule], best: float) -> Any:
+    def _model_of(self, cell: Cell, ledger: Ledger[Schedule], best: float) -> cp_model.CpModel:
         """The model under a cell's caps, no worse than the best known, and above what is proven."""
         model, p = self.variables.model.clone(), cell.objective
         limits = (*cell.caps[:p], best, *cell.caps[p + 1 :])
@@ -92,12 +93,19 @@ class CpSatCellSolver:
                 units = math.floor(axis.loosened(most) / term.unit + 1e-6)
                 model.add(term.expression <= max(min(units, MOST_UNITS), -MOST_UNITS))
         term, axis = self.terms[p], ledger.axes[p]
-        if math.isfinite(lower := ledger.lower[p]) and term.unit == axis.step:
+        lower = ledger.lower[p]
+        if math.isfinite(lower) and term.unit == axis.step:
             model.add(term.expression >= round(min(lower, best) / term.unit))
         model.minimize(term.expression)
         return model
 
-    def _run(self, solver: Any, model: Any, provers: Sequence[str], clock: Clock) -> Any:
+    def _run(
+        self,
+        solver: cp_model.CpSolver,
+        model: cp_model.CpModel,
+        provers: Sequence[str],
+        clock: Clock,
+    ) -> cp_model.CpSolverStatus:
         """Solve in a thread, so that Ctrl-C reaches us and stops it."""
         parameters, workers = solver.parameters, self.run.pool.width
         parameters.max_time_in_seconds = clock.left()

@@ -1,6 +1,6 @@
 """Release dates, deadlines, steps and downtime for CP-SAT."""
 
-from typing import Any
+from ortools.sat.python.cp_model import IntVar
 
 from .variables import Hints, Placed, Variables
 
@@ -10,7 +10,8 @@ def add_dates(variables: Variables) -> None:
     shop, model = variables.shop, variables.model
     beyond = variables.horizon + 1
     for o, (j, performed) in enumerate(zip(shop.job_of, variables.performed)):
-        if release := min(shop.release[j], beyond):
+        release = min(shop.release[j], beyond)
+        if release:
             model.add(variables.start[o] >= release).only_enforce_if(performed)
         if shop.deadline[j] < variables.horizon:
             model.add(variables.leaves(o) <= max(-1, shop.deadline[j]))
@@ -36,16 +37,18 @@ def _add_pauses(variables: Variables, o: int, k: int) -> None:
     assert clock
     uses, own_start, time = variables.uses[o][k], variables.start_on[o][k], shop.times[o][k]
     paused_before, paused_by_end, closed = [], [], 0
-    marks: list[tuple[Any, int]] = []
+    marks: list[tuple[IntVar, int]] = []
 
-    def starts_from(moment: int) -> Any:
-        marks.append((reached := model.new_bool_var(""), moment))
+    def starts_from(moment: int) -> IntVar:
+        reached = model.new_bool_var("")
+        marks.append((reached, moment))
         model.add(own_start >= moment).only_enforce_if(reached)
         model.add(own_start < moment).only_enforce_if(~reached)
         return reached
 
     for (opens, closes), worked in zip(clock.windows(variables.horizon), clock.worked):
-        if pause := opens - closed:
+        pause = opens - closed
+        if pause:
             before = starts_from(worked)
             by_end = starts_from(worked + 1 - time) if time > 1 else before
             paused_before.append(pause * before)

@@ -3,15 +3,16 @@
 from collections.abc import Callable, Sequence
 from functools import cached_property
 from itertools import pairwise, permutations
-from typing import Any
+
+from ortools.sat.python.cp_model import IntVar
 
 from greenshop.instances.schedule.compiled.features import Feature
 
 from .variables import Hints, Placed, Variables
 
 DEPOT = -1  # where a round trip through some operations starts and ends
-Arcs = dict[tuple[int, int], Any]
-Move = tuple[int, int, Any]  # from a machine, to a machine, and whether a job makes it
+Arcs = dict[tuple[int, int], IntVar]
+Move = tuple[int, int, IntVar]  # from a machine, to a machine, and whether a job makes it
 
 
 class Neighbours:
@@ -31,7 +32,7 @@ class Neighbours:
         return [move for j in range(len(self.shop.networks)) for move in self._moves_of(j)]
 
     @cached_property
-    def _rank(self) -> list[Any]:
+    def _rank(self) -> list[IntVar]:
         """Operations that take no time can share a moment, where only ranks keep their order."""
         variables, shop, size = self.variables, self.shop, len(self.shop.times)
         if min(shop.fastest):
@@ -44,14 +45,14 @@ class Neighbours:
 
         def hints(placed: Placed) -> Hints:
             places = {o: place for place, o in enumerate(placed)}
-            return [(own, places.get(o, 0)) for o, own in enumerate(rank)]
+            return [(place, places.get(o, 0)) for o, place in enumerate(rank)]
 
         variables.hinters.append(hints)
         return rank
 
     def _round_trip(
         self,
-        visited: dict[int, Any],
+        visited: dict[int, IntVar],
         pairs: Sequence[tuple[int, int]],
         order_in: Callable[[Placed], list[int]],
     ) -> Arcs:
@@ -79,7 +80,8 @@ class Neighbours:
         there = {o: uses[k] for o, uses in enumerate(variables.uses) if k in uses}
 
         def may_follow(a: int, b: int) -> bool:
-            first, network = shop.first[j := shop.job_of[a]], shop.networks[j]
+            j = shop.job_of[a]
+            first, network = shop.first[j], shop.networks[j]
             barred = network.before[a - first] | network.excluded[a - first]
             return shop.job_of[b] != j or not barred >> b - first & 1
 
@@ -93,13 +95,13 @@ class Neighbours:
 
     def _moves_of(self, j: int) -> list[Move]:
         variables, model, shop = self.variables, self.model, self.shop
-        own, first, network = shop.of_job(j), shop.first[j], shop.networks[j]
+        of_job, first, network = shop.of_job(j), shop.first[j], shop.networks[j]
 
         def order_in(placed: Placed) -> list[int]:
-            return [o for o in placed if o in own]
+            return [o for o in placed if o in of_job]
 
-        pairs = [(a, b) for a in own for b in own if network.may_adjoin(a - first, b - first)]
-        follows = self._round_trip({o: variables.performed[o] for o in own}, pairs, order_in)
+        pairs = [(a, b) for a in of_job for b in of_job if network.may_adjoin(a - first, b - first)]
+        follows = self._round_trip({o: variables.performed[o] for o in of_job}, pairs, order_in)
         moved = {}
         for a, b in pairs:
             model.add(variables.start[b] >= variables.end[a]).only_enforce_if(follows[a, b])
@@ -107,7 +109,8 @@ class Neighbours:
             model.add(sum(ways.values()) == follows[a, b])
             for (k, m), way in ways.items():
                 model.add_bool_and(variables.uses[a][k], variables.uses[b][m]).only_enforce_if(way)
-                if travel := min(shop.travel[k][m], variables.horizon + 1):
+                travel = min(shop.travel[k][m], variables.horizon + 1)
+                if travel:
                     model.add(variables.start[b] >= variables.leaves(a) + travel).only_enforce_if(
                         way
                     )

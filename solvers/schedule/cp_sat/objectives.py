@@ -3,7 +3,9 @@
 import math
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
+
+from ortools.sat.python.cp_model import IntVar, LinearExpr
 
 from greenshop.instances.schedule.compiled.costs import EndCosts, Rates
 from greenshop.instances.schedule.objectives import ScheduleObjective, Shape
@@ -15,7 +17,7 @@ from .variables import Hints, Placed
 MOST_UNITS = 2**50  # that a sum may reach: CP-SAT reports its bound as a float
 ROUNDING_SHARE = 0.01  # of the resolution, that rounding a sum's weights down may lose
 
-Weighted = tuple[float, Any, int]  # a weight, a variable, and its largest value
+Weighted = tuple[float, IntVar, int]  # a weight, a variable, and its largest value
 
 
 class TooWide(Exception):
@@ -25,7 +27,7 @@ class TooWide(Exception):
 class Term(NamedTuple):
     """An objective is at least `unit` times `expression`, and within its resolution of that."""
 
-    expression: Any
+    expression: LinearExpr
     unit: float
 
 
@@ -51,7 +53,7 @@ class Objectives:
             case Shape.JOB_ENDS:
                 return self._job_ends(self.shop.costs.of_ends(objective), axis, least)
 
-    def _variable(self, value_in: Callable[[Placed], int]) -> Any:
+    def _variable(self, value_in: Callable[[Placed], int]) -> IntVar:
         return self.variables.hinted(self.variables.moment(), value_in)
 
     def _job_ends_in(self, placed: Placed) -> list[int]:
@@ -60,7 +62,7 @@ class Objectives:
         return [ends[j] for j in range(len(ends))]
 
     @cached_property
-    def _makespan(self) -> Any:
+    def _makespan(self) -> IntVar:
         variables, shop = self.variables, self.shop
         makespan = self._variable(lambda placed: max(self._job_ends_in(placed)))
         for j, network in enumerate(shop.networks):
@@ -74,7 +76,7 @@ class Objectives:
                 self.model.add(makespan >= variables.load(k))
         return makespan
 
-    def _largest_load(self) -> Any:
+    def _largest_load(self) -> IntVar:
         machines, times = range(len(self.shop.machines)), self.shop.times
 
         def largest(placed: Placed) -> int:
@@ -88,7 +90,7 @@ class Objectives:
             self.model.add(load >= self.variables.load(k))
         return load
 
-    def _earliest_job_end(self) -> Any:
+    def _earliest_job_end(self) -> IntVar:
         """Each job has a performed operation that ends no sooner."""
         variables, shop, model = self.variables, self.shop, self.model
 
@@ -106,21 +108,22 @@ class Objectives:
 
         def hints(placed: Placed) -> Hints:
             last = closing(placed)
-            return [(own, o in last) for o, own in enumerate(closes)]
+            return [(is_closing, o in last) for o, is_closing in enumerate(closes)]
 
         variables.hinters.append(hints)
         return earliest
 
     @cached_property
-    def _machine_ends(self) -> list[Any]:
+    def _machine_ends(self) -> list[IntVar]:
         variables, ends = self.variables, []
         for k in range(len(self.shop.machines)):
 
             def last_end(placed: Placed, k: int = k) -> int:
-                own = (end for machine, end in placed.values() if machine == k)
-                return self.shop.worked_by(k, max(own, default=0))
+                ends_here = (end for machine, end in placed.values() if machine == k)
+                return self.shop.worked_by(k, max(ends_here, default=0))
 
-            ends.append(end := self._variable(last_end))
+            end = self._variable(last_end)
+            ends.append(end)
             self.model.add(end >= variables.load(k))
         for o, uses in enumerate(variables.uses):
             for k, chosen in uses.items():
@@ -131,7 +134,11 @@ class Objectives:
 
     def _sum(self, rates: Rates, axis: Axis, least: float) -> Term:
         horizon, uses = self.variables.horizon, self.variables.uses
-        terms = [(rates.option[o][k], own[k], 1) for o, own in enumerate(uses) for k in own]
+        terms = [
+            (rates.option[o][k], machines[k], 1)
+            for o, machines in enumerate(uses)
+            for k in machines
+        ]
         if any(rates.last_end):
             terms += [(rate, end, horizon) for rate, end in zip(rates.last_end, self._machine_ends)]
         if rates.move:
@@ -142,22 +149,23 @@ class Objectives:
         horizon, terms = self.variables.horizon, list[Weighted]()
         for j, (after, once, per_tick) in enumerate(zip(*costs)):
             if after < horizon and (once or per_tick):
-                if (most := horizon - after) > MOST_UNITS:
+                most = horizon - after
+                if most > MOST_UNITS:
                     raise TooWide
                 over = self._overrun(j, after, 1 if once else most)
                 terms.append((once, over, 1) if once else (per_tick, over, most))
         return _in_units(terms, axis, least)
 
-    def _overrun(self, j: int, after: int, most: int) -> Any:
+    def _overrun(self, j: int, after: int, most: int) -> IntVar:
         """The ticks by which a job ends after a moment; if `most` is 1, whether it does."""
-        variables, model, own = self.variables, self.model, self.shop.of_job(j)
+        variables, model, of_job = self.variables, self.model, self.shop.of_job(j)
 
         def value_in(placed: Placed) -> int:
-            end = max(placed[o][1] + self.shop.lag[o] for o in own if o in placed)
+            end = max(placed[o][1] + self.shop.lag[o] for o in of_job if o in placed)
             return min(most, max(0, end - after))
 
         over = model.new_bool_var("") if most == 1 else model.new_int_var(0, most, "")
-        for o, later in zip(own, self.shop.networks[j].after):
+        for o, later in zip(of_job, self.shop.networks[j].after):
             if not later and most == 1:
                 model.add(variables.leaves(o) <= after).only_enforce_if(~over)
             elif not later:

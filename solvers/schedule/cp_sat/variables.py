@@ -2,16 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping
-from typing import Any
 
 from ortools.sat.python import cp_model
+from ortools.sat.python.cp_model import IntVar
 
 from greenshop.instances.schedule.compiled.schedules import schedule_of
 from greenshop.instances.schedule.compiled.shop import CompiledShop
 from greenshop.instances.schedule.rows import Schedule
 
 Placed = Mapping[int, tuple[int, int]]  # each performed operation's machine, and its end in ticks
-Hints = list[tuple[Any, int]]
+Hints = list[tuple[IntVar, int]]
 
 
 class Variables:
@@ -23,32 +23,32 @@ class Variables:
 
     def __init__(self, shop: CompiledShop, horizon: int) -> None:
         self.shop, self.horizon, self.model = shop, horizon, cp_model.CpModel()
-        self.branches: list[list[list[Any]]] = []  # by job, choice and branch
-        self.performed: list[Any] = []
-        self.start: list[Any] = []
-        self.size: list[Any] = []
-        self.end: list[Any] = []
-        self.uses: list[dict[int, Any]] = []
-        self.start_on: list[dict[int, Any]] = []
+        self.branches: list[list[list[IntVar]]] = []  # by job, choice and branch
+        self.performed: list[IntVar] = []
+        self.start: list[IntVar] = []
+        self.size: list[IntVar] = []
+        self.end: list[IntVar] = []
+        self.uses: list[dict[int, IntVar]] = []
+        self.start_on: list[dict[int, IntVar]] = []
         self.hinters: list[Callable[[Placed], Hints]] = []
-        self.rank: list[Any] = []  # in one order of all operations, where times may not show it
-        self._intervals: dict[int, list[Any]] = defaultdict(list)
+        self.rank: list[IntVar] = []  # in one order of all operations, where times may not show it
+        self._intervals: dict[int, list[cp_model.IntervalVar]] = defaultdict(list)
         self._always = self.model.new_constant(1)
         for j in range(len(shop.networks)):
             self._add_job(j)
         for intervals in self._intervals.values():
             self.model.add_no_overlap(intervals)
 
-    def moment(self) -> Any:
+    def moment(self) -> IntVar:
         """A new variable for a time."""
         return self.model.new_int_var(0, self.horizon, "")
 
-    def hinted(self, variable: Any, value_in: Callable[[Placed], int]) -> Any:
+    def hinted(self, variable: IntVar, value_in: Callable[[Placed], int]) -> IntVar:
         """A variable, which from now on gets its value in a schedule."""
         self.hinters.append(lambda placed: [(variable, value_in(placed))])
         return variable
 
-    def leaves(self, o: int) -> Any:
+    def leaves(self, o: int) -> cp_model.LinearExpr:
         """When an operation's job can go on after it, or ends."""
         lag = self._lag(o)
         return self.end[o] + lag * self.performed[o] if lag else self.end[o]
@@ -65,18 +65,20 @@ class Variables:
         is_there = o in placed and placed[o][0] == k
         return self.shop.worked_by(k, self.wall_start(o, placed)) if is_there else 0
 
-    def load(self, k: int) -> Any:
+    def load(self, k: int) -> cp_model.LinearExpr:
         """A machine's work."""
-        own = [(uses[k], times[k]) for uses, times in zip(self.uses, self.shop.times) if k in times]
-        return sum(chosen * time for chosen, time in own)
+        options = [
+            (uses[k], times[k]) for uses, times in zip(self.uses, self.shop.times) if k in times
+        ]
+        return sum(chosen * time for chosen, time in options)
 
     def _add_job(self, j: int) -> None:
         model, shop, network = self.model, self.shop, self.shop.networks[j]
         taken = [[model.new_bool_var("") for _ in choice.branches] for choice in network.choices]
         self.branches.append(taken)
-        for choice, own in zip(network.choices, taken):
+        for choice, branches in zip(network.choices, taken):
             applies = sum(taken[c][b] for c, b in choice.parents) if choice.parents else 1
-            model.add(sum(own) == applies)
+            model.add(sum(branches) == applies)
         intervals = []
         for o, homes in zip(shop.of_job(j), network.homes):
             performed = model.new_bool_var("") if homes else self._always
@@ -89,12 +91,13 @@ class Variables:
         if any(map(network.unordered, network.order)):
             model.add_no_overlap(intervals)
 
-    def _add_operation(self, o: int, performed: Any, optional: bool) -> Any:
+    def _add_operation(self, o: int, performed: IntVar, optional: bool) -> cp_model.IntervalVar:
         """Returns the interval in which it holds its job."""
         model, times = self.model, self.shop.times[o]
         pauses = self.shop.pauses
         sizes = cp_model.Domain.from_values([*times.values(), *[0] * optional])
-        if may_pause := any(pauses[k] for k in times):
+        may_pause = any(pauses[k] for k in times)
+        if may_pause:
             sizes = cp_model.Domain(sizes.min(), max(sizes.max(), self.horizon))
         start, size, end = self.moment(), model.new_int_var_from_domain(sizes, ""), self.moment()
         model.add(end == start + size)
@@ -114,8 +117,8 @@ class Variables:
                 model.add(start_on[k] == start).only_enforce_if(uses[k])
             if may_pause and not pauses[k]:
                 model.add(size == time).only_enforce_if(uses[k])
-            own = model.new_optional_fixed_size_interval_var(start_on[k], time, uses[k], "")
-            self._intervals[k].append(own)
+            on_machine = model.new_optional_fixed_size_interval_var(start_on[k], time, uses[k], "")
+            self._intervals[k].append(on_machine)
         if len(times) > 1:
             model.add_exactly_one([*uses.values(), ~performed])
         work = sum(time * uses[k] for k, time in times.items())
@@ -133,8 +136,8 @@ class Variables:
         shop, hints, ends = self.shop, Hints(), dict[int, int]()
         for j, (first, network) in enumerate(zip(shop.first, shop.networks)):
             picks = network.picks(sum(1 << o - first for o in shop.of_job(j) if o in placed)) or {}
-            for c, own in enumerate(self.branches[j]):
-                hints += [(taken, picks.get(c) == b) for b, taken in enumerate(own)]
+            for c, branches in enumerate(self.branches[j]):
+                hints += [(taken, picks.get(c) == b) for b, taken in enumerate(branches)]
             for i in network.order:
                 o, before = first + i, shop.spread_out(j, network.direct[i])
                 past = (ends[p] + (shop.lag[p] if p in placed else 0) for p in before)
@@ -148,7 +151,7 @@ class Variables:
                     hints.append((self.start_on[o][k], start))
         return hints + [hint for hinter in self.hinters for hint in hinter(placed)]
 
-    def schedule(self, value: Callable[[Any], int]) -> Schedule:
+    def schedule(self, value: Callable[[IntVar], int]) -> Schedule:
         """The schedule in a solver's values."""
         order = sorted(range(len(self.uses)), key=lambda o: value(self.rank[o]) if self.rank else 0)
         placed = (
