@@ -65,7 +65,6 @@ class Goal:
         self.end_prices = [self.latest_end.price for _ in jobs]
         self.due = [NEVER for _ in jobs]
         self.once, self.when_late, self.always = ([0.0 for _ in jobs] for _ in range(3))
-        self.weighs_job_ends = any(objective.end_form for objective in weights)
         for objective, weight in weights.items():
             if objective.end_form:
                 self._weigh_job_ends(objective, weight, objective.end_form.from_due)

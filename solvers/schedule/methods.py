@@ -10,6 +10,7 @@ from greenshop.instances.schedule.compiled.compiler import compile_shop
 from greenshop.instances.schedule.compiled.coverage import (
     CP_SAT_MODEL,
     PAPERS_ALGORITHMS,
+    SIMPLE_BOUNDS,
     START_SEARCH,
     TIGHT_MODEL,
     formulation_for,
@@ -94,9 +95,9 @@ def _refuse_what_is_left_out(shop: CompiledShop, method: str, run: Run) -> None:
         raise InputError(
             f"cp-sat has no {listing(keys)}, which this shop has; highs does", "solver"
         )
-    keys = START_SEARCH.refused_keys(shop)
-    if keys:  # every method falls back on a search
-        raise InputError(f"no search knows {listing(keys)}, which this shop has", "method")
+    keys = START_SEARCH.refused_keys(shop) or SIMPLE_BOUNDS.refused_keys(shop)
+    if keys:  # every method falls back on these
+        raise InputError(f"no method knows {listing(keys)}, which this shop has", "method")
     if shop.has_power_rules:
         _refuse_too_many_ticks(shop)
     if uses_cp_sat and formulation != "tight":

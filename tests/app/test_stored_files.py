@@ -118,6 +118,14 @@ def test_version_2_opens_whole(path):
     assert gs.schedule(shop, "flow-time").best.values == {"flow-time": 2 * (175 - 30) + 1515}
 
 
+@stored("shop-3*")
+def test_version_3_opens_with_its_waits(path):
+    shop, without = gs.load(path), gs.load(STORED / "shop-2.json").to_dict()
+    first, second = without["jobs"][0]["operations"]
+    first["wait"], second["wait"] = 20, 15
+    assert shop.to_dict() == without
+
+
 @stored("tariff-2*")
 def test_version_2_opens_with_its_tariff(path):
     shop = gs.load(path)

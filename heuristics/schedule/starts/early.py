@@ -3,7 +3,7 @@
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from random import Random
 
 import numpy as np
@@ -20,6 +20,7 @@ from greenshop.instances.schedule.compiled.features import Feature
 from greenshop.instances.schedule.compiled.power import MOST_TICKS
 from greenshop.instances.schedule.compiled.shop import CompiledShop
 from greenshop.instances.schedule.compiled.time_grid import TimeGrid, search_step
+from greenshop.instances.schedule.compiled.timing import earliest_ends
 from greenshop.instances.schedule.objectives import (
     TOTAL_WORKLOAD,
     ScheduleObjective,
@@ -126,10 +127,8 @@ def _has_harmless_rules(early: CompiledShop) -> bool:
     """Whether a first draft ends about as it would without them, which the estimate by loads takes
     for granted. That minds the horizon, but no job's own deadline."""
     draft = in_step(early, early.costs.rates(TOTAL_WORKLOAD), 1, Random(0))
-    job_ends, last_ends = [0] * len(draft.job_end), [0] * len(draft.last_end)
-    for o in draft.order:
-        j, k = early.job_of[o], draft.machine[o]
-        job_ends[j] = last_ends[k] = max(job_ends[j], last_ends[k]) + draft.time[o]
+    without_rules = replace(early, features={}, release=[0] * len(early.release))
+    last_ends = earliest_ends(without_rules, draft.order, draft.machine, draft.time)[2]
     has_own_deadline = min(early.deadline) < early.last_moment
     return not has_own_deadline and sum(draft.wall_ends()) <= (1 + EARLY.harmless_delay) * sum(
         last_ends

@@ -1,10 +1,12 @@
 """The schedules to beat, and new ones made from relaxed solutions."""
 
+from abc import ABC, abstractmethod
 from bisect import bisect_right
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from random import Random
-from typing import Protocol, TypeVar
+from typing import Generic, TypeVar
 
 from greenshop.heuristics.annealing import anneal
 from greenshop.heuristics.schedule.draft import Draft
@@ -22,7 +24,7 @@ from greenshop.instances.schedule.rows import Schedule
 from greenshop.solvers.fronts.axis import Axis
 
 Timed = tuple[int, int, int, int]  # start, end, operation, machine
-Made = TypeVar("Made")
+State = TypeVar("State", Draft, Board)
 
 
 @dataclass(frozen=True)
@@ -72,23 +74,8 @@ class Cutoffs:
         return True
 
 
-class Repairs(Protocol[Made]):
+class Repairer(ABC, Generic[State]):
     """Makes schedules, lowers the cutoffs by them, and keeps those that did."""
-
-    cutoffs: Cutoffs
-
-    def schedules(self) -> list[Schedule]:
-        """Those that are still among the best."""
-
-    def repair(self, timed: Sequence[Timed]) -> Made:
-        """A schedule near a relaxed solution, whose jobs' operations come in their order."""
-
-    def polish(self, made: Sequence[Made], makespan: float, clock: Clock, /) -> None:
-        """Improve the best of some, under a cap on the makespan."""
-
-
-class Repairer:
-    """The repairs of a shop in which everything may as well start early."""
 
     def __init__(
         self,
@@ -99,30 +86,44 @@ class Repairer:
         rng: Random,
     ) -> None:
         self.shop, self.objective, self.cutoffs, self.rng = shop, objective, cutoffs, rng
-        self.rates, self.counts_makespan = shop.costs.rates(objective), counts_makespan
-        self.found: list[Draft] = []
+        self.counts_makespan = counts_makespan
+        self.repaired: list[State] = []
+        self._gains: dict[tuple[float, float], State] = {}
+
+    @abstractmethod
+    def repair(self, timed: Sequence[Timed]) -> None:
+        """Make a schedule with the routes, machines and order of a relaxed solution, whose jobs'
+        operations come in their order."""
+
+    @abstractmethod
+    def polish(self, makespan: float, clock: Clock) -> None:
+        """Anneal the best of those, under a cap on the makespan."""
 
     def schedules(self) -> list[Schedule]:
         """Those that are still among the best."""
         best = {*zip(self.cutoffs.makespans, self.cutoffs.values)}
-        return [draft.schedule() for draft in self.found if self._values(draft) in best]
+        return [state.schedule() for values, state in self._gains.items() if values in best]
 
-    def repair(self, timed: Sequence[Timed]) -> Draft:
-        """Keep the routes, machines and order of a relaxed solution, and start everything early.
+    def _keep(self, state: State, makespan: int, value: float) -> None:
+        values = makespan if self.counts_makespan else 0, value
+        if self.cutoffs.add(*values):
+            self._gains[values] = state
 
-        Each job's operations must come in their order.
-        """
+
+class DraftRepairer(Repairer[Draft]):
+    """For a shop in which everything may as well start early."""
+
+    def repair(self, timed: Sequence[Timed]) -> None:
         draft = Draft(self.shop)
         for _, _, o, k in sorted(timed, key=lambda row: row[:2]):
             draft.append(o, k)
-        return self._offer(draft.settle())
+        self.repaired.append(self._offer(draft.settle()))
 
-    def polish(self, drafts: Sequence[Draft], makespan: float, clock: Clock) -> None:
-        """Anneal the best of some drafts under a cap on the makespan."""
+    def polish(self, makespan: float, clock: Clock) -> None:
         limits, strictness = {Shape.LATEST_END: makespan}, REPAIR.strictness
         goal = Goal.by_work(self.shop, {self.objective: 1}, limits, strictness, strictness)
-        guide = Guide(goal)
-        rebuilder, start = Rebuilder(self.shop, self.rng), min(drafts, key=goal.cost)
+        guide, rebuilder = Guide(goal), Rebuilder(self.shop, self.rng)
+        start = min(self.repaired, key=goal.cost)
 
         def move(draft: Draft) -> tuple[float, Draft]:
             new = self._offer(rebuilder.neighbour(draft, guide))
@@ -131,62 +132,39 @@ class Repairer:
         first, steps = (goal.cost(start), start), REPAIR.steps_per_operation * len(start.order)
         anneal(first, move, steps, REPAIR.temperatures, lambda: not clock.expired(), self.rng)
 
-    def _values(self, draft: Draft) -> tuple[float, float]:
-        return max(draft.job_end) * self.counts_makespan, draft.total(self.rates)
-
     def _offer(self, draft: Draft) -> Draft:
-        if not draft.overrun() and self.cutoffs.add(*self._values(draft)):
-            self.found.append(draft)
+        if not draft.overrun():
+            value = draft.total(self.shop.costs.rates(self.objective))
+            self._keep(draft, max(draft.job_end), value)
         return draft
 
 
-class BoardRepairer:
-    """The repairs of a shop in which starts are chosen."""
+class BoardRepairer(Repairer[Board]):
+    """For a shop in which starts are chosen. It tries a relaxed solution's own starts, or the next
+    that are free, and also the earliest."""
 
-    def __init__(
-        self,
-        shop: CompiledShop,
-        objective: ScheduleObjective,
-        cutoffs: Cutoffs,
-        counts_makespan: bool,
-        rng: Random,
-    ) -> None:
-        self.objective, self.cutoffs, self.rng = objective, cutoffs, rng
-        self.counts_makespan = counts_makespan
-        self.grid = TimeGrid(shop, shop.horizon)
-        self.scales = Scales(self.grid, [objective])
-        self.found: list[tuple[tuple[float, float], Board]] = []
+    @cached_property
+    def scales(self) -> Scales:
+        """What values a board."""
+        return Scales(TimeGrid(self.shop, self.shop.horizon), [self.objective])
 
-    def schedules(self) -> list[Schedule]:
-        """Those that are still among the best."""
-        best = {*zip(self.cutoffs.makespans, self.cutoffs.values)}
-        return [board.schedule() for values, board in self.found if values in best]
-
-    def repair(self, timed: Sequence[Timed]) -> list[Board]:
-        """The routes, machines and order of a relaxed solution: at its own starts or the next that
-        are free, and as early as can be."""
-        order, boards = sorted(timed, key=lambda row: row[:2]), []
+    def repair(self, timed: Sequence[Timed]) -> None:
+        order = sorted(timed, key=lambda row: row[:2])
         for keeps_starts in (True, False):
             wishes = ((o, k, start if keeps_starts else 0) for start, _, o, k in order)
-            board = Board.in_order(self.grid, wishes)
+            board = Board.in_order(self.scales.grid, wishes)
             if board:
-                boards.append(self._offer(board))
-        return boards
+                self.repaired.append(self._offer(board))
 
-    def polish(self, made: Sequence[list[Board]], makespan: float, clock: Clock) -> None:
-        """Anneal the best of some boards under a cap on the makespan."""
-        weights, strictness = {self.objective: 1.0}, REPAIR.strictness
-        shop, boards = self.grid.shop, [board for boards in made for board in boards]
+    def polish(self, makespan: float, clock: Clock) -> None:
+        shop, weights, strictness = self.shop, {self.objective: 1.0}, REPAIR.strictness
         cap = Cap(makespan, Goal(shop, weights, {}, strictness).overrun_price)
         cost = BoardCost(self.scales, Goal(shop, weights, {Shape.LATEST_END: cap}, strictness))
-        if boards:
-            moves = BoardMoves(cost, self._offer, lambda _: not clock.expired(), self.rng)
-            start = min(boards, key=cost)
-            moves.anneal(start, REPAIR.work_per_operation * len(start.placed()))
+        moves = BoardMoves(cost, self._offer, lambda _: not clock.expired(), self.rng)
+        start = min(self.repaired, key=cost)
+        moves.anneal(start, REPAIR.work_per_operation * len(start.placed()))
 
     def _offer(self, board: Board) -> Board:
-        makespan = int(board.job_end.max()) * self.counts_makespan
-        values = makespan, self.scales.values(board)[0]
-        if not self.scales.overrun(board) and self.cutoffs.add(*values):
-            self.found.append((values, board))
+        if not self.scales.overrun(board):
+            self._keep(board, int(board.job_end.max()), self.scales.values(board)[0])
         return board

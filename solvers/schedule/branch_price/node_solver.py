@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from random import Random
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from greenshop.instances.schedule.rows import Schedule
 
 from .cost_table import MOST_UNITS, CostTable
 from .dense_ways import DenseWays
-from .incumbents import BoardRepairer, Cutoffs, Repairer, Repairs
+from .incumbents import BoardRepairer, Cutoffs, DraftRepairer
 from .job_moves import JobMoves
 from .links import Links, Prices, Relaxed
 from .node import Node, Split
@@ -65,9 +65,9 @@ class Pricing:
         )
         return self.table.timeline.grain == 1 and has_all_costs
 
-    def repairer(self, cutoffs: Cutoffs, rng: Random) -> Repairs[Any]:
+    def repairer(self, cutoffs: Cutoffs, rng: Random) -> DraftRepairer | BoardRepairer:
         """What makes schedules of relaxed solutions."""
-        kind = BoardRepairer if self.shop.has_power_rules else Repairer
+        kind = BoardRepairer if self.shop.has_power_rules else DraftRepairer
         return kind(self.shop, self.objective, cutoffs, self.counts_makespan, rng)
 
 
@@ -96,16 +96,17 @@ def solve_batch(batch: Batch, clock: Clock) -> tuple[list[Solved], list[Schedule
     solver = _NodeSolver(pricing, repairer, clock)
     while len(solved) < len(batch.nodes) and not clock.expired():
         solved.append(solver.solve(batch.nodes[len(solved)]))
-    if batch.polish and solver.drafts:
-        repairer.polish(solver.drafts, batch.nodes[0].makespans[1], clock)
+    if batch.polish and repairer.repaired:
+        repairer.polish(batch.nodes[0].makespans[1], clock)
     return solved, repairer.schedules()
 
 
 class _NodeSolver:
-    def __init__(self, pricing: Pricing, repairer: Repairs[Any], clock: Clock) -> None:
+    def __init__(
+        self, pricing: Pricing, repairer: DraftRepairer | BoardRepairer, clock: Clock
+    ) -> None:
         self.table, self.moves, self.timeline = pricing.table, pricing.moves, pricing.table.timeline
         self.repairer, self.clock = repairer, clock
-        self.drafts: list[Any] = []
 
     def solve(self, waiting: Node) -> Solved:
         if waiting.bound / self.table.unit > self._cutoff(waiting):
@@ -191,4 +192,4 @@ class _NodeSolver:
                 start = options.ticks[ways.pair_start[relaxed.pairs]]
                 timed = start, options.ticks[end], options.operation[option]
                 rows = np.array([*timed, options.machine[option]]).T.tolist()
-                self.drafts.append(self.repairer.repair(rows))
+                self.repairer.repair(rows)
