@@ -43,12 +43,29 @@ class Neighbours:
                 both = [variables.performed[a], variables.performed[b]]
                 self.model.add(rank[a] < rank[b]).only_enforce_if(both)
 
+        for a, j in enumerate(shop.job_of):
+            unordered = shop.networks[j].unordered(a - shop.first[j]) if shop.lag[a] else 0
+            for b in shop.spread_out(j, unordered):
+                self._add_lag_or_rank(a, b)
+
         def hints(placed: Placed) -> Hints:
             places = {o: place for place, o in enumerate(placed)}
             return [(place, places.get(o, 0)) for o, place in enumerate(rank)]
 
         variables.hinters.append(hints)
         return rank
+
+    def _add_lag_or_rank(self, a: int, b: int) -> None:
+        """Of two operations of a job, `b` waits for the lag after `a`, or ranks before it."""
+        variables, model = self.variables, self.model
+
+        def b_is_first(placed: Placed) -> int:
+            return [o for o in placed if o in (a, b)] == [b, a]
+
+        is_first = variables.hinted(model.new_bool_var(""), b_is_first)
+        both = [variables.performed[a], variables.performed[b]]
+        model.add(variables.start[b] >= variables.leaves(a)).only_enforce_if([*both, ~is_first])
+        model.add(variables.rank[b] < variables.rank[a]).only_enforce_if(is_first)
 
     def _round_trip(
         self,
@@ -104,7 +121,7 @@ class Neighbours:
         follows = self._round_trip({o: variables.performed[o] for o in of_job}, pairs, order_in)
         moved = {}
         for a, b in pairs:
-            model.add(variables.start[b] >= variables.end[a]).only_enforce_if(follows[a, b])
+            model.add(variables.start[b] >= variables.leaves(a)).only_enforce_if(follows[a, b])
             ways = {(k, m): model.new_bool_var("") for k in shop.times[a] for m in shop.times[b]}
             model.add(sum(ways.values()) == follows[a, b])
             for (k, m), way in ways.items():

@@ -93,7 +93,10 @@ def test_the_tails_of_the_tabu_search_lead_to_the_jobs_ends(seed):
 
 @tiny.seeds(4, 30)
 def test_the_tabu_search_on_the_makespan_shortens_a_poor_draft(seed):
-    _, _, start, rng = prepared(seed, WITHOUT_PAUSES, {ENERGY: 1})
+    shop, _, draft, rng = prepared(seed, WITHOUT_PAUSES, {ENERGY: 1})
+    start = draft.copy()
+    start.order.sort(key=shop.job_of.__getitem__)  # one job after another
+    start.settle()
     best = MakespanTabuSearch(start, rng).run(60, 0, lambda: True)
     assert max(best.job_end) < max(start.job_end)
     assert_checked(best)

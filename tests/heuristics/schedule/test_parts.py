@@ -55,6 +55,6 @@ def test_policies_lower_the_energy_of_a_large_shop(monkeypatch):
     shop = generate_shop(jobs=120, machines=10, operations=12, seed=1)
     with_policies = gs.schedule(shop, "energy", method="heuristic", iterations=1500)
     never = PolicyParams(least_size=10**9)
-    monkeypatch.setattr("greenshop.heuristics.schedule.rebuild.ruin.policy_search.POLICY", never)
+    monkeypatch.setattr("greenshop.heuristics.schedule.rebuild.policy_search.POLICY", never)
     without = gs.schedule(shop, "energy", method="heuristic", iterations=1500)
     assert with_policies.best.values["energy"] < without.best.values["energy"]

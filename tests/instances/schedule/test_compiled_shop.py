@@ -149,6 +149,7 @@ def test_a_feature_that_the_table_does_not_list_is_refused():
 
 def test_the_manual_has_the_same_table():
     manual = (ROOT / "docs" / "methods.md").read_text("utf-8")
+    manual = manual.partition("## Which method takes which rule")[2].partition("\n## ")[0]
     for method in coverage.METHODS:
         (row,) = re.findall(rf"^\| {re.escape(method.name)} \|(.*)\|$", manual, re.MULTILINE)
         assert row.replace("|", " ").split() == [method.support(f).value for f in Feature]

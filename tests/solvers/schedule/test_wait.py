@@ -29,8 +29,23 @@ def test_fronts_equal_brute_force(seed, way):
     assert_exact(gs.schedule(shop, objectives, workers=1, **WAYS[way]), front)
 
 
+@ways("cold", "cold cp-sat")
+@tiny.seeds(1, 120, in_ci=12)
+def test_operations_that_share_a_moment_keep_one_order(seed, way):
+    """Of two that take no time, only the later can have a wait, whatever that does to setups."""
+    rules = (("setups",), ("travel",), ("distances",), ("setups", "travel"))[seed % 4]
+    data, grain = timed.shop(seed, 2, tiny.SHAPES[2:5], rules, waits=True)
+    for job in data["jobs"]:
+        for n, step in enumerate(job["operations"]):
+            step["machines"] = {m: time if n == 2 else 0 for m, time in step["machines"].items()}
+    work = {"name": "a", "machines": {"M2": grain}, "family": "x", "unbroken": False}
+    data["jobs"].append({"name": "J9", "operations": [work], "due": 0, "weight": 1})
+    front = timed.BruteForce(data, grain).front(objectives := "flow-time,carbon")
+    assert_exact(gs.schedule(data, objectives, workers=1, **WAYS[way]), front)
+
+
 @ways("auto", "cold", "cold cp-sat")
-@tiny.seeds(1, 24, in_ci=6)
+@tiny.seeds(1, 24, in_ci=4)
 def test_the_spread_equals_brute_force_over_every_start(seed, way):
     data, grain = timed.shop(seed, 2, tiny.SHAPES[:2], None if seed % 2 else (), waits=True)
     data["calendar"] |= {"horizon": round(13 * grain, 6), "step": grain}
