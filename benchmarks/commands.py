@@ -23,7 +23,11 @@ def write_instances(folder: Path) -> None:
     gs.save(shop.replace(name="ten", jobs=jobs), folder / "kim24-x10.json")
     parts = [part.replace(quantity=10 * part.quantity) for part in case.parts]
     gs.save(case.replace(parts=parts, deadline_s=10 * case.deadline_s), folder / "case-x10.json")
-    gs.save(gs.generate("week", jobs=2000, machines=250), folder / "week-2000.json")
+    # In a process of its own, since a command's peak memory starts from that of its parent.
+    words = ["generate", "--kind=week", "--jobs=2000", "--machines=250", "--out=week-2000.json"]
+    subprocess.run(
+        [sys.executable, "-m", "greenshop", *words], cwd=folder, check=True, capture_output=True
+    )
 
 
 def run(command: str, folder: Path) -> tuple[gs.Result, float, int]:

@@ -62,7 +62,7 @@ def pyjobshop(source: Shop, seconds: float, workers: int) -> Outcome:
             model.add_select_exactly_one(row, parent)
             for branch, flag in zip(choice.branches, row):
                 model.add_mode(flag, [], 0)
-                model.add_select_all_or_none([flag, *(own[i] for i in members(branch.own))])
+                model.add_select_all_or_none([flag, *(own[i] for i in members(branch.certain))])
                 if parent:
                     model.add_select_at_least_one([parent], flag)
     result = model.solve(time_limit=seconds, display=False, num_workers=workers)
