@@ -153,6 +153,10 @@ class Search(ABC, Generic[State]):
         best = round(self.best_value(i) / self.tick) if self.archive else 0
         return max(self.least_ticks(i), best - 1 - int(best * undercut))
 
+    def drawn_end_goal(self, i: int) -> Goal:
+        """The goal of beating the best value of one objective, by a share drawn at random."""
+        return self.end_goal(i, DRIVER.undercut * self.rng.random())
+
     def end_goal(self, i: int, undercut: float = 0) -> Goal:
         """The goal of beating the best value of one objective."""
         objective = self.objectives[i]

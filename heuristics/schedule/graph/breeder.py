@@ -8,7 +8,7 @@ from random import Random
 from statistics import fmean
 
 from greenshop.heuristics.schedule.draft import Draft, measure
-from greenshop.heuristics.schedule.driver import DRIVER, Search
+from greenshop.heuristics.schedule.driver import Search
 from greenshop.heuristics.schedule.pool import Pool
 from greenshop.instances.schedule.compiled.coverage import PLAIN_TABU_SEARCH, TABU_SEARCHES
 from greenshop.instances.schedule.compiled.features import Feature
@@ -76,7 +76,7 @@ class Breeder:
         """One new draft, improved."""
         search, rng, size = self.search, self.search.rng, self.search.size
         draft = self.pool.next_start(lambda: self.fresh(next(self.numbers)))
-        goal = search.end_goal(self.i, DRIVER.undercut * rng.random())
+        goal = search.drawn_end_goal(self.i)
         if self.anneals:
             steps = BREEDER.anneal_length * size
             draft = walked(draft, goal, steps, BREEDER.shares, search.offer, search.go_on, rng)

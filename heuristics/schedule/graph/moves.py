@@ -4,7 +4,7 @@ the shortest routes."""
 from dataclasses import dataclass
 
 from greenshop.heuristics.schedule.draft import Draft
-from greenshop.heuristics.schedule.driver import DRIVER, Search
+from greenshop.heuristics.schedule.driver import Search
 from greenshop.heuristics.schedule.goal import Goal
 from greenshop.instances.schedule.objectives import Shape
 
@@ -39,9 +39,6 @@ class GraphMoves:
         self.breeders: dict[int, Breeder] = {}
         self.annealed: set[int] = set()  # the ends that have had a round
 
-    def _end_goal(self, i: int) -> Goal:
-        return self.search.end_goal(i, DRIVER.undercut * self.rng.random())
-
     def first_drafts(self, i: int) -> list[Draft]:
         """The best of some dispatch rules for one end; none if there is no time, and no need."""
         search, budget = self.search, self.search.budget
@@ -56,7 +53,7 @@ class GraphMoves:
             return is_within_share and all(search.go_on() for _ in range(steps))
 
         passes = RULES.passes_per_job * len(self.shop.networks)
-        dispatcher = Dispatcher(self.shop, self._end_goal(i))
+        dispatcher = Dispatcher(self.shop, self.search.drawn_end_goal(i))
         return [search_rules(dispatcher, passes, search.offer, go_on, self.rng)]
 
     def anneal(self, start: Draft, goal: Goal, steps: float) -> Draft:
@@ -75,7 +72,7 @@ class GraphMoves:
 
     def work_on_end(self, i: int, steps: float, room: float) -> None:
         """Anneal the best draft; or after a first round breed, if there is room for many."""
-        search, goal = self.search, self._end_goal(i)
+        search, goal = self.search, self.search.drawn_end_goal(i)
         start = search.start_for(i, goal)
         has_room = room * len(search.objectives) >= GRAPH.breeding_sizes * search.size
         if has_room and i in self.annealed and i not in self.breeders:

@@ -88,10 +88,8 @@ class PlainOperators(Operators[Strings, Schedule]):
 
     def encode(self, draft: Draft) -> Strings:
         """The strings of a draft."""
-        jobs: list[list[tuple[int, int]]] = [[] for _ in draft.routes]
-        for o in draft.order:
-            jobs[self.shop.job_of[o]].append((o, draft.machine[o]))
-        return Strings(tuple(self.shop.job_of[o] for o in draft.order), tuple(map(tuple, jobs)))
+        jobs = tuple(tuple((o, draft.machine[o]) for o in job) for job in draft.sequences())
+        return Strings(tuple(self.shop.job_of[o] for o in draft.order), jobs)
 
     def evaluate(self, genome: Strings) -> Individual[Strings]:
         return Individual(genome, self.measure(self.decode(genome)))
