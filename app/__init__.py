@@ -10,7 +10,8 @@ from .version import VERSION
 
 if TYPE_CHECKING:
     from greenshop.instances.errors import InputError, InputWarning
-    from greenshop.validation.campaign import Campaign, bench
+    from greenshop.validation.campaign import bench
+    from greenshop.validation.campaign_result import Campaign
     from greenshop.validation.check import Check, check
     from greenshop.validation.compare import Comparison, compare
     from greenshop.validation.score import Score
@@ -22,6 +23,8 @@ if TYPE_CHECKING:
     from .results.result_report import report
     from .solving.demonstration import demo
     from .solving.export_model import export
+    from .solving.key_decoding import Decoder, decoder
+    from .solving.pareto_front import pareto
     from .solving.solve_instance import assign, batch, plan, schedule
     from .solving.solve_model import solve
     from .solving.studies import Study, carbon_by_objective, formulations, scenarios
@@ -31,6 +34,7 @@ __all__ = [
     "Campaign",
     "Check",
     "Comparison",
+    "Decoder",
     "InputError",
     "InputWarning",
     "Inspection",
@@ -45,6 +49,7 @@ __all__ = [
     "check",
     "compare",
     "convert",
+    "decoder",
     "demo",
     "export",
     "formulations",
@@ -52,6 +57,7 @@ __all__ = [
     "inspect",
     "load",
     "load_result",
+    "pareto",
     "plan",
     "report",
     "save",
@@ -62,7 +68,8 @@ __all__ = [
 ]
 # Modules are imported on first use, so that `greenshop --help` starts at once.
 _MODULES = {
-    "validation.campaign": "Campaign bench",
+    "validation.campaign": "bench",
+    "validation.campaign_result": "Campaign",
     "validation.check": "Check check",
     "validation.compare": "Comparison compare",
     "solving.export_model": "export",
@@ -74,6 +81,8 @@ _MODULES = {
     "validation.score": "Score",
     "solving.demonstration": "demo",
     "solving.solve_instance": "assign batch plan schedule",
+    "solving.key_decoding": "Decoder decoder",
+    "solving.pareto_front": "pareto",
     "solving.solve_model": "solve",
     "solving.studies": "Study carbon_by_objective formulations scenarios",
     "results.result_report": "report",

@@ -84,17 +84,13 @@ class LoadOptions(TypedDict, total=False):
     grid_zone: str | Sequence[str] | None
 
 
-class RunOptions(TypedDict, total=False):
-    """How a problem is solved. The manual's Python page describes each."""
+class SweepOptions(TypedDict, total=False):
+    """How a model is swept. The manual's Python page describes each."""
 
-    method: str
-    formulation: str
     solver: str
     warm_start: bool
     start: GivenSolutions
     time_limit: float | None
-    iterations: int | None
-    population: int | None
     seed: int
     workers: int | None
     executor: Executor | str | None
@@ -102,6 +98,15 @@ class RunOptions(TypedDict, total=False):
     weights: Sequence[float] | None
     checkpoint: PathLike | None
     progress: Callable[[str], None] | None
+
+
+class RunOptions(SweepOptions, total=False):
+    """How a problem is solved."""
+
+    method: str
+    formulation: str
+    iterations: int | None
+    population: int | None
 
 
 class SolveOptions(LoadOptions, RunOptions, total=False):

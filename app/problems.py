@@ -1,6 +1,6 @@
 """The problems by name: what the functions and views need to know of each."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeVar, cast
 
@@ -55,6 +55,7 @@ PROBLEMS = {
     "assign": ProblemKind(Task, "assignment", ASSIGNMENT_OBJECTIVES, tuple(ASSIGNMENT_OBJECTIVES)),
     "batch": ProblemKind(SubBatch, "sub_batches", SUB_BATCH_OBJECTIVES, (BATCH_MAKESPAN.name,)),
 }
+ANY_MODEL = "model"  # the problem of a result that belongs to no shop
 
 
 def problem_named(name: str) -> ProblemKind:
@@ -62,6 +63,15 @@ def problem_named(name: str) -> ProblemKind:
     if name not in PROBLEMS:
         raise InputError(unknown("problem", name, PROBLEMS))
     return PROBLEMS[name]
+
+
+def problem_with(objectives: Iterable[str]) -> str:
+    """The problem that some objectives mean in a shop with jobs."""
+    return (
+        "plan"
+        if {*objectives} & PLAN_OBJECTIVES.keys() - SCHEDULE_OBJECTIVES.keys()
+        else "schedule"
+    )
 
 
 def checker_for(

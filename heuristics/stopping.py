@@ -74,9 +74,10 @@ class Watcher:
         """How many solutions the search's caller has time for."""
         return math.inf
 
-    def solutions(self) -> list[Any]:
+    def solutions(self, most: float = math.inf) -> list[Any]:
         """The best so far."""
-        return self.completed(self.finds.solutions(self.most_points())) if self.finds else []
+        most = min(most, self.most_points())
+        return self.completed(self.finds.solutions(most)) if self.finds else []
 
 
 @dataclass

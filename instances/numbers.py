@@ -49,6 +49,12 @@ def span(values: Iterable[float]) -> float:
     return max(sizes) / min(sizes)
 
 
+def gap_of(value: float, mark: float) -> float:
+    """The distance from a value to a bound or a better value, as a share of the value. That of a 0
+    is a share of the mark."""
+    return abs(value - mark) / (abs(value) or abs(mark) or 1)
+
+
 def difference(high: float, low: float) -> float:
     """`high - low`, without the digits that are only the noise of the larger."""
     return round(high - low, 14 - floor(log10(abs(high) or 1)))

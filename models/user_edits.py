@@ -49,7 +49,7 @@ class AsBuilt:
 
     def refuse_edits(self, model: Model, objectives: Sequence[str]) -> None:
         """Raise on a change that `solve` cannot honour, and name it."""
-        advice = "solve the model with Pyomo, or export it"
+        advice = "use greenshop.pareto, solve the model with Pyomo, or export it"
         remaining = self.remaining(model)
         for objective in model.component_data_objects(pyo.Objective, active=True):
             if all(objective is not ours for ours in remaining.values()):
@@ -60,6 +60,19 @@ class AsBuilt:
             if change:
                 cause = f'the objective "{name}" was {change}, and the checker knows it only'
                 raise InputError(f"{cause} as it was built; {advice}")
+        self.refuse_edited_parts(model)
+
+    def name_of(self, model: Model, objective: Member) -> str | None:
+        """The builder's name for an objective, if that is one of its own and unchanged."""
+        name = objective.index()
+        is_ours = objective.parent_component() is model.component("objective")
+        if is_ours and name in self.objectives and not self._change_to(name, objective):
+            return str(name)
+        return None
+
+    def refuse_edited_parts(self, model: Model) -> None:
+        """Raise on a change after which the model's solutions could not be read as the shop's."""
+        advice = "solve the model with Pyomo, or export it"
         for key, expression in _parts(model, pyo.Expression).items():
             if key in self.expressions and not _is_same(expression.arg(0), self.expressions[key]):
                 raise InputError(f'the expression "{expression.name}" was edited; {advice}')

@@ -9,7 +9,7 @@ from functools import partial
 from math import inf
 from typing import NamedTuple
 
-from greenshop.heuristics.archive import Solution
+from greenshop.heuristics.archive import Solution, Vector
 from greenshop.heuristics.nsga2 import Genome, Operators, nsga2
 from greenshop.heuristics.stopping import Budget, Clock, Cutoff
 from greenshop.instances.solution import Row
@@ -53,6 +53,7 @@ class _Allowance(NamedTuple):
 @contextmanager
 def watched(
     budget: Budget,
+    problem: Problem[Row],
     ledger: Ledger[tuple[Row, ...]],
     run: Run,
     checkpoint: Checkpoint[Row] | None,
@@ -62,7 +63,13 @@ def watched(
     The caller adds them to the ledger before it ends."""
     with run.stage("search"), mailbox(checkpoint is not None and width > 1) as mail:
         save = Saver(checkpoint, ledger, mail) if checkpoint else None
-        budget.watcher = SearchWatcher(run.reserve, len(ledger.axes), width, save, WATCH.save)
+        watcher = SearchWatcher(run.reserve, len(ledger.axes), width, save, WATCH.save)
+        budget.watcher, curve = watcher, run.curve_of(ledger)
+
+        def checked(most: int) -> list[Vector]:
+            return [problem.vector(s) for s in watcher.solutions(most) if not problem.violations(s)]
+
+        watcher.sample = partial(curve.sample, checked) if curve else None
         yield mail
         run.reserve.hold(len(ledger.archive))
         if checkpoint:
@@ -86,7 +93,7 @@ def search_together(
     seed = run.options.seed + len(run.timings) * TEAM.stage_stride
     pays = run.options.iterations or clock.left() > run.reserve.handing_over(TEAM.start_up_points)
     width = pool.width if pays else 1
-    with watched(budget, ledger, run, checkpoint, width) as mail:
+    with watched(budget, problem, ledger, run, checkpoint, width) as mail:
         budget.report = lambda text: run.progress(f"search: {text}")
         helpers = []
         if width > 1 and not run.options.iterations and not other_work and _is_small(run):
@@ -172,5 +179,5 @@ def evolve(
     its first generation, and what `sift` keeps of its last is added to the ledger."""
     budget = Budget(clock, run.options.iterations or operators.params.generations)
     founders = checkpoint.solutions() if checkpoint else []
-    with watched(budget, ledger, run, checkpoint):
+    with watched(budget, problem, ledger, run, checkpoint):
         problem.admit(ledger, sift(nsga2(operators, budget, run.options.population, founders)))

@@ -49,7 +49,7 @@ class Problem(Generic[Row]):
     def vector(self, solution: tuple[Row, ...]) -> Vector:
         """A solution's values, all as minimised."""
         values = self.values(solution)
-        return rounded([axis.sign * values[axis.name] for axis in self.axes])
+        return rounded([axis.minimised(values[axis.name]) for axis in self.axes])
 
 
 class Bottleneck(NamedTuple):

@@ -5,12 +5,14 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from greenshop.heuristics.stopping import Budget, Clock
 from greenshop.instances.errors import InputError, unknown
 from greenshop.instances.plain_data import OptionValue, Record
 
+from .curve import Curve
+from .fronts.ledger import Ledger
 from .reserve import Reserve
 from .workers import Pool
 
@@ -60,6 +62,16 @@ class Run:
         """Tell the user something, once."""
         if text not in self.notes:
             self.notes.append(text)
+
+    def follow(self, ledger: Ledger[Any]) -> None:
+        """Offer the ledger of the whole problem to a campaign's curve, if there is one."""
+        if isinstance(self.progress, Curve):
+            self.progress.follow(ledger)
+
+    def curve_of(self, ledger: Ledger[Any]) -> Curve | None:
+        """The one that follows a ledger."""
+        curve = self.progress
+        return curve if isinstance(curve, Curve) and curve.ledger is ledger else None
 
     def doubt(self, reason: str) -> None:
         """Say why a proof failed. The user hears of it unless another proof succeeds."""

@@ -53,6 +53,7 @@ class SearchWatcher(Watcher, Generic[Row]):
         self.reserve, self.objectives, self.width = reserve, objectives, width
         self.save, self.pause = save, pause
         self.look_at = 0.0
+        self.sample: Callable[[], None] | None = None  # for a curve
         self.save_at = time.monotonic() + WATCH.first_save if save else math.inf
 
     def most_points(self) -> float:
@@ -63,6 +64,8 @@ class SearchWatcher(Watcher, Generic[Row]):
         if now < self.look_at:
             return
         self.look_at = now + WATCH.recount
+        if self.sample:
+            self.sample()
         count = int(min(self.finds.count() if self.finds else 1, self.most_points()))
         of_all = max(1, count) * self.width
         self.reserve.hold(of_all if self.objectives > 1 else 1, of_all)

@@ -22,7 +22,7 @@ MAY_IMPORT = {
 }
 PROBLEM_FOLDERS = {"schedule", "plan", "batch"}
 PUBLIC_PACKAGES = {"greenshop.instances", "greenshop.models"}
-PEERS = {"pyjobshop", "pymoo", "numba"}
+PEERS = {"pyjobshop", "pyaugmecon", "numba"}
 
 
 def module_of(path):
@@ -112,6 +112,7 @@ def test_no_peer_is_the_engine_and_the_searches_are_python_and_numpy():
         return {used.split(".")[0] for module in modules for used in GRAPH[module]}
 
     assert not libraries(GRAPH) & PEERS
+    assert "pymoo" not in libraries(GRAPH.keys() - {"greenshop.solving.pymoo_problem"})
     assert "ortools" not in libraries(module for module in GRAPH if ".cp_sat." not in module)
     searches = libraries(module for module in GRAPH if layer_of(module) == "heuristics")
     assert searches - sys.stdlib_module_names == {"greenshop", "numpy"}

@@ -98,7 +98,15 @@ def bench(
     retry_failed: Annotated[
         bool, Option("--retry-failed", help="Run stored failures again.")
     ] = False,
-    out: TableOut = None,
+    certify: Annotated[
+        float | None, Option(help="Seconds for `auto` on each instance, to get a proven bound.")
+    ] = None,
+    out: Annotated[
+        str | None,
+        Option(help="Write the runs as .csv, all tables as .xlsx, or a paper's as .tex or .md."),
+    ] = None,
+    curves: Annotated[str | None, Option(help="Draw the values against time.")] = None,
+    profiles: Annotated[str | None, Option(help="Draw the performance profiles.")] = None,
     **options: OptionValue,
 ) -> None:
     """Run instances by methods by seeds.
@@ -110,7 +118,9 @@ def bench(
         "objectives": objectives,
         "unit": unit,
         "retry_failed": retry_failed,
+        "certify": certify,
     }
+    require_outputs(None, curves, profiles)
     listed = numbers(seeds, int, "seeds")
     say_what_is_read()
     campaign = deliver(
@@ -123,7 +133,11 @@ def bench(
             progress=progress,
             **of_study,
             **options,
-        )
+        ),
+        lambda done: [
+            (curves if done.records else None, lambda path: done.plot("curves", out=path)),
+            (profiles if done.records else None, lambda path: done.plot("profiles", out=path)),
+        ],
     )
     finish(any(record["points"] for record in campaign.records), campaign.interrupted)
 

@@ -9,12 +9,12 @@ from greenshop.instances.formats.grids.grid import Reading
 from greenshop.instances.formats.storage import files
 from greenshop.instances.plain_data import GivenSolutions
 from greenshop.instances.solution import Checker
-from greenshop.problems import Instance, RowKind
-from greenshop.results.result_data import Point, ResultData
+from greenshop.problems import ANY_MODEL, Instance, RowKind
+from greenshop.results.result_data import Point, ResultData, checked_values
 
 from .claims import GROUPING, Claim, Claims, problem_of, run_name
 from .load_and_save import label
-from .solution_files import claims_of_document, finite, make_rows, read_claims
+from .solution_files import NOT_OF_A_SHOP, claims_of_document, finite, make_rows, read_claims
 from .solution_tables import with_our_keys
 
 
@@ -31,16 +31,20 @@ def claims_of(
     if isinstance(source, str | os.PathLike):
         return read_claims(source, instance, reading or Reading())
     if isinstance(source, ResultData):
-        claims = [Claim(point.solution, dict(point.values)) for point in source.points]
+        if source.problem == ANY_MODEL:
+            raise InputError(NOT_OF_A_SHOP)
+        claims = [Claim(point.solution, checked_values(source, point)) for point in source.points]
         has_series = source.instance and source.settings.keys() & {"prices", "grid"}
         document = source.instance.to_dict() if source.instance and has_series else None
         return Claims(source.problem, claims, source.settings, document)
     if isinstance(source, Mapping) and "format" in source:
         return claims_of_document(dict(source))
     if isinstance(source, Point):
-        return Claims(
-            problem_of(source.solution[0]._fields), [Claim(source.solution, dict(source.values))]
-        )
+        if not source.solution:
+            raise InputError(NOT_OF_A_SHOP)
+        # A point alone does not say which of a model's objectives are the user's own.
+        claimed = {} if source.variables else dict(source.values)
+        return Claims(problem_of(source.solution[0]._fields), [Claim(source.solution, claimed)])
     if isinstance(source, Mapping):
         values = {k: finite(v, str(k)) for k, v in source.items() if k not in GROUPING}
         return Claims(None, [Claim(None, values, run=run_name(source))])

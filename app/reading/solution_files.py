@@ -14,12 +14,14 @@ from greenshop.instances.formats.storage.decoding import peek
 from greenshop.instances.plain_data import Cell, Json
 from greenshop.instances.schedule.ippssol import parse_ippssol
 from greenshop.instances.shop.data import Shop
-from greenshop.problems import PROBLEMS, AnySolution, Instance, rows_as
+from greenshop.problems import ANY_MODEL, PROBLEMS, AnySolution, Instance, rows_as
 
 from .claims import Claim, Claims
 from .solution_tables import claims_of_grids
 
 RESULT_FORMAT = "greenshop-result"
+NEWEST_RESULT = 2
+NOT_OF_A_SHOP = "it is the front of a model of your own, and holds no solution of a shop"
 _NUMBERS = ("start", "end", "pieces")
 
 
@@ -61,13 +63,17 @@ def make_rows(problem: str, rows: Json) -> AnySolution:
 
 def claims_of_document(data: Json) -> Claims:
     """The points of a result document."""
-    body = files.body_of(data, RESULT_FORMAT)
+    body = files.body_of(data, RESULT_FORMAT, NEWEST_RESULT)
     problem, points = body.get("problem"), body.get("points")
+    if problem == ANY_MODEL:
+        raise InputError(NOT_OF_A_SHOP)
     if not isinstance(problem, str) or problem not in PROBLEMS:
         raise InputError(f"should be one of {listing(PROBLEMS)}, but is {problem!r:.40}", "problem")
     if not isinstance(points, list) or not isinstance(settings := body.get("settings", {}), dict):
         raise InputError('"points" should be a list, and "settings" an object')
-    claims = []
+    claims, own = [], body.get("senses", {})
+    if not isinstance(own, dict):
+        raise InputError("should be an object", "senses")
     for n, point in enumerate(points, 1):
         try:
             if not isinstance(point, dict) or not isinstance(
@@ -75,7 +81,11 @@ def claims_of_document(data: Json) -> Claims:
             ):
                 raise InputError('should be an object, and its "values" too')
             rows = point.get(PROBLEMS[problem].key)
-            values = {name: finite(value, f"values, {name}") for name, value in values.items()}
+            values = {
+                name: finite(value, f"values, {name}")
+                for name, value in values.items()
+                if name not in own
+            }
             tasks = make_rows("assign", point.get("assignment", ()) if problem == "batch" else ())
             claims.append(
                 Claim(

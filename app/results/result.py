@@ -1,25 +1,33 @@
 """The one result type, and its files."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from greenshop.instances import limits
-from greenshop.instances.errors import InputError, unknown
+from greenshop.instances.errors import InputError, listing, unknown
 from greenshop.instances.formats.storage import files
 from greenshop.instances.formats.storage.files import PathLike
 from greenshop.instances.plain_data import Json, Record
 from greenshop.options import refuse_bad_weights
-from greenshop.problems import PROBLEMS, AnyRow
+from greenshop.problems import ANY_MODEL, PROBLEMS, AnyRow
+from greenshop.reading.claims import Claim, Claims
 from greenshop.reading.instance_files import from_document
-from greenshop.reading.solution_files import claims_of_document, finite
+from greenshop.reading.solution_files import (
+    NEWEST_RESULT,
+    RESULT_FORMAT,
+    claims_of_document,
+    finite,
+)
 from greenshop.solvers.problem import Bottleneck
 
-from .result_data import PLAIN_FIELDS, Point, ResultData, ResultRow
+from .result_data import PLAIN_FIELDS, SENSES, Point, ResultData, ResultRow
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from pandas import DataFrame
+
+    from greenshop.models.algebra import Model
 
 STATUSES = ("optimal", "feasible", "infeasible", "unknown")
 
@@ -33,10 +41,28 @@ class Result(ResultData[ResultRow]):
     as good in all of them. `warm_start` is `accepted`, `rejected`, `unconfirmed` or `unused`.
     """
 
+    model: "Model | None" = field(default=None, compare=False)  # the one that `pareto` was given
+
+    def load(self, point: int | None = None, model: "Model | None" = None) -> None:
+        """Put a point from `pareto` into the variables of its model, by default the recommended
+        point. A result that was read from a file needs the `model`."""
+        from greenshop.solvers.any_model.checker import set_variables, variables_of
+        from greenshop.views.tables import point_of
+
+        chosen, model = point_of(self, point), self.model if model is None else model
+        if not (self.senses or chosen.variables or self.model is not None):
+            raise InputError("only a result of `pareto` holds the values of variables")
+        if model is None:
+            raise InputError("a result from a file has no model; pass yours", "model")
+        variables = variables_of(model)
+        free = {name: variable for name, variable in variables.items() if not variable.fixed}
+        fixed = variables.keys() - free.keys()
+        set_variables(free, {k: value for k, value in chosen.variables.items() if k not in fixed})
+
     def table(self, name: str = "points", point: int | None = None) -> "DataFrame":
         """A DataFrame: `points`, their `gaps`, the `bound_front`, or one point's `solution` or
         `breakdown`; for a schedule also `jobs`, `dispatch`, `bottlenecks`, `energy`, `power`,
-        `prce`, `pace` and `mtce`; for a batch shop `loads`."""
+        `prce`, `pace` and `mtce`; for a batch shop `loads`; from `pareto`, `variables`."""
         from pandas import DataFrame
 
         from greenshop.views.tables import table
@@ -91,16 +117,20 @@ def load_result(path: PathLike) -> Result[AnyRow]:
 
 def result_of(data: Json) -> Result[AnyRow]:
     """The result in a JSON document."""
-    found = claims_of_document(data)
-    problem, objectives = str(found.problem), data.get("objectives")
+    is_of_model = files.body_of(data, RESULT_FORMAT, NEWEST_RESULT).get("problem") == ANY_MODEL
+    found = _without_solutions(data) if is_of_model else claims_of_document(data)
+    problem, objectives, senses = str(found.problem), data.get("objectives"), data.get("senses", {})
+    if not isinstance(senses, dict) or not all(sense in SENSES for sense in senses.values()):
+        raise InputError(f"should give each objective one of {listing(SENSES)}", "senses")
+    known = [*senses, *(() if is_of_model else PROBLEMS[problem].objectives)]
     for key, kind in (
         PLAIN_FIELDS | dict.fromkeys(("notes", "objectives", "bound_front"), list)
     ).items():
         if (key in data or key == "objectives") and not isinstance(data.get(key), kind):
             raise InputError(f"should be a {kind.__name__}", key)
     for name in objectives or [None]:
-        if not isinstance(name, str) or name not in PROBLEMS[problem].objectives:
-            raise InputError(unknown("objective", name, PROBLEMS[problem].objectives), "objectives")
+        if not isinstance(name, str) or name not in known:
+            raise InputError(unknown("objective", name, known), "objectives")
     if data.get("status") not in STATUSES:
         raise InputError(unknown("status", data.get("status"), STATUSES), "status")
     for key in ("bounds", "resolution", "timings"):
@@ -112,11 +142,13 @@ def result_of(data: Json) -> Result[AnyRow]:
         refuse_bad_weights([finite(weight, "weights") for weight in listed], objectives)
     points = []
     for n, (claim, raw) in enumerate(zip(found.claims, data["points"]), 1):
-        if not claim.rows or not set(objectives) <= set(claim.values):
+        values = _numbers(raw, "values", f"point {n}")
+        if not (claim.rows or is_of_model) or not set(objectives) <= set(values):
             raise InputError("it needs its rows and a value for each objective", f"point {n}")
         proven = raw.get("proven", data["status"] == "optimal") is True
         gaps = _by_objective(raw["gaps"], objectives, f"point {n}, gaps") if "gaps" in raw else {}
-        point = Point(claim.values, claim.rows, proven, _breakdown(raw, f"point {n}"), gaps)
+        point = Point(values, claim.rows or (), proven, _breakdown(raw, f"point {n}"), gaps)
+        point = replace(point, variables=_numbers(raw, "variables", f"point {n}"))
         point = replace(point, bottlenecks=_bottlenecks(raw, objectives, f"point {n}, bottlenecks"))
         points.append(_with_power(point, raw, f"point {n}"))
     try:
@@ -134,8 +166,24 @@ def result_of(data: Json) -> Result[AnyRow]:
             _by_objective(bound, objectives, f"bound_front, entry {n}")
             for n, bound in enumerate(data.get("bound_front", ()), 1)
         ),
+        senses=senses,
         **{key: data[key] for key in PLAIN_FIELDS if key in data},
     )
+
+
+def _without_solutions(data: Record) -> Claims:
+    """The points of a model's front, which have no rows."""
+    points, settings = data.get("points"), data.get("settings", {})
+    if not isinstance(points, list) or not all(isinstance(point, dict) for point in points):
+        raise InputError("should be a list of objects", "points")
+    return Claims(ANY_MODEL, [Claim(None) for _ in points], settings)
+
+
+def _numbers(point: Record, key: str, place: str) -> dict[str, float]:
+    given = point.get(key, {})
+    if not isinstance(given, dict):
+        raise InputError("should be an object of numbers", f"{place}, {key}")
+    return {name: finite(value, f"{place}, {key}, {name}") for name, value in given.items()}
 
 
 def _by_objective(values: Json, objectives: list[str], place: str) -> dict[str, float]:

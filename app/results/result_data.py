@@ -1,11 +1,12 @@
 """What a result holds, as plain data. The views work on this."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Generic, TypeVar
 
 from greenshop.heuristics.archive import Vector
 from greenshop.instances.errors import InputError
+from greenshop.instances.numbers import gap_of
 from greenshop.instances.objective import Objective, minimised
 from greenshop.instances.plain_data import Record
 from greenshop.options import refuse_bad_weights
@@ -17,27 +18,31 @@ from greenshop.solvers.fronts.topsis import topsis
 from greenshop.solvers.problem import Bottleneck
 
 ResultRow = TypeVar("ResultRow", bound=AnyRow, covariant=True)
+PointRow = TypeVar("PointRow", covariant=True)
+MINIMISE, MAXIMISE = SENSES = "minimise", "maximise"
 
 
 @dataclass(frozen=True)
-class Point(Generic[ResultRow]):
+class Point(Generic[PointRow]):
     """A checked solution. `proven` means that nothing dominates it; `breakdown` splits its values.
 
     `solution` holds rows of `ScheduledOperation`, `PlanStep`, `Task` or `SubBatch`. In a front,
     `gaps` holds the share of each value that a solution could gain at most, at no loss elsewhere.
     A schedule of a shop with a tariff, switching off or operations' own powers has its `peak_kw`,
     and what is `saved` against the same order started as early as possible, if that is feasible.
-    A large schedule has its `bottlenecks`, the dearest first.
+    A large schedule has its `bottlenecks`, the dearest first. A point from `pareto` has the model's
+    `variables` that are not 0, by name; its `solution` is empty unless the model is one of ours.
     """
 
     values: dict[str, float]
-    solution: tuple[ResultRow, ...] = field(repr=False)
+    solution: tuple[PointRow, ...] = field(repr=False)
     proven: bool = False
     breakdown: dict[str, dict[str, float]] = field(default_factory=dict, repr=False)
     gaps: dict[str, float] = field(default_factory=dict, repr=False)
     peak_kw: float | None = field(default=None, repr=False)
     saved: dict[str, float] = field(default_factory=dict, repr=False)
     bottlenecks: tuple[Bottleneck, ...] = field(default=(), repr=False)
+    variables: dict[str, float] = field(default_factory=dict, repr=False)
 
 
 @dataclass(frozen=True, repr=False)
@@ -58,6 +63,7 @@ class ResultData(Generic[ResultRow]):
     versions: dict[str, str] = field(default_factory=dict)
     instance: Instance | None = None
     bound_front: tuple[dict[str, float], ...] = ()
+    senses: dict[str, str] = field(default_factory=dict)  # of a user's own objectives
 
     def vectors(self) -> list[tuple[float, ...]]:
         """Each point's values, with those that are maximised negated."""
@@ -84,12 +90,12 @@ class ResultData(Generic[ResultRow]):
         if len(self.objectives) > 1 or not self.points or self.objectives[0] not in self.bounds:
             return None
         value, bound = self.points[0].values[self.objectives[0]], self.bounds[self.objectives[0]]
-        return abs(value - bound) / (abs(value) or abs(bound) or 1)
+        return gap_of(value, bound)
 
     def to_dict(self) -> Record:
         """The result as a JSON document."""
-        key, rows = PROBLEMS[self.problem].key, dict[AnyRow, Record]()
-        points = []
+        kind, rows = PROBLEMS.get(self.problem), dict[AnyRow, Record]()
+        points, is_of_model = [], self.senses or any(point.variables for point in self.points)
         for point in self.points:
             listed = [
                 rows.get(row) or rows.setdefault(row, row._asdict()) for row in point.solution
@@ -104,16 +110,18 @@ class ResultData(Generic[ResultRow]):
                     **({"saved": point.saved} if point.saved else {}),
                     **({"bottlenecks": scarce} if scarce else {}),
                     "breakdown": point.breakdown,
-                    key: listed,
+                    **({kind.key: listed} if kind else {}),
+                    **({"variables": point.variables} if is_of_model else {}),
                 }
             )
             if self.problem == "batch":
                 points[-1]["assignment"] = [task._asdict() for task in tasks_of(point.solution)]
         return {
             "format": RESULT_FORMAT,
-            "version": 1,
+            "version": 2 if is_of_model else 1,
             "problem": self.problem,
             "objectives": list(self.objectives),
+            **({"senses": self.senses} if is_of_model else {}),
             "status": self.status,
             "gap": self.gap,
             "recommended": self.recommend() if self.points else None,
@@ -140,7 +148,17 @@ PLAIN_FIELDS = {
 
 def objectives_of(result: AnyResult) -> list[Objective]:
     """The descriptions of a result's objectives."""
-    return [PROBLEMS[result.problem].objectives[name] for name in result.objectives]
+    return [
+        Objective(name=name, maximised=result.senses[name] == MAXIMISE)
+        if name in result.senses
+        else PROBLEMS[result.problem].objectives[name]
+        for name in result.objectives
+    ]
+
+
+def checked_values(result: AnyResult, point: AnyPoint) -> dict[str, float]:
+    """Those of a point's values that a shop's checker knows."""
+    return {name: value for name, value in point.values.items() if name not in result.senses}
 
 
 def bound_vectors(result: AnyResult) -> list[Vector]:
@@ -153,21 +171,12 @@ def bound_vectors(result: AnyResult) -> list[Vector]:
     return [minimised(bound, objectives) for bound in bounds]
 
 
-def with_gaps(
-    problem: str,
-    names: Sequence[str],
-    points: Sequence[Point[RowKind]],
-    bound_front: Sequence[Mapping[str, float]],
-) -> list[Point[RowKind]]:
-    """The points, each with its gaps to a bound front if there is one."""
-    if not bound_front:
-        return list(points)
-    objectives = [PROBLEMS[problem].objectives[name] for name in names]
-    gaps = point_gaps(
-        [minimised(point.values, objectives) for point in points],
-        [minimised(bound, objectives) for bound in bound_front],
-    )
-    return [
+def with_gaps(result: ResultData[RowKind]) -> tuple[Point[RowKind], ...]:
+    """The points, each with its gaps to the bound front if there is one."""
+    if not result.bound_front:
+        return result.points
+    names, gaps = result.objectives, point_gaps(result.vectors(), bound_vectors(result))
+    return tuple(
         replace(point, gaps=dict(zip(names, [0.0] * len(names) if point.proven else shares or ())))
-        for point, shares in zip(points, gaps)
-    ]
+        for point, shares in zip(result.points, gaps)
+    )

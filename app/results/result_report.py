@@ -10,7 +10,7 @@ from greenshop.validation.check import Checkers, judge
 from greenshop.views.report import write_report
 
 from .result import Result, load_result
-from .result_data import AnyResult
+from .result_data import AnyResult, checked_values
 
 
 def report(result: Result[AnyRow] | PathLike, out: PathLike) -> None:
@@ -29,7 +29,7 @@ def report(result: Result[AnyRow] | PathLike, out: PathLike) -> None:
 def _verify(result: AnyResult) -> None:
     checkers: Checkers = {}
     for n, point in enumerate(result.points, 1):
-        claim = Claim(point.solution, point.values)
+        claim = Claim(point.solution, checked_values(result, point))
         if result.instance and (
             faults := judge(result.problem, result.instance, claim, checkers)[0]
         ):

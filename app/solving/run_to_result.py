@@ -20,7 +20,7 @@ from greenshop.instances.numbers import tidy
 from greenshop.instances.plain_data import GivenOptions, Json, OptionValue, Record
 from greenshop.instances.schedule.checker import ScheduleChecker
 from greenshop.instances.schedule.compiled.time_grid import TIME_INDEXED
-from greenshop.instances.solution import Checker
+from greenshop.instances.solution import Checker, Row
 from greenshop.options import (
     LoadOptions,
     SolveOptions,
@@ -67,22 +67,37 @@ class SolveFrame:
         **settings: OptionValue,
     ) -> Result[RowKind]:
         """The result, with every point checked; it is written if there is somewhere to write."""
-        axes, run = answer.problem.axes, self.run
-        names = tuple(axis.name for axis in axes)
+        points = described_points(self.checked_points(answer), checker)
+        return self.deliver(self.result(problem, instance, answer, points, settings))
+
+    def checked_points(self, answer: Answer[Row]) -> list[Point[Row]]:
+        """An answer's solutions with the checker's values. One that fails is our defect."""
         points = []
         for solution, proven in answer.points:
             faults = answer.problem.violations(solution)
             if faults:
                 raise RuntimeError(f"greenshop made a solution that fails its check: {faults[0]}")
             values = dict(answer.problem.values(solution))
-            for axis in (axis for axis in axes if not axis.resolves(values[axis.name])):
+            for axis in (a for a in answer.problem.axes if not a.resolves(values[a.name])):
                 proven = answer.complete = False
-                run.doubt(f"No proof: {axis.name} is too large for its steps to be resolved.")
-            point = Point(values, solution, proven, checker.breakdown(solution, names))
+                self.run.doubt(f"No proof: {axis.name} is too large for its steps to be resolved.")
             scarce = answer.bottlenecks(answer.problem.vector(solution))
-            points.append(replace(point, bottlenecks=scarce))
-        if isinstance(checker, ScheduleChecker) and minds_power(checker.shop):
-            points = list(with_power_figures(points, checker))
+            points.append(Point(values, solution, proven, bottlenecks=scarce))
+        return points
+
+    def result(
+        self,
+        problem: str,
+        instance: Instance | None,
+        answer: Answer[Row],
+        points: Sequence[Point[RowKind]],
+        settings: GivenOptions,
+        senses: Mapping[str, str] = {},
+    ) -> Result[RowKind]:
+        """The points, with what the answer proves and the record of the run. `senses` are those of
+        a user's own objectives."""
+        axes, run = answer.problem.axes, self.run
+        names = tuple(axis.name for axis in axes)
         status = "feasible" if points else "unknown"
         if answer.complete:
             status = "optimal" if points else "infeasible"
@@ -90,24 +105,20 @@ class SolveFrame:
             run.notes += run.doubts
         bounds, resolution = {}, {}
         for axis, lower in zip(axes, answer.lower if points or not answer.complete else ()):
-            column = [axis.sign * point.values[axis.name] for point in points]
+            column = [axis.minimised(point.values[axis.name]) for point in points]
             best = min(column, default=math.inf)
             if column:
                 resolution[axis.name] = tidy(max(map(axis.resolution, column)))
-            bound = best if answer.complete else min(lower, best)
-            if math.isfinite(bound):
-                bounds[axis.name] = tidy(axis.sign * bound)
-        bound_front = _bound_front(answer, points, bounds)
-        points = with_gaps(problem, names, points, bound_front)
+            if column and (answer.complete or best <= lower):
+                bounds[axis.name] = points[column.index(best)].values[axis.name]
+            elif math.isfinite(lower):
+                bounds[axis.name] = tidy(axis.as_given(lower))
         if run.clock.cancelled():
             run.note("Interrupted: this is what had been found.")
         elif not answer.complete and run.options.time_limit is None and run.is_out_of_time():
             run.note(f"Stopped at the default time limit of {DEFAULT_SECONDS} s.")
         accepted = [solve.accepted for solve in run.solves if solve.started]
         warm = "accepted" if any(accepted) else "rejected" if False in accepted else "unconfirmed"
-        notes = tuple(run.notes)
-        # The file gets this note only if it is sure to be true, so the estimate counts for little.
-        writing = SURE_SHARE * run.reserve.output_seconds(len(points))
         timings = run.timings | {"total": time.monotonic() - self.began}
         result = Result(
             problem,
@@ -118,17 +129,26 @@ class SolveFrame:
             resolution,
             warm if accepted else "unused",
             run.clock.cancelled(),
-            notes + overrun_notes(run, self.began, writing),
+            tuple(run.notes),
             self._settings() | settings,
             {name: round(seconds, 3) for name, seconds in timings.items()},
             _versions() | ({"ortools": version("ortools")} if run.options.solver == CP_SAT else {}),
             instance,
-            bound_front,
+            _bound_front(answer, points, bounds),
+            dict(senses),
         )
-        save_or_rescue(self.out, result.save, result, or_as=".json")
-        if result.notes == notes:
-            return replace(result, notes=notes + overrun_notes(run, self.began, 0))
-        return result
+        return replace(result, points=with_gaps(result))
+
+    def deliver(self, result: Result[RowKind]) -> Result[RowKind]:
+        """Write a result, if there is somewhere to write, and say if the time limit did not
+        hold."""
+        # The file gets that note only if it is sure to be true, so the estimate counts for little.
+        writing = SURE_SHARE * self.run.reserve.output_seconds(len(result.points))
+        written = replace(result, notes=result.notes + overrun_notes(self.run, self.began, writing))
+        save_or_rescue(self.out, written.save, written, or_as=".json")
+        if written.notes == result.notes:
+            return replace(result, notes=result.notes + overrun_notes(self.run, self.began, 0))
+        return written
 
     def _settings(self) -> Record:
         """All that it takes to repeat the run, as plain data."""
@@ -140,8 +160,18 @@ class SolveFrame:
         return {key: _plain(value) for key, value in kept.items() if value is not None}
 
 
+def described_points(
+    points: Sequence[Point[RowKind]], checker: Checker[RowKind]
+) -> list[Point[RowKind]]:
+    """The points, with the parts of their values and their figures of power."""
+    points = [replace(p, breakdown=checker.breakdown(p.solution, list(p.values))) for p in points]
+    if isinstance(checker, ScheduleChecker) and minds_power(checker.shop):
+        return list(with_power_figures(points, checker))
+    return points
+
+
 def _bound_front(
-    answer: Answer[RowKind], points: Sequence[Point[RowKind]], bounds: dict[str, float]
+    answer: Answer[Row], points: Sequence[Point[RowKind]], bounds: dict[str, float]
 ) -> tuple[dict[str, float], ...]:
     """A complete front is its own bound. Where no more is known, the bounds are the one vector."""
     axes = answer.problem.axes
@@ -150,7 +180,7 @@ def _bound_front(
     if answer.complete:
         return tuple({axis.name: point.values[axis.name] for axis in axes} for point in points)
     return tuple(
-        {axis.name: tidy(axis.sign * value) for axis, value in zip(axes, vector)}
+        {axis.name: tidy(axis.as_given(value)) for axis, value in zip(axes, vector)}
         for vector in answer.bound_front
     ) or (dict(bounds),)
 

@@ -13,6 +13,7 @@ from greenshop.instances.plan.checker import PlanChecker
 from greenshop.instances.plan.objectives import PLAN_OBJECTIVES
 from greenshop.instances.plan.priced_job import PricedJob
 from greenshop.instances.schedule.objectives import SCHEDULE_OBJECTIVES
+from greenshop.instances.solution import Checker
 from greenshop.options import RunOptions, refuse_unknown
 from greenshop.problems import PROBLEMS, AnyRow, checker_for
 from greenshop.reading.given_solutions import starts_of
@@ -47,22 +48,21 @@ def solve(
 
     refuse_unknown(options, RunOptions)
     if not getattr(getattr(model, "contract", None), "as_built", None):
-        raise InputError("expected a model from greenshop.models")
+        raise InputError("expected a model from greenshop.models; greenshop.pareto takes any other")
     contract = model.contract
     known = PROBLEMS[contract.problem].objectives
     built = {name: known[name] for name in contract.as_built.objectives}
     names = names_of(described(built if objectives is None else objectives, built))
     with solve_frame(None, names, out, {"method": "milp", **options}) as frame:
         frame.run.require_method(["milp"])
-        units = [contract.context["unit"]] if contract.problem == "assign" else None
-        checker = checker_for(contract.problem, contract.instance, units)
+        checker = checker_of_model(model)
         starts = starts_of(options.get("start"), contract.problem, contract.instance, checker)
         if frame.run.options.checkpoint:
             raise InputError(
                 "a checkpoint cannot tell whether your model has changed, so it takes none"
             )
         contract.as_built.refuse_edits(model, names)
-        axes, grid = _axes_and_grid(model, checker, names, frame.run)
+        axes, grid = axes_and_grid(model, checker, names, frame.run)
         answer, show = solve_user_model(model, Problem.of(checker, axes), grid, frame.run, starts)
         if answer.points:
             vectors = [answer.problem.vector(solution) for solution, _ in answer.points]
@@ -72,7 +72,14 @@ def solve(
         )
 
 
-def _axes_and_grid(
+def checker_of_model(model: "Model") -> Checker[AnyRow]:
+    """That of the shop which one of our models was built for."""
+    contract = model.contract
+    units = [contract.context["unit"]] if contract.problem == "assign" else None
+    return checker_for(contract.problem, contract.instance, units)
+
+
+def axes_and_grid(
     model: "Model", checker: object, names: Sequence[str], run: Run
 ) -> tuple[list[Axis], Fraction]:
     """The objectives with their steps; and the step between the best starts, or 0."""

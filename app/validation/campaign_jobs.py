@@ -5,24 +5,29 @@ from collections import Counter, deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from greenshop.heuristics.archive import Archive
 from greenshop.instances.errors import InputError
-from greenshop.instances.plain_data import GivenOptions, GivenSolutions, Record
-from greenshop.problems import AnyRow, Instance
+from greenshop.instances.numbers import tidy
+from greenshop.instances.objective import minimised
+from greenshop.instances.plain_data import GivenOptions, Record
+from greenshop.problems import PROBLEMS, AnyRow, AnySolution, Instance
 from greenshop.reading.given_solutions import claims_of
 from greenshop.results.result import Result
-from greenshop.results.result_data import Point
+from greenshop.results.result_data import AnyPoint, Point, objectives_of
+from greenshop.solvers.curve import Curve
 from greenshop.solvers.workers import Pool, worker_died
 from greenshop.solving import solve_instance
 
+from .callables import Algorithm, Finds, run_algorithm
 from .check import Checkers, judge
 from .run_store import was_cut_short
 
 TRIES = 3  # for a run whose worker dies
 
 
-Method = str | Callable[[Any, int], GivenSolutions]
+Method = str | Algorithm
 
 
 class CampaignJob(NamedTuple):
@@ -48,7 +53,7 @@ def outcomes(
         for job in jobs:
             if stopped() or closed():
                 return
-            outcome = _run(job)
+            outcome = _run(job, stopped)
             if not was_cut_short(outcome) and not stopped():
                 yield job, outcome
         return
@@ -73,39 +78,57 @@ def outcomes(
                 yield job, future.result()
 
 
-def _run(job: CampaignJob) -> Record:
-    began, seed = time.monotonic(), job.head["seed"]
+def _run(job: CampaignJob, stopped: Callable[[], bool] = lambda: False) -> Record:
+    seed, curve = job.head["seed"], Curve(job.objectives)
     try:
         if isinstance(job.method, str):
             function = getattr(solve_instance, job.problem)
-            result = function(
-                job.instance, job.objectives, method=job.method, seed=seed, **job.options
-            )
-            seconds = time.monotonic() - began
+            options = {"method": job.method, "seed": seed, "progress": curve, **job.options}
+            result = function(job.instance, job.objectives, **options)
+            seconds = time.monotonic() - curve.began
+            for vector in result.vectors():
+                curve.add(vector, seconds)
         else:
-            found = job.method(job.instance, seed)
-            seconds, result = time.monotonic() - began, _checked(job, found)
-        return {"seconds": round(seconds, 3), "error": None, "result": result.to_dict()}
+            limit = job.options.get("time_limit")
+            finds = run_algorithm(job.method, job.instance, seed, limit, stopped)
+            seconds, result = finds.seconds, _checked(job, finds, curve)
     except Exception as error:  # one failing run must not end the campaign
         text = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
-        return {"seconds": round(time.monotonic() - began, 3), "error": text, "result": None}
+        return {"seconds": round(time.monotonic() - curve.began, 3), "error": text, "result": None}
+    objectives = objectives_of(result)
+    gains = [
+        [round(at, 3), {goal.name: tidy(goal.sign * v) for goal, v in zip(objectives, vector)}]
+        for at, vector in (curve.gains if result.points else ())
+    ]
+    return {"seconds": round(seconds, 3), "error": None, "curve": gains, "result": result.to_dict()}
 
 
-def _checked(job: CampaignJob, found: GivenSolutions) -> Result[AnyRow]:
-    """A user's solutions as a result. They prove nothing, and must all pass the check."""
-    points, checkers = [], Checkers()
-    for claim in claims_of(found, job.instance, job.problem).claims:
-        faults, values = judge(job.problem, job.instance, claim, checkers, job.objectives)
-        if faults:
-            raise InputError(f"a solution fails the check: {faults[0]}")
-        points.append(Point({name: values[name] for name in job.objectives}, claim.rows or ()))
-    status = "feasible" if points else "unknown"
-    cut_short = isinstance(found, Result) and found.interrupted
+def _checked(job: CampaignJob, finds: Finds, curve: Curve) -> Result[AnyRow]:
+    """A user's solutions as a result. They prove nothing, and must all pass the check. Of those
+    that came one after another, only the best are kept."""
+    if not finds.given:
+        raise InputError(f"it was stopped after {finds.seconds:.1f} s, and had given no solution")
+    objectives = [PROBLEMS[job.problem].objectives[name] for name in job.objectives]
+    points, checkers, best = [], Checkers(), Archive[AnyPoint]()
+    seen: set[tuple[AnySolution | None, str]] = set()
+    for seconds, found in finds.given:
+        for claim in claims_of(found, job.instance, job.problem).claims:
+            if len(finds.given) > 1 and (claim.rows, str(claim.values)) in seen:
+                continue
+            seen.add((claim.rows, str(claim.values)))
+            faults, values = judge(job.problem, job.instance, claim, checkers, job.objectives)
+            if faults:
+                raise InputError(f"a solution fails the check: {faults[0]}")
+            points.append(Point({name: values[name] for name in job.objectives}, claim.rows or ()))
+            best.add(minimised(values, objectives), points[-1])
+            curve.add(minimised(values, objectives), seconds)
     return Result(
         job.problem,
         job.objectives,
-        status,
-        tuple(points),
-        interrupted=cut_short,
+        "feasible" if points else "unknown",
+        tuple(best.items if len(finds.given) > 1 else points),
+        interrupted=any(
+            isinstance(found, Result) and found.interrupted for _, found in finds.given
+        ),
         instance=job.instance,
     )

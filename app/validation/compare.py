@@ -13,9 +13,7 @@ from greenshop.instances.formats.storage.files import PathLike
 from greenshop.instances.formats.storage.rescue import save_or_rescue
 from greenshop.instances.objective import objective_names
 from greenshop.instances.plain_data import Cell, GivenSolutions, OptionValue, Record
-from greenshop.instances.plan.objectives import PLAN_OBJECTIVES
 from greenshop.instances.schedule.compiled.time_grid import step_remark
-from greenshop.instances.schedule.objectives import SCHEDULE_OBJECTIVES
 from greenshop.options import (
     LoadOptions,
     RunOptions,
@@ -24,7 +22,7 @@ from greenshop.options import (
     reading_of,
     refuse_unknown,
 )
-from greenshop.problems import AnyRow, Instance, problem_named
+from greenshop.problems import AnyRow, Instance, problem_named, problem_with
 from greenshop.reading.claims import Claim, Claims
 from greenshop.reading.given_solutions import claims_of
 from greenshop.reading.load_and_save import Source, label, load, refuse_overwriting
@@ -34,6 +32,7 @@ from greenshop.solving import solve_instance
 from greenshop.views.summary import counted, table_html, table_text
 from greenshop.views.tables import write_table
 
+from .callables import Algorithm, minds_the_time, run_algorithm
 from .check import Checkers, judge
 from .score import Score, on_steps, score
 
@@ -41,6 +40,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from pandas import DataFrame
 
+GAP_LABEL = "Here `gap` is a share of the bound. That of a result is a share of its value."
 _COLUMNS = (
     "name",
     "solutions",
@@ -80,6 +80,8 @@ class Comparison:
                 "the other figures are against what was found."
             ]
             lines += filter(None, map(_certificate, self.scores))
+        if any(candidate.gap for candidate in self.scores):
+            lines.append(GAP_LABEL)
         stepped = on_steps(reference, reference.instance)
         if stepped:
             lines.append(step_remark(stepped))
@@ -94,8 +96,12 @@ class Comparison:
             *([getattr(candidate, key) for key in _COLUMNS] for candidate in self.scores),
         ]
 
+    def _labelled_rows(self) -> list[list[Cell]]:
+        header, *rows = self._rows()
+        return [["gap (of the bound)" if key == "gap" else key for key in header], *rows]
+
     def table(self) -> "DataFrame":
-        """One row for each candidate."""
+        """One row for each candidate. Its `gap` is a share of the bound."""
         from pandas import DataFrame
 
         return DataFrame(self._rows()[1:], columns=_COLUMNS)
@@ -113,9 +119,9 @@ class Comparison:
         if Path(path).suffix.lower() in (".csv", ".xlsx"):
             flags = ["flags", *("; ".join(candidate.flags) for candidate in self.scores)]
             proven = ["reference_status", *[self.reference.status] * len(self.scores)]
-            write_table(
-                {"scores": [[*row, *rest] for row, *rest in zip(self._rows(), flags, proven)]}, path
-            )
+            labels = ["gap_is_share_of", *["bound"] * len(self.scores)]
+            rows = [[*row, *rest] for row, *rest in zip(self._rows(), flags, proven, labels)]
+            write_table({"scores": rows}, path)
             return
         body = {"format": "greenshop-comparison", "version": 1, "notes": self._lines()}
         body |= {
@@ -125,10 +131,10 @@ class Comparison:
         files.write_file(path, files.json_text(body, 3) + "\n")
 
     def __str__(self) -> str:
-        return "\n".join([table_text(self._rows()), *self._lines()])
+        return "\n".join([table_text(self._labelled_rows()), *self._lines()])
 
     def _repr_html_(self) -> str:
-        return table_html("Comparison", self._lines(), self._rows())
+        return table_html("Comparison", self._lines(), self._labelled_rows())
 
 
 def _certificate(candidate: Score) -> str:
@@ -182,8 +188,8 @@ def compare(
     problem = problem or (reference.problem if reference else None)
     found: dict[str, Claims] = {}
     for name, candidate in named.items():
-        for seed in seeds if callable(candidate) else [None]:
-            source = candidate(shop, seed) if callable(candidate) else candidate
+        for seed in seeds if callable(candidate) else [0]:
+            source = _called(candidate, shop, seed, options) if callable(candidate) else candidate
             key = f"{name}, seed {seed}" if callable(candidate) and len(seeds) > 1 else name
             with files.naming(name):
                 claims = claims_of(source, shop, problem, reading_of(options))
@@ -204,10 +210,7 @@ def compare(
         )
     )
     problem = problem or next((claims.problem for claims in found.values() if claims.problem), None)
-    only_plans = set(names) & (PLAN_OBJECTIVES.keys() - SCHEDULE_OBJECTIVES.keys())
-    problem = problem or (
-        "assign" if isinstance(shop, BatchShop) else "plan" if only_plans else "schedule"
-    )
+    problem = problem or ("assign" if isinstance(shop, BatchShop) else problem_with(names))
     kind = problem_named(problem)
     names = names or kind.default
     for name, claims in found.items():
@@ -231,6 +234,14 @@ def compare(
     )
     save_or_rescue(out, comparison.save, comparison, or_as=".json")
     return comparison
+
+
+def _called(
+    algorithm: Algorithm, shop: Instance, seed: int, options: OptionValue
+) -> GivenSolutions:
+    """The time limit is the reference's, and that of an algorithm which is written for one."""
+    limit = options.get("time_limit") if minds_the_time(algorithm) else None
+    return run_algorithm(algorithm, shop, seed, limit).whole()
 
 
 def _named(candidates: GivenSolutions) -> Record:

@@ -16,10 +16,17 @@ def brief(record: Record) -> Record:
     result = record["result"] or {}
     kept = {key: record[key] for key in ("instance", "data", "method", "seed", "seconds", "error")}
     points = [point["values"] for point in result.get("points", ())]
+    is_complete = result.get("status") == "optimal"
+    bound_front = result.get("bound_front") or (
+        points if is_complete else [result.get("bounds", {})]
+    )
+    at_its_end = [[record["seconds"], values] for values in points]
     return kept | {
         "status": result.get("status", "error"),
         "gap": result.get("gap"),
         "points": points,
+        "bound_front": bound_front,
+        "curve": record.get("curve") or at_its_end,
     }
 
 

@@ -1,57 +1,139 @@
-"""A campaign's tables."""
+"""A campaign's tables of runs, and of their figures over the seeds."""
 
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from statistics import fmean
+import math
+from collections.abc import Sequence
+from statistics import fmean, median, stdev
 
-from greenshop.heuristics.archive import Archive, rounded
-from greenshop.instances.objective import Objective, minimised
-from greenshop.instances.plain_data import Json
-from greenshop.solvers.fronts.indicators import quality
+from greenshop.instances.numbers import tidy
+from greenshop.instances.plain_data import Cell
+from greenshop.validation.standings import Spread, Standing, Standings
 
 from .tables import Table
 
+GAPS = ("gap_to_best", "gap_to_bound")
 
-def run_rows(records: Sequence[Mapping[str, Json]], objectives: Sequence[Objective]) -> Table:
+
+def cell(value: float | None) -> Cell:
+    """Empty where there is no finite figure."""
+    return tidy(value) if value is not None and math.isfinite(value) else None
+
+
+def run_rows(standings: Standings) -> Table:
     """One row for each run, with its best value in each objective. A front's hypervolume is a
     share of that of the best points which all the runs on its instance found together."""
-    signs = {objective.name: objective.sign for objective in objectives}
-    fronts = [
-        [rounded(minimised(point, objectives)) for point in record["points"]] for record in records
-    ]
-    pooled: dict[str, Archive[None]] = defaultdict(Archive)
-    for record, front in zip(records, fronts):
-        for vector in front:
-            pooled[record["data"]].add(vector, None)
-    measure = "gap" if len(signs) == 1 else "hypervolume_ratio"
-    rows: Table = [
-        ["instance", "method", "seed", "status", "points", *signs, measure, "seconds", "error"]
-    ]
-    for run, front in zip(records, fronts):
-        best = [s * min(column) for s, column in zip(signs.values(), zip(*front))] or [None] * len(
-            signs
+    objectives, keys = standings.objectives, ("instance", "method", "seed", "status")
+    measure = standings.figure if standings.is_front else "gap"
+    names = [objective.name for objective in objectives]
+    rows: Table = [[*keys, "points", *names, measure, "seconds", "error", *GAPS]]
+    for run in standings.runs:
+        record, columns = run.record, zip(objectives, zip(*run.front))
+        best = [objective.sign * min(column) for objective, column in columns] or [None] * len(
+            names
         )
-        figure = run["gap"]
-        if len(signs) > 1 and front:
-            figure = quality(front, pooled[run["data"]].vectors).hypervolume_ratio
-        head = [run[key] for key in ("instance", "method", "seed", "status")]
-        rows.append([*head, len(front), *best, figure, run["seconds"], run["error"]])
+        figure = cell(-run.score) if standings.is_front else record["gap"]
+        rows.append(
+            [
+                *(record[key] for key in keys),
+                *(len(run.front), *best, figure, record["seconds"], record["error"]),
+                *(cell(run.gap_to_best), cell(run.gap_to_bound)),
+            ]
+        )
     return rows
 
 
-def summary_rows(runs: Table, objectives: Sequence[str]) -> Table:
-    """The means over the seeds of each instance and method."""
-    header, groups = runs[0], defaultdict(list)
-    for row in runs[1:]:
-        groups[row[0], row[1]].append(dict(zip(header, row)))
-    averaged = [*objectives, header[-3], "seconds"]
+def summary_rows(standings: Standings) -> Table:
+    """The means over the seeds of each instance and method, and then the medians and spreads."""
+    header, *runs = run_rows(standings)
+    averaged = header[header.index("points") + 1 : header.index("error")]
+    spreads = [f"{kind}_{standings.figure}" for kind in ("median", "iqr", "std", "best", "worst")]
     rows: Table = [
-        ["instance", "method", "runs", "optimal", "failed", *(f"mean_{name}" for name in averaged)]
+        [
+            *("instance", "method", "runs", "optimal", "failed"),
+            *(f"mean_{name}" for name in averaged),
+            *spreads,
+            *(f"median_{gap}" for gap in GAPS),
+        ]
     ]
-    for key, group in groups.items():
-        counts = [sum(run["status"] == status for run in group) for status in ("optimal", "error")]
-        columns = ([run[name] for run in group if run[name] is not None] for name in averaged)
-        rows.append(
-            [*key, len(group), *counts, *(fmean(column) if column else None for column in columns)]
+    for instance, group in standings.groups.items():
+        for method, of_method in group.items():
+            cells = [dict(zip(header, row)) for row in runs if row[:2] == [instance, method]]
+            columns = ([run[name] for run in cells if run[name] is not None] for name in averaged)
+            means = [fmean(column) if column else None for column in columns]
+            spread, sign = Spread.of([run.score for run in of_method]), standings.sign
+            solved = [run.score for run in of_method if run.front]
+            figures = (
+                sign * spread.median,
+                spread.upper_quartile - spread.lower_quartile,
+                stdev(solved) if len(solved) > 1 else None,
+                sign * spread.best,
+                sign * spread.worst,
+                *_median_gaps(of_method),
+            )
+            rows.append([instance, method, *_counts(of_method), *means, *map(cell, figures)])
+    return rows
+
+
+def _counts(runs: Sequence[Standing]) -> list[int]:
+    statuses = [run.record["status"] for run in runs]
+    return [len(runs), statuses.count("optimal"), statuses.count("error")]
+
+
+def _median_gaps(runs: Sequence[Standing]) -> list[float]:
+    to_bound = [math.inf if run.gap_to_bound is None else run.gap_to_bound for run in runs]
+    return [Spread.of(gaps).median for gaps in ([run.gap_to_best for run in runs], to_bound)]
+
+
+def median_rows(standings: Standings) -> Table:
+    """The table for a paper. Gaps are in percent, and one to a bound is rounded up."""
+    known = [] if standings.is_front else ["best known", "bound"]
+    figures = ["runs", "solved", "best", "median", "IQR", "to best (%)", "to bound (%)", "s"]
+    rows: Table = [["instance", *known, "method", *figures]]
+    sign = standings.sign
+    for instance, group in standings.groups.items():
+        yardstick = standings.yardsticks[instance]
+        marks = yardstick.best[0][0] if yardstick.best else None, yardstick.bound
+        of_instance = [None if mark is None else cell(sign * mark) for mark in marks[: len(known)]]
+        for method, runs in group.items():
+            spread = Spread.of([run.score for run in runs])
+            quartiles = spread.upper_quartile - spread.lower_quartile
+            to_best, to_bound = _median_gaps(runs)
+            rounded_up = math.ceil(round(1e4 * to_bound, 6)) if to_bound < math.inf else to_bound
+            seconds = [run.record["seconds"] for run in runs if run.record["seconds"] is not None]
+            values = sign * spread.best, sign * spread.median, quartiles
+            rows.append(
+                [
+                    *(instance, *of_instance, method, len(runs)),
+                    sum(bool(run.front) for run in runs),
+                    *(cell(round(value, 4) if standings.is_front else value) for value in values),
+                    *(cell(round(100 * to_best, 2)), cell(rounded_up / 100)),
+                    round(median(seconds), 1) if seconds else None,
+                ]
+            )
+    return rows
+
+
+def median_caption(standings: Standings) -> str:
+    """What the figures of `median_rows` are."""
+    names = ", ".join(objective.name for objective in standings.objectives)
+    over_seeds = "the best, the median and the interquartile range over the seeds"
+    if standings.is_front:
+        return (
+            f"Fronts of {names}: {over_seeds} of the hypervolume, as a share of that of the best "
+            "known points. The median gaps are the shares that it lacks of theirs, and of that of "
+            "the proven bound front."
         )
+    return (
+        f"{names.capitalize()}: {over_seeds}. The median gaps to the best known value and to the "
+        "proven bound are shares of the run's value."
+    )
+
+
+def curve_rows(standings: Standings) -> Table:
+    """Each gain of each run."""
+    rows: Table = [["instance", "method", "seed", "seconds", standings.figure, "gap_to_best"]]
+    for run in standings.runs:
+        head = [run.record[key] for key in ("instance", "method", "seed")]
+        for seconds, score in run.curve():
+            figures = standings.sign * score, run.yardstick.gap_to_best(score)
+            rows.append([*head, seconds, *map(cell, figures)])
     return rows

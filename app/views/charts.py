@@ -11,7 +11,7 @@ from greenshop.instances.plan.rows import PlanStep
 from greenshop.instances.schedule.meter import Meter
 from greenshop.instances.shop.data import Shop
 from greenshop.instances.shop.route_check import Placed
-from greenshop.problems import rows_as, tasks_of
+from greenshop.problems import ANY_MODEL, rows_as, tasks_of
 from greenshop.results.result_data import AnyPoint, AnyResult
 
 from .bars import add_key, bar_chart, draw_bars
@@ -27,6 +27,7 @@ CHARTS = {
     "plan": ("network", "front", "carbon"),
     "assign": ("loads", "front"),
     "batch": ("gantt", "loads"),
+    ANY_MODEL: ("front",),
 }
 MOST_BARS = 15
 

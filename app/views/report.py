@@ -11,7 +11,7 @@ from greenshop.instances.formats.storage.files import PathLike
 from greenshop.instances.plain_data import Cell, Record
 from greenshop.instances.plan.objectives import PLAN_CARBON
 from greenshop.instances.schedule.objectives import CARBON
-from greenshop.problems import checker_for
+from greenshop.problems import ANY_MODEL, checker_for
 from greenshop.results.result_data import AnyPoint, AnyResult
 
 from .band import band
@@ -25,7 +25,7 @@ MOST_ROWS = 120_000  # in all the points' solutions together
 def write_report(result: AnyResult, out: PathLike) -> None:
     """Write the front, and the schedule and carbon of whichever point is clicked, as one page."""
     chosen = result.recommend() if result.points else 0
-    stride = -(-sum(len(point.solution) for point in result.points) // MOST_ROWS)
+    stride = -(-sum(len(p.solution or p.variables) + 1 for p in result.points) // MOST_ROWS)
     kept = [
         n
         for n in range(len(result.points))
@@ -75,6 +75,7 @@ def _point(result: AnyResult, n: int) -> Record:
     wanted = {
         "schedule": {"Machines (MTCE), worst first": "mtce", "Jobs (PACE), worst first": "pace"},
         "plan": {"Route sheets": "solution"},
+        ANY_MODEL: {"Variables that are not 0": "variables"},
     }
     for title, name in wanted.get(result.problem, {"Machines": "loads"}).items():
         try:

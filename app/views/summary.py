@@ -23,7 +23,8 @@ BOTTLENECKS_SHOWN = 3
 
 def unit_of(result: AnyResult, name: str) -> str:
     """An objective's unit."""
-    objective = PROBLEMS[result.problem].objectives.get(name)
+    kind = PROBLEMS.get(result.problem)
+    objective = kind.objectives.get(name) if kind and name not in result.senses else None
     if objective is None:
         return ""
     if objective.is_shop_time:
@@ -107,7 +108,7 @@ def headline(result: AnyResult) -> str:
     if result.problem == "batch":
         text += f" ({value / 3600:.2f} h)"
     if result.gap is not None:
-        text += f", bound {shown(result.bounds[name])}, gap {result.gap:.2%}"
+        text += f", bound {shown(result.bounds[name])}, gap {result.gap:.2%} of the value"
     return text
 
 

@@ -21,7 +21,7 @@ from greenshop.instances.plan.rows import PlanStep
 from greenshop.instances.schedule.objectives import ENERGY
 from greenshop.instances.schedule.rows import ScheduledOperation
 from greenshop.instances.shop.data import Shop
-from greenshop.problems import PROBLEMS, ShopKind, rows_as, tasks_of
+from greenshop.problems import ANY_MODEL, PROBLEMS, ShopKind, rows_as, tasks_of
 from greenshop.results.result_data import AnyPoint, AnyResult
 
 from .bottlenecks import bottlenecks_table
@@ -109,8 +109,14 @@ def floor_of(result: AnyResult, point: AnyPoint) -> Floor:
     return Floor(shop_of(result, Shop), rows_as(ScheduledOperation, point.solution))
 
 
+def _variables(view: PointView) -> Table:
+    return [["variable", "value"], *map(list, view.point.variables.items())]
+
+
 def _solution(view: PointView) -> Table:
     result, point = view.result, view.point
+    if result.problem == ANY_MODEL:
+        return _variables(view)
     header = list(PROBLEMS[result.problem].row._fields)
     if result.problem != "plan" or not isinstance(result.instance, Shop):
         dates = _dates_of(result)
@@ -202,7 +208,8 @@ def _loads(view: PointView) -> Table:
 
 _OF_FRONT = {"gaps": _gaps, "bound_front": _bound_front}
 _OF_POINT: dict[str, tuple[Callable[[PointView], Table], tuple[str, ...]]] = {
-    "solution": (_solution, tuple(PROBLEMS)),
+    "solution": (_solution, (*PROBLEMS, ANY_MODEL)),
+    "variables": (_variables, ()),  # of any result that has some
     "breakdown": (_breakdown, tuple(PROBLEMS)),
     "jobs": (lambda view: view.floor.jobs_table(), ("schedule",)),
     "dispatch": (lambda view: view.floor.dispatch_table(), ("schedule",)),
@@ -216,12 +223,18 @@ _OF_POINT: dict[str, tuple[Callable[[PointView], Table], tuple[str, ...]]] = {
 }
 
 
+def _tables_of_point(result: AnyResult) -> list[str]:
+    has_variables = result.senses or any(point.variables for point in result.points)
+    names = [key for key, (_, problems) in _OF_POINT.items() if result.problem in problems]
+    return [*names, "variables"] if has_variables else names
+
+
 def table(result: AnyResult, name: str, position: int | None = None) -> Table:
     """A table by name."""
     known = [
         "points",
         *(_OF_FRONT if result.bound_front else ()),
-        *(key for key, (_, problems) in _OF_POINT.items() if result.problem in problems),
+        *_tables_of_point(result),
     ]
     if name not in known:
         raise InputError(unknown("table", name, known))
@@ -232,12 +245,13 @@ def table(result: AnyResult, name: str, position: int | None = None) -> Table:
 
 def write_tables(result: AnyResult, path: files.PathLike) -> None:
     """Every point's rows as .csv; as .xlsx also the points, and the recommended one's tables."""
-    dates = _dates_of(result)
-    header = ["point", *PROBLEMS[result.problem].row._fields, *dates(None), *result.objectives]
+    dates, kind = _dates_of(result), PROBLEMS.get(result.problem)
+    fields = kind.row._fields if kind else ("variable", "value")
+    header = ["point", *fields, *dates(None), *result.objectives]
     rows = (
         [n, *row, *dates(row), *(point.values[name] for name in result.objectives)]
         for n, point in enumerate(result.points, 1)
-        for row in point.solution
+        for row in (point.solution if kind else point.variables.items() or [(None, None)])
     )
     tables: dict[str, Rows] = {"solutions": [header, *rows]}
     if Path(path).suffix.lower() == ".xlsx":
@@ -261,9 +275,7 @@ def write_tables(result: AnyResult, path: files.PathLike) -> None:
 def _sheets_of(view: PointView) -> dict[str, Rows]:
     """A point's tables, but for its rows and for those whose data the shop lacks."""
     sheets: dict[str, Rows] = {}
-    for name, (_, problems) in list(_OF_POINT.items())[1:]:
-        if view.result.problem not in problems:
-            continue
+    for name in _tables_of_point(view.result)[1:]:
         with suppress(InputError):
             if name == "dispatch":
                 sheets |= view.floor.dispatch_sheets()

@@ -65,11 +65,16 @@ class Draft:
         self.order.append(o)
         self.machine[o], self.time[o] = k, self.shop.times[o][k]
 
-    def settle(self) -> "Draft":
-        """Work out the earliest end of every operation, job and machine."""
-        return self._settle({})
+    def with_order(self, order: list[int], machine: list[int], time: list[int]) -> "Draft":
+        """A settled draft of the same shop, to be measured. It does not know its `routes`."""
+        twin = Draft.__new__(Draft)
+        twin.shop, twin.floor, twin.routes = self.shop, 0, self.routes
+        twin.order, twin.machine, twin.time = order, machine, time
+        return twin.settle()
 
-    def _settle(self, held_until: Mapping[int, int]) -> "Draft":
+    def settle(self, held_until: Mapping[int, int] = {}) -> "Draft":
+        """Work out the earliest end of every operation, job and machine. Some operations may be
+        held back until a moment."""
         shop = self.shop
         self.end, self.job_end, self.last_end = earliest_ends(
             shop, self.order, self.machine, self.time, held_until
@@ -89,7 +94,7 @@ class Draft:
         """This draft with each job's last operation held back to end at `floor` or later."""
         twin, shop = self.copy(), self.shop
         twin.floor = floor
-        return twin._settle(
+        return twin.settle(
             {
                 o: shop.start_to_end_at(o, self.machine[o], floor - shop.lag[o])
                 for o in self._lasts()

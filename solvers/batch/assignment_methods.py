@@ -38,6 +38,7 @@ def solve_assignment(
     checker = AssignmentChecker(shop, units)
     problem = Problem.of(checker, assignment_axes(checker, objectives))
     ledger = problem.new_ledger()
+    run.follow(ledger)
     problem.admit(ledger, starts)
     checkpoint = Checkpoint.of(run, shop, problem, Task, " + ".join(units))
     if checkpoint:

@@ -39,6 +39,7 @@ def solve_sub_batches(
     axis = Axis(BATCH_MAKESPAN.name, float(lots.tick), finest=shortest)
     problem = Problem.of(SubBatchChecker(shop, assignment, trade), [axis])
     ledger = problem.new_ledger()
+    run.follow(ledger)
     problem.admit(ledger, starts)
     params = BATCH_STAGES
     balancing = clock.share(params.balance_share).within(params.balance_seconds)
@@ -53,7 +54,7 @@ def solve_sub_batches(
 
     if method == "niche-ga":
         budget = Budget(clock, options.iterations or NICHE.generations)
-        with watched(budget, ledger, run, checkpoint):
+        with watched(budget, problem, ledger, run, checkpoint):
             problem.admit(
                 ledger, [niche_ga(lots, shared, budget, options.seed, options.population)]
             )

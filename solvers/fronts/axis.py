@@ -23,6 +23,23 @@ class Axis:
     cap_room: float = 1e-3  # the share of the resolution by which a cap is loosened
     floor: float = 0.0  # no value is lower, as minimised, where `sign` is 1
     size: float = 0.0  # of the amounts that may cancel in a value, which is known no more finely
+    offset: float = 0.0  # a constant in the user's values, which lies on no grid
+    slides: bool = False  # whether continuous variables can move it against other objectives
+
+    def minimised(self, value: float) -> float:
+        """A user's value, as proofs see it."""
+        return self.sign * (value - self.offset)
+
+    def as_given(self, value: float) -> float:
+        """The reverse."""
+        return self.sign * value + self.offset
+
+    def settled(self, value: float) -> float:
+        """A value without what lies far below its resolution. One off the grid stays off it."""
+        if self.is_real(value):
+            return round(value, -math.floor(math.log10(self.cap_room * self.resolution(value))))
+        steps = round(value / self.step)
+        return steps * self.step if abs(value / self.step - steps) < self.cap_room else value
 
     def _real_resolution(self, value: float) -> float:
         return max(min(RELATIVE * max(abs(value), self.size), self.finest / 10), 1e-12 * abs(value))

@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Generic
+from typing import Generic, Protocol
 
 from greenshop.instances import limits
 from greenshop.instances.errors import InputError
@@ -14,7 +14,6 @@ from greenshop.instances.formats.storage import files
 from greenshop.instances.formats.storage.rescue import WriteError, save_or_rescue
 from greenshop.instances.narrowing import WIDE_SPAN
 from greenshop.instances.plain_data import Json, Record
-from greenshop.instances.schema import Data
 from greenshop.instances.solution import Row
 from greenshop.solvers.problem import Problem
 from greenshop.solvers.run import Run
@@ -30,6 +29,14 @@ def fingerprint(*parts: Json) -> str:
     return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:20]
 
 
+class Subject(Protocol):
+    """What a checkpoint is for: a shop, or a model."""
+
+    def to_dict(self) -> Record:
+        """All that tells it from another."""
+        ...
+
+
 class Checkpoint(Generic[Row]):
     """One file can hold several ledgers of a run, each under its `part`. A file for another
     instance or other `objectives` is refused, never overwritten. Those are the problem's, unless
@@ -39,7 +46,7 @@ class Checkpoint(Generic[Row]):
         self,
         path: str,
         run: Run,
-        shop: Data,
+        shop: Subject,
         problem: Problem[Row],
         row: Callable[..., Row],
         part: str,
@@ -63,7 +70,7 @@ class Checkpoint(Generic[Row]):
     def of(
         cls,
         run: Run,
-        shop: Data,
+        shop: Subject,
         problem: Problem[Row],
         row: Callable[..., Row],
         part: str = "",

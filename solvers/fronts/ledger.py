@@ -10,7 +10,7 @@ in multi-objective optimization").
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Generic
 
 from greenshop.heuristics.archive import Archive, Solution, Vector, covers
@@ -28,13 +28,19 @@ class Ledger(Generic[Solution]):
         self.lower = [-math.inf] * len(axes)
         self.free: Vector = (math.inf,) * len(axes)
         self.contradicted = False
+        self.on_gain: Callable[[Vector], None] | None = None
+        self.is_continuous = False  # whether the front is known to have a continuous stretch
         self._uppers: list[Vector] = [self.free]
         self._counted: set[Vector] = set()
+        self._closed: set[Vector] = set()  # the upper bounds whose boxes are known to be empty
 
     def add(self, vector: Vector, solution: Solution) -> bool:
         """Record a checked solution. Any claim that it contradicts is struck out."""
         self._strike_out(vector)
-        return self.archive.add(vector, solution)
+        is_gain = self.archive.add(vector, solution)
+        if is_gain and self.on_gain:
+            self.on_gain(vector)
+        return is_gain
 
     def restore(self, corners: Sequence[Vector], lower: Sequence[float]) -> None:
         """Take over the claims of an earlier run, but for any that a known solution contradicts."""
@@ -47,6 +53,7 @@ class Ledger(Generic[Solution]):
         wrong = [corner for corner in self.corners if covers(vector, corner)]
         if wrong:
             self.contradicted = True
+            self._closed.clear()
             self.corners = [corner for corner in self.corners if corner not in wrong]
             for i, axis in enumerate(self.axes):
                 if vector[i] <= axis.excluded_by(self.lower[i]):
@@ -95,8 +102,14 @@ class Ledger(Generic[Solution]):
         for vector in self.archive.vectors:
             if vector not in self._counted:
                 self._split(vector)
-        boxes = (tuple(a.below(u) for a, u in zip(self.axes, upper)) for upper in self._uppers)
-        return [box for box in boxes if not self.is_empty(box)]
+        boxes = []
+        for upper in (upper for upper in self._uppers if upper not in self._closed):
+            box = tuple(axis.below(value) for axis, value in zip(self.axes, upper))
+            if self.is_empty(box):
+                self._closed.add(upper)
+            else:
+                boxes.append(box)
+        return boxes
 
     def _split(self, point: Vector) -> None:
         """Update the local upper bounds: each that lies above the point gives way to children."""
@@ -113,7 +126,7 @@ class Ledger(Generic[Solution]):
         if len(self.axes) > 1 or not self.archive:
             return f"{len(self.archive)} points"
         axis = self.axes[0]
-        best, bound = axis.sign * self.archive.vectors[0][0], axis.sign * self.lower[0]
+        best, bound = axis.as_given(self.archive.vectors[0][0]), axis.as_given(self.lower[0])
         return f"{axis.name} {best:.6g}, bound {bound:.6g}"
 
     def ranges(self) -> list[tuple[float, float]]:

@@ -15,6 +15,7 @@ from typing import Generic, Protocol
 from greenshop.heuristics.archive import Solution, Vector, spread_out
 from greenshop.heuristics.stopping import Clock
 
+from .axis import Axis
 from .ledger import Ledger
 
 
@@ -24,6 +25,7 @@ class SweepParams:
 
     coarse_cells: int = 7  # those that map a front out, before it is filled in
     cells_per_end: int = 4
+    probes: int = 4  # cells beside some chosen points, which show if the front is continuous there
 
 
 SWEEP = SweepParams()
@@ -46,6 +48,10 @@ class CellSolver(Protocol[Solution]):
         ...
 
 
+def _fineness(axis: Axis, place: int) -> tuple[float, float, bool, int]:
+    return axis.step, axis.spacing, not axis.slides, -place
+
+
 class Sweep(Generic[Solution]):
     """Works in rounds. A round gives each cell a slice of the time, ends first and then from
     coarse to fine. Cells that run out of time return in the next round, with a longer slice."""
@@ -63,7 +69,7 @@ class Sweep(Generic[Solution]):
         self.points, self.width, self.after_solve = points, width, after_solve
         self.size, axes = len(ledger.axes), ledger.axes
         # Caps step on the objectives with the coarsest grid, and the finest is minimised.
-        self.primary = min(range(self.size), key=lambda i: (axes[i].step, axes[i].spacing, -i))
+        self.primary = min(range(self.size), key=lambda i: _fineness(axes[i], i))
         self.finished: set[Cell] = set()
         self.late: set[Cell] = set()
         first_round = SWEEP.cells_per_end * self.size + SWEEP.coarse_cells
@@ -92,24 +98,36 @@ class Sweep(Generic[Solution]):
             self._solve(
                 Cell(self.primary, caps) for caps in self._grid(self.points or SWEEP.coarse_cells)
             )
+        elif self.points and self.ledger.is_continuous:
+            levels = 2 + math.ceil(self.points ** (1 / (self.size - 1)))
+            self._solve(Cell(self.primary, caps) for caps in self._grid(levels))
         while not self.clock.expired():
             if self.points:
                 sample = spread_out(self.ledger.archive.vectors, self.points)
                 if self._solve(self._proofs(sample)):
                     continue
                 if len(sample) == self.points:
+                    self._probe()
                     return
             if not self._solve(islice(self._zones(), self.width)):
                 return
+
+    def _probe(self) -> None:
+        """Where the points asked for are all there, it is still to be said if they are a sample."""
+        sliding = [axis for axis in self.ledger.axes if axis.slides and not axis.spacing]
+        if len(sliding) > 1 and not self.ledger.is_continuous:
+            self._solve(islice(self._zones(), SWEEP.probes))
+            self._solve(self._proofs(spread_out(self.ledger.archive.vectors, self.points or 0)))
 
     def _grid(self, count: int) -> Iterator[Vector]:
         """Evenly spaced caps between the ends, in the order of repeated halving."""
         ranges = self.ledger.ranges()
         order = sorted(range(1, count - 1), key=lambda i: f"{i:032b}"[::-1])
+        free = [math.inf] if self.size > 2 else []  # for the edges of the front
         levels = [
             [math.inf]
             if i == self.primary
-            else [axis.lift(low + (high - low) * n / (count - 1)) for n in order]
+            else free + [axis.lift(low + (high - low) * n / (count - 1)) for n in order]
             for i, (axis, (low, high)) in enumerate(zip(self.ledger.axes, ranges))
         ]
         return product(*levels)
@@ -129,13 +147,13 @@ class Sweep(Generic[Solution]):
 
         cells = {self._cell(self.primary, box) for box in self.ledger.open_zones()}
         cells |= {spaced for cell in cells & self.finished for spaced in self._spaced(cell)}
-        due = sorted(filter(self._is_due, cells), key=lambda cell: cell.caps, reverse=True)
+        due = sorted(cells - self.finished - self.late, key=lambda cell: cell.caps, reverse=True)
         if self.size == 2:  # with more objectives, the widest caps first settle most zones
             tried = [
                 place(cell) for cell in self.finished | self.late if cell.objective == self.primary
             ]
             due.sort(key=lambda cell: -min((math.dist(place(cell), t) for t in tried), default=0))
-        return iter(due)
+        return filter(self._is_due, due)
 
     def _spaced(self, cell: Cell) -> Iterator[Cell]:
         """Cells a spacing further on, for a zone that its own cell left open. It may hold a

@@ -1,9 +1,10 @@
 """Cells of a sweep as solves of one compiled model, whose answers are rebuilt and checked."""
 
 import math
-from collections.abc import Hashable, Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, Generic, Literal
+from typing import TYPE_CHECKING, Generic, Literal
 
 import numpy as np
 
@@ -17,9 +18,10 @@ from greenshop.solvers.problem import Problem
 from greenshop.solvers.run import Run, Solve
 
 from . import ranges
-from .compiler import Compiled, compile_model
+from .compiler import Compiled, compile_objectives
 from .confirmed_solve import run_task
 from .matrix import Linear, MilpTask, Reply
+from .polish import polished
 
 if TYPE_CHECKING:
     from greenshop.models.algebra import Model
@@ -45,26 +47,36 @@ class Attempt:
     caps_resolved: bool
 
 
-class MilpCellSolver(Generic[Row]):
-    """Solves cells and writes what they show in the ledger."""
+class MatrixCellSolver(ABC, Generic[Row]):
+    """Solves cells and writes what they show in the ledger. An objective with one of the `floors`
+    is a ratio, whose divisor is at least that."""
 
-    def __init__(self, model: "Model", problem: Problem[Row], run: Run) -> None:
-        self.problem, self.run = problem, run
-        self.contract: Contract[Row] = model.contract
-        names = [axis.name for axis in problem.axes]
-        expressions: dict[Hashable, Any] = {name: model.objective[name].expr for name in names}
-        ratios = {
-            name: divisor for name, divisor in self.contract.denominators.items() if name in names
-        }
-        expressions |= {(name, "over"): expression for name, (expression, _) in ratios.items()}
-        self.compiled = compiled = compile_model(model, expressions)
-        self.floors = [ratios[name][1] if name in ratios else None for name in names]
-        self.columns: dict[tuple[Row, ...], np.ndarray | None] = {}
+    too_wide = TOO_WIDE
+
+    def __init__(
+        self,
+        compiled: Compiled | None,
+        floors: Sequence[float | None],
+        problem: Problem[Row],
+        run: Run,
+    ) -> None:
+        self.compiled, self.floors, self.problem, self.run = compiled, floors, problem, run
         self.failed = False  # whether more time for the solver would be wasted
         self.expects_proofs = False  # whether a cell without a start is likely to be empty
+        self.on_stretch = False  # whether the last solution only continued a known point
         if compiled:
             compiled.matrix = ranges.without_unusable(compiled.matrix)
             self.range = ranges.Range.of(compiled.matrix)
+
+    @abstractmethod
+    def encode(self, solution: tuple[Row, ...]) -> np.ndarray | None:
+        """A solution's value for every column; None if the model's rows do not admit it."""
+
+    @abstractmethod
+    def _admit(
+        self, compiled: Compiled, x: np.ndarray, cell: Cell, ledger: Ledger[tuple[Row, ...]]
+    ) -> None:
+        """Record the solution behind the solver's columns, if it passes the checker."""
 
     def excess(self, compiled: Compiled, i: int, level: float) -> Linear:
         """A function that is at most 0 just where objective `i`, minimised, is at most `level`."""
@@ -72,13 +84,16 @@ class MilpCellSolver(Generic[Row]):
         numerator = compiled.functions[axis.name].times(axis.sign)
         return numerator.plus(compiled.functions.get((axis.name, "over"), one), -level)
 
-    def encode(self, solution: tuple[Row, ...]) -> np.ndarray | None:
-        """A solution's value for every column; None if the model's rows do not admit it."""
-        if self.compiled and solution not in self.columns:
-            self.contract.encode(solution)
-            x = self.compiled.read()
-            self.columns[solution] = x if self.compiled.matrix.admits(x) else None
-        return self.columns.get(solution)
+    def polished(
+        self, compiled: Compiled, x: np.ndarray, cell: Cell, lastly: Sequence[Linear] = ()
+    ) -> np.ndarray | None:
+        """The solver's integers, with the continuous columns as good as the true caps allow: in
+        the cell's objective, then in the others, and `lastly` in some further goals."""
+        order = sorted(range(len(cell.caps)), key=lambda i: i != cell.objective)
+        goals = [*(self.excess(compiled, i, 0) for i in order), *lastly]
+        caps = [self.excess(compiled, i, cap) for i, cap in enumerate(cell.caps) if cap < math.inf]
+        best = polished(compiled.matrix, x, goals, caps)
+        return polished(compiled.matrix, x, goals) if best is None and caps else best
 
     def solve(
         self, cells: Sequence[Cell], ledger: Ledger[tuple[Row, ...]], clock: Clock
@@ -193,15 +208,6 @@ class MilpCellSolver(Generic[Row]):
         resolved = not math.isfinite(near) or blur <= self._resolution(p, near)
         return of_objective(reply.bound - (0 if resolved else blur)), resolved
 
-    def _admit(
-        self, compiled: Compiled, x: np.ndarray, cell: Cell, ledger: Ledger[tuple[Row, ...]]
-    ) -> None:
-        """Record the solution behind the solver's columns, if it passes the checker."""
-        compiled.write(x)
-        solution = self.contract.decode()
-        if not self.problem.violations(solution):
-            ledger.add(self.problem.vector(solution), solution)
-
     def _log(self, task: MilpTask, reply: Reply) -> None:
         self.run.solves.append(Solve(task.start is not None, reply.start_accepted))
         self.failed |= reply.status == "failed"
@@ -215,21 +221,53 @@ class MilpCellSolver(Generic[Row]):
         "doubt" says that the reply and the checked solutions disagree."""
         p, caps = attempt.cell.objective, attempt.cell.caps
         self._log(attempt.task, reply)
+        self.on_stretch = False
         if reply.x is not None:
             self._admit(compiled, reply.x, attempt.cell, ledger)
         best = min((vector[p] for vector, _ in ledger.within(caps)), default=math.inf)
         bound, resolved = self._trusted_bound(attempt, reply, best)
         if bound > -math.inf and not ledger.rule_out(p, bound, caps):
-            return "doubt"
+            return "done" if self.on_stretch else "doubt"
         box: Vector = (*caps[:p], ledger.axes[p].below(best), *caps[p + 1 :])
-        if ledger.is_empty(box):
+        if self.on_stretch or ledger.is_empty(box):
             return "done"
         if not resolved:  # from a better solution, more columns go and the range may narrow
             if best < attempt.best and reply.status != "stopped":
                 return "again"
-            self.run.doubt(TOO_WIDE)
+            self.run.doubt(self.too_wide)
             self.failed = True
         if not resolved or reply.status != "optimal":
             return "done"
         is_ratio = self.floors[p] is not None
         return "again" if is_ratio and best not in (attempt.level, math.inf) else "doubt"
+
+
+class MilpCellSolver(MatrixCellSolver[Row]):
+    """For one of our models, whose contract turns columns into solutions and back."""
+
+    def __init__(self, model: "Model", problem: Problem[Row], run: Run) -> None:
+        self.contract: Contract[Row] = model.contract
+        names, ratios = [axis.name for axis in problem.axes], self.contract.denominators
+        compiled = compile_objectives(
+            model,
+            {name: model.objective[name].expr for name in names},
+            {name: divisor for name, (divisor, _) in ratios.items() if name in names},
+        )
+        floors = [ratios[name][1] if name in ratios else None for name in names]
+        super().__init__(compiled, floors, problem, run)
+        self.columns: dict[tuple[Row, ...], np.ndarray | None] = {}
+
+    def encode(self, solution: tuple[Row, ...]) -> np.ndarray | None:
+        if self.compiled and solution not in self.columns:
+            self.contract.encode(solution)
+            x = self.compiled.read()
+            self.columns[solution] = x if self.compiled.matrix.admits(x) else None
+        return self.columns.get(solution)
+
+    def _admit(
+        self, compiled: Compiled, x: np.ndarray, cell: Cell, ledger: Ledger[tuple[Row, ...]]
+    ) -> None:
+        compiled.write(x)
+        solution = self.contract.decode()
+        if not self.problem.violations(solution):
+            ledger.add(self.problem.vector(solution), solution)

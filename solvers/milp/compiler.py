@@ -17,7 +17,7 @@ from greenshop.models.temporary_changes import in_place_of_objectives, without_m
 from .matrix import Linear, Matrix
 
 if TYPE_CHECKING:
-    from greenshop.models.algebra import Model
+    from greenshop.models.algebra import Expression, Model
 
 _ONE_AT_A_TIME = threading.Lock()  # Pyomo's compiler keeps global state
 
@@ -77,3 +77,13 @@ def compile_model(model: "Model", expressions: Mapping[Hashable, Any]) -> Compil
         key: Linear(weights[i], float(form.c_offset[i])) for i, key in enumerate(expressions)
     }
     return Compiled(matrix, list(form.columns), functions)
+
+
+def compile_objectives(
+    model: "Model", objectives: Mapping[str, "Expression"], divisors: Mapping[str, "Expression"]
+) -> Compiled | None:
+    """A model for a sweep. The divisor of a ratio is the function `(name, "over")`."""
+    expressions: dict[Hashable, Expression] = {}
+    expressions.update(objectives.items())
+    expressions.update(((name, "over"), divisor) for name, divisor in divisors.items())
+    return compile_model(model, expressions)

@@ -89,6 +89,20 @@ class Range:
     is_plain: bool
     bears_proof: bool
 
+    def with_coefficients_of(self, matrix: Matrix) -> "Range":
+        """In a model that is not ours, continuous columns' coefficients count towards a span."""
+        sizes = abs(matrix.rows)
+        sizes.eliminate_zeros()
+        if not sizes.nnz:
+            return self
+        starts = sizes.indptr[:-1][np.diff(sizes.indptr) > 0]
+        largest, least = (pick.reduceat(sizes.data, starts) for pick in (np.maximum, np.minimum))
+        span = float((largest / least).max())
+        return Range(
+            self.is_plain and span <= LIMITS.plain_span,
+            self.bears_proof and span <= LIMITS.widest_span,
+        )
+
     @classmethod
     def of(cls, matrix: Matrix) -> "Range":
         """The range of a matrix's widest row."""

@@ -1,6 +1,5 @@
 """Sweeping a model that a user may have extended, where only its rows say what is feasible."""
 
-import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING
@@ -8,23 +7,23 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pyomo.environ as pyo
 
-from greenshop.heuristics.archive import Vector, covers
 from greenshop.instances.solution import Row
 from greenshop.solvers.fronts.ledger import Ledger
+from greenshop.solvers.fronts.stretches import IS_A_SAMPLE, continues_a_point
 from greenshop.solvers.fronts.sweep import Cell
 from greenshop.solvers.problem import Answer, Problem
 from greenshop.solvers.run import Run
 
 from .build_and_sweep import sweep_compiled
-from .cell_solver import TOO_WIDE, Attempt, MilpCellSolver, Verdict
+from .cell_solver import TOO_WIDE, MilpCellSolver
 from .compiler import Compiled
-from .matrix import Linear, Reply
+from .matrix import Linear
 from .polish import polished
 
 if TYPE_CHECKING:
     from greenshop.models.algebra import Model
 
-NEXT_DOOR = 3  # resolutions, within which a new point only continues a known one
+LONGER_HORIZON = "If your constraints make machines wait, build the model with a longer horizon."
 
 
 def solve_user_model(
@@ -53,7 +52,7 @@ def solve_user_model(
     if contract.times and TOO_WIDE in run.doubts:
         run.doubt("A shorter horizon, or smaller constants in your constraints, may help too.")
     if contract.times and answer.complete and not answer.points:
-        run.note("If your constraints make machines wait, build the model with a longer horizon.")
+        run.note(LONGER_HORIZON)
 
     def show(solution: tuple[Row, ...]) -> None:
         if solver.compiled and (x := solver.encode(solution)) is not None:
@@ -67,7 +66,7 @@ class _UserModelSolver(MilpCellSolver[Row]):
 
     def __init__(self, model: "Model", problem: Problem[Row], run: Run, grid: Fraction) -> None:
         super().__init__(model, problem, run)
-        self.grid, self.on_stretch = grid, False
+        self.grid = grid
         # The matrix has a fixed variable's value built in, so its rows cannot see it change.
         self.fixed = [
             (variable, variable.value)
@@ -93,13 +92,6 @@ class _UserModelSolver(MilpCellSolver[Row]):
         else:
             self.run.note("A start breaks a constraint of the model, and was not used.")
 
-    def _record(
-        self, compiled: Compiled, attempt: Attempt, reply: Reply, ledger: Ledger[tuple[Row, ...]]
-    ) -> Verdict:
-        self.on_stretch = False
-        verdict = super()._record(compiled, attempt, reply, ledger)
-        return "done" if self.on_stretch else verdict
-
     def _admit(
         self, compiled: Compiled, x: np.ndarray, cell: Cell, ledger: Ledger[tuple[Row, ...]]
     ) -> None:
@@ -114,9 +106,9 @@ class _UserModelSolver(MilpCellSolver[Row]):
             self.run.doubt(f"The model allows what the checker does not: {faults[0]}")
             return
         vector = self.problem.vector(solution)
-        if ledger.archive.wants(vector) and self._continues_a_point(vector, ledger):
+        if continues_a_point(vector, ledger):
             self.on_stretch = True
-            self.run.doubt("The objectives trade off continuously, so these points are a sample.")
+            self.run.doubt(IS_A_SAMPLE)
             return
         self.columns.pop(solution, None)
         if self.encode(solution) is None:  # the user has set what a solution leaves open
@@ -129,18 +121,5 @@ class _UserModelSolver(MilpCellSolver[Row]):
             return x
         if not self.contract.times:
             return polished(compiled.matrix, x, [Linear(np.zeros(len(x)))])
-        order = sorted(range(len(cell.caps)), key=lambda i: i != cell.objective)
         is_moment = [variable in self.contract.times.moments for variable in compiled.variables]
-        goals = [self.excess(compiled, i, 0) for i in order] + [Linear(np.array(is_moment, float))]
-        caps = [self.excess(compiled, i, cap) for i, cap in enumerate(cell.caps) if cap < math.inf]
-        best = polished(compiled.matrix, x, goals, caps)
-        return polished(compiled.matrix, x, goals) if best is None and caps else best
-
-    def _continues_a_point(self, vector: Vector, ledger: Ledger[tuple[Row, ...]]) -> bool:
-        """Whether a point gains next to nothing on a known one, and loses elsewhere."""
-        raised = [
-            value + NEXT_DOOR * axis.resolution(value) * bool(axis.spacing and axis.is_real(value))
-            for axis, value in zip(ledger.axes, vector)
-        ]
-        known = ledger.archive.vectors
-        return any(covers(point, raised) and not covers(vector, point) for point in known)
+        return self.polished(compiled, x, cell, [Linear(np.array(is_moment, float))])

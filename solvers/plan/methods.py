@@ -39,6 +39,7 @@ def solve_plan(
     if method in ("nsga2", "hybrid-nsga2"):
         problem = Problem.of(checker, plan_axes(priced))
         ledger = problem.new_ledger()
+        run.follow(ledger)
         kind = PlainPlanOperators if method == "nsga2" else HybridPlanOperators
         checkpoint = Checkpoint.of(run, checker.shop, problem, PlanStep)
         problem.admit(ledger, [*starts, *(checkpoint.solutions() if checkpoint else ())])
@@ -48,6 +49,8 @@ def solve_plan(
         return Answer.of(problem, ledger, run.options.points)
     part = run if len(priced) == 1 else run.with_options(points=None)
     jobs = todo = [JobSolver(checker, job, part, starts) for job in priced]
+    if len(jobs) == 1:
+        run.follow(jobs[0].ledger)
     if method in ("auto", "dp"):
         share = PLAN_STAGES.program_share if method == "auto" else 1
         most_states = max_states or PROGRAM.most_states

@@ -111,4 +111,4 @@ def user_model_axes(
     if grid and not compiled.has_rules and any(goal.waiting_can_help for goal in objectives):
         run.note(step_remark(compiled, grid))
     pairs = zip(schedule_axes(compiled, objectives, grid), schedule_axes(compiled, objectives))
-    return [replace(axis, spacing=on_ticks.step) for axis, on_ticks in pairs], grid
+    return [replace(axis, spacing=tick.step, slides=bool(tick.step)) for axis, tick in pairs], grid

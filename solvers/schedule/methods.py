@@ -48,6 +48,7 @@ def solve_schedule(
     _refuse_what_is_left_out(shop, method, run)
     _keep_time_back(shop, run)
     stages = Stages(checker, objectives, run, starts, shop, narrows=method not in PAPERS_METHODS)
+    run.follow(stages.ledger)
     if shop.waiting_helps:
         run.note(step_remark(shop))
     if shop.has_power_rules:
@@ -101,14 +102,14 @@ def _refuse_what_is_left_out(shop: CompiledShop, method: str, run: Run) -> None:
     if keys:  # every method falls back on these
         raise InputError(f"no method knows {listing(keys)}, which this shop has", "method")
     if shop.has_power_rules:
-        _refuse_too_many_ticks(shop)
+        refuse_too_many_ticks(shop)
     if uses_cp_sat and formulation != "tight":
         cause = f"CP-SAT has a model of its own; the {formulation} formulation needs a MILP solver"
         raise InputError(cause, "formulation")
     formulation_for(shop, formulation)
 
 
-def _refuse_too_many_ticks(shop: CompiledShop) -> None:
+def refuse_too_many_ticks(shop: CompiledShop) -> None:
     """Under power rules, times are held in arrays of fixed size."""
     if min(shop.horizon, least_length(shop)) > MOST_TICKS // 1024 or (
         shop.has(Feature.VARYING_RATES) and shop.horizon > MOST_TICKS // 4

@@ -28,8 +28,8 @@ def unproven(exact):
     """Its two ends, and the bound front (1, 3), (2, 1)."""
     bounds = tuple(dict(zip(FRONT, vector)) for vector in ((1, 3), (2, 1)))
     ends = [replace(point, proven=False) for point in exact.points[::2]]
-    points = tuple(with_gaps("schedule", FRONT, ends, bounds))
-    return replace(exact, status="feasible", points=points, bound_front=bounds)
+    result = replace(exact, status="feasible", points=ends, bound_front=bounds)
+    return replace(result, points=with_gaps(result))
 
 
 def test_a_complete_front_is_its_own_bound(exact):

@@ -72,6 +72,7 @@ SIMPLE_BOUNDS = Method("Bounds without a solver", frozenset(), _TIMED | POWER_FE
 ORDER_SEARCH = Method("Search over orders", _TIMED, POWER_FEATURES)
 START_SEARCH = Method("Search over starts", _TIMED | POWER_FEATURES)
 PAPERS_ALGORITHMS = Method("`nsga2`, `memetic`, `hybrid-nsga2`", _TIMED)
+DECODER = Method("Decoder of random keys", _TIMED | POWER_FEATURES)
 METHODS = (
     PAPER_MODEL,
     TIGHT_MODEL,
@@ -83,6 +84,7 @@ METHODS = (
     ORDER_SEARCH,
     START_SEARCH,
     PAPERS_ALGORITHMS,
+    DECODER,
 )
 
 # Parts of the search over orders, which goes on by other moves where they refuse.

@@ -1,0 +1,104 @@
+"""Running a user's own algorithm under a time limit, with the moment of each thing that it
+finds."""
+
+import inspect
+import math
+import time
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from greenshop.heuristics.stopping import Clock
+from greenshop.instances.plain_data import GivenSolutions
+from greenshop.problems import Instance
+from greenshop.solvers.milp.time_box import in_time
+from greenshop.solvers.run import DEFAULT_SECONDS
+
+Algorithm = Callable[..., GivenSolutions]  # of an instance and a seed, and perhaps a `time_limit`
+GRACE_SHARE, GRACE_SECONDS = 0.1, 1.0  # the more of the two, after which a late one is stopped
+
+
+@dataclass
+class Finds:
+    """What an algorithm gave, each after some seconds: all that it yielded, or what it returned."""
+
+    given: list[tuple[float, GivenSolutions]] = field(default_factory=list)
+    seconds: float = 0.0
+    was_stopped: bool = False
+
+    def whole(self) -> GivenSolutions:
+        """All of it together."""
+        return self.given[0][1] if len(self.given) == 1 else [item for _, item in self.given]
+
+
+def minds_the_time(algorithm: Algorithm) -> bool:
+    """Whether it is written to run until some limit."""
+    return inspect.isgeneratorfunction(algorithm) or _limit_parameter(algorithm) is not None
+
+
+def run_algorithm(
+    algorithm: Algorithm,
+    instance: Instance,
+    seed: int,
+    time_limit: float | None,
+    cancelled: Callable[[], bool] = lambda: False,
+) -> Finds:
+    """One with a parameter `time_limit` is told of it, and a generator is left at its first yield
+    after it. Any other that overruns is stopped by an exception, for which it needs a thread."""
+    parameter, finds, began = _limit_parameter(algorithm), Finds(), time.monotonic()
+    limit, keywords = time_limit or math.inf, {}
+    if parameter and (time_limit or parameter.default is parameter.empty):
+        keywords["time_limit"] = limit = time_limit or DEFAULT_SECONDS
+    clock, given = Clock(began + limit, cancelled), finds.given
+
+    def work() -> bool:
+        found = algorithm(instance, seed, **keywords)
+        if inspect.isgenerator(found):
+            found = _drawn(found, given, began, clock)
+        if not given:
+            given.append((time.monotonic() - began, found))
+        return True
+
+    if math.isinf(limit):
+        work()
+    else:
+        grace = max(GRACE_SHARE * limit, GRACE_SECONDS)
+        finds.was_stopped = not in_time(work, Clock(clock.deadline + grace, cancelled))
+    finds.given, finds.seconds = given[:], time.monotonic() - began
+    return finds
+
+
+def _limit_parameter(algorithm: Algorithm) -> inspect.Parameter | None:
+    try:
+        return inspect.signature(algorithm).parameters.get("time_limit")
+    except (TypeError, ValueError):  # as for some that are not written in Python
+        return None
+
+
+def _drawn(
+    generator: Iterator[Any], given: list[tuple[float, GivenSolutions]], began: float, clock: Clock
+) -> list[Any]:
+    """Put what a generator yields in `given`. One that yields a solution row by row is drawn to its
+    end, and the rows are returned."""
+    for item in generator:
+        if not given and _is_row(item):
+            return [item, *generator]
+        is_late = clock.expired()
+        if not (is_late and given):
+            # A list may be one that the algorithm goes on changing.
+            given.append((time.monotonic() - began, _copied(item)))
+        if is_late:
+            break
+    return []
+
+
+def _copied(item: GivenSolutions) -> GivenSolutions:
+    if isinstance(item, list):
+        return list(map(_copied, item))
+    return dict(item) if isinstance(item, dict) else item
+
+
+def _is_row(item: GivenSolutions) -> bool:
+    if isinstance(item, Mapping):
+        return "format" not in item
+    return isinstance(item, tuple | list) and bool(item) and isinstance(item[0], str)

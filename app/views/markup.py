@@ -1,0 +1,74 @@
+"""Tables as LaTeX and as Markdown, in which every name stays text."""
+
+import re
+from collections.abc import Callable
+
+from greenshop.instances.errors import printable
+from greenshop.instances.plain_data import Cell
+
+from .summary import shown
+from .tables import Table
+
+_LATEX = {
+    **{sign: f"\\{sign}" for sign in "#$%&_{}"},
+    **{sign: f"{{{sign}}}" for sign in "[]*"},  # which `\\` would take for its own arguments
+    "\\": r"\textbackslash{}",
+    "^": r"\textasciicircum{}",
+    "~": r"\textasciitilde{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "`": r"\textasciigrave{}",
+    '"': r"\texttt{\char34}",
+}
+
+
+def _on_one_line(text: str) -> str:
+    return printable(" ".join(text.split()))
+
+
+def latex_text(text: str) -> str:
+    """It needs no package. Doubled signs are kept from merging into dashes and quotes."""
+    escaped = "".join(_LATEX.get(sign, sign) for sign in _on_one_line(text))
+    return re.sub(r"([-',])(?=\1)", r"\1{}", escaped)
+
+
+def markdown_text(text: str) -> str:
+    """Nothing in it is taken for emphasis, a link, a tag, mathematics or the edge of a cell."""
+    return re.sub(r"([\\`*_\[\]<>|&~$#!@]|:(?=//)|(?<=www)\.)", r"\\\1", _on_one_line(text))
+
+
+def _is_number(cell: Cell) -> bool:
+    return isinstance(cell, int | float) and not isinstance(cell, bool)
+
+
+def _cells(rows: Table, escape: Callable[[str], str]) -> tuple[list[list[str]], list[bool]]:
+    """The text of the columns that hold anything, and whether each is one of numbers."""
+    columns = [c for c in zip(*rows) if len(rows) == 1 or any(cell is not None for cell in c[1:])]
+    of_numbers = [all(_is_number(cell) or cell is None for cell in c[1:]) for c in columns]
+    return [[escape(shown(cell)) for cell in row] for row in zip(*columns)], of_numbers
+
+
+def latex_table(rows: Table, caption: str) -> str:
+    """A floating table."""
+    cells, of_numbers = _cells(rows, latex_text)
+    header, *body = (" & ".join(row) + r" \\" for row in cells)
+    alignment = "".join("r" if is_numeric else "l" for is_numeric in of_numbers)
+    lines = [
+        r"\begin{table}",
+        r"\centering\footnotesize\setlength{\tabcolsep}{3pt}",
+        rf"\caption{{{latex_text(caption)}}}",
+        rf"\begin{{tabular}}{{{alignment}}}",
+        *(r"\hline", header, r"\hline", *body, r"\hline"),
+        r"\end{tabular}",
+        r"\end{table}",
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def markdown_table(rows: Table, caption: str) -> str:
+    """The caption, and a table under it."""
+    (header, *body), of_numbers = _cells(rows, markdown_text)
+    rule = ["--:" if is_numeric else "---" for is_numeric in of_numbers]
+    lines = (f"| {' | '.join(row)} |" for row in (header, rule, *body))
+    return "\n".join([markdown_text(caption), "", *lines]) + "\n"
