@@ -1,8 +1,8 @@
 """Random keys to routes, orders and options, for a whole population at a time.
 
-After Bean, "Genetic algorithms and random keys for sequencing and optimization". An operation's
-rank is its key plus the highest rank before it in its job, so sorting by rank keeps to precedence,
-and any order that does so comes from some keys.
+After Bean, "Genetic algorithms and random keys for sequencing and optimization". An operation's rank
+lies some way beyond the highest rank before it in its job, so sorting by rank keeps to precedence.
+Its key says how far, from not at all to without bound, so any such order comes from some keys.
 """
 
 from collections.abc import Sequence
@@ -13,6 +13,8 @@ import numpy as np
 
 from greenshop.instances.shop.network import Network, members
 
+LEAPS_FROM = 0.99  # the keys above this move a rank on without bound
+LEAST_DIVISOR = 1e-12  # keeps the rank of a key of 1 finite
 DecodedRow = TypeVar("DecodedRow", covariant=True)
 
 
@@ -42,9 +44,15 @@ class Decisions(NamedTuple):
 
 class KeyLayout:
     """First comes a key for each operation's rank, then one for each operation's option, and then
-    one for each choice between branches."""
+    one for each choice between branches.
 
-    def __init__(self, networks: Sequence[Network], option_counts: Sequence[int]) -> None:
+    A key of one half moves a rank on by 1. A job's ranks begin at its `origin`, so that one which is
+    released late does not stand in the way of the others.
+    """
+
+    def __init__(
+        self, networks: Sequence[Network], option_counts: Sequence[int], origins: Sequence[float] = ()
+    ) -> None:
         self.networks, self.option_counts = networks, np.array(option_counts)
         self.operations = len(option_counts)
         self.first = [0, *accumulate(len(network.names) for network in networks)]
@@ -54,13 +62,18 @@ class KeyLayout:
             for first, network in zip(self.first, networks)
             for i in network.order
         ]
+        self.origins = np.zeros((self.operations, 1))
+        for first, network, origin in zip(self.first, networks, origins):
+            self.origins[[first + i for i in network.order if not network.direct[i]]] = origin
         self.by_precedence = np.array([o for o, _ in self.in_order])
 
     def decisions(self, keys: np.ndarray) -> Decisions:
         """Those of some rows of keys. Any keys beyond the layout's own are left to the caller."""
         count = self.operations
         performed = self._performed(keys[:, 2 * count : self.size].T)
-        rank = np.where(performed, keys[:, :count].T, 0.0)
+        of_rank = keys[:, :count].T
+        leap = np.maximum(of_rank - LEAPS_FROM, 0) / (1 + LEAST_DIVISOR - of_rank)
+        rank = self.origins + np.where(performed, 2 * of_rank + leap, 0.0)
         for o, before in self.in_order:
             if before:
                 rank[o] += rank[before[0]] if len(before) == 1 else rank[before].max(axis=0)

@@ -179,6 +179,8 @@ def _read(source: Source, reading: Reading) -> Instance:
         if "parts" in source:
             return BatchShop.from_dict(dict(source))
         return Shop.from_dict(with_calendar(dict(source), reading))
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"expected a file, a name or a shop, but got {source!r:.60}", "instance")
     if isinstance(source, str) and not os.path.isfile(source):
         if source in EXAMPLES and not (Path(source).is_dir() and any(Path(source).glob("*.csv"))):
             return EXAMPLES[source]()

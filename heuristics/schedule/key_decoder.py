@@ -44,7 +44,9 @@ class ScheduleDecoder:
     def __init__(self, shop: CompiledShop, objectives: Sequence[ScheduleObjective]) -> None:
         self.shop, self.objectives = shop, objectives
         options = [_usable_machines(shop, o) for o in range(len(shop.times))]
-        self.layout = KeyLayout(shop.networks, list(map(len, options)))
+        typical_time = max(1, sum(shop.shortest_holds) / len(options))
+        origins = [release / typical_time for release in shop.release]
+        self.layout = KeyLayout(shop.networks, list(map(len, options)), origins)
         self.first_option = np.cumsum([0, *map(len, options[:-1])])
         self.machine_of = np.array([k for machines in options for k in machines])
         times = [shop.times[o][k] for o, machines in enumerate(options) for k in machines]

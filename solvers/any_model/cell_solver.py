@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from greenshop.heuristics.archive import Vector, rounded
+from greenshop.heuristics.stopping import Clock
 from greenshop.instances.numbers import tidy
 from greenshop.models.algebra import Variable
 from greenshop.solvers.fronts.ledger import Ledger
@@ -18,6 +19,7 @@ from greenshop.solvers.problem import Problem
 from greenshop.solvers.run import Run
 
 from .checker import ModelChecker, Setting, Settings
+from .local_search import LocalSearch
 
 DUST = 1e-12  # a continuous value below this is the noise of a 0
 
@@ -56,6 +58,18 @@ class AnyModelSolver(MatrixCellSolver[Setting]):
         resting = {name: _nearest_to_zero(checker.variables[name]) for name in unused}
         self.standing = checker.fixed | resting
         self.found_a_stretch = False
+        self.local: LocalSearch | None = None
+        is_plain_sweep = run.options.warm_start and not run.options.points and not any(floors)
+        if is_plain_sweep and len(floors) > 1 and LocalSearch.suits(compiled.matrix):
+            costs = [self.excess(compiled, i, 0) for i in range(len(floors))]
+            self.local = LocalSearch(compiled.matrix, costs)
+
+    def solve(self, cells: Sequence[Cell], ledger: Ledger[Settings], clock: Clock) -> list[bool]:
+        finished = super().solve(cells, ledger, clock)
+        for x in self.local.explore(clock) if self.local else ():
+            if self.compiled and not clock.expired():
+                self._admit(self.compiled, x, cells[0], ledger)
+        return finished
 
     def encode(self, solution: Settings) -> np.ndarray:
         values = dict(solution)
@@ -87,8 +101,8 @@ class AnyModelSolver(MatrixCellSolver[Setting]):
         if continues_a_point(vector, ledger):
             self.on_stretch = self.found_a_stretch = True
             self.run.doubt(IS_A_SAMPLE)
-        else:
-            ledger.add(vector, solution)
+        elif ledger.add(vector, solution) and self.local:
+            self.local.add(self.encode(solution)[None])
 
     def _tightened(self, compiled: Compiled, solution: Settings) -> Settings:
         if self.tighten is None:

@@ -32,7 +32,9 @@ class Ledger(Generic[Solution]):
         self.is_continuous = False  # whether the front is known to have a continuous stretch
         self._uppers: list[Vector] = [self.free]
         self._counted: set[Vector] = set()
-        self._closed: set[Vector] = set()  # the upper bounds whose boxes are known to be empty
+        # Each upper bound's box, or None if that is empty, as it stood before the newest corners.
+        self._boxes: dict[Vector, Vector | None] = {}
+        self._newest: list[Vector] = []
 
     def add(self, vector: Vector, solution: Solution) -> bool:
         """Record a checked solution. Any claim that it contradicts is struck out."""
@@ -45,6 +47,7 @@ class Ledger(Generic[Solution]):
     def restore(self, corners: Sequence[Vector], lower: Sequence[float]) -> None:
         """Take over the claims of an earlier run, but for any that a known solution contradicts."""
         self.corners += corners
+        self._boxes.clear()
         self.lower = [max(known, other) for known, other in zip(self.lower, lower, strict=True)]
         for vector in self.archive.vectors:
             self._strike_out(vector)
@@ -53,7 +56,7 @@ class Ledger(Generic[Solution]):
         wrong = [corner for corner in self.corners if covers(vector, corner)]
         if wrong:
             self.contradicted = True
-            self._closed.clear()
+            self._boxes.clear()
             self.corners = [corner for corner in self.corners if corner not in wrong]
             for i, axis in enumerate(self.axes):
                 if vector[i] <= axis.excluded_by(self.lower[i]):
@@ -72,9 +75,9 @@ class Ledger(Generic[Solution]):
         if caps == self.free:
             self.lower[objective] = max(self.lower[objective], axis.lift(bound))
         if not self.is_empty(corner):
-            self.corners = [known for known in self.corners if not covers(known, corner)] + [
-                tuple(corner)
-            ]
+            self.corners = [known for known in self.corners if not covers(known, corner)]
+            self.corners.append(tuple(corner))
+            self._newest.append(tuple(corner))
         return True
 
     def is_empty(self, box: Sequence[float]) -> bool:
@@ -102,14 +105,16 @@ class Ledger(Generic[Solution]):
         for vector in self.archive.vectors:
             if vector not in self._counted:
                 self._split(vector)
-        boxes = []
-        for upper in (upper for upper in self._uppers if upper not in self._closed):
-            box = tuple(axis.below(value) for axis, value in zip(self.axes, upper))
-            if self.is_empty(box):
-                self._closed.add(upper)
+        boxes = {}
+        for upper in self._uppers:
+            if upper in self._boxes:
+                box, corners = self._boxes[upper], self._newest
             else:
-                boxes.append(box)
-        return boxes
+                box, corners = tuple(map(Axis.below, self.axes, upper)), self.corners
+            is_open = box is not None and not any(covers(box, c) for c in reversed(corners))
+            boxes[upper] = box if is_open else None
+        self._boxes, self._newest = boxes, []
+        return [box for box in boxes.values() if box is not None]
 
     def _split(self, point: Vector) -> None:
         """Update the local upper bounds: each that lies above the point gives way to children."""

@@ -13,6 +13,7 @@ import tiny
 import greenshop as gs
 
 LATE = {"deadline", "horizon"}
+BEYOND_THE_HORIZON = {"power-cap", "downtime", "setup", "unbroken"}  # where no calendar is followed
 
 
 def keys_for(decoder, count, seed=0):
@@ -27,7 +28,9 @@ def assert_agrees_with_the_checker(shop, objectives, seed, count=25, **options):
     values, missed = decoder.evaluate(keys, violations=True)
     verdict = gs.check(shop, [decoder.solution(row) for row in keys])
     for row, miss, faults, checked in zip(values, missed, verdict.violations, verdict.values):
-        assert bool(miss) == bool(faults) and {fault.kind for fault in faults} <= LATE
+        kinds = {fault.kind for fault in faults}
+        assert bool(miss) == bool(faults)
+        assert kinds <= LATE or (kinds - LATE <= BEYOND_THE_HORIZON and "horizon" in kinds)
         if not miss:
             expected = [checked[name] for name in decoder.objectives]
             assert row == pytest.approx(expected, rel=1e-11, abs=1e-11)
@@ -47,16 +50,7 @@ def test_schedules_under_every_rule_of_time(seed):
 @tiny.seeds(12, 200)
 def test_schedules_under_every_rule_of_power(seed):
     data, _ = metered.shop(seed, waits=seed % 2)
-    shop, decoder = gs.load(data), gs.decoder(data, "energy-cost,carbon,energy,tardiness,spread")
-    keys = keys_for(decoder, 25, seed)
-    for row, values, miss in zip(keys, *decoder.evaluate(keys, violations=True)):
-        verdict = gs.check(shop, decoder.solution(row))
-        assert verdict.passed == (not miss)
-        kinds = {fault.kind for fault in verdict.violations[0]}
-        assert kinds <= LATE | ({"power-cap"} if "horizon" in kinds else set())  # none beyond it
-        if not miss:
-            expected = [verdict.values[0][name] for name in decoder.objectives]
-            assert values == pytest.approx(expected, rel=1e-11, abs=1e-11)
+    assert_agrees_with_the_checker(gs.load(data), "energy-cost,carbon,energy,tardiness,spread", seed)
 
 
 @tiny.seeds(6, 60)
