@@ -63,7 +63,15 @@ def rows(paths: Sequence[Path], workers: int) -> Iterator[list[Any]]:
         (front, seconds), (peers, peers_seconds) = (timed(f, data, workers) for f in (ours, theirs))
         assert front == published
         found = f"{len(peers & published)} of them"
-        yield [path.stem, workers, len(front), seconds, found, peers_seconds, round(seconds / peers_seconds, 2)]
+        yield [
+            path.stem,
+            workers,
+            len(front),
+            seconds,
+            found,
+            peers_seconds,
+            round(seconds / peers_seconds, 2),
+        ]
 
 
 if __name__ == "__main__":

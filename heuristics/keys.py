@@ -1,8 +1,9 @@
 """Random keys to routes, orders and options, for a whole population at a time.
 
-After Bean, "Genetic algorithms and random keys for sequencing and optimization". An operation's rank
-lies some way beyond the highest rank before it in its job, so sorting by rank keeps to precedence.
-Its key says how far, from not at all to without bound, so any such order comes from some keys.
+After Bean, "Genetic algorithms and random keys for sequencing and optimization". An operation's
+rank lies some way beyond the highest rank before it in its job, so sorting by rank keeps to
+precedence. Its key says how far, from not at all to without bound, so any such order comes from
+some keys.
 """
 
 from collections.abc import Sequence
@@ -46,12 +47,15 @@ class KeyLayout:
     """First comes a key for each operation's rank, then one for each operation's option, and then
     one for each choice between branches.
 
-    A key of one half moves a rank on by 1. A job's ranks begin at its `origin`, so that one which is
-    released late does not stand in the way of the others.
+    A key of one half moves a rank on by 1. A job's ranks begin at its `origin`, so that one which
+    is released late does not stand in the way of the others.
     """
 
     def __init__(
-        self, networks: Sequence[Network], option_counts: Sequence[int], origins: Sequence[float] = ()
+        self,
+        networks: Sequence[Network],
+        option_counts: Sequence[int],
+        origins: Sequence[float] = (),
     ) -> None:
         self.networks, self.option_counts = networks, np.array(option_counts)
         self.operations = len(option_counts)

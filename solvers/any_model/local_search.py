@@ -65,13 +65,16 @@ class LocalSearch:
         return solutions @ self.effects[:, : self.objectives]
 
     def _best_of(self, x: np.ndarray, changes: np.ndarray) -> np.ndarray:
-        """The positions of the feasible and undominated among some changes to the costs and rows."""
+        """The positions of the feasible and undominated among some changes to the costs and
+        rows."""
         after = x @ self.effects + changes
         values, rows = after[:, : self.objectives], after[:, self.objectives :]
         holds = ((rows >= self.matrix.row_lower) & (rows <= self.matrix.row_upper)).all(axis=1)
         # Most are no better than the point itself, which is quick to see.
         promising = np.flatnonzero(holds & (changes[:, : self.objectives] < 0).any(axis=1))
-        return promising[moocore.is_nondominated(values[promising])] if len(promising) else promising
+        return (
+            promising[moocore.is_nondominated(values[promising])] if len(promising) else promising
+        )
 
     def _exchanges(self, x: np.ndarray) -> np.ndarray:
         """One column rises by 1, or one falls, or both."""
@@ -86,7 +89,8 @@ class LocalSearch:
     def _mixes(self, x: np.ndarray) -> np.ndarray:
         """Some columns take the values that they have in the nearest points."""
         values = self._values(self.best)
-        offsets = (values - self._values(x)) / np.maximum(np.ptp(values, axis=0), 1e-300)
+        spans = np.ptp(values, axis=0)
+        offsets = (values - self._values(x)) / np.where(spans > 0, spans, 1)
         nearest_first = self.best[(offsets**2).sum(axis=1).argsort()]
         differs = nearest_first != x
         columns = np.flatnonzero(differs.any(axis=0))

@@ -50,7 +50,9 @@ def test_schedules_under_every_rule_of_time(seed):
 @tiny.seeds(12, 200)
 def test_schedules_under_every_rule_of_power(seed):
     data, _ = metered.shop(seed, waits=seed % 2)
-    assert_agrees_with_the_checker(gs.load(data), "energy-cost,carbon,energy,tardiness,spread", seed)
+    assert_agrees_with_the_checker(
+        gs.load(data), "energy-cost,carbon,energy,tardiness,spread", seed
+    )
 
 
 @tiny.seeds(6, 60)
