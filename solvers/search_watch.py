@@ -60,12 +60,12 @@ class SearchWatcher(Watcher, Generic[Row]):
         return max(self.objectives, self.reserve.most_points() / self.width)
 
     def look(self) -> None:
+        if self.sample:
+            self.sample()
         now = time.monotonic()
         if now < self.look_at:
             return
         self.look_at = now + WATCH.recount
-        if self.sample:
-            self.sample()
         count = int(min(self.finds.count() if self.finds else 1, self.most_points()))
         of_all = max(1, count) * self.width
         self.reserve.hold(of_all if self.objectives > 1 else 1, of_all)

@@ -17,6 +17,8 @@ import greenshop as gs
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+GUIDE = ROOT / "docs" / "researcher.md"
+NOT_THE_CHECKOUT = shutil.ignore_patterns(".*", "build", "*.egg-info", "__pycache__")
 NOTEBOOKS = sorted(ROOT.glob("notebooks/*.ipynb"))
 
 
@@ -30,7 +32,7 @@ def named(paths):
     return pytest.mark.parametrize("path", paths, ids=lambda it: it.name)
 
 
-@named([it for it in PAGES if blocks(it, "python")])
+@named([it for it in PAGES if blocks(it, "python") and it != GUIDE])
 def test_python_examples_run(path, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = {}
@@ -135,9 +137,7 @@ def test_an_install_runs_outside_the_checkout(source, tmp_path):
         return done.stdout
 
     copy, environment = tmp_path / "copy", tmp_path / "environment"
-    shutil.copytree(
-        ROOT, copy, ignore=shutil.ignore_patterns(".*", "build", "*.egg-info", "__pycache__")
-    )
+    shutil.copytree(ROOT, copy, ignore=NOT_THE_CHECKOUT)
     pip = sys.executable, "-m", "pip"
     if source == "wheel":
         run(*pip, "wheel", "--no-deps", copy)
@@ -171,13 +171,20 @@ def test_an_install_runs_outside_the_checkout(source, tmp_path):
         assert ", optimal: " in run(greenshop, *command.split())
 
 
-def test_lesson_8s_decoder_keeps_jobs_and_machines_of_one_name_apart():
-    cells = json.loads((ROOT / "notebooks" / "8-validate-your-heuristic.ipynb").read_text("utf-8"))
-    lesson = {}
-    exec(next(s for c in cells["cells"] if "def decode" in (s := "".join(c["source"]))), lesson)
-    jobs = [
-        {"name": job, "operations": [{"name": "a", "machines": {machine: 5}}]}
-        for job, machine in ("12", "21")
-    ]
-    shop = gs.load({"machines": {"1": {}, "2": {}}, "jobs": jobs})
-    assert gs.check(shop, lesson["decode"](shop, [0.5] * 4)).values[0]["makespan"] == 5
+@pytest.mark.slow
+def test_a_fresh_environment_goes_from_the_install_to_a_latex_table(tmp_path):
+    """The researcher's guide, as it is written, in a copy of the checkout."""
+    if os.name != "posix":
+        pytest.skip("needs a POSIX shell")
+    (script,), (commands,) = blocks(GUIDE, "python"), blocks(GUIDE, "sh")
+    assert len(script.splitlines()) + len(commands.splitlines()) < 30
+    copy = tmp_path / "copy"
+    shutil.copytree(ROOT, copy, ignore=NOT_THE_CHECKOUT)
+    (copy / "paper.py").write_text(script)
+    clean = {key: value for key, value in os.environ.items() if key != "PYTHONPATH"}
+    done = subprocess.run(["sh", "-ec", commands], cwd=copy, env=clean, capture_output=True)
+    assert done.returncode == 0, done.stderr[-2000:]
+    tables = (copy / "tables.tex").read_text("utf-8")
+    assert (
+        tables.count(r"\begin{table}") == 4 and "to bound" in tables and b" 0 failed" in done.stdout
+    )

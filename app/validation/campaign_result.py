@@ -29,7 +29,7 @@ _EVERY_OBJECTIVE = {
     name: objective for kind in PROBLEMS.values() for name, objective in kind.objectives.items()
 }
 MOST_FAILURES_SHOWN = 10
-TEST_DIGITS = 3  # of a test's figures, as they are shown
+_TITLES = {"p_holm": "p (Holm)", "kendall_w": "Kendall's W"}
 
 
 class _View(NamedTuple):
@@ -52,7 +52,7 @@ _TABLES = {
         significance.friedman_rows,
         "Friedman's test on the median gaps to the best known: chi-square for all methods, and z "
         "for each against the one with the best mean rank, with Holm's correction.",
-        significance.instance_warnings,
+        significance.friedman_warnings,
     ),
     "wilcoxon_by_instance": _View(
         significance.rank_sum_rows,
@@ -109,12 +109,8 @@ class Campaign:
     def _to_show(self, name: str, rows: Table) -> Table:
         if not _TABLES[name].warnings:
             return rows
-        header = [title.replace("_", " ").replace("holm", "(Holm)") for title in rows[0]]
-        body = (
-            [float(f"{c:.{TEST_DIGITS}g}") if isinstance(c, float) and c < 100 else c for c in row]
-            for row in rows[1:]
-        )
-        return [header, *body]
+        header = [_TITLES.get(title, title.replace("_", " ")) for title in rows[0]]
+        return [header, *significance.rounded(rows)[1:]]
 
     def _caption(self, name: str) -> str:
         return _TABLES[name].caption or campaigns.median_caption(self._standings)
@@ -168,7 +164,8 @@ class Campaign:
         if any(run.gap_to_bound is None and run.front for run in standings.runs):
             notes.append("Some runs have no bound to be held against; `certify` would give one.")
         notes += significance.seed_warnings(standings)
-        return (*notes, *significance.instance_warnings(standings))
+        notes += significance.instance_warnings(standings)
+        return (*notes, *significance.friedman_warnings(standings))
 
     def _lines(self) -> list[str]:
         failed = [record for record in (*self.records, *self.references) if record["error"]]

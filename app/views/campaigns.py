@@ -11,6 +11,7 @@ from greenshop.validation.standings import Spread, Standing, Standings
 from .tables import Table
 
 GAPS = ("gap_to_best", "gap_to_bound")
+SHOWN_DIGITS, RATIO_DECIMALS = 6, 4  # in the table for a paper
 
 
 def cell(value: float | None) -> Cell:
@@ -83,8 +84,18 @@ def _median_gaps(runs: Sequence[Standing]) -> list[float]:
     return [Spread.of(gaps).median for gaps in ([run.gap_to_best for run in runs], to_bound)]
 
 
+def _decimals_of(value: float) -> int:
+    size = math.floor(math.log10(abs(value))) if value and math.isfinite(value) else 0
+    return max(0, SHOWN_DIGITS - 1 - size)
+
+
+def _in_percent(gap: float) -> Cell:
+    """Rounded up, so that only a gap of 0 shows as 0."""
+    return cell(math.ceil(round(1e4 * gap, 6)) / 100) if gap < math.inf else None
+
+
 def median_rows(standings: Standings) -> Table:
-    """The table for a paper. Gaps are in percent, and one to a bound is rounded up."""
+    """The table for a paper. Its figures are rounded, and its gaps are in percent."""
     known = [] if standings.is_front else ["best known", "bound"]
     figures = ["runs", "solved", "best", "median", "IQR", "to best (%)", "to bound (%)", "s"]
     rows: Table = [["instance", *known, "method", *figures]]
@@ -92,20 +103,22 @@ def median_rows(standings: Standings) -> Table:
     for instance, group in standings.groups.items():
         yardstick = standings.yardsticks[instance]
         marks = yardstick.best[0][0] if yardstick.best else None, yardstick.bound
-        of_instance = [None if mark is None else cell(sign * mark) for mark in marks[: len(known)]]
+        of_instance = [
+            None if mark is None else cell(round(sign * mark, _decimals_of(mark)))
+            for mark in marks[: len(known)]
+        ]
         for method, runs in group.items():
             spread = Spread.of([run.score for run in runs])
             quartiles = spread.upper_quartile - spread.lower_quartile
-            to_best, to_bound = _median_gaps(runs)
-            rounded_up = math.ceil(round(1e4 * to_bound, 6)) if to_bound < math.inf else to_bound
             seconds = [run.record["seconds"] for run in runs if run.record["seconds"] is not None]
             values = sign * spread.best, sign * spread.median, quartiles
+            decimals = RATIO_DECIMALS if standings.is_front else _decimals_of(spread.best)
             rows.append(
                 [
                     *(instance, *of_instance, method, len(runs)),
                     sum(bool(run.front) for run in runs),
-                    *(cell(round(value, 4) if standings.is_front else value) for value in values),
-                    *(cell(round(100 * to_best, 2)), cell(rounded_up / 100)),
+                    *(cell(round(value, decimals)) for value in values),
+                    *map(_in_percent, _median_gaps(runs)),
                     round(median(seconds), 1) if seconds else None,
                 ]
             )

@@ -1,7 +1,7 @@
 """Tables as LaTeX and as Markdown, in which every name stays text."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from greenshop.instances.errors import printable
 from greenshop.instances.plain_data import Cell
@@ -9,6 +9,7 @@ from greenshop.instances.plain_data import Cell
 from .summary import shown
 from .tables import Table
 
+MOST_PADDED = 4  # decimals
 _LATEX = {
     **{sign: f"\\{sign}" for sign in "#$%&_{}"},
     **{sign: f"{{{sign}}}" for sign in "[]*"},  # which `\\` would take for its own arguments
@@ -42,11 +43,23 @@ def _is_number(cell: Cell) -> bool:
     return isinstance(cell, int | float) and not isinstance(cell, bool)
 
 
+def _texts(column: Sequence[Cell]) -> list[str]:
+    """Numbers with up to a few decimals all get the same number of them."""
+    texts = list(map(shown, column))
+    numbers = [text for cell, text in zip(column, texts) if _is_number(cell)]
+    decimals = max((len(text.partition(".")[2]) for text in numbers), default=0)
+    if decimals > MOST_PADDED or any("e" in text for text in numbers):
+        return texts
+    return [
+        f"{cell:z.{decimals}f}" if _is_number(cell) else text for cell, text in zip(column, texts)
+    ]
+
+
 def _cells(rows: Table, escape: Callable[[str], str]) -> tuple[list[list[str]], list[bool]]:
     """The text of the columns that hold anything, and whether each is one of numbers."""
     columns = [c for c in zip(*rows) if len(rows) == 1 or any(cell is not None for cell in c[1:])]
     of_numbers = [all(_is_number(cell) or cell is None for cell in c[1:]) for c in columns]
-    return [[escape(shown(cell)) for cell in row] for row in zip(*columns)], of_numbers
+    return [list(map(escape, row)) for row in zip(*map(_texts, columns))], of_numbers
 
 
 def latex_table(rows: Table, caption: str) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations, count
 
 from greenshop.instances.errors import InputError
+from greenshop.instances.plain_data import Cell
 from greenshop.validation.rank_tests import LEVEL, Outcome, friedman, holm, rank_sum, signed_rank
 from greenshop.validation.standings import Standings
 
@@ -12,6 +13,7 @@ from .tables import Table
 
 ENOUGH_SEEDS = 10  # with fewer, only a large difference shows
 ENOUGH_INSTANCES = 10  # with fewer, the chi-square distribution is a rough fit
+P_DECIMALS, OTHER_DECIMALS = 4, 3
 Pair = tuple[str, str]
 
 
@@ -74,6 +76,19 @@ def friedman_rows(standings: Standings) -> Table:
     return rows
 
 
+def rounded(rows: Table) -> Table:
+    """A test's table as it is shown. A p is rounded up, so that it overstates nothing."""
+
+    def to_show(title: str, figure: Cell) -> Cell:
+        if not isinstance(figure, float):
+            return figure
+        if title in ("p", "p_holm"):
+            return max(1, math.ceil(round(figure * 10**P_DECIMALS, 6))) / 10**P_DECIMALS
+        return round(figure, OTHER_DECIMALS)
+
+    return [rows[0], *(list(map(to_show, rows[0], row)) for row in rows[1:])]
+
+
 def seed_warnings(standings: Standings) -> Iterator[str]:
     """Where the seeds are too few for the tests on each instance."""
     pairs = math.comb(len(standings.methods), 2)
@@ -92,7 +107,7 @@ def seed_warnings(standings: Standings) -> Iterator[str]:
 
 
 def instance_warnings(standings: Standings) -> Iterator[str]:
-    """Where the instances are too few for the tests over all of them."""
+    """Where the instances are too few for Wilcoxon's test over all of them."""
     pairs, instances = math.comb(len(standings.methods), 2), len(standings.median_gaps())
     needed = next(n for n in count(1) if 2 * pairs / 2**n <= LEVEL)
     if pairs and 1 < instances < needed:
@@ -100,5 +115,9 @@ def instance_warnings(standings: Standings) -> Iterator[str]:
             f"Too few instances: with {instances}, no pair can differ significantly over all of "
             f"them in Wilcoxon's test. That takes at least {needed}."
         )
-    if pairs > 1 and 1 < instances < ENOUGH_INSTANCES:
+
+
+def friedman_warnings(standings: Standings) -> Iterator[str]:
+    """The same for Friedman's test."""
+    if len(standings.methods) > 2 and 1 < len(standings.median_gaps()) < ENOUGH_INSTANCES:
         yield f"With under {ENOUGH_INSTANCES} instances, the p of Friedman's test is a rough one."

@@ -25,6 +25,7 @@ class SweepParams:
 
     coarse_cells: int = 7  # those that map a front out, before it is filled in
     cells_per_end: int = 4
+    finer_grids: int = 3
     probes: int = 4  # cells beside some chosen points, which show if the front is continuous there
 
 
@@ -94,13 +95,12 @@ class Sweep(Generic[Solution]):
                     self._solve(islice(self._proofs([self.ledger.archive.best(i)[0]]), 1))
 
     def _interior(self) -> None:
-        if self.size == 2 and (self.points or len(self.ledger.archive) < SWEEP.coarse_cells):
+        if self.points and self.ledger.is_continuous:
+            self._sample(self.points)
+        elif self.size == 2 and (self.points or len(self.ledger.archive) < SWEEP.coarse_cells):
             self._solve(
                 Cell(self.primary, caps) for caps in self._grid(self.points or SWEEP.coarse_cells)
             )
-        elif self.points and self.ledger.is_continuous:
-            levels = 2 + math.ceil(self.points ** (1 / (self.size - 1)))
-            self._solve(Cell(self.primary, caps) for caps in self._grid(levels))
         while not self.clock.expired():
             if self.points:
                 sample = spread_out(self.ledger.archive.vectors, self.points)
@@ -111,6 +111,15 @@ class Sweep(Generic[Solution]):
                     return
             if not self._solve(islice(self._zones(), self.width)):
                 return
+
+    def _sample(self, points: int) -> None:
+        """A grid of caps over a continuous front, made finer while that gives too few points."""
+        levels = points if self.size == 2 else 2 + math.ceil(points ** (1 / (self.size - 1)))
+        for _ in range(SWEEP.finer_grids + 1):
+            self._solve(Cell(self.primary, caps) for caps in self._grid(levels))
+            if len(self.ledger.archive) >= points:
+                return
+            levels = 2 * levels - 1
 
     def _probe(self) -> None:
         """Where the points asked for are all there, it is still to be said if they are a sample."""

@@ -74,6 +74,14 @@ def test_the_built_in_shops(name, objectives):
     assert_agrees_with_the_checker(gs.load(name), objectives, 0, count=5)
 
 
+def test_jobs_and_machines_of_one_name_are_kept_apart():
+    jobs = [
+        {"name": job, "operations": [{"name": "a", "machines": {machine: 5}}]}
+        for job, machine in ("12", "21")
+    ]
+    assert gs.decoder({"machines": {"1": {}, "2": {}}, "jobs": jobs}).evaluate([0.5] * 4) == [5]
+
+
 def test_times_with_no_common_step():
     data = tiny.shop(1, times=(2**0.5, 1e4 / 3**0.5, 0.1**0.5))
     assert_agrees_with_the_checker(gs.load(data), "makespan,energy", 0)

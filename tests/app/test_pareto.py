@@ -148,7 +148,7 @@ def test_a_sample_of_two_objectives_is_even_and_has_the_lone_points_too():
     model.lone = pyo.Constraint([0, 1], rule=lambda m, i: m.x[i] <= 12 - 6 * m.jump)
     model.edge = pyo.Constraint(expr=model.x[1] <= 6 - model.jump)
     found = values(gs.pareto(model, points=20))
-    assert (6, 5) in found and not [v for v in found if v[0] < 6 and v[1] < 5]
+    assert len(found) == 20 and (6, 5) in found and not [v for v in found if v[0] < 6 and v[1] < 5]
 
 
 def test_continuous_objectives_that_agree_have_one_proven_point():
