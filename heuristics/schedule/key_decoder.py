@@ -21,6 +21,7 @@ from greenshop.instances.schedule.objectives import ScheduleObjective
 from greenshop.instances.schedule.rows import Schedule
 
 from .draft import Draft, measure
+from .populations import PopulationTimer
 from .starts.board import Board
 from .starts.costs import Scales
 
@@ -52,6 +53,10 @@ class ScheduleDecoder:
         times = [shop.times[o][k] for o, machines in enumerate(options) for k in machines]
         self.time_of = np.array(times, dtype=int if max(times) < MOST_TICKS else object)
         self.blank, self.measure = Draft(shop), measure(shop, objectives)
+        self.timer: PopulationTimer | None = None
+        if PopulationTimer.suits(shop, objectives):
+            pairs = [(o, k) for o, machines in enumerate(options) for k in machines]
+            self.timer = PopulationTimer(shop, objectives, pairs)
         self.size, self.step = self.layout.size, shop.step
         self.reach = (
             "Every schedule in which no operation could start sooner on its machine and in its "
@@ -136,6 +141,11 @@ class ScheduleDecoder:
 
     def evaluate(self, keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """For each row of keys its values, and the time by which its jobs miss their deadlines."""
+        if self.timer and len(keys):
+            rank, option = self.layout.decisions(keys)
+            chosen = np.where(np.isfinite(rank), option + self.first_option, self.timer.skipped)
+            order = self.layout.order(rank)[:, : np.isfinite(rank).sum(axis=1).max()]
+            return self.timer.evaluate(np.take_along_axis(chosen, order, 1))
         values, overruns = np.zeros((len(keys), len(self.objectives))), np.zeros(len(keys))
         for n, timed in enumerate(self._timed(keys)):
             if isinstance(timed, Draft):

@@ -43,6 +43,8 @@ def test_schedules_under_every_rule_of_time(seed):
     data, _ = timed.shop(seed, shapes=tiny.SHAPES, waits=True)
     objectives = "makespan,energy,carbon,total-workload,max-workload,tardiness,late-jobs,flow-time"
     assert_agrees_with_the_checker(gs.load(data), objectives, seed)
+    without_delays, _ = timed.shop(seed, shapes=tiny.SHAPES, rules=["release", "deadline"])
+    assert_agrees_with_the_checker(gs.load(without_delays), objectives, seed)
     if "horizon" in data["calendar"]:
         assert_agrees_with_the_checker(gs.load(data), "spread,energy", seed)
 
