@@ -4,7 +4,8 @@ finds."""
 import inspect
 import math
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
+from copy import copy
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -19,12 +20,11 @@ GRACE_SHARE, GRACE_SECONDS = 0.1, 1.0  # the more of the two, after which a late
 
 
 @dataclass
-class Finds:
+class Harvest:
     """What an algorithm gave, each after some seconds: all that it yielded, or what it returned."""
 
     given: list[tuple[float, GivenSolutions]] = field(default_factory=list)
     seconds: float = 0.0
-    was_stopped: bool = False
 
     def whole(self) -> GivenSolutions:
         """All of it together."""
@@ -42,30 +42,29 @@ def run_algorithm(
     seed: int,
     time_limit: float | None,
     cancelled: Callable[[], bool] = lambda: False,
-) -> Finds:
+) -> Harvest:
     """One with a parameter `time_limit` is told of it, and a generator is left at its first yield
     after it. Any other that overruns is stopped by an exception, for which it needs a thread."""
-    parameter, finds, began = _limit_parameter(algorithm), Finds(), time.monotonic()
+    parameter, harvest, began = _limit_parameter(algorithm), Harvest(), time.monotonic()
     limit, keywords = time_limit or math.inf, {}
     if parameter and (time_limit or parameter.default is parameter.empty):
         keywords["time_limit"] = limit = time_limit or DEFAULT_SECONDS
-    clock, given = Clock(began + limit, cancelled), finds.given
+    clock, given = Clock(began + limit, cancelled), harvest.given
 
-    def work() -> bool:
+    def work() -> None:
         found = algorithm(instance, seed, **keywords)
         if inspect.isgenerator(found):
             found = _drawn(found, given, began, clock)
         if not given:
             given.append((time.monotonic() - began, found))
-        return True
 
     if math.isinf(limit):
         work()
     else:
         grace = max(GRACE_SHARE * limit, GRACE_SECONDS)
-        finds.was_stopped = not in_time(work, Clock(clock.deadline + grace, cancelled))
-    finds.given, finds.seconds = given[:], time.monotonic() - began
-    return finds
+        in_time(work, Clock(clock.deadline + grace, cancelled))
+    harvest.given, harvest.seconds = given[:], time.monotonic() - began
+    return harvest
 
 
 def _limit_parameter(algorithm: Algorithm) -> inspect.Parameter | None:
@@ -80,22 +79,32 @@ def _drawn(
 ) -> list[Any]:
     """Put what a generator yields in `given`. One that yields a solution row by row is drawn to its
     end, and the rows are returned."""
+    seen: set[Hashable] = set()
     for item in generator:
         if not given and _is_row(item):
             return [item, *generator]
         is_late = clock.expired()
-        if not (is_late and given):
-            # A list may be one that the algorithm goes on changing.
-            given.append((time.monotonic() - began, _copied(item)))
+        news = _news(item, seen)
+        if news is not None and not (is_late and given):
+            given.append((time.monotonic() - began, news))
         if is_late:
             break
     return []
 
 
-def _copied(item: GivenSolutions) -> GivenSolutions:
-    if isinstance(item, list):
-        return list(map(_copied, item))
-    return dict(item) if isinstance(item, dict) else item
+def _news(item: GivenSolutions, seen: set[Hashable]) -> GivenSolutions | None:
+    """A copy, since the algorithm may go on changing what it has yielded, but without the solutions
+    that it has yielded before. None if that leaves nothing."""
+    if not isinstance(item, list | tuple):
+        return item
+    if not (item and _is_row(item[0])):
+        return [new for new in (_news(part, seen) for part in item) if new is not None] or None
+    rows = [row if isinstance(row, tuple) else copy(row) for row in item]
+    key = tuple(tuple(row.items() if isinstance(row, Mapping) else row) for row in rows)
+    if key in seen:
+        return None
+    seen.add(key)
+    return rows
 
 
 def _is_row(item: GivenSolutions) -> bool:

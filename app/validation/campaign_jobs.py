@@ -12,7 +12,7 @@ from greenshop.instances.errors import InputError
 from greenshop.instances.numbers import tidy
 from greenshop.instances.objective import minimised
 from greenshop.instances.plain_data import GivenOptions, Record
-from greenshop.problems import PROBLEMS, AnyRow, AnySolution, Instance
+from greenshop.problems import PROBLEMS, AnyRow, Instance
 from greenshop.reading.given_solutions import claims_of
 from greenshop.results.result import Result
 from greenshop.results.result_data import AnyPoint, Point, objectives_of
@@ -20,7 +20,7 @@ from greenshop.solvers.curve import Curve
 from greenshop.solvers.workers import Pool, worker_died
 from greenshop.solving import solve_instance
 
-from .callables import Algorithm, Finds, run_algorithm
+from .callables import Algorithm, Harvest, run_algorithm
 from .check import Checkers, judge
 from .run_store import was_cut_short
 
@@ -90,8 +90,8 @@ def _run(job: CampaignJob, stopped: Callable[[], bool] = lambda: False) -> Recor
                 curve.add(vector, seconds)
         else:
             limit = job.options.get("time_limit")
-            finds = run_algorithm(job.method, job.instance, seed, limit, stopped)
-            seconds, result = finds.seconds, _checked(job, finds, curve)
+            harvest = run_algorithm(job.method, job.instance, seed, limit, stopped)
+            seconds, result = harvest.seconds, _checked(job, harvest, curve)
     except Exception as error:  # one failing run must not end the campaign
         text = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
         return {"seconds": round(time.monotonic() - curve.began, 3), "error": text, "result": None}
@@ -103,19 +103,15 @@ def _run(job: CampaignJob, stopped: Callable[[], bool] = lambda: False) -> Recor
     return {"seconds": round(seconds, 3), "error": None, "curve": gains, "result": result.to_dict()}
 
 
-def _checked(job: CampaignJob, finds: Finds, curve: Curve) -> Result[AnyRow]:
+def _checked(job: CampaignJob, harvest: Harvest, curve: Curve) -> Result[AnyRow]:
     """A user's solutions as a result. They prove nothing, and must all pass the check. Of those
     that came one after another, only the best are kept."""
-    if not finds.given:
-        raise InputError(f"it was stopped after {finds.seconds:.1f} s, and had given no solution")
+    if not harvest.given:
+        raise InputError(f"it was stopped after {harvest.seconds:.1f} s, and had given no solution")
     objectives = [PROBLEMS[job.problem].objectives[name] for name in job.objectives]
     points, checkers, best = [], Checkers(), Archive[AnyPoint]()
-    seen: set[tuple[AnySolution | None, str]] = set()
-    for seconds, found in finds.given:
+    for seconds, found in harvest.given:
         for claim in claims_of(found, job.instance, job.problem).claims:
-            if len(finds.given) > 1 and (claim.rows, str(claim.values)) in seen:
-                continue
-            seen.add((claim.rows, str(claim.values)))
             faults, values = judge(job.problem, job.instance, claim, checkers, job.objectives)
             if faults:
                 raise InputError(f"a solution fails the check: {faults[0]}")
@@ -126,9 +122,9 @@ def _checked(job: CampaignJob, finds: Finds, curve: Curve) -> Result[AnyRow]:
         job.problem,
         job.objectives,
         "feasible" if points else "unknown",
-        tuple(best.items if len(finds.given) > 1 else points),
+        tuple(best.items if len(harvest.given) > 1 else points),
         interrupted=any(
-            isinstance(found, Result) and found.interrupted for _, found in finds.given
+            isinstance(found, Result) and found.interrupted for _, found in harvest.given
         ),
         instance=job.instance,
     )

@@ -15,12 +15,11 @@ TIE_DIGITS = 12  # differences that agree to so many decimals are tied
 
 
 class Outcome(NamedTuple):
-    """`least_p` is what samples of this size would give if one were better throughout."""
+    """Of a test between two methods."""
 
     statistic: float
     p: float
     effect: float
-    least_p: float
 
 
 class Friedman(NamedTuple):
@@ -40,20 +39,20 @@ def rank_sum(first: Sequence[float], second: Sequence[float]) -> Outcome:
     of_first, of_second = ranks[: len(first)], ranks[len(first) :]
     orders = math.comb(len(ranks), len(first))
     if np.ptp(ranks) == 0:
-        return Outcome(len(first) * len(second) / 2, 1.0, 0.5, 2 / orders)
+        return Outcome(len(first) * len(second) / 2, 1.0, 0.5)
     is_exact = len({*ranks}) == len(ranks) and max(len(first), len(second)) <= MOST_EXACT
     wins, p = stats.mannwhitneyu(of_second, of_first, method="exact" if is_exact else "asymptotic")
     if not is_exact and orders <= MOST_PERMUTATIONS and min(len(first), len(second)) > 1:
         p = _permuted((of_first, of_second), "independent")
     effect = wins / (len(first) * len(second))
-    return Outcome(float(wins), max(float(p), min(1, 2 / orders)), float(effect), 2 / orders)
+    return Outcome(float(wins), max(float(p), min(1, 2 / orders)), float(effect))
 
 
 def signed_rank(first: Sequence[float], second: Sequence[float]) -> Outcome:
     """Wilcoxon's test for pairs, in which the ranks of draws are split evenly. The effect is the
     rank-biserial correlation, from -1 to 1, and above 0 where the first is the better."""
     gains = np.subtract(second, first).round(TIE_DIGITS)
-    ranks, orders = stats.rankdata(np.abs(gains)), 2 ** len(gains)
+    ranks = stats.rankdata(np.abs(gains))
     signed, total = np.sign(gains) * ranks, ranks.sum()
     if np.count_nonzero(gains) < 2:
         p = 1.0
@@ -64,7 +63,7 @@ def signed_rank(first: Sequence[float], second: Sequence[float]) -> Outcome:
     else:
         p = 2 * stats.norm.sf(abs(signed.sum()) / math.sqrt((signed**2).sum()))
     lesser_sum = (total - abs(signed.sum())) / 2
-    return Outcome(float(lesser_sum), float(p), float(signed.sum() / total), 2 / orders)
+    return Outcome(float(lesser_sum), float(p), float(signed.sum() / total))
 
 
 def _permuted(samples: tuple[np.ndarray, ...], kind: str) -> float:

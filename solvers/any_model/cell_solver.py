@@ -59,8 +59,9 @@ class AnyModelSolver(MatrixCellSolver[Setting]):
         self.standing = checker.fixed | resting
         self.found_a_stretch = False
         self.local: LocalSearch | None = None
-        is_plain_sweep = run.options.warm_start and not run.options.points and not any(floors)
-        if is_plain_sweep and len(floors) > 1 and LocalSearch.suits(compiled.matrix):
+        has_ratio = any(floor is not None for floor in floors)
+        wants_all = run.options.warm_start and not run.options.points and len(floors) > 1
+        if wants_all and not has_ratio and LocalSearch.suits(compiled.matrix):
             costs = [self.excess(compiled, i, 0) for i in range(len(floors))]
             self.local = LocalSearch(compiled.matrix, costs)
 
@@ -116,6 +117,13 @@ class AnyModelSolver(MatrixCellSolver[Setting]):
         ):
             return solution
         return tight
+
+    def try_relaxed(
+        self, compiled: Compiled, x: np.ndarray, i: int, ledger: Ledger[Settings]
+    ) -> None:
+        """Record the relaxation's best for one objective, if it happens to be whole."""
+        if compiled.matrix.admits(x):
+            self._admit(compiled, x, Cell(i, ledger.free), ledger)
 
     def adopt(self, compiled: Compiled, start: Settings, ledger: Ledger[Settings]) -> None:
         """Record a checked solution from outside, with its slack taken out."""

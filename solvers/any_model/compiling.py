@@ -31,6 +31,9 @@ def compile_given(model: Model, objectives: Sequence[GivenObjective]) -> Compile
         )
     if compiled is None:
         return None
+    for variable in compiled.variables:
+        if variable.model() is not model:
+            raise InputError(f'the variable "{variable.name}" is not a part of this model')
     _refuse_odd_numbers(compiled)
     compiled.matrix = matrix = _with_whole_bounds(_with_rows_scaled_up(compiled.matrix))
     return None if (matrix.lower > matrix.upper).any() else compiled

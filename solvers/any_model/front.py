@@ -26,7 +26,7 @@ from .axes import axis_of, column_grid
 from .cell_solver import AnyModelSolver, ModelProblem
 from .checker import Beyond, ModelChecker, Setting, Settings
 from .compiling import digest
-from .relaxation import box_bound, endless_direction, relaxed_bound
+from .relaxation import box_bound, endless_direction, relaxed_optimum
 
 SAMPLE_POINTS = 50  # of a continuous front, unless the user asks for some number
 RELAXATION_SHARE = 0.25  # of the time, at most
@@ -117,9 +117,10 @@ def _bound_or_refuse(
         if solver.floors[i] is not None:
             continue
         cost = solver.excess(compiled, i, 0)
-        of_box = box_bound(matrix, cost)
-        relaxed = relaxed_bound(matrix, cost, clock) if len(matrix.lower) else of_box
-        bound = max(of_box, relaxed if solver.range.is_plain else -math.inf)
+        relaxed, x = relaxed_optimum(matrix, cost, clock)
+        if x is not None:
+            solver.try_relaxed(compiled, x, i, ledger)
+        bound = max(box_bound(matrix, cost), relaxed if solver.range.is_plain else -math.inf)
         if math.isfinite(bound):
             ledger.rule_out(i, bound)
         elif relaxed == -math.inf:

@@ -21,14 +21,16 @@ def box_bound(matrix: Matrix, cost: Linear) -> float:
     return float(cost.weights[used] @ ends) + cost.constant
 
 
-def relaxed_bound(matrix: Matrix, cost: Linear, clock: Clock) -> float:
-    """The least cost with fractional integers, less what the solver may be off by. It is minus
-    infinity where the solver has no answer."""
+def relaxed_optimum(matrix: Matrix, cost: Linear, clock: Clock) -> tuple[float, np.ndarray | None]:
+    """The least cost with fractional integers, less what the solver may be off by, and its columns.
+    The cost is minus infinity where the solver has no answer."""
+    if not len(matrix.lower):
+        return -math.inf, None
     relaxed = replace(matrix, integer=np.zeros_like(matrix.integer))
     reply = highs.solve(MilpTask(relaxed, cost, math.inf), clock)
     if reply.status != "optimal":
-        return -math.inf
-    return reply.bound - max(ranges.blur(relaxed, cost), RELATIVE * abs(reply.bound))
+        return -math.inf, None
+    return reply.bound - max(ranges.blur(relaxed, cost), RELATIVE * abs(reply.bound)), reply.x
 
 
 def endless_direction(matrix: Matrix, cost: Linear, clock: Clock) -> np.ndarray | None:

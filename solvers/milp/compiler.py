@@ -61,7 +61,11 @@ def compile_model(model: "Model", expressions: Mapping[Hashable, Any]) -> Compil
     except InfeasibleConstraintException:
         return None
     except (ValueError, InvalidExpressionError) as error:
-        raise InputError(f"the model is not a linear one: {error}") from None
+        said = " ".join(str(error).split())
+        cause = (
+            "a parameter has no value" if "Param value" in said else "the model is not a linear one"
+        )
+        raise InputError(f"{cause}: {said}") from None
     kind, rhs = np.array([int(row.bound_type) for row in form.rows]), np.array(form.rhs, float)
     bounds = [v.bounds for v in form.columns]
     matrix = Matrix(

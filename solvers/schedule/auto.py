@@ -40,6 +40,10 @@ def auto(stages: Stages) -> None:
     elif not stages.resumed:
         share = stages.run.clock.share(STAGES.front_search_share)
         stages.search(share, False, STAGES.front_patience)
+    if not (
+        stages.ledger.archive or "search" in stages.run.timings or stages.run.clock.cancelled()
+    ):
+        stages.search(stages.run.clock)  # a first schedule is worth more than the time limit
     if model_follows and stages.is_open() and stages.model_fits():
         _model_then_search(stages, easy)
     elif not (model_follows or stages.trees or stages.uses_cp_sat) and stages.ledger.open_zones():

@@ -151,10 +151,33 @@ def test_a_sample_of_two_objectives_is_even_and_has_the_lone_points_too():
     assert len(found) == 20 and (6, 5) in found and not [v for v in found if v[0] < 6 and v[1] < 5]
 
 
+def test_the_ends_of_mavrotas_example_are_those_of_his_payoff_table():
+    """The power plants of "Effective implementation of the ε-constraint method" (2009)."""
+    loads = {"base": 38400, "middle": 19200, "peak": 6400}
+    plants = {  # capacity, cost, CO2, imports, and the loads that each can serve
+        "lignite": (31000, 30, 1.44, 0, "base middle"),
+        "oil": (15000, 75, 0.72, 1, "middle peak"),
+        "gas": (22000, 60, 0.45, 1, "base middle peak"),
+        "renewable": (10000, 90, 0, 0, "base peak"),
+    }
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var([(p, n) for p in plants for n in plants[p][4].split()], bounds=(0, None))
+    model.room = pyo.Constraint(list(plants), rule=lambda m, p: sum(m.x[p, :]) <= plants[p][0])
+    model.met = pyo.Constraint(list(loads), rule=lambda m, n: sum(m.x[:, n]) >= loads[n])
+    model.goal = pyo.Objective(
+        [1, 2, 3], rule=lambda m, i: sum(plants[p][i] * m.x[p, n] for p, n in m.x)
+    )
+    found = values(gs.pareto(model, points=6))
+    assert {(3075000, 62460, 33000), (3855000, 45180, 37000), (3225000, 55260, 23000)} <= {*found}
+
+
 def test_continuous_objectives_that_agree_have_one_proven_point():
     model = line()
     model.same = pyo.Constraint(expr=model.x[0] == 0.7 * model.x[1])
     assert_exact(gs.pareto(model), [(0.7 * 12 / 2.7, 12 / 2.7)])
+
+
+ANOTHER = line()
 
 
 def broken(change):
@@ -164,6 +187,11 @@ def broken(change):
     model.high = pyo.Objective(expr=model.x[0], sense=pyo.maximize)
     change(model)
     return model
+
+
+def _with_an_empty_parameter(model):
+    model.empty = pyo.Param([0], mutable=True)
+    model.odd = pyo.Constraint(expr=model.empty[0] * model.x[0] <= 1)
 
 
 def adding(make):
@@ -180,6 +208,8 @@ def adding(make):
         (adding(lambda m: pyo.Var(domain=pyo.RangeSet(0, 6, 3))), '"odd" is neither integer'),
         (adding(lambda m: pyo.Objective(expr=float("inf") * m.x[0])), '"odd" has a number'),
         (adding(lambda m: pyo.Constraint(expr=float("nan") * m.x[0] <= 1)), r"x\[0\]|odd"),
+        (adding(lambda m: pyo.Constraint(expr=m.x[0] <= ANOTHER.x[0])), "not a part of this model"),
+        (_with_an_empty_parameter, r"a parameter has no value.*empty"),
         (lambda m: m.x[0].fix(None), r'"x\[0\]" is fixed, but has no value'),
         (lambda m: m.x[0].setub(None), r'"high" is unbounded: it can rise .* "x\[0\]"'),
         (lambda m: m.x[1].setlb(None), r'"low" is unbounded: it can fall .* "x\[1\]"'),

@@ -117,3 +117,8 @@ def test_a_limit_that_does_not_hold_is_named(monkeypatch, tmp_path):
     result = gs.schedule(WEEK, time_limit=1e-6, out=tmp_path / "result.json", **options)
     assert result.points and "time limit of 1e-06 s did not hold" in result.notes[-1]
     assert gs.load_result(tmp_path / "result.json").notes == result.notes
+
+
+@pytest.mark.parametrize("objectives", ["makespan", "energy", "max-workload", "makespan,energy"])
+def test_the_default_method_gives_a_first_schedule_however_short_the_limit(objectives):
+    assert gs.schedule("factory", objectives, time_limit=1e-6).points

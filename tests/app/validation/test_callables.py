@@ -76,6 +76,18 @@ def test_a_generator_is_left_at_the_limit_and_keeps_what_it_has_yielded(bench):
     assert gs.compare(SHOP, hangs, time_limit=0.3).scores[0].gap == 4
 
 
+def test_a_generator_may_yield_fronts_and_nothing_and_what_it_has_yielded_before(bench):
+    def fronts(shop, seed):
+        yield None
+        yield []
+        for end in (7, 7, 4, 7):
+            yield [tuple(ending_at(9)), ending_at(end)]
+        yield [dict(zip(("job", "operation", "machine", "start", "end"), *ending_at(2)))]
+
+    assert bench(fronts).table("curves")["makespan"].iloc[-1] == 2
+    assert gs.compare(SHOP, fronts).scores[0].solutions == 4
+
+
 def test_what_a_generator_yields_is_checked(bench):
     def cheats(shop, seed):
         yield ending_at(5)
