@@ -89,10 +89,9 @@ class AnyModelSolver(MatrixCellSolver[Setting]):
     def _admit(
         self, compiled: Compiled, x: np.ndarray, cell: Cell, ledger: Ledger[Settings]
     ) -> None:
-        best = x if compiled.matrix.integer.all() else self.polished(compiled, x, cell)
-        if best is None:
-            return
-        solution = self.solution_of(compiled, best)
+        best = None if compiled.matrix.integer.all() else self.polished(compiled, x, cell)
+        # A large program may have no time to be polished. The check then has the last word.
+        solution = self.solution_of(compiled, x if best is None else best)
         faults = self.problem.violations(solution)
         if faults:
             self.run.doubt(f"A solver's solution failed the check: {faults[0]}")

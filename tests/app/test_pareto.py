@@ -17,7 +17,7 @@ from pyomo.gdp import Disjunction
 
 import greenshop as gs
 from greenshop.models import assignment_model, plan_model, schedule_model
-from greenshop.solvers.milp import highs
+from greenshop.solvers.milp import highs, polish
 
 STORED = Path(__file__).parents[1] / "stored"
 
@@ -284,6 +284,12 @@ def test_a_solution_that_breaks_a_row_is_not_taken_from_the_solver(monkeypatch):
     monkeypatch.setattr(highs, "solve", greedy)
     front = gs.pareto(model)
     assert front.status != "optimal" and any('"rows[1]" is broken' in it for it in front.notes)
+
+
+def test_a_solution_that_there_is_no_time_to_polish_is_kept(monkeypatch):
+    monkeypatch.setattr(polish, "SECONDS", 0)
+    model, true = any_models.plants_model(2)
+    assert [point[1:] for point in values(gs.pareto(model))] == [point[1:] for point in true]
 
 
 def test_a_checkpoint_goes_on_and_knows_its_model(tmp_path):
