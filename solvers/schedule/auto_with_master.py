@@ -50,13 +50,14 @@ def ask_the_master(stages: Stages, clock: Clock) -> None:
     stages.save()
     if len(stages.objectives) == 1:
         return
-    if master.has_the_best_schedule():
+    # No helper has looked for better orders, which might make up a lead that is not wide.
+    if width == 1 and not master.has_the_best_schedule(STAGES.lone_lead):
+        stages.search(clock.share(STAGES.lone_search_share), last=False, afresh=True)
+    if master.has_the_best_schedule(STAGES.clear_lead):
         master.ask_around(clock, stages.save)
         return
     part = clock.share(min(1, STAGES.bounds_share * width))
     _beside_a_search(stages, clock, lambda _: master.ask_for_bounds(part, stages.save))
-    if width == 1:  # no helper has looked for better orders
-        stages.search(clock, last=False, afresh=True)
 
 
 def _beside_a_search(

@@ -18,6 +18,7 @@ from greenshop.solvers.fronts.sweep import Cell, CellSolver
 
 MOST_STARTS = 10_000  # before their windows are narrowed
 LEAST_SHARE = 0.4  # of the time that is left, for a cell, since one proof often settles several
+WIDE_TURNS = 3  # of which the time-indexed model has the last
 
 
 def is_short(shop: CompiledShop, makespan: float) -> bool:
@@ -32,7 +33,8 @@ def _in_ticks(shop: CompiledShop, makespan: float) -> int:
 class ShortCells:
     """The makespan is the objective at some `place`. `solver_for` builds a time-indexed model for a
     horizon in ticks. Short cells go there if it `leads`, as it does once the `usual` model has run
-    out of time. One that it cannot finish either goes to the two in turn."""
+    out of time. One that it cannot finish either goes to the two in turn. A cap above the best
+    known makespan leaves wide windows, so a usual model that is not large has most turns there."""
 
     def __init__(
         self,
@@ -44,7 +46,7 @@ class ShortCells:
     ) -> None:
         self.usual, self.shop, self.place, self.solver_for = usual, shop, place, solver_for
         self.turns = Counter[Cell]()
-        self.leads = leads
+        self.leads = self.is_large = leads
         self.solvers: dict[int, CellSolver[Schedule] | None] = {}
 
     def solve(self, cells: Sequence[Cell], ledger: Ledger[Schedule], clock: Clock) -> list[bool]:
@@ -69,7 +71,8 @@ class ShortCells:
         if not (self.leads and is_short(self.shop, makespan)):
             return None
         self.turns[cell] += 1
-        if self.turns[cell] % 2 == 0:
+        is_wide = not self.is_large and makespan > ledger.ranges()[self.place][0]
+        if self.turns[cell] % WIDE_TURNS if is_wide else self.turns[cell] % 2 == 0:
             return None
         horizon = _in_ticks(self.shop, makespan)
         if horizon > 0 and horizon not in self.solvers:

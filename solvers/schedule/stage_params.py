@@ -67,6 +67,9 @@ class StageParams:
     before_master_share: float = 0.08
     master_share: float = 0.45
     bounds_share: float = 0.4  # of that for each worker, where it is asked only for bounds
+    clear_lead: float = 0.02  # of its first schedule, for which it makes one for each question
+    lone_lead: float = 0.12  # on one core, below which the search first gets a turn of its own
+    lone_search_share: float = 0.7
     small_master_share: float = 0.1  # where the model is likely to find a proof
     master_share_with_starts: float = 0.8  # where its schedules are far better than the search's
 

@@ -38,7 +38,6 @@ class MasterParams:
     margin: float = 1.2  # the timeline's length, over that of the longest known schedule
     least_seconds: float = 0.0015  # for each option, that a turn needs for any bound
     good_seconds: float = 0.006  # and for a good one, before a front gets another
-    clear_lead: float = 0.02  # of its first schedule, for which it makes one for each question
     steps: int = 100  # across the range of a front of two objectives
 
 
@@ -84,13 +83,13 @@ class MasterStage:
             self._take([outcome])
             self._first_finds = outcome.schedules
 
-    def has_the_best_schedule(self) -> bool:
-        """Whether the first question's is clearly better for it than any other that is known."""
+    def has_the_best_schedule(self, lead: float) -> bool:
+        """Whether the first question's beats every other that is known by some share."""
         sums = {False: math.inf, True: math.inf}  # by whether the schedule is the master's
         for vector, schedule in self.ledger.archive if self.guidance else ():
             is_ours = schedule in self._first_finds
             sums[is_ours] = min(sums[is_ours], float(np.dot(self.guidance[0].weights, vector)))
-        return sums[True] + MASTER_STAGE.clear_lead * abs(sums[True]) < sums[False]
+        return sums[True] + lead * abs(sums[True]) < sums[False]
 
     def ask_around(self, clock: Clock, after_round: Callable[[], None]) -> None:
         """The other questions, as far as there is time, in rounds of one for each worker."""
