@@ -6,6 +6,7 @@ pyaugmecon needs Python 3.12 or later.
 """
 
 import json
+import multiprocessing
 import sys
 import tempfile
 from collections.abc import Iterator, Sequence
@@ -75,6 +76,7 @@ def rows(paths: Sequence[Path], workers: int) -> Iterator[list[Any]]:
 
 
 if __name__ == "__main__":
+    multiprocessing.set_start_method("spawn", force=True)  # or pyaugmecon's workers do not start
     count, *names = sys.argv[1:] or ["1"]
     files = [path for path in local_files("knapsack/*.json") if path.stem in (names or [path.stem])]
     header = ["instance", "workers", "points", "greenshop, s", "pyaugmecon finds", "s", "ratio"]

@@ -69,6 +69,7 @@ def watched(
         def checked(most: int) -> list[Vector]:
             return [problem.vector(s) for s in watcher.solutions(most) if not problem.violations(s)]
 
+        watcher.check_one = partial(checked, 1)
         watcher.sample = partial(curve.sample, checked) if curve else None
         yield mail
         run.reserve.hold(len(ledger.archive))

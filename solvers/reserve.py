@@ -73,6 +73,10 @@ class Reserve:
 
         return measured
 
+    def is_a_guess(self) -> bool:
+        """Whether time is kept back, though no check has yet shown how quick this machine is."""
+        return bool(self.rows) and math.isfinite(self.end) and not self.durations
+
     def _scale(self) -> float:
         """What turns usual seconds for a row into seconds for a solution here."""
         slowness = RESERVE.first_slowness

@@ -26,9 +26,11 @@ from .reserve import Reserve
 
 @dataclass(frozen=True)
 class WatchParams:
-    """In seconds. A helper's point waits for both of the last two, which stay well under 30."""
+    """In seconds, but for the count. A helper's point waits for both of the last two, which stay
+    well under 30."""
 
     recount: float = 0.2  # between two counts of a search's points
+    points_worth_a_check: int = 8  # from so many on, a guessed reserve wastes more
     first_save: float = 2
     save: float = 14
     helper_save: float = 10
@@ -53,6 +55,7 @@ class SearchWatcher(Watcher, Generic[Row]):
         self.reserve, self.objectives, self.width = reserve, objectives, width
         self.save, self.pause = save, pause
         self.look_at = 0.0
+        self.check_one: Callable[[], object] | None = None  # by which the reserve learns our speed
         self.sample: Callable[[], None] | None = None  # for a curve
         self.save_at = time.monotonic() + WATCH.first_save if save else math.inf
 
@@ -67,6 +70,9 @@ class SearchWatcher(Watcher, Generic[Row]):
             return
         self.look_at = now + WATCH.recount
         count = int(min(self.finds.count() if self.finds else 1, self.most_points()))
+        if self.check_one and count >= WATCH.points_worth_a_check and self.reserve.is_a_guess():
+            self.check_one()
+            self.check_one = None
         of_all = max(1, count) * self.width
         self.reserve.hold(of_all if self.objectives > 1 else 1, of_all)
         # With less time left than a save takes, the one at the search's end comes as soon.

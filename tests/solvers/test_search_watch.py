@@ -2,12 +2,15 @@
 
 import json
 import shutil
+import time
 from concurrent.futures import ThreadPoolExecutor
 from types import SimpleNamespace
 
 import pytest
 
 import greenshop as gs
+from greenshop.heuristics.archive import Archive
+from greenshop.heuristics.finds import Finds
 from greenshop.heuristics.stopping import Clock
 from greenshop.solvers import parallel_search, reserve, search_watch
 from greenshop.solvers.fronts.checkpoint import Checkpoint
@@ -122,3 +125,18 @@ def test_a_limit_that_does_not_hold_is_named(monkeypatch, tmp_path):
 @pytest.mark.parametrize("objectives", ["makespan", "energy", "max-workload", "makespan,energy"])
 def test_the_default_method_gives_a_first_schedule_however_short_the_limit(objectives):
     assert gs.schedule("factory", objectives, time_limit=1e-6).points
+
+
+def test_a_search_with_many_points_has_one_checked_so_that_the_reserve_is_no_guess():
+    reserve, checks = Reserve(100, time.monotonic() + 100), []
+    reserve.expect(rows=50, check=1e-5, figures=0)
+    watcher, archive = search_watch.SearchWatcher(reserve, 2, 1, None, 0), Archive()
+    watcher.finds, watcher.check_one = (
+        Finds(lambda: archive, str),
+        lambda: checks.append(len(archive)),
+    )
+    for n in range(12):
+        archive.add((n, -n), n)
+        watcher.look_at = 0
+        watcher.look()
+    assert checks == [8]

@@ -251,7 +251,7 @@ def test_auto_asks_the_master_about_a_week(names, workers):
 
 @pytest.mark.slow
 def test_all_workers_take_weights_where_the_masters_schedules_lead(monkeypatch):
-    monkeypatch.setattr(stage.MasterStage, "has_the_best_schedule", lambda _: True)
+    monkeypatch.setattr(stage.MasterStage, "has_the_best_schedule", lambda *_: True)
     week, said = priced_week(jobs=60, machines=9).replace(setups={}), []
     week = week.replace(calendar=week.calendar.replace(step=15))
     result = gs.schedule(
