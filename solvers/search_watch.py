@@ -26,14 +26,14 @@ from .reserve import Reserve
 
 @dataclass(frozen=True)
 class WatchParams:
-    """In seconds, but for the count. A helper's point waits for both of the last two, which stay
+    """Times are in seconds. A helper's point waits for both kinds of save, which stay
     well under 30."""
 
     recount: float = 0.2  # between two counts of a search's points
-    points_worth_a_check: int = 8  # from so many on, a guessed reserve wastes more
     first_save: float = 2
     save: float = 14
     helper_save: float = 10
+    points_worth_a_check: int = 8  # from so many on, a guessed reserve wastes more
 
 
 WATCH = WatchParams()
