@@ -26,8 +26,7 @@ from .reserve import Reserve
 
 @dataclass(frozen=True)
 class WatchParams:
-    """Times are in seconds. A helper's point waits for both kinds of save, which stay
-    well under 30."""
+    """Times are in seconds. A helper's point waits for both saves, which stay well under 30."""
 
     recount: float = 0.2  # between two counts of a search's points
     first_save: float = 2

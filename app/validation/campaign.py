@@ -94,9 +94,8 @@ def bench(
 
     runs = product(loaded, _named(methods).items(), dict.fromkeys(map(int, seeds)))
     compared = [job_of(of, name, method, seed, each) for of, (name, method), seed in runs]
-    to_certify = {key: each[key] for key in each.keys() & {"unit", "solver"}} | {
-        "time_limit": certify
-    }
+    to_certify = {key: each[key] for key in each.keys() & {"unit", "solver"}}
+    to_certify["time_limit"] = certify
     certifying = [job_of(of, CERTIFIER, CERTIFIER, 0, to_certify) for of in loaded if certify]
     jobs = compared + certifying
     records = {

@@ -12,7 +12,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 from greenshop.validation.standings import Spread, Standing, Standings
 
 from .figure import Chart, colour, short, tidy_axes
-from .profiles import LEAST_SECONDS, TARGET_GAP, Profile, time_profile, value_profile
+from .profiles import LEAST_SECONDS, NEAR_GAP, Profile, time_profile, value_profile
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -95,7 +95,7 @@ def profiles_chart(standings: Standings) -> Chart:
     _draw_profile(of_times, time_profile(standings), 1)
     _plain_log_axis(of_times)
     of_values.set(xlabel="median gap to the best known (%)", ylabel="share of the instances")
-    of_times.set(xlabel=f"time to come within {TARGET_GAP:.0%} of it, over the quickest method's")
+    of_times.set(xlabel=f"time to within {NEAR_GAP:.0%} of the best median, over the quickest")
     _key(chart, standings.methods, {})
     return chart
 

@@ -62,18 +62,25 @@ def _cells(rows: Table, escape: Callable[[str], str]) -> tuple[list[list[str]], 
     return [list(map(escape, row)) for row in zip(*map(_texts, columns))], of_numbers
 
 
+def _stacked(title: str, is_numeric: bool) -> str:
+    """A title over numbers takes two lines, so that its column stays narrow."""
+    top, _, bottom = title.rpartition(" ")
+    return rf"\shortstack[r]{{\strut {top}\\{bottom}}}" if top and is_numeric else title
+
+
 def latex_table(rows: Table, caption: str) -> str:
-    """A floating table."""
+    """A floating table. One that is wider than the text reaches into both margins."""
     cells, of_numbers = _cells(rows, latex_text)
-    header, *body = (" & ".join(row) + r" \\" for row in cells)
+    titles = [_stacked(title, is_numeric) for title, is_numeric in zip(cells[0], of_numbers)]
+    header, *body = (" & ".join(row) + r" \\" for row in (titles, *cells[1:]))
     alignment = "".join("r" if is_numeric else "l" for is_numeric in of_numbers)
     lines = [
         r"\begin{table}",
         r"\centering\footnotesize\setlength{\tabcolsep}{3pt}",
-        rf"\caption{{{latex_text(caption)}}}",
-        rf"\begin{{tabular}}{{{alignment}}}",
+        rf"\caption{{{latex_text(caption)}}}\smallskip",
+        rf"\makebox[\linewidth]{{\begin{{tabular}}{{{alignment}}}",
         *(r"\hline", header, r"\hline", *body, r"\hline"),
-        r"\end{tabular}",
+        r"\end{tabular}}",
         r"\end{table}",
     ]
     return "\n".join(lines) + "\n"

@@ -2,40 +2,40 @@
 profiles": the share of the instances on which a method is within some margin of the best."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from statistics import median_low
 
 from greenshop.validation.standings import Spread, Standing, Standings
 
 from .tables import Table
 
-TARGET_GAP = 0.01  # to the best known, within which a run has arrived
+NEAR_GAP = 0.01  # above the best method's median gap, within which a run has arrived
 LEAST_SECONDS = 0.01  # times below this count as equal
 Profile = dict[str, list[tuple[float, float]]]  # each method's margins, with the share within each
 
 
+def _median_gaps(group: Mapping[str, Sequence[Standing]]) -> dict[str, float]:
+    return {m: Spread.of([run.gap_to_best for run in runs]).median for m, runs in group.items()}
+
+
 def value_profile(standings: Standings) -> Profile:
     """By the median gap to the best known."""
-    return _profile(
-        standings,
-        [
-            {m: Spread.of([run.gap_to_best for run in runs]).median for m, runs in group.items()}
-            for group in standings.groups.values()
-        ],
-    )
+    return _profile(standings, list(map(_median_gaps, standings.groups.values())))
 
 
 def time_profile(standings: Standings) -> Profile:
-    """By the median time to come near the best known, over that of the quickest method."""
+    """By the median time to come near the best method's median, over that of the quickest."""
     ratios = []
     for group in standings.groups.values():
-        times = {m: Spread.of(list(map(_arrival, runs))).median for m, runs in group.items()}
+        target = min(_median_gaps(group).values()) + NEAR_GAP
+        times = {m: median_low(_arrival(run, target) for run in runs) for m, runs in group.items()}
         quickest = min(times.values())
         ratios.append({m: time / quickest for m, time in times.items() if time < math.inf})
     return _profile(standings, ratios)
 
 
-def _arrival(run: Standing) -> float:
-    near = (at for at, score in run.curve() if run.yardstick.gap_to_best(score) <= TARGET_GAP)
+def _arrival(run: Standing, target_gap: float) -> float:
+    near = (at for at, score in run.curve() if run.yardstick.gap_to_best(score) <= target_gap)
     return max(LEAST_SECONDS, next(near, math.inf))
 
 

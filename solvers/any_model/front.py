@@ -63,10 +63,8 @@ def solve_any_model(
     starts: Sequence[Settings],
 ) -> Answer[Setting]:
     """It changes the values of the model's variables. Raises if an objective is unbounded."""
-    checker, remember = (
-        ModelChecker(model, objectives, insight.beyond),
-        lru_cache(REMEMBERED_CHECKS),
-    )
+    checker = ModelChecker(model, objectives, insight.beyond)
+    remember = lru_cache(REMEMBERED_CHECKS)
     axes = _axes(objectives, compiled, insight)
     problem = ModelProblem(axes, remember(checker.violations), remember(checker.values))
     ledger = problem.new_ledger()

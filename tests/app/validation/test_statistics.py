@@ -224,7 +224,7 @@ def test_the_latex_compiles_without_a_package(oddly_named, tmp_path):
         r"\documentclass{article}\begin{document}\input{t}\end{document}"
     )
     done = subprocess.run(["pdflatex", "-halt-on-error", "p"], cwd=tmp_path, capture_output=True)
-    assert done.returncode == 0, done.stdout[-600:]
+    assert done.returncode == 0 and b"Overfull \\hbox" not in done.stdout, done.stdout[-600:]
 
 
 def test_the_command_writes_tables_and_charts(command, tmp_path):
