@@ -1,7 +1,9 @@
 """Where work runs: here, in local processes, on a Dask cluster, or on a user's executor."""
 
+import multiprocessing
 import os
 import signal
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -151,6 +153,10 @@ def _serve_parent(lifeline: Any) -> None:
             lifeline.recv_bytes()
         os._exit(1)
 
+    if sys.platform == "linux":
+        # Importing Pyomo makes a lock. Under any other start method it has a name, which is left
+        # behind with a warning when the worker is ended.
+        multiprocessing.set_start_method("fork", force=True)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if hasattr(signal, "pthread_sigmask"):
         signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])
