@@ -95,7 +95,7 @@ class ResultData(Generic[ResultRow]):
     def to_dict(self) -> Record:
         """The result as a JSON document."""
         kind, rows = PROBLEMS.get(self.problem), dict[AnyRow, Record]()
-        points, is_of_model = [], self.senses or any(point.variables for point in self.points)
+        points, is_of_model = [], holds_variables(self)
         for point in self.points:
             listed = [
                 rows.get(row) or rows.setdefault(row, row._asdict()) for row in point.solution
@@ -154,6 +154,11 @@ def objectives_of(result: AnyResult) -> list[Objective]:
         else PROBLEMS[result.problem].objectives[name]
         for name in result.objectives
     ]
+
+
+def holds_variables(result: AnyResult) -> bool:
+    """Whether it is one of `pareto`, whose points have the values of a model's variables."""
+    return bool(result.senses) or any(point.variables for point in result.points)
 
 
 def checked_values(result: AnyResult, point: AnyPoint) -> dict[str, float]:

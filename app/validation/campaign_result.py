@@ -115,19 +115,18 @@ class Campaign:
     def _caption(self, name: str) -> str:
         return _TABLES[name].caption or campaigns.median_caption(self._standings)
 
-    def _marked_up(self, name: str, write: Callable[[Table, str], str]) -> str:
-        rows, warn = self._to_show(name, self._rows(name)), _TABLES[name].warnings
-        return write(
-            rows, " ".join([self._caption(name), *(warn(self._standings) if warn else ())])
-        )
+    def _marked_up(self, name: str, rows: Table, write: Callable[[Table, str], str]) -> str:
+        warn = _TABLES[name].warnings
+        caption = " ".join([self._caption(name), *(warn(self._standings) if warn else ())])
+        return write(self._to_show(name, rows), caption)
 
     def to_latex(self, name: str = "medians") -> str:
         """A table with its caption, which needs no package."""
-        return self._marked_up(name, latex_table)
+        return self._marked_up(name, self._rows(name), latex_table)
 
     def to_markdown(self, name: str = "medians") -> str:
         """A table under its caption."""
-        return self._marked_up(name, markdown_table)
+        return self._marked_up(name, self._rows(name), markdown_table)
 
     def plot(self, name: str = "curves", *, out: PathLike | None = None) -> "Figure":
         """The `curves` of value against time, or the performance `profiles`."""
@@ -144,9 +143,11 @@ class Campaign:
         """Write the medians and the tests as .tex or .md, every table as .xlsx, or else the runs
         as CSV."""
         suffix = Path(path).suffix.lower()
-        write = {".tex": self.to_latex, ".md": self.to_markdown}.get(suffix)
+        write = {".tex": latex_table, ".md": markdown_table}.get(suffix)
         if write:
-            files.write_file(path, "\n".join(map(write, self._available(_FOR_A_PAPER))))
+            tables = self._available(_FOR_A_PAPER).items()
+            texts = (self._marked_up(name, rows, write) for name, rows in tables)
+            files.write_file(path, "\n".join(texts))
         else:
             write_table(self._available(_TABLES if suffix == ".xlsx" else ["runs"]), path)
 

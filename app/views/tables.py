@@ -22,7 +22,7 @@ from greenshop.instances.schedule.objectives import ENERGY
 from greenshop.instances.schedule.rows import ScheduledOperation
 from greenshop.instances.shop.data import Shop
 from greenshop.problems import ANY_MODEL, PROBLEMS, ShopKind, rows_as, tasks_of
-from greenshop.results.result_data import AnyPoint, AnyResult
+from greenshop.results.result_data import AnyPoint, AnyResult, holds_variables
 
 from .bottlenecks import bottlenecks_table
 from .floor import Floor, local_date
@@ -224,9 +224,8 @@ _OF_POINT: dict[str, tuple[Callable[[PointView], Table], tuple[str, ...]]] = {
 
 
 def _tables_of_point(result: AnyResult) -> list[str]:
-    has_variables = result.senses or any(point.variables for point in result.points)
     names = [key for key, (_, problems) in _OF_POINT.items() if result.problem in problems]
-    return [*names, "variables"] if has_variables else names
+    return [*names, "variables"] if holds_variables(result) else names
 
 
 def table(result: AnyResult, name: str, position: int | None = None) -> Table:

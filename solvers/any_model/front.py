@@ -45,13 +45,13 @@ class Insight:
 
 @dataclass(frozen=True)
 class _Subject:
-    """What a checkpoint is for."""
+    """What a checkpoint is for. Only a run that has one pays for the digest."""
 
-    model: str
+    compiled: Compiled
     senses: list[int]
 
     def to_dict(self) -> Record:
-        return {"model": self.model, "senses": self.senses}
+        return {"model": digest(self.compiled), "senses": self.senses}
 
 
 def solve_any_model(
@@ -72,7 +72,7 @@ def solve_any_model(
         run.note("A variable's bounds, or a constraint without free variables, can never hold.")
         ledger.rule_out(0, math.inf)
         return Answer.of(problem, ledger)
-    subject = _Subject(digest(compiled), [goal.sign for goal in objectives])
+    subject = _Subject(compiled, [goal.sign for goal in objectives])
     checkpoint = Checkpoint.of(run, subject, problem, Setting)
     for axis in (axis for axis in axes if axis.offset):
         compiled.functions[axis.name] = Linear(compiled.functions[axis.name].weights)
