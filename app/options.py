@@ -23,7 +23,8 @@ from greenshop.instances.formats.tables.unit_columns import TIME_UNIT
 from greenshop.instances.plain_data import GivenOptions, GivenSolutions, Json, OptionValue
 from greenshop.instances.schedule.compiled.time_grid import TIME_INDEXED
 from greenshop.instances.shop.calendar import Calendar
-from greenshop.instances.shop.data import Machine, Tool
+from greenshop.instances.shop.data import Tool
+from greenshop.instances.shop.equipment import Machine
 from greenshop.instances.shop.tariff import SERIES_KEYS
 
 from .problems import PROBLEMS

@@ -7,9 +7,11 @@ from greenshop.instances.catalogue.generator import generate_shop
 from greenshop.instances.catalogue.public_benchmarks import Benchmark, benchmarks
 from greenshop.instances.catalogue.week import generate_week
 from greenshop.instances.plan.rows import PlanStep
-from greenshop.instances.schedule.rows import ScheduledOperation
+from greenshop.instances.schedule.rows import ScheduledOperation, StaffedOperation
 from greenshop.instances.shop.calendar import Calendar
-from greenshop.instances.shop.data import Job, Machine, Operation, Shop, Tool
+from greenshop.instances.shop.data import Shop, Tool
+from greenshop.instances.shop.equipment import Machine, Resource
+from greenshop.instances.shop.jobs import Job, Operation, Pin
 from greenshop.instances.shop.tariff import Tariff
 
 from .errors import Violation
@@ -24,10 +26,13 @@ __all__ = [
     "Machine",
     "Operation",
     "Part",
+    "Pin",
     "PlanStep",
+    "Resource",
     "RunData",
     "ScheduledOperation",
     "Shop",
+    "StaffedOperation",
     "Step",
     "SubBatch",
     "Tariff",

@@ -75,6 +75,11 @@ class Data(BaseModel):
             {key: getattr(self, key) for key in type(self).model_fields} | changes
         )
 
+    def unchecked(self, **changes: OptionValue) -> Self:
+        """A copy with some fields changed, for changes that are known to be valid."""
+        fields = {key: getattr(self, key) for key in type(self).model_fields}
+        return self.model_construct(**fields | changes)
+
 
 def refuse_repeats(what: str, names: Iterable[str]) -> None:
     """Raise if a name stands twice."""
@@ -88,6 +93,7 @@ _ITEMS = {
     "operations": "operation",
     "machines": "machine",
     "tools": "tool",
+    "resources": "resource",
     "parts": "part",
     "steps": "step",
     "limits": "limit",

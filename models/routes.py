@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import pyomo.environ as pyo
 
-from greenshop.instances.shop.data import Job
+from greenshop.instances.shop.jobs import Job
 from greenshop.instances.shop.route_check import Placed
 
 from .algebra import Expression, Model, Relation

@@ -53,9 +53,9 @@ class Problem(Generic[Row]):
 
 
 class Bottleneck(NamedTuple):
-    """Some like machines, or the power cap if there are none, between two times. Its `worth` is an
-    estimate of what one more hour there, or one more kilowatt-hour, would save of an objective at
-    no loss in the others."""
+    """Some like machines or one resource, or the power cap if there are none, between two times.
+    Its `worth` is an estimate of what one more hour there, or one more kilowatt-hour, would save of
+    an objective at no loss in the others."""
 
     machines: tuple[str, ...]
     start: float

@@ -13,6 +13,7 @@ from greenshop.instances.formats.storage import files
 from greenshop.instances.formats.storage.decoding import peek
 from greenshop.instances.plain_data import Cell, Json
 from greenshop.instances.schedule.ippssol import parse_ippssol
+from greenshop.instances.schedule.rows import StaffedOperation
 from greenshop.instances.shop.data import Shop
 from greenshop.problems import ANY_MODEL, PROBLEMS, AnySolution, Instance, rows_as
 
@@ -38,6 +39,8 @@ def make_rows(problem: str, rows: Json) -> AnySolution:
     kind = PROBLEMS[problem].row
     if not isinstance(rows, list | tuple):
         raise InputError(f"should be a list of rows with {listing(kind._fields)}")
+    if problem == "schedule" and any(map(_names_a_worker, rows)):
+        kind = StaffedOperation
     made = []
     for n, row in enumerate(rows, 1):
         given = dict(zip(kind._fields, row)) if isinstance(row, tuple | list) else row
@@ -59,6 +62,12 @@ def make_rows(problem: str, rows: Json) -> AnySolution:
             fields.append(value)
         made.append(kind(*fields))
     return tuple(made)
+
+
+def _names_a_worker(row: Json) -> bool:
+    if isinstance(row, Mapping):
+        return "worker" in row
+    return isinstance(row, tuple | list) and len(row) == len(StaffedOperation._fields)
 
 
 def claims_of_document(data: Json) -> Claims:

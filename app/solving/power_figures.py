@@ -10,7 +10,8 @@ from greenshop.instances.schedule.compiled.compiler import compile_shop
 from greenshop.instances.schedule.compiled.schedules import placed_in, timed_in_order
 from greenshop.instances.schedule.objectives import SCHEDULE_OBJECTIVES
 from greenshop.instances.schedule.rows import ScheduledOperation
-from greenshop.instances.shop.data import RESTART_KEYS, Shop
+from greenshop.instances.shop.data import Shop
+from greenshop.instances.shop.equipment import RESTART_KEYS
 from greenshop.instances.shop.footprint import Electricity
 from greenshop.results.result_data import Point
 

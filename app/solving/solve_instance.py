@@ -1,7 +1,6 @@
 """The functions that solve an instance. Each command of the same name is a thin call of one."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Unpack
 
 from greenshop.instances.batch.assignment_checker import AssignmentChecker, pick_unit
@@ -24,11 +23,10 @@ from greenshop.instances.plan.checker import PlanChecker
 from greenshop.instances.plan.objectives import PLAN_OBJECTIVES
 from greenshop.instances.plan.rows import PlanStep
 from greenshop.instances.schedule.checker import ScheduleChecker
-from greenshop.instances.schedule.compiled.compiler import power_features
-from greenshop.instances.schedule.compiled.time_grid import TIME_INDEXED
 from greenshop.instances.schedule.objectives import SCHEDULE_OBJECTIVES
 from greenshop.instances.schedule.rows import ScheduledOperation
-from greenshop.instances.shop.data import Shop, families_of
+from greenshop.instances.shop.data import Shop
+from greenshop.instances.shop.jobs import families_of
 from greenshop.instances.shop.setups import unlisted_families
 from greenshop.options import SolveOptions, reading_of
 from greenshop.problems import rows_as, tasks_of
@@ -70,9 +68,8 @@ def schedule(
             frame.run.note(remark)
         if shop.setups and (unlisted := unlisted_families(shop.setups, families_of(shop.jobs))):
             frame.run.note(unlisted)
-        if options.get("formulation") is None and power_features(checker.meter, wanted):
-            frame.run.options = replace(frame.run.options, formulation=TIME_INDEXED)
-        answer = solve_schedule(checker, wanted, frame.run, starts)
+        picks_formulation = options.get("formulation") is None
+        answer = solve_schedule(checker, wanted, frame.run, starts, picks_formulation)
         return frame.finish("schedule", shop, checker, answer)
 
 

@@ -6,7 +6,8 @@ from typing import Any
 
 import networkx as nx
 
-from greenshop.instances.shop.data import Job, Shop
+from greenshop.instances.shop.data import Shop
+from greenshop.instances.shop.jobs import Job
 from greenshop.instances.shop.network import members
 from greenshop.instances.shop.route_check import Placed
 from greenshop.instances.solution import grouped

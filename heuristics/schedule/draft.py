@@ -1,6 +1,6 @@
 """A schedule as the searches hold it: an order of operations, and a machine for each."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from operator import getitem, mul
 
 from greenshop.heuristics.archive import Vector
@@ -17,7 +17,8 @@ class Draft:
     """Each operation of `order` starts as early as those before it allow. Times are in ticks.
 
     No job ends before `floor`, which is how a draft delays jobs to lower the spread. A machine's
-    `last_end` counts only its working time. A draft obeys every rule but deadlines.
+    `last_end` counts only its working time. A draft obeys every rule but deadlines, unless it has
+    a `miss` of its fixed starts or its resources.
     """
 
     __slots__ = (
@@ -26,28 +27,36 @@ class Draft:
         "job_end",
         "last_end",
         "machine",
+        "miss",
         "order",
         "routes",
         "shop",
         "time",
     )
 
-    def __init__(self, shop: CompiledShop) -> None:
+    def __init__(self, shop: CompiledShop, settles: bool = True) -> None:
+        """An empty draft. One that is only there to be filled need not be settled yet."""
         self.shop = shop
         self.order: list[int] = []
         self.routes = [0] * len(shop.networks)
         self.machine = [0] * len(shop.times)
         self.time = [0] * len(shop.times)
         self.floor = 0
-        self.settle()
+        if settles:
+            self.settle()
+
+    @classmethod
+    def in_order(cls, shop: CompiledShop, options: Iterable[tuple[int, int]]) -> "Draft":
+        """The settled draft of some operations, each with its machine."""
+        draft = cls(shop, settles=False)
+        for o, k in options:
+            draft.append(o, k)
+        return draft.settle()
 
     @classmethod
     def of(cls, shop: CompiledShop, schedule: Schedule) -> "Draft":
         """The draft with a schedule's routes, machines and order."""
-        draft = cls(shop)
-        for o, k, _ in placed_in(shop, schedule):
-            draft.append(o, k)
-        return draft.settle()
+        return cls.in_order(shop, ((o, k) for o, k, _ in placed_in(shop, schedule)))
 
     def copy(self, keeps_floor: bool = False) -> "Draft":
         """A draft to change and then `settle`, or to keep."""
@@ -56,6 +65,7 @@ class Draft:
         twin.order, twin.routes = self.order[:], self.routes[:]
         twin.machine, twin.time = self.machine[:], self.time[:]
         twin.end, twin.job_end, twin.last_end = self.end, self.job_end, self.last_end
+        twin.miss = self.miss
         return twin
 
     def append(self, o: int, k: int) -> None:
@@ -76,7 +86,7 @@ class Draft:
         """Work out the earliest end of every operation, job and machine. Some operations may be
         held back until a moment."""
         shop = self.shop
-        self.end, self.job_end, self.last_end = earliest_ends(
+        self.end, self.job_end, self.last_end, self.miss = earliest_ends(
             shop, self.order, self.machine, self.time, held_until
         )
         if shop.has(Feature.PAUSES):
@@ -84,11 +94,11 @@ class Draft:
         return self
 
     def overrun(self) -> int:
-        """By how many ticks the jobs together miss their deadlines."""
+        """By how many ticks the jobs together miss their deadlines, and anything else."""
         if not self.shop.has(Feature.LATEST_END):
-            return 0
+            return self.miss
         ends = zip(self.job_end, self.shop.deadline)
-        return sum([end - deadline for end, deadline in ends if end > deadline])
+        return self.miss + sum([end - deadline for end, deadline in ends if end > deadline])
 
     def delayed(self, floor: int) -> "Draft":
         """This draft with each job's last operation held back to end at `floor` or later."""

@@ -174,6 +174,7 @@ class Goal:
     def cost(self, draft: Draft) -> float:
         """What a settled draft costs."""
         cost = math.fsum(map(self.of_job, range(len(draft.job_end)), draft.job_end))
+        cost += self.overrun_price * draft.miss
         if self.rates:
             cost += draft.total(self.rates)
         if self.load.price:

@@ -13,22 +13,23 @@ Wish = tuple[int, int, int]
 class Guidance(NamedTuple):
     """No schedule that ends by the tick `latest_end` has a lower weighted sum than `bound`.
 
-    The prices say what others lose by a tick of each machine's work, and of a kilowatt under the
-    cap. They hold from each of some `ticks` to the next, and are 0 after the last. The `wishes` are
-    the relaxed solution, by start, each job's operations in their order. They may overlap.
+    The prices say what others lose by a tick of each machine's work, and of a unit of each
+    capacity: the resources, and then any cap on power. They hold from each of some `ticks` to the
+    next, and are 0 after the last. The `wishes` are the relaxed solution, by start, each job's
+    operations in their order. They may overlap.
     """
 
     weights: tuple[float, ...]
     bound: float
     ticks: np.ndarray
     machine_prices: np.ndarray
-    power_prices: np.ndarray | None
+    capacity_prices: np.ndarray
     wishes: list[Wish]
     latest_end: int
 
     def has_prices(self) -> bool:
         """Whether anything is scarce."""
-        return bool(self.machine_prices.any() or np.any(self.power_prices))
+        return bool(self.machine_prices.any() or self.capacity_prices.any())
 
     def times(self, factor: float) -> "Guidance":
         """The same, for weights that are so many times as high."""
@@ -36,15 +37,17 @@ class Guidance(NamedTuple):
             weights=tuple(factor * weight for weight in self.weights),
             bound=factor * self.bound,
             machine_prices=factor * self.machine_prices,
-            power_prices=None if self.power_prices is None else factor * self.power_prices,
+            capacity_prices=factor * self.capacity_prices,
         )
 
     def prices_at(self, ticks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Those of each machine and of power, at some ticks."""
+        """Those of each machine and of each capacity, at some ticks."""
         places = self.ticks.searchsorted(ticks, "right") - 1
-        of_power = 0 * self.machine_prices[0] if self.power_prices is None else self.power_prices
-        prices = np.pad(np.vstack([self.machine_prices, of_power]), ((0, 0), (1, 1)))[:, places + 1]
-        return prices[:-1], prices[-1]
+        of_machines, of_capacities = (
+            np.pad(prices, ((0, 0), (1, 1)))[:, places + 1]
+            for prices in (self.machine_prices, self.capacity_prices)
+        )
+        return of_machines, of_capacities
 
     def sequences(self, job_of: Sequence[int]) -> list[list[int]]:
         """Each job's operations, in their order."""

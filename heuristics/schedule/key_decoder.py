@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from greenshop.heuristics.keys import KeyLayout
+from greenshop.instances.schedule.compiled.booking import after_their_parts
 from greenshop.instances.schedule.compiled.features import Feature
 from greenshop.instances.schedule.compiled.machine_clock import NEVER
 from greenshop.instances.schedule.compiled.power import MOST_TICKS, with_noise
@@ -40,22 +41,22 @@ WAITS = WaitParams()
 
 
 class ScheduleDecoder:
-    """An operation's options are its machines, from the quickest to the slowest."""
+    """An operation's options are its machines and workers, from the quickest to the slowest."""
 
     def __init__(self, shop: CompiledShop, objectives: Sequence[ScheduleObjective]) -> None:
         self.shop, self.objectives = shop, objectives
-        options = [_usable_machines(shop, o) for o in range(len(shop.times))]
-        typical_time = max(1, sum(shop.shortest_holds) / len(options))
-        origins = [release / typical_time for release in shop.release]
-        self.layout = KeyLayout(shop.networks, list(map(len, options)), origins)
+        outline, options = shop.outline, [_usable_modes(shop, modes) for modes in shop.modes]
+        typical_time = max(1, sum(outline.shortest_holds) / len(options))
+        origins = [start / typical_time for start in _earliest_starts(outline)]
+        self.layout = KeyLayout(outline.networks, list(map(len, options)), origins)
         self.first_option = np.cumsum([0, *map(len, options[:-1])])
-        self.machine_of = np.array([k for machines in options for k in machines])
-        times = [shop.times[o][k] for o, machines in enumerate(options) for k in machines]
+        pairs = [mode for modes in options for mode in modes]
+        self.operation_of, self.machine_of = np.array(pairs).T
+        times = [shop.times[o][k] for o, k in pairs]
         self.time_of = np.array(times, dtype=int if max(times) < MOST_TICKS else object)
         self.blank, self.measure = Draft(shop), measure(shop, objectives)
         self.timer: PopulationTimer | None = None
         if PopulationTimer.suits(shop, objectives):
-            pairs = [(o, k) for o, machines in enumerate(options) for k in machines]
             self.timer = PopulationTimer(shop, objectives, pairs)
         self.size, self.step = self.layout.size, shop.step
         self.reach = (
@@ -65,12 +66,13 @@ class ScheduleDecoder:
         self.scales: list[Scales] = []  # on ever longer grids
         if shop.waiting_helps:
             self._allow_waits()
-        self.has_deadlines = min(self.shop.deadline) < NEVER
+        runs_out = any(shared.lasting < shared.most for shared in shop.resources)
+        self.has_deadlines = min(self.shop.deadline) < NEVER or bool(shop.fixed_start) or runs_out
 
     def _allow_waits(self) -> None:
         shop = self.shop
         (typical,) = self._drafts(np.full((1, self.size), 0.5))
-        self.size += len(shop.times) + 1
+        self.size += len(shop.variants) + 1
         self.latest_end = shop.horizon
         if not shop.has(Feature.VARYING_RATES):
             far = max((MOST_STEPS - 1) * shop.step, WAITS.lengths * max(typical.job_end))
@@ -98,16 +100,22 @@ class ScheduleDecoder:
         rank, option = self.layout.decisions(keys)
         option += self.first_option
         counts = np.isfinite(rank).sum(axis=1).tolist()
-        arrays = self.layout.order(rank), self.machine_of[option], self.time_of[option]
-        for count, order, machine, time in zip(counts, *(array.tolist() for array in arrays)):
-            yield self.blank.with_order(order[:count], machine, time)
+        order, task_of = self.layout.order(rank), self.shop.task_of
+        if self.shop.quickest:  # every variant of a task gets the chosen machine and time
+            order, option = (
+                np.take_along_axis(self.operation_of[option], order, 1),
+                option[:, task_of],
+            )
+        arrays = order, self.machine_of[option], self.time_of[option]
+        for count, ranked, machine, time in zip(counts, *(array.tolist() for array in arrays)):
+            yield self.blank.with_order(after_their_parts(self.shop, ranked[:count]), machine, time)
 
     def _holds(self, draft: Draft, keys: np.ndarray) -> dict[int, int]:
         """The moments before which some operations do not start."""
         shop, (lowest, highest) = self.shop, WAITS.scale_keys
         scale = np.clip((keys[-1] - lowest) / (highest - lowest), 0, 1)
         above = np.maximum(keys[self.layout.size : -1] - WAITS.waits_from, 0)
-        shares = (scale * (above / (1 - WAITS.waits_from)) ** 2).tolist()
+        shares = (scale * (above / (1 - WAITS.waits_from)) ** 2)[shop.task_of].tolist()
         machine_due = [self.latest_end] * len(shop.machines)
         latest = latest_starts(
             shop, draft.order, draft.machine, draft.time, self.job_due, machine_due
@@ -162,11 +170,18 @@ class ScheduleDecoder:
         return timed.schedule() if isinstance(timed, Draft) else timed[0].schedule()
 
 
-def _usable_machines(shop: CompiledShop, o: int) -> list[int]:
-    """Those on which the cap never lets an operation run are left out, if it has others."""
-    machines = sorted(shop.times[o], key=shop.times[o].__getitem__)
+def _usable_modes(shop: CompiledShop, modes: Sequence[tuple[int, int]]) -> list[tuple[int, int]]:
+    """Those in which the cap never lets a task run are left out, if it has others."""
+    modes = sorted(modes, key=lambda mode: shop.times[mode[0]][mode[1]])
     if not shop.cap:
-        return machines
-    kw, most = shop.power.kw, with_noise(shop.cap.most)
-    usable = [k for k in machines if not shop.times[o][k] or kw[shop.power.option[o][k]] <= most]
-    return usable or machines
+        return modes
+    kw, option, most = shop.power.kw, shop.power.option, with_noise(shop.cap.most)
+    return [(o, k) for o, k in modes if not shop.times[o][k] or kw[option[o][k]] <= most] or modes
+
+
+def _earliest_starts(shop: CompiledShop) -> list[int]:
+    """Of each job: at its release, and after the least work of its parts."""
+    starts, lengths = shop.release[:], shop.least(shop.shortest_holds)
+    for j in shop.parts_first:
+        starts[j] = max([starts[j], *(starts[part] + int(lengths[part]) for part in shop.parts[j])])
+    return starts

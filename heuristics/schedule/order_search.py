@@ -7,18 +7,19 @@ jobs' ends cost. Where jobs are plain chains they also suit the makespan, and un
 sums, since those then depend most on which operations are neighbours.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from random import Random
 
 from greenshop.heuristics.finds import Finds
 from greenshop.heuristics.stopping import Budget
 from greenshop.instances.schedule.compiled.shop import CompiledShop
-from greenshop.instances.schedule.objectives import Shape, makespan_place, waiting_is_traded
+from greenshop.instances.schedule.objectives import Shape, makespan_place
 from greenshop.instances.schedule.rows import Schedule
 
-from .draft import Draft, measure
-from .driver import Pace, Search, Task
+from .draft import Draft
+from .draft_search import DraftSearch
+from .driver import Pace, Task
 from .goal import Goal
 from .graph.breeder import Breeder, suits_plain_tabu
 from .graph.moves import GraphMoves
@@ -68,7 +69,7 @@ def search_orders(
     return finds.solutions(budget.watcher.most_points())
 
 
-class OrderSearch(Search[Draft]):
+class OrderSearch(DraftSearch):
     """Gives each goal to the moves that suit it."""
 
     def __init__(self, task: Task, budget: Budget, rng: Random) -> None:
@@ -85,7 +86,6 @@ class OrderSearch(Search[Draft]):
         self.ends_in_graph = [shape in graph_shapes for shape in shapes]
         pace = ORDERS.with_graph_moves if any(self.ends_in_graph) else ORDERS.rebuilding
         super().__init__(task, budget, rng, pace)
-        self.measure = measure(shop, objectives)
         self.rebuild, self.graph = RebuildMoves(self), GraphMoves(self)
         self.shortener: Shortener | None = None
         self.breeder: Breeder | None = None
@@ -107,36 +107,6 @@ class OrderSearch(Search[Draft]):
                 search_policies(self.rebuild, i)
         is_fresh = not (starts or any(self.ends_in_graph))
         self.run_rounds(ORDERS.first_steps if is_fresh else ORDERS.first_sizes * self.size)
-
-    def offer(self, draft: Draft) -> Draft:
-        """Where waiting can help, the draft is returned with its jobs held back."""
-        if draft.overrun():
-            return draft
-        floors = self._floors(draft) if self.shop.holds_jobs_back else []
-        in_time = [held for held in map(draft.delayed, floors) if not held.overrun()] or [draft]
-        for found in in_time:
-            self._keep_a_copy(found)
-        return in_time[-1]
-
-    def _floors(self, draft: Draft) -> list[int]:
-        """The highest that costs no makespan. Where waiting costs something else, also the highest
-        that keeps no machine on for longer, one in between, and none at all."""
-        highest = draft.highest_floor(keeps_machine_ends=False)
-        if not waiting_is_traded(self.objectives):
-            return [highest]
-        free = min(highest, draft.highest_floor(keeps_machine_ends=True))
-        lowest = min(free, *draft.job_end)
-        between = self.rng.randint(self.rng.choice((lowest, free)), highest)
-        return sorted({lowest, free, between, highest})
-
-    def _keep_a_copy(self, draft: Draft) -> None:
-        """A draft may be a view of a graph that goes on changing."""
-        values = self.measure(draft)
-        if self.archive.wants(values):
-            self.keep(values, draft.copy(keeps_floor=True))
-
-    def cost_for(self, goal: Goal) -> Callable[[Draft], float]:
-        return goal.cost
 
     def work_on_end(self, i: int, steps: float, room: float) -> None:
         if self.ends_in_graph[i]:

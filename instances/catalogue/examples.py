@@ -2,7 +2,9 @@
 
 from collections.abc import Callable
 
-from greenshop.instances.shop.data import Job, Machine, Operation, Shop
+from greenshop.instances.shop.data import Shop
+from greenshop.instances.shop.equipment import Machine
+from greenshop.instances.shop.jobs import Job, Operation
 
 from .generator import generate_shop
 from .week import generate_week

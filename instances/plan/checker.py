@@ -9,7 +9,8 @@ from math import fsum
 from greenshop.instances.errors import InputError, Violation, listing
 from greenshop.instances.numbers import tidy
 from greenshop.instances.objective import described
-from greenshop.instances.shop.data import Job, Shop, fault
+from greenshop.instances.shop.data import Shop
+from greenshop.instances.shop.jobs import Job, fault
 from greenshop.instances.shop.route_check import check_route, row_label
 from greenshop.instances.solution import Breakdown, Values, grouped
 

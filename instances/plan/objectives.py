@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from greenshop.instances.errors import InputError
 from greenshop.instances.objective import CARBON_UNIT, Objective, by_name
 from greenshop.instances.schema import SECONDS
-from greenshop.instances.shop.data import Operation, Shop, Tool
+from greenshop.instances.shop.data import Shop, Tool
 from greenshop.instances.shop.footprint import HOW_TO_SUPPLY
+from greenshop.instances.shop.jobs import Operation
 
 from .rows import PlanStep
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from greenshop.instances.errors import InputError
 from greenshop.instances.numbers import span
-from greenshop.instances.shop.data import Job
+from greenshop.instances.shop.jobs import Job
 
 from .checker import PlanChecker
 from .objectives import PlanObjective

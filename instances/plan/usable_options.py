@@ -5,7 +5,7 @@ from collections import defaultdict
 import numpy as np
 
 from greenshop.instances.narrowing import Narrowed, is_dominated
-from greenshop.instances.shop.data import Job, Operation
+from greenshop.instances.shop.jobs import Job, Operation
 from greenshop.instances.shop.narrowing import least_beside, narrowed_job, with_resources
 
 from .priced_job import PricedJob

@@ -5,27 +5,30 @@ from collections.abc import Iterator, Mapping, Sequence
 from greenshop.instances.errors import Violation
 from greenshop.instances.numbers import tidy
 from greenshop.instances.objective import described
-from greenshop.instances.shop.data import Job, Shop
+from greenshop.instances.shop.data import Shop
+from greenshop.instances.shop.jobs import Job, Operation
 from greenshop.instances.shop.network import members
 from greenshop.instances.shop.route_check import check_route, row_label
 from greenshop.instances.solution import Breakdown, Values, grouped, overlaps
 
-from .dates import check_dates
+from .dates import check_dates, check_parts, check_pinned
 from .downtime import check_downtime
 from .meter import Meter
 from .neighbours import with_neighbours
 from .objectives import SCHEDULE_OBJECTIVES
 from .power_cap import check_power_cap, require_draws
 from .rows import ScheduledOperation
+from .staffing import check_resources, worker_fault
 
 
 class ScheduleChecker:
     """Checks and evaluates schedules of one shop."""
 
     def __init__(self, shop: Shop) -> None:
-        self.shop, self.meter = shop, Meter(shop)
+        self.meter = Meter(shop)
+        self.shop = self.meter.shop
         if shop.supply.cap:
-            require_draws(shop)
+            require_draws(self.shop)
 
     def require(self, objectives: Sequence[str]) -> None:
         """Raise unless the objectives exist and the shop has their data."""
@@ -43,7 +46,10 @@ class ScheduleChecker:
         for job in self.shop.jobs:
             found += check_route(job, by_job[job.name])
             found += self._timing(job, by_job[job.name], tolerance)
-        for kind, groups in (("machine", grouped(schedule, "machine")), ("job", by_job)):
+        by_machine = grouped(schedule, "machine")
+        for name in self.meter.unlimited:
+            by_machine.pop(name, None)
+        for kind, groups in (("machine", by_machine), ("job", by_job)):
             for name, rows in groups.items():
                 found += [
                     Violation(
@@ -56,23 +62,24 @@ class ScheduleChecker:
         if self.shop.timed_keys:
             found += self._dates_and_neighbours(by_job, schedule, tolerance)
         cap = self.shop.supply.cap
+        sound = list(filter(self._is_an_option, schedule)) if cap or self.shop.resources else []
         if cap:
-            running = self.meter.running(list(filter(self._is_an_option, schedule)))
+            running = self.meter.running(sound)
             found += check_power_cap(running, cap, self.meter.electricity.hours, tolerance)
+        found += check_resources(sound, self.meter, tolerance)
         return found
 
     def _is_an_option(self, row: ScheduledOperation) -> bool:
         job = self.shop.job_named.get(row.job)
-        known = job is not None and row.operation in job.network.index
-        return (
-            known
-            and row.machine in self.meter.operation(row).machines
-            and self._takes_its_time(row)
-        )
+        if job is None or row.operation not in job.network.index:
+            return False
+        operation = job.operations[job.network.index[row.operation]]
+        is_able = row.machine in operation.machines and not worker_fault(row, operation)
+        return is_able and self._takes_its_time(row)
 
     def _takes_its_time(self, row: ScheduledOperation) -> bool:
         """A row that breaks its duration is named for that, and its draw would mean nothing."""
-        hours, time = self.meter.hours, self.meter.operation(row).machines[row.machine] or 0
+        hours, time = self.meter.hours, self.meter.time(row)
         worked = hours.worked(row.machine, row.end) - hours.worked(row.machine, row.start)
         return row.start >= -time and abs(worked - time) <= self.meter.tolerance([row])
 
@@ -83,10 +90,14 @@ class ScheduleChecker:
         tolerance: float,
     ) -> Iterator[Violation]:
         shop, jobs = self.shop, self.shop.job_named
-        for name, rows in by_job.items():
-            if rows:
-                end = self.meter.neighbours.job_end(rows)
-                yield from check_dates(name, rows, end, shop.timetable, tolerance)
+        ends = {name: self.meter.neighbours.job_end(rows) for name, rows in by_job.items() if rows}
+        for name, end in ends.items():
+            yield from check_dates(name, by_job[name], end, shop.timetable, tolerance)
+        for job in shop.jobs:
+            if job.after and job.name in ends:
+                yield from check_parts(job, by_job[job.name], ends, tolerance)
+            if "pin" in shop.key_versions:
+                yield from check_pinned(job, by_job[job.name], shop.timetable, tolerance)
         if shop.setups or shop.travel or "wait" in shop.timed_keys:
             known = [
                 r for r in schedule if r.job in jobs and r.operation in jobs[r.job].network.index
@@ -116,15 +127,25 @@ class ScheduleChecker:
                 latest[i] = row
             if not row.start >= -tolerance:
                 yield Violation("start", f"{row_label(row)} starts at {row.start:g}, before time 0")
-            time = job.operations[i].machines.get(row.machine)
-            if time is not None and self.shop.timetable.pauses_at_all(row.machine):
-                yield from check_downtime(row, job.operations[i], self.meter.hours, tolerance)
-            elif time is not None and not abs(row.end - row.start - time) <= tolerance:
-                yield Violation(
-                    "duration",
-                    f'{row_label(row)} takes {time:g} on "{row.machine}", '
-                    f"not {row.end - row.start:g}",
-                )
+            if row.machine in job.operations[i].machines:
+                yield from self._duration(row, job.operations[i], tolerance)
+
+    def _duration(
+        self, row: ScheduledOperation, operation: Operation, tolerance: float
+    ) -> Iterator[Violation]:
+        """It may depend on the worker."""
+        if operation.workers or len(row) > len(ScheduledOperation._fields):
+            fault = worker_fault(row, operation)
+            if fault:
+                yield fault
+                return
+            operation = self.meter.operation(row)
+        time = operation.machines[row.machine] or 0
+        if self.shop.timetable.pauses_at_all(row.machine):
+            yield from check_downtime(row, operation, self.meter.hours, tolerance)
+        elif not abs(row.end - row.start - time) <= tolerance:
+            message = f'{row_label(row)} takes {time:g} on "{row.machine}"'
+            yield Violation("duration", f"{message}, not {row.end - row.start:g}")
 
     def values(self, schedule: Sequence[ScheduledOperation], objectives: Sequence[str]) -> Values:
         """The objective values of a schedule that breaks no rule."""

@@ -6,7 +6,7 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from greenshop.instances.errors import Violation
-from greenshop.instances.shop.data import Operation
+from greenshop.instances.shop.jobs import Operation
 from greenshop.instances.shop.route_check import row_label
 from greenshop.instances.shop.timetable import Timetable
 

@@ -47,7 +47,8 @@ class Draws:
         self.all: list[Draw] = []
         self.off: list[tuple[ScheduledOperation, Span]] = []
         for before, _, row in with_neighbours(sequence):
-            self._add_wait(row, before.end if before else 0, neighbours.setup(before, row))
+            if not electricity.shop.machines[row.machine].is_unlimited:
+                self._add_wait(row, before.end if before else 0, neighbours.setup(before, row))
             self.all += running_draws(row, electricity, neighbours, tolerance)
 
     def _add_wait(self, row: ScheduledOperation, free_at: float, setup: float) -> None:
@@ -71,8 +72,7 @@ def running_draws(
     row: ScheduledOperation, electricity: Electricity, neighbours: Neighbours, tolerance: float
 ) -> Iterator[Draw]:
     """An operation's, one for each stretch between its pauses."""
-    job = electricity.shop.job_named[row.job]
-    kwh = electricity.cutting_kwh(job.operations[job.network.index[row.operation]], row.machine)
+    kwh = electricity.cutting_kwh(neighbours.operation(row), row.machine)
     stretches = neighbours.hours.stretches(row.machine, row.start, row.end, tolerance)
     time = fsum(end - start for start, end in stretches)
     for start, end in stretches or [(row.start, row.start)]:

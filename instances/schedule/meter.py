@@ -7,9 +7,10 @@ from math import fsum
 
 from greenshop.instances.errors import InputError
 from greenshop.instances.numbers import difference
-from greenshop.instances.shop.data import RESTART_KEYS, Operation, Shop
+from greenshop.instances.shop.data import Shop
+from greenshop.instances.shop.equipment import RESTART_KEYS
 from greenshop.instances.shop.footprint import HOW_TO_SUPPLY, Electricity, Footprint
-from greenshop.instances.shop.route_check import Placed
+from greenshop.instances.shop.jobs import Operation
 from greenshop.instances.shop.tariff import Series
 from greenshop.instances.solution import grouped
 
@@ -22,12 +23,14 @@ from .transport import Visit, visiting_order
 
 
 class Meter:
-    """Measures schedules of one shop that break no rule."""
+    """Measures schedules of one shop that break no rule. Its `shop` has single machines."""
 
     def __init__(self, shop: Shop) -> None:
         shop.require_times("scheduling")
-        self.shop = shop
-        times = (t for job in shop.jobs for op in job.operations for t in op.machines.values())
+        self.shop = shop = shop.with_single_machines
+        self.unlimited = {name for name, machine in shop.machines.items() if machine.is_unlimited}
+        variants = (one for job in shop.jobs for op in job.operations for one in op.variants())
+        times = (time for variant in variants for time in variant.machines.values())
         tables = [shop.travel, *shop.setups.values()]
         gaps = (time for table in tables for row in table.values() for time in row.values())
         waits = (operation.wait for job in shop.jobs for operation in job.operations)
@@ -66,10 +69,13 @@ class Meter:
         has_keys = not {*RESTART_KEYS}.isdisjoint(self.shop.timed_keys)
         return has_keys and Electricity(self.shop).switches_off()
 
-    def operation(self, row: Placed) -> Operation:
-        """The shop's operation that a row stands for."""
-        job = self.shop.job_named[row.job]
-        return job.operations[job.network.index[row.operation]]
+    def operation(self, row: ScheduledOperation) -> Operation:
+        """The shop's operation that a row stands for, as the row's worker does it."""
+        return self.neighbours.operation(row)
+
+    def time(self, row: ScheduledOperation) -> float:
+        """The working time that a row takes."""
+        return self.operation(row).machines[row.machine] or 0
 
     def tolerance(self, schedule: Sequence[ScheduledOperation]) -> float:
         """By how much float noise may put a schedule's times off."""
@@ -107,9 +113,9 @@ class Meter:
         operation ends, in which it idles or is set up."""
         loads = {}
         for machine, rows in grouped(schedule, "machine").items():
-            busy = fsum(self.operation(row).machines[machine] or 0 for row in rows)
+            busy = fsum(map(self.time, rows))
             on = self.hours.worked(machine, max(row.end for row in rows))
-            loads[machine] = busy, max(0, on - busy)
+            loads[machine] = busy, 0 if machine in self.unlimited else max(0, on - busy)
         return loads
 
     def energy(self, schedule: Sequence[ScheduledOperation]) -> dict[str, dict[str, float]]:

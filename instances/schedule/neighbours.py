@@ -6,11 +6,12 @@ from collections.abc import Iterable, Iterator
 from greenshop.instances.errors import Violation
 from greenshop.instances.numbers import tidy
 from greenshop.instances.shop.data import Shop
+from greenshop.instances.shop.jobs import Operation
 from greenshop.instances.shop.route_check import row_label
 from greenshop.instances.shop.setups import START, table_of
 
 from .downtime import WorkingHours
-from .rows import ScheduledOperation
+from .rows import ScheduledOperation, worker_of
 
 Before = ScheduledOperation | None
 
@@ -20,6 +21,18 @@ class Neighbours:
 
     def __init__(self, shop: Shop, hours: WorkingHours) -> None:
         self.shop, self.hours = shop, hours
+        self._variants: dict[tuple[str, str, str], Operation] = {}
+
+    def operation(self, row: ScheduledOperation) -> Operation:
+        """A row's operation, as its worker does it."""
+        job, worker = self.shop.job_named[row.job], worker_of(row)
+        operation = job.operations[job.network.index[row.operation]]
+        if worker is None:
+            return operation
+        key = row.job, row.operation, worker
+        if key not in self._variants:
+            self._variants[key] = operation.done_by(worker)
+        return self._variants[key]
 
     def family(self, row: Before) -> str:
         """A row's family."""
@@ -43,9 +56,11 @@ class Neighbours:
     def setup(self, before: Before, row: ScheduledOperation) -> float:
         """The setup for a row, after another on its machine or after none."""
         table = table_of(self.shop.setups, row.machine)
-        if not table:
+        machine = self.shop.machines.get(row.machine)
+        if not table or machine is None or machine.is_unlimited:
             return 0
-        return table.get(self.family(before), {}).get(self.family(row), 0)
+        origin = self.family(before) if before else machine.set_up_for or START
+        return table.get(origin, {}).get(self.family(row), 0)
 
     def violations(
         self, on_machine: Before, in_job: Before, row: ScheduledOperation, tolerance: float

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from greenshop.instances.errors import InputError
 from greenshop.instances.numbers import difference, without_noise
 from greenshop.instances.objective import CARBON_UNIT, SHOP_TIME, Objective, by_name
-from greenshop.instances.shop.data import Operation
+from greenshop.instances.shop.jobs import Operation
 from greenshop.instances.shop.tariff import Series
 
 from .draws import CUTTING
@@ -87,7 +87,7 @@ def _spread(meter: Meter, schedule: Rows) -> float:
 
 
 def _spread_needs(meter: Meter) -> None:
-    if meter.shop.timetable.shifts and meter.shop.timetable.horizon is None:
+    if meter.shop.timetable.has_shifts and meter.shop.timetable.horizon is None:
         cause = "with shifts, any later week might have a lower spread, so it needs a horizon"
         raise InputError(f"{cause}: set calendar.horizon", "objectives")
 
@@ -109,7 +109,11 @@ def _due_needs(meter: Meter) -> str | None:
 
 
 def _max_workload(meter: Meter, schedule: Rows) -> float:
-    return max((busy for busy, _ in meter.loads(schedule).values()), default=0)
+    """An unlimited machine stands for as many as it has operations."""
+    unlimited = meter.unlimited
+    loads = meter.loads([row for row in schedule if row.machine not in unlimited])
+    alone = (meter.time(row) for row in schedule if row.machine in unlimited)
+    return max([*(busy for busy, _ in loads.values()), *alone], default=0)
 
 
 def _total_workload(meter: Meter, schedule: Rows) -> float:

@@ -8,6 +8,8 @@ several such the one with the cheapest moves.
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple, TypeAlias
 
+from greenshop.instances.shop.data import Shop
+
 from .neighbours import Neighbours
 from .rows import ScheduledOperation
 
@@ -36,7 +38,7 @@ def in_sequence(
     rows: Sequence[ScheduledOperation], neighbours: Neighbours, tolerance: float, move: Move | None
 ) -> list[ScheduledOperation]:
     """The rows in order."""
-    ties = _ties(rows, tolerance)
+    ties = _ties(rows, tolerance, neighbours.shop)
     if len(ties) == len(rows):
         return [row for (row,) in ties]
     way = _Search(neighbours, tolerance, move).best(ties, 0)
@@ -50,7 +52,9 @@ def in_sequence(
     return order[::-1]
 
 
-def _ties(rows: Sequence[ScheduledOperation], tolerance: float) -> list[list[ScheduledOperation]]:
+def _ties(
+    rows: Sequence[ScheduledOperation], tolerance: float, shop: Shop
+) -> list[list[ScheduledOperation]]:
     """The rows by time, together where they share a moment and are linked by machines or jobs."""
     moments: list[list[int]] = []
     tie: list[int] = []
@@ -62,13 +66,16 @@ def _ties(rows: Sequence[ScheduledOperation], tolerance: float) -> list[list[Sch
         else:
             tie = [n]
             moments.append(tie)
-    return [[rows[n] for n in sorted(part)] for tie in moments for part in _linked(rows, tie)]
+    return [[rows[n] for n in sorted(part)] for tie in moments for part in _linked(rows, tie, shop)]
 
 
-def _linked(rows: Sequence[ScheduledOperation], numbers: list[int]) -> list[list[int]]:
+def _linked(rows: Sequence[ScheduledOperation], numbers: list[int], shop: Shop) -> list[list[int]]:
+    if len(numbers) == 1:
+        return [numbers]
     parts: list[tuple[set[Resource], list[int]]] = []
     for n in numbers:
-        resources, members = set(_resources(rows[n])), [n]
+        waited_for = ((False, name) for name in shop.job_named[rows[n].job].after)
+        resources, members = {*_resources(rows[n]), *waited_for}, [n]
         for part in [part for part in parts if not resources.isdisjoint(part[0])]:
             parts.remove(part)
             resources |= part[0]
@@ -105,14 +112,16 @@ class _Search:
         return ways[0]
 
     def _earlier(self, tie: Sequence[ScheduledOperation]) -> list[int]:
-        """For each row, those of the tie that precede it in its job."""
-        networks = [self.neighbours.shop.job_named[row.job].network for row in tie]
+        """For each row, those of the tie that precede it in its job, or that its job waits for."""
+        jobs = self.neighbours.shop.job_named
+        networks = [jobs[row.job].network for row in tie]
         numbers = [network.index[row.operation] for network, row in zip(networks, tie)]
         return [
             sum(
                 1 << n
                 for n, other in enumerate(tie)
-                if other.job == row.job and network.before[i] >> numbers[n] & 1
+                if (other.job == row.job and network.before[i] >> numbers[n] & 1)
+                or other.job in jobs[row.job].after
             )
             for row, network, i in zip(tie, networks, numbers)
         ]

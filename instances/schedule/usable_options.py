@@ -9,7 +9,7 @@ from greenshop.instances.schedule.compiled.compiler import compile_shop
 from greenshop.instances.schedule.compiled.costs import EndCosts
 from greenshop.instances.schedule.compiled.schedules import schedule_of, timed_in_order
 from greenshop.instances.schedule.compiled.shop import CompiledShop
-from greenshop.instances.shop.data import Operation
+from greenshop.instances.shop.jobs import Operation
 from greenshop.instances.shop.narrowing import least_beside, narrowed_job, with_resources
 
 from .checker import ScheduleChecker
@@ -39,7 +39,7 @@ def usable_shop(
         for cost in options.values()
     )
     # Under shifts, all jobs in turn may take years, and only times that forbid are worth that.
-    if shop.source.timetable.shifts and span(figures) <= WIDE_SPAN:
+    if shop.source.timetable.has_shifts and span(figures) <= WIDE_SPAN:
         return Narrowed(shop)
     end_together = has_shape(objectives, Shape.RANGE_OF_ENDS)
     witnesses = [_in_turn(shop, guide, end_together) for guide in costs.values()]
@@ -53,14 +53,21 @@ def usable_shop(
     worst = [max(max(options.values()) for options in case) for case in best_cases]
     if not is_dominated(worst, values):
         return Narrowed(shop)
+    useful = {
+        (o, k)
+        for o, times in enumerate(shop.times)
+        for k in times
+        if not is_dominated([case[o][k] for case in best_cases], values)
+    }
     changed: dict[int, dict[int, Operation | None]] = {}
-    for o, times in enumerate(shop.times):
-        useful = [k for k in times if not is_dominated([case[o][k] for case in best_cases], values)]
-        if len(useful) < len(times):
-            j, kept = shop.job_of[o], [shop.machines[k] for k in useful]
-            changed.setdefault(j, {})[o - shop.first[j]] = with_resources(
-                shop.source.jobs[j].operations[o - shop.first[j]], kept
-            )
+    for modes in shop.modes:
+        kept = {shop.row_machines[k] for o, k in modes if (o, k) in useful}
+        if kept != {shop.row_machines[k] for _, k in modes}:
+            o = modes[0][0]
+            job = shop.source.jobs[shop.job_of[o]]
+            i = job.network.index[shop.origins[o].operation]
+            machines = [name for name in job.operations[i].machines if name in kept]
+            changed.setdefault(shop.job_of[o], {})[i] = with_resources(job.operations[i], machines)
     if not changed:
         return Narrowed(shop)
     jobs = [
@@ -129,7 +136,7 @@ def _in_turn(shop: CompiledShop, costs: Costs, end_together: bool) -> Schedule:
         routes.append([(first + i, min(of_job[i], key=of_job[i].__getitem__)) for i in performed])
     if shop.has_rules:
         urgency = list(zip(shop.deadline, shop.release))
-        by_urgency = sorted(range(len(routes)), key=urgency.__getitem__)
+        by_urgency = shop.with_parts_first(sorted(range(len(routes)), key=urgency.__getitem__))
         return timed_in_order(shop, [option for j in by_urgency for option in routes[j]])
     closing = _closing_apart(shop, costs, routes) if end_together else []
     held_back, placed, clock = {o for o, _ in closing}, [], 0

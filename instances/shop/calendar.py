@@ -59,13 +59,14 @@ Moment = Annotated[float | str, PlainValidator(_moment), _AS_IT_IS]  # a time, o
 class Calendar(Data):
     """Every operation ends by `horizon`. Where waiting can pay, starts lie on multiples of `step`.
 
-    Without a `zone`, the clock never changes.
+    Without a `zone`, the clock never changes. No machine works or draws before `now`.
     """
 
     begins: DateText | None = None
     zone: Annotated[Name, AfterValidator(_zone_name)] | None = None
     horizon: Moment | None = None
     step: Positive | None = None
+    now: Moment | None = None
 
     @cached_property
     def stated_zone(self) -> tzinfo | None:

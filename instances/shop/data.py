@@ -5,11 +5,7 @@ from functools import cached_property
 from typing import Annotated, Literal, Self
 
 from pydantic import (
-    AfterValidator,
-    BeforeValidator,
     Field,
-    field_serializer,
-    field_validator,
     model_validator,
 )
 
@@ -17,7 +13,6 @@ from greenshop.instances import limits
 from greenshop.instances.errors import InputError, unknown
 from greenshop.instances.formats.html import html_card, html_table
 from greenshop.instances.numbers import exact, plain
-from greenshop.instances.plain_data import Json
 from greenshop.instances.schema import (
     Amount,
     Data,
@@ -29,54 +24,15 @@ from greenshop.instances.schema import (
     refuse_repeats,
 )
 
-from .calendar import Calendar, Moment
-from .network import Network
+from .calendar import Calendar
+from .equipment import RESTART_KEYS, Machine, Resource
+from .headcount import Headcount
+from .jobs import Job, Operation, families_of, fault, parts_first
+from .like_machines import between_units, by_unit, job_on_units, units_of
+from .pins import check_pins
 from .setups import check_setups, only_between, slips
-from .shifts import parse_shift
 from .tariff import Supply, Tariff
 from .timetable import Timetable
-
-RESTART_KEYS = ("restart_kwh", "restart_time")
-
-
-def _shift(text: str) -> str:
-    parse_shift(text)
-    return text
-
-
-def _pair(value: Json) -> Json:
-    if not isinstance(value, list | tuple) or len(value) != 2:
-        raise ValueError(f"should be a pair of moments, as [240, 300] is, but is {value!r:.60}")
-    return value
-
-
-Shifts = Annotated[
-    tuple[Annotated[Name, AfterValidator(_shift)], ...], Field(max_length=limits.SHIFTS)
-]
-Downtimes = Annotated[
-    tuple[Annotated[tuple[Moment, Moment], BeforeValidator(_pair)], ...],
-    Field(max_length=limits.DOWNTIMES),
-]
-
-
-class Machine(Data):
-    """A machine. Every figure is optional; an objective names the ones that it lacks."""
-
-    power_kw: Amount | None = None
-    cost: Amount | None = None
-    cost_per_time: Amount | None = None
-    fluid_l_per_min: Amount | None = None
-    standby_kw: Amount | None = None
-    c0_kj_per_cm3: Amount | None = None
-    c1_kw: Amount | None = None
-    coolant_l: Amount | None = None
-    coolant_interval_h: Positive | None = None
-    lubricant_l: Amount | None = None
-    lubricant_interval_h: Positive | None = None
-    shifts: Shifts = ()
-    down: Downtimes = ()
-    restart_kwh: Amount | None = None
-    restart_time: Amount | None = None
 
 
 class Tool(Data):
@@ -132,84 +88,6 @@ class Planning(Data):
     tool_kg_per_kg: Amount = 104.6
 
 
-class Operation(Data):
-    """An operation, with its time on each machine that can do it (None where only cost matters)."""
-
-    name: Name
-    machines: Annotated[dict[Name, Amount | None], Field(min_length=1)]
-    after: tuple[Name, ...] = ()
-    tools: tuple[Name, ...] = ()
-    directions: tuple[Name, ...] = ()
-    costs: dict[Name, Amount] = {}
-    volume_cm3: Amount | None = None
-    family: Name | None = None
-    unbroken: Annotated[bool, Field(strict=True)] = False
-    power_kw: dict[Name, Amount] = {}
-    wait: Amount = 0  # by the wall clock after its end, in which its job holds no machine
-
-    @field_validator("machines", mode="before")
-    @classmethod
-    def _from_list(cls, machines: Json) -> Json:
-        if isinstance(machines, list | tuple) and all(isinstance(m, str) for m in machines):
-            return dict.fromkeys(machines)
-        return machines
-
-    @field_validator("after", "tools", "directions")
-    @classmethod
-    def _once_each(cls, names: tuple[str, ...]) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(names))
-
-    @field_serializer("machines")
-    def _to_list(self, machines: dict[str, float | None]) -> Json:
-        if all(time is None for time in machines.values()):
-            return list(machines)
-        return {name: time if time is None else plain(time) for name, time in machines.items()}
-
-
-class Job(Data):
-    """A part to be made. Each choice is a list of branches, of which exactly one is performed."""
-
-    name: Name
-    operations: Annotated[
-        tuple[Operation, ...], Field(min_length=1, max_length=limits.JOB_OPERATIONS)
-    ]
-    choices: Annotated[
-        tuple[tuple[tuple[Name, ...], ...], ...], Field(max_length=limits.JOB_CHOICES)
-    ] = ()
-    release: Moment = 0
-    due: Moment | None = None
-    deadline: Moment | None = None
-    weight: Amount = 1
-
-    @cached_property
-    def network(self) -> Network:
-        """The job's precedence and routes."""
-        names = [operation.name for operation in self.operations]
-        refuse_repeats("operation", names)
-        return Network(names, [operation.after for operation in self.operations], self.choices)
-
-    def family_of(self, operation: Operation) -> str:
-        """The family of one of its operations, for setups."""
-        return operation.family or self.name
-
-    def has_parallel_branches(self) -> bool:
-        """Whether two operations of a route may run in either order."""
-        return any(map(self.network.unordered, self.network.order))
-
-    def routes(self) -> list[int]:
-        """Every route, as a set of bits: the papers' combinations."""
-        try:
-            return self.network.routes()
-        except InputError as error:
-            cause = f"{error.cause}; the paper formulation lists them all, the tight one does not"
-            raise InputError(cause, f'job "{self.name}"') from None
-
-    @model_validator(mode="after")
-    def _valid_network(self) -> Self:
-        self.network  # noqa: B018
-        return self
-
-
 class Shop(Data):
     """Machines, tools and jobs, with the factors that turn time into energy, cost and carbon."""
 
@@ -217,6 +95,7 @@ class Shop(Data):
     description: Text = ""
     time_unit: Literal["s", "min", "h"] = "min"
     machines: Annotated[dict[Name, Machine], Field(min_length=1, max_length=limits.MACHINES)]
+    resources: Annotated[dict[Name, Resource], Field(max_length=limits.RESOURCES)] = {}
     tools: dict[Name, Tool] = {}
     change_costs: ChangeCosts = ChangeCosts()
     energy: Energy = Energy()
@@ -258,15 +137,18 @@ class Shop(Data):
     def _rules_make_sense(self) -> Self:
         misspelt = {}
         if self.setups:
-            families = families_of(self.jobs)
+            families = families_of(self.jobs) | self._first_families()
             check_setups(self.setups, self.machines, families)
             misspelt = slips(self.setups, families)
+        for name, machine in self.machines.items():
+            if machine.set_up_for in misspelt:
+                raise InputError(misspelt[machine.set_up_for], f'machine "{name}", set_up_for')
         for job in self.jobs if self.timetable.shifts or misspelt else ():
             for operation in job.operations:
                 if operation.family in misspelt:
                     raise fault(job, operation, misspelt[operation.family])
                 if not any(self.fits_a_shift(operation, name) for name in operation.machines):
-                    name, time = next(iter(operation.machines.items()))
+                    name, time = next(iter(operation.variants()[0].machines.items()))
                     longest = plain(float(self.timetable.longest_shift(name)))
                     cause = (
                         f"it is unbroken and longer than any shift: it takes {time:g} "
@@ -276,10 +158,52 @@ class Shop(Data):
         self.supply  # noqa: B018
         return self
 
+    @model_validator(mode="after")
+    def _people_and_parts_make_sense(self) -> Self:
+        units_of(self.machines)
+        if any(job.after for job in self.jobs):
+            parts_first(self.jobs)
+        headcount = self.headcount
+        for job in self.jobs:
+            for operation in job.operations:
+                if operation.needs or operation.workers:
+                    cause = headcount.fault_of(operation, self.time_unit)
+                    if cause:
+                        raise fault(job, operation, cause)
+        if any(operation.pin for job in self.jobs for operation in job.operations):
+            check_pins(self.jobs, self.machines, self.timetable)
+        return self
+
+    def _first_families(self) -> dict[str, None]:
+        return {m.set_up_for: None for m in self.machines.values() if m.set_up_for}
+
     @cached_property
     def timetable(self) -> Timetable:
         """The dates, shifts and downtime, as times from 0."""
-        return Timetable(self.calendar, self.time_unit, self.jobs, self.machines)
+        return Timetable(self.calendar, self.time_unit, self.jobs, self.machines, self.resources)
+
+    @cached_property
+    def headcount(self) -> Headcount:
+        """How much there is of each resource, over time."""
+        return Headcount(self.resources, self.timetable)
+
+    @cached_property
+    def with_single_machines(self) -> Self:
+        """The shop in which each of some like machines stands by itself, as in a schedule."""
+        units = units_of(self.machines)
+        if all(len(names) == 1 for names in units.values()):
+            return self
+        singles = {
+            name: machine if machine.is_unlimited else machine.unchecked(count=1)
+            for name, machine in self.machines.items()
+        }
+        return self.unchecked(
+            machines=by_unit(singles, units),
+            setups=by_unit(self.setups, units),
+            travel=between_units(self.travel, units),
+            distances_m=between_units(self.distances_m, units),
+            jobs=tuple(job_on_units(job, units) for job in self.jobs),
+        )
 
     @cached_property
     def supply(self) -> Supply:
@@ -290,7 +214,8 @@ class Shop(Data):
         """Whether an operation may pause, or else is short enough for one of a machine's shifts."""
         if not operation.unbroken:
             return True
-        return exact(operation.machines[machine] or 0) <= self.timetable.longest_shift(machine)
+        times = operation.workers_on(machine).values() or [operation.machines[machine]]
+        return exact(min(time or 0 for time in times)) <= self.timetable.longest_shift(machine)
 
     def travel_time(self, origin: str, target: str) -> float:
         """One direction stands for both, unless both are given."""
@@ -305,6 +230,7 @@ class Shop(Data):
             Operation: [operation for job in self.jobs for operation in job.operations],
             Machine: list(self.machines.values()),
             Shop: [self],
+            Calendar: [self.calendar],
         }
         return {
             key: version
@@ -320,13 +246,26 @@ class Shop(Data):
         return list(self.key_versions)
 
     @property
+    def has_workers(self) -> bool:
+        """Whether its schedules say who does each operation."""
+        return "workers" in self.key_versions
+
+    @property
     def format_version(self) -> int:
         """The lowest that holds the shop."""
         return max(self.key_versions.values(), default=1)
 
     def with_jobs(self, jobs: Sequence[Job]) -> Self:
-        """The shop with fewer jobs or operations, and without the setups that those had alone."""
-        setups = only_between(self.setups, families_of(jobs)) if self.setups else {}
+        """The shop with fewer jobs or operations, and without the setups that those had alone. No
+        job waits for one that is left out."""
+        families, names = families_of(jobs) | self._first_families(), {job.name for job in jobs}
+        setups = only_between(self.setups, families) if self.setups else {}
+        jobs = [
+            job
+            if names.issuperset(job.after)
+            else job.replace(after=[*filter(names.__contains__, job.after)])
+            for job in jobs
+        ]
         return self.replace(jobs=jobs, setups=setups)
 
     @property
@@ -350,7 +289,7 @@ class Shop(Data):
         for job in self.jobs:
             for operation in job.operations:
                 for machine, time in operation.machines.items():
-                    if time is None:
+                    if time is None and not isinstance(operation.workers, dict):
                         cause = f'{purpose} needs a time on machine "{machine}", and there is none'
                         raise fault(job, operation, cause)
 
@@ -391,17 +330,10 @@ LATER_KEYS: Sequence[tuple[int, type[Data], Sequence[str]]] = (
     (2, Operation, ("family", "unbroken", "power_kw")),
     (2, Machine, ("shifts", "down", *RESTART_KEYS)),
     (2, Shop, ("setups", "travel", "calendar", "tariff")),
-    (3, Operation, ("wait",)),
+    (3, Operation, ("wait", "needs", "workers", "pin")),
+    (3, Job, ("after",)),
+    (3, Machine, ("count", "set_up_for")),
+    (3, Shop, ("resources",)),
+    (3, Calendar, ("now",)),
 )
 NEWEST_VERSION = max(version for version, _, _ in LATER_KEYS)
-
-
-def families_of(jobs: Sequence[Job]) -> dict[str, None]:
-    """The families of some jobs' operations, in order."""
-    return dict.fromkeys(job.family_of(operation) for job in jobs for operation in job.operations)
-
-
-def fault(job: Job, operation: Operation, cause: str) -> InputError:
-    """An input error at one operation."""
-    place = f'job "{job.name}", operation "{operation.name}"'
-    return InputError(cause, place, subject=(job.name, operation.name))

@@ -12,7 +12,8 @@ from greenshop.instances.errors import InputError, listing
 from greenshop.instances.plain_data import Record
 from greenshop.instances.schema import SECONDS
 
-from .data import Operation, Shop, Tool
+from .data import Shop, Tool
+from .jobs import Operation
 from .tariff import Series
 
 SOURCES = ("cutting", "coolant_lubricant", "tool_wear", "transport", "standby")
@@ -33,6 +34,12 @@ def _of_machines(shop: Shop, *keys: str) -> Record:
         for name in shop.used_machines
         for key in keys
     }
+
+
+def _standby_figures(shop: Shop) -> Record:
+    """An unlimited machine needs none."""
+    figures = zip(_of_machines(shop, "standby_kw").items(), shop.used_machines)
+    return {what: kw for (what, kw), name in figures if not shop.machines[name].is_unlimited}
 
 
 def _of_operations(shop: Shop, key: str) -> Record:
@@ -90,9 +97,10 @@ class Electricity:
             "cutting energy",
             _of_machines(shop, "c0_kj_per_cm3", "c1_kw") | _volumes(shop),
         )
-        self.by_standby = _given("standby energy", _of_machines(shop, "standby_kw"))
+        self.by_standby = _given("standby energy", _standby_figures(shop))
         cuts_otherwise = self.by_volume or all(map(_has_own_power, _operations(shop)))
-        self.by_power = not (cuts_otherwise and self.by_standby) and _given(
+        has_standby = self.by_standby or not _standby_figures(shop)
+        self.by_power = not (cuts_otherwise and has_standby) and _given(
             "energy from rated power", _of_machines(shop, "power_kw")
         )
         by_operation = not (self.by_volume or self.by_power) and _has_own_powers(shop)
@@ -120,7 +128,7 @@ class Electricity:
         """The draw while the machine waits, or is set up."""
         data = self.shop.machines[machine]
         kw = data.standby_kw if self.by_standby else self.shop.energy.alpha * (data.power_kw or 0)
-        return kw or 0
+        return 0 if data.is_unlimited else kw or 0
 
     def idle_kwh(self, machine: str, time: float) -> float:
         """Energy while the machine waits for `time`."""

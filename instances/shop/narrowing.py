@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from .data import Job, Operation
+from .jobs import Job, Operation
 from .network import Branch, Network, members
 
 
@@ -13,9 +13,9 @@ def least_beside(network: Network, weights: Sequence[float]) -> list[float]:
     return [total - weight * (mandatory >> i & 1) for i, weight in enumerate(weights)]
 
 
-def narrowed_job(job: Job, changed: Mapping[int, Operation | None]) -> Job:
+def narrowed_job(job: Job, changed: Mapping[int, Operation | None], required: int = 0) -> Job:
     """The job with some operations replaced. None bars an operation, and each branch that needs
-    it. One route at least must remain."""
+    it. A branch that avoids one of the `required` set goes too. One route must remain."""
     network = job.network
     barred = sum(1 << i for i, operation in changed.items() if operation is None)
     open_branches: dict[int, list[Branch]] = {}
@@ -24,6 +24,7 @@ def narrowed_job(job: Job, changed: Mapping[int, Operation | None]) -> Job:
             branch
             for branch in network.choices[c].branches
             if not branch.certain & barred and all(open_branches[inner] for inner in branch.inner)
+            if not network.choices[c].mask & required & ~branch.mask
         ]
     kept, reached = network.root.certain, set(network.root.inner)
     for c in reversed(network.inner_first):
@@ -40,7 +41,7 @@ def narrowed_job(job: Job, changed: Mapping[int, Operation | None]) -> Job:
         for earlier in members(direct[i] & ~kept):
             direct[i] |= direct[earlier]
     operations = [
-        (changed.get(i) or job.operations[i]).replace(after=network.named(direct[i] & kept))
+        (changed.get(i) or job.operations[i]).unchecked(after=(*network.named(direct[i] & kept),))
         for i in members(kept)
     ]
     return job.replace(operations=operations, choices=choices)
@@ -52,9 +53,5 @@ def with_resources(
     """The operation with only these of its machines and tools; None if no machine is left."""
     if not machines:
         return None
-    return operation.replace(
-        machines={name: operation.machines[name] for name in machines},
-        costs={name: cost for name, cost in operation.costs.items() if name in machines},
-        power_kw={name: kw for name, kw in operation.power_kw.items() if name in machines},
-        tools=operation.tools if tools is None else tools,
-    )
+    narrowed = operation.on_machines(machines)
+    return narrowed if tools is None else narrowed.replace(tools=tools)

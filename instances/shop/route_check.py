@@ -5,7 +5,7 @@ from typing import Protocol
 
 from greenshop.instances.errors import Violation, listing
 
-from .data import Job
+from .jobs import Job
 
 
 class Placed(Protocol):

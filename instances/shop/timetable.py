@@ -52,26 +52,42 @@ class JobDates(NamedTuple):
 
 
 class Timetable:
-    """`jobs`, `shifts` and `down` hold only the jobs and machines that have any."""
+    """`jobs`, `shifts` and `down` hold only the jobs and machines that have any. Every machine is
+    down until `now`. The resources' hours are a timetable of their own, in which they stand for the
+    machines."""
 
     def __init__(
-        self, calendar: Calendar, unit: str, jobs: Iterable[Dated], machines: Mapping[str, Staffed]
+        self,
+        calendar: Calendar,
+        unit: str,
+        jobs: Iterable[Dated],
+        machines: Mapping[str, Staffed],
+        resources: Mapping[str, Staffed] = {},
+        what: str = "machine",
     ) -> None:
-        self.calendar, self.unit_seconds = calendar, SECONDS[unit]
+        self.calendar, self.unit_seconds, self._what = calendar, SECONDS[unit], what
         if calendar.begins:
-            self._time(calendar.begins, "calendar, begins")
+            self.time_at(calendar.begins, "calendar, begins")
         self.jobs = {
             job.name: self._dates(job)
             for job in jobs
             if job.release or job.due is not None or job.deadline is not None
         }
         self.shifts = {name: machine.shifts for name, machine in machines.items() if machine.shifts}
+        self.now = max(Fraction(0), self.time_at(calendar.now or 0, "calendar, now"))
         self.down = {
-            name: self._down(name, machine) for name, machine in machines.items() if machine.down
+            name: self._down(name, machine)
+            for name, machine in machines.items()
+            if machine.down or self.now
         }
         for name in self.shifts if calendar.begins is None else ():
             cause = f"shifts need calendar.begins, the date of time 0; {HOW_TO_BEGIN}"
-            raise InputError(cause, f'machine "{name}", shifts')
+            raise InputError(cause, f'{what} "{name}", shifts')
+        self.of_resources: Timetable | None = None
+        if resources:
+            at_all_times = calendar.unchecked(now=None)
+            self.of_resources = Timetable(at_all_times, unit, (), resources, what="resource")
+        self.has_shifts = bool(self.shifts or (self.of_resources and self.of_resources.shifts))
         self.horizon = self._horizon()
         self._stretches: dict[tuple[tuple[str, ...], int], list[tuple[int, int]]] = {}
         self._between: dict[tuple[tuple[str, ...], int], list[Span]] = {}
@@ -98,7 +114,7 @@ class Timetable:
     @property
     def last_moment(self) -> Fraction | None:
         """The horizon, or the limit that shifts have in place of one."""
-        return self._shift_limit() if self.horizon is None and self.shifts else self.horizon
+        return self._shift_limit() if self.horizon is None and self.has_shifts else self.horizon
 
     def pauses(self, machine: str, until: float | Fraction) -> list[Span]:
         """When a machine does not work, in order: all that begins by `until`, and perhaps more.
@@ -115,6 +131,17 @@ class Timetable:
             ]
         between = self._between[key]
         return merged([*between, *self.down[machine]]) if machine in self.down else between
+
+    def end_of_work(self, machine: str, start: Fraction, work: Fraction) -> Fraction:
+        """When a machine has done so much work, from some start on."""
+        end, reach = start + work, Fraction(-1)
+        while work and reach < end:
+            reach, end = 2 * end, start + work
+            for since, until in self.pauses(machine, reach):
+                if since >= end:
+                    break
+                end += max(until - max(since, start), 0)
+        return end
 
     def longest_shift(self, machine: str) -> float | Fraction:
         """The longest that a machine's shifts let it work without a pause."""
@@ -143,7 +170,8 @@ class Timetable:
     def _shift_limit(self) -> Fraction:
         return Fraction(limits.SHIFT_DAYS * DAY_SECONDS, self.unit_seconds)
 
-    def _time(self, moment: Moment, place: str, closing: bool = False, *subject: str) -> Fraction:
+    def time_at(self, moment: Moment, place: str, closing: bool = False, *subject: str) -> Fraction:
+        """The time of a moment that stands at some place of the shop, which an error names."""
         try:
             return self.time_of(moment, closing)
         except InputError as error:
@@ -151,7 +179,7 @@ class Timetable:
 
     def _dates(self, job: Dated) -> JobDates:
         def time(key: str, closing: bool) -> Fraction:
-            return self._time(getattr(job, key), f'job "{job.name}", {key}', closing, job.name)
+            return self.time_at(getattr(job, key), f'job "{job.name}", {key}', closing, job.name)
 
         return JobDates(
             time("release", False),
@@ -160,10 +188,10 @@ class Timetable:
         )
 
     def _down(self, name: str, machine: Staffed) -> list[Span]:
-        spans = []
+        spans = [(Fraction(0), self.now)]
         for number, (first, second) in enumerate(machine.down, 1):
-            place = f'machine "{name}", down, item {number}'
-            start, end = self._time(first, place), self._time(second, place, closing=True)
+            place = f'{self._what} "{name}", down, item {number}'
+            start, end = self.time_at(first, place), self.time_at(second, place, closing=True)
             if end < start:
                 raise InputError(f"it ends at {second}, before it starts at {first}", place)
             spans.append((max(start, Fraction(0)), end))
@@ -173,9 +201,9 @@ class Timetable:
         if self.calendar.horizon is None:
             return None
         place = "calendar, horizon"
-        horizon = self._time(self.calendar.horizon, place, closing=True)
+        horizon = self.time_at(self.calendar.horizon, place, closing=True)
         if horizon < 0:
             raise InputError(f"{self.calendar.horizon} lies before calendar.begins", place)
-        if self.shifts and horizon > self._shift_limit():
+        if self.has_shifts and horizon > self._shift_limit():
             raise InputError(f"with shifts, the limit is {limits.SHIFT_DAYS:,} days", place)
         return horizon

@@ -13,7 +13,7 @@ import pyomo.environ as pyo
 
 from greenshop.instances.plan.priced_job import kept_by
 from greenshop.instances.plan.rows import PlanStep
-from greenshop.instances.shop.data import Job
+from greenshop.instances.shop.jobs import Job
 from greenshop.instances.shop.network import members
 from greenshop.models.algebra import Expression, Model, Relation
 from greenshop.models.contract import assign

@@ -10,7 +10,7 @@ from greenshop.instances.plan.checker import PlanChecker
 from greenshop.instances.plan.objectives import PlanObjective
 from greenshop.instances.plan.priced_job import PricedJob
 from greenshop.instances.plan.rows import Plan, PlanStep
-from greenshop.instances.shop.data import Job
+from greenshop.instances.shop.jobs import Job
 from greenshop.instances.shop.network import Network
 from greenshop.instances.solution import grouped
 from greenshop.models.algebra import Expression, Model, Relation

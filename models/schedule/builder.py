@@ -29,6 +29,7 @@ from .dates import add_dates, add_steps
 from .objectives import ObjectiveTerms
 from .paper import PaperFormulation
 from .sequence import add_sequence
+from .stated_names import add_stated_names
 from .tight import RelaxedFormulation, TightFormulation
 from .time_indexed import TimeIndexedFormulation
 
@@ -50,7 +51,7 @@ def schedule_model(
 ) -> pyo.ConcreteModel:
     """The scheduling MILP as an ordinary Pyomo model, to extend and pass to `greenshop.solve`.
 
-    The formulation is `tight`, or `time-indexed` where a tariff or switching off needs that.
+    The formulation is `tight`, or `time-indexed` where resources or power rules need that.
     All offer `runs_on[job, operation, machine]`, `start[job, operation]`,
     `end[job, operation]` and `objective[name]`, in the shop's units. Every operation ends by
     `horizon`. Its default, all jobs in turn at their slowest, loses no optimum, and leaves no room
@@ -76,7 +77,7 @@ def schedule_model(
     if formulation == TIME_INDEXED or (compiled.waiting_helps and compiled.has_rules):
         remarks += [step_remark(compiled)]
     model = build_schedule_model(compiled, wanted, formulation, horizon, False, is_offered=True)
-    model.contract.times.default_horizon = default
+    model.contract.instance, model.contract.times.default_horizon = shop, default
     return offer(model, remarks)
 
 
@@ -111,9 +112,11 @@ def build_schedule_model(
     if shop.has_rules and shop.waiting_helps and not is_by_start:
         add_steps(core)
     terms = ObjectiveTerms(core, in_ticks and not is_by_start)
-    has_gaps = any(map(shop.has, (Feature.SETUPS, Feature.TRAVEL, Feature.LAG)))
+    has_gaps = any(map(shop.has, (Feature.SETUPS, Feature.TRAVEL, Feature.LAG, Feature.JOB_ARCS)))
     if has_gaps and not min(shop.fastest):
         add_sequence(core)
+    if is_offered:
+        add_stated_names(core)
     times = Times(ComponentMap([*core.moments(), *terms.moments()]), core.scale, core.decode)
     model.contract = Contract("schedule", shop.source, terms.encode, core.decode, times)
     return model

@@ -1,4 +1,4 @@
-"""Release dates, deadlines, steps between starts, and what jobs' ends cost."""
+"""Dates, fixed starts, jobs that wait for others, steps, and what jobs' ends cost."""
 
 import pyomo.environ as pyo
 
@@ -23,6 +23,23 @@ def add_dates(formulation: Formulation) -> None:
     def in_time(m: Model, j: str, o: str) -> Relation:
         """And it ends by its deadline."""
         return formulation.leaves((j, o)) <= formulation.deadline((j, o))
+
+    shop = formulation.shop
+    fixed = {shop.keys[o]: formulation.time(start) for o, start in shop.fixed_start.items()}
+    if fixed:
+
+        @model.Constraint(list(fixed), [-1, 1])
+        def starts_at_its_pin(m: Model, j: str, o: str, side: int) -> Relation:
+            """An operation whose start is fixed begins neither sooner nor later."""
+            unless = formulation.too_long * (1 - formulation.performed((j, o)))
+            return side * (formulation.start((j, o)) - fixed[j, o]) <= unless
+
+    if any(shop.parts):
+
+        @model.Constraint([(*a, *b) for a, b in formulation.job_arcs()])
+        def waits_for_its_parts(m: Model, part: str, a: str, j: str, b: str) -> Relation:
+            """A job starts once those that it waits for have ended."""
+            return formulation.start((j, b)) >= formulation.leaves((part, a))
 
 
 def add_steps(formulation: Formulation) -> None:

@@ -12,6 +12,8 @@ from greenshop.models.contract import put
 
 from .formulation import Key
 
+Task = tuple[Key, ...]  # the variants of one operation
+
 
 class Start(NamedTuple):
     """The binary that starts a numbered option on a machine. Times are in ticks, and `begun` and
@@ -29,14 +31,15 @@ class Start(NamedTuple):
 def add_job_flows(
     model: Model,
     starts: Mapping[Key, Sequence[Start]],
-    arcs: Mapping[tuple[Key, Key], Expression],
+    arcs: Mapping[tuple[Task, Task], Expression],
     with_branches: Iterable[str],
 ) -> None:
     """Cuts: by any moment, an operation has started no more than its predecessor has ended; and a
     job with parallel branches is in one place. `arcs` holds what each count begins with."""
     model.job_waits, model.job_flow = pyo.VarList(bounds=(0, None)), pyo.ConstraintList()
     for (a, b), is_skipped in arcs.items():
-        _add_count(model, is_skipped, starts[a], starts[b])
+        ending, starting = ([start for key in task for start in starts[key]] for task in (a, b))
+        _add_count(model, is_skipped, ending, starting)
     for j in with_branches:
         of_job = [start for key in starts if key[0] == j for start in starts[key]]
         _add_count(model, 1, of_job, of_job)

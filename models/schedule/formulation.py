@@ -9,12 +9,13 @@ from greenshop.instances.numbers import exact
 from greenshop.instances.schedule.compiled.schedules import (
     Placed,
     in_order,
+    option_of,
     placed_in,
     timed_in_order,
 )
 from greenshop.instances.schedule.compiled.shop import TICK_NOISE, CompiledShop
 from greenshop.instances.schedule.objectives import ScheduleObjective, Shape, has_shape
-from greenshop.instances.schedule.rows import Schedule
+from greenshop.instances.schedule.rows import Schedule, ScheduledOperation
 from greenshop.instances.shop.network import members
 from greenshop.models.algebra import Expression, Model, Variable
 from greenshop.models.contract import new_model, time_scale
@@ -46,11 +47,12 @@ class Formulation:
         self.orders_all = False  # by `place`
         self.ordered_paths: list[str] = []  # by `path_place`
         self.has_moves = False  # whether `add_moves` has been at work
+        self.variants = [[shop.keys[o] for o in some] for some in shop.variants if len(some) > 1]
         self.pausing: set[Key] = set()  # the operations that have an expression `paused`
         self.scale = time_scale(horizon)
         self.tick = float(shop.tick) / self.scale
         self.horizon = horizon / self.scale
-        self.jobs = shop.source.jobs  # for their names and routes
+        self.jobs = shop.jobs
         self.networks = dict(zip(shop.job_names, shop.networks))
         # An option that does not fit the horizon need not be any longer to be ruled out.
         self.too_long = too_long = 2 * self.horizon + self.tick
@@ -116,6 +118,20 @@ class Formulation:
         i = network.index[key[1]]
         mask = network.unordered(i) if relation == "unordered" else getattr(network, relation)[i]
         return [(key[0], network.names[q]) for q in members(mask)]
+
+    def job_arcs(self) -> list[tuple[Key, Key]]:
+        """From each operation of a part that has none after it, to each of its assembly that has
+        none before it."""
+        names = self.shop.job_names
+        return [
+            (a, b)
+            for j, parts in zip(names, self.shop.parts)
+            for part in parts
+            for a in self.of_job(names[part])
+            if not self.related(a, "after")
+            for b in self.of_job(j)
+            if not self.related(b, "before")
+        ]
 
     def choice_bounds(self, j: str, o: str, k: str) -> tuple[int, int]:
         """The bounds of a binary that puts an operation on a machine."""
@@ -246,7 +262,11 @@ class Timing:
     def __init__(self, formulation: Formulation, schedule: Schedule) -> None:
         shop = formulation.shop
         placed = placed_in(shop, schedule)
-        self.schedule = schedule
+        options = ((option_of(shop, row), row) for row in schedule)
+        self.schedule = [
+            ScheduledOperation(*shop.keys[o], shop.machines[k], row.start, row.end)
+            for (o, k), row in options
+        ]
         self.machine = {shop.keys[o]: shop.machines[k] for o, k, _ in placed}
         self.end = {shop.keys[o]: end * formulation.tick for o, _, end in placed}
         tick, start_of = formulation.tick, shop.start_of

@@ -1,6 +1,8 @@
 """One order of all operations. Times give it, unless operations that take no time share a moment;
 setups, lags and travel then depend on which of them comes first."""
 
+from itertools import product
+
 import pyomo.environ as pyo
 
 from greenshop.models.algebra import Expression
@@ -23,6 +25,11 @@ def add_sequence(formulation: Formulation) -> None:
 
     for b in formulation.p:
         for a in formulation.related(b, "before"):
+            sooner(a, b, 2 - formulation.performed(a) - formulation.performed(b))
+    names = formulation.shop.job_names
+    for j, parts in zip(names, formulation.shop.parts):
+        of_parts = [a for part in parts for a in formulation.of_job(names[part])]
+        for a, b in product(of_parts, formulation.of_job(j)):
             sooner(a, b, 2 - formulation.performed(a) - formulation.performed(b))
     for name in ("first", "follows"):
         for (j, one, other), leads in getattr(model, name, {}).items():

@@ -45,6 +45,8 @@ class TightFormulation(Formulation):
             """Eq. 4: an operation on the route takes one machine."""
             return sum(m.runs_on[j, o, k] for k in self.p[j, o]) == m.performed[j, o]
 
+        if self.variants:
+            self._tie_variants()
         self.add_times()
         self._order_jobs()
         self._order_machines()
@@ -54,6 +56,14 @@ class TightFormulation(Formulation):
         if self.needs_machine_ends:
             self._bound_machine_ends()
             add_switch_off_cuts(self, self.leads)
+
+    def _tie_variants(self) -> None:
+        pairs = [(*first, o) for first, *others in self.variants for _, o in others]
+
+        @self.model.Constraint(pairs)
+        def ends_with_its_task(m: Model, j: str, first: str, other: str) -> Relation:
+            """The variants of an operation for its workers share one end."""
+            return m.finish[j, other] == m.finish[j, first]
 
     def add_times(self) -> None:
         """Add what says for how long each operation pauses."""
@@ -277,14 +287,18 @@ class TightFormulation(Formulation):
     def encode(self, timing: Timing) -> None:
         model, finish = self.model, dict(timing.end)
         encode_branches(model, self.jobs, timing.schedule)
-        for job in self.jobs:
+        for variants in self.variants:
+            done = [key for key in variants if key in timing.end]
+            finish |= dict.fromkeys(variants, finish[done[0]]) if done else {}
+        for job, parts in zip(self.jobs, self.shop.parts):
+            of_parts = [timing.job_end[self.shop.job_names[part]] for part in parts]
             for key in ((job.name, job.network.names[i]) for i in job.network.order):
                 if key not in finish:
                     past = (
                         finish[a] + (self.lag(a) if a in timing.end else 0)
                         for a in self.related(key, "direct")
                     )
-                    finish[key] = max(past, default=self.release(key))
+                    finish[key] = max([*past, *of_parts, self.release(key)])
         assign(model.runs_on, lambda j, o, k: timing.machine.get((j, o)) == k)
         assign(model.finish, lambda j, o: finish[j, o])
         assign(model.first, lambda j, a, b: timing.precedes((j, a), (j, b)))

@@ -1,7 +1,7 @@
 """The time-indexed scheduling model: one binary for each option and each start.
 
-So any cost of a start is a constant, and the power at each moment is a sum. The rest is the tight
-model's: routes, travel, and the order of operations that have setups or take no time.
+So any cost of a start is a constant, and the use of a resource at a moment is a sum. The rest is
+the tight model's: routes, travel, and the order of operations that have setups or take no time.
 """
 
 from collections import defaultdict
@@ -19,10 +19,10 @@ from greenshop.instances.schedule.rows import Schedule
 from greenshop.models.algebra import Expression, Model, Relation
 from greenshop.models.contract import assign
 
-from .flows import Start, add_job_flows, encode_job_flows
+from .capacities import add_capacities
+from .flows import Start, Task, add_job_flows, encode_job_flows
 from .formulation import Key, Timing
 from .machine_states import MachineStates
-from .power_cap import add_power_cap
 from .tight import TightFormulation
 
 
@@ -40,8 +40,7 @@ class TimeIndexedFormulation(TightFormulation):
         self.states = MachineStates(self, self.grid, self.starts, self.counts_standby)
         if self.has(Shape.LATEST_END):
             self._add_last_end()
-        if self.grid.cap:
-            add_power_cap(self.model, self.grid, self._all_starts())
+        add_capacities(self.model, self.grid, self._all_starts())
 
     def needs_order(self, k: str) -> bool:
         has_setups = self.shop.has_setups[self.shop.machine_index[k]]
@@ -102,9 +101,15 @@ class TimeIndexedFormulation(TightFormulation):
     def _all_starts(self) -> list[Start]:
         return [start for starts in self.starts.values() for start in starts]
 
-    def _arcs(self) -> dict[tuple[Key, Key], Expression]:
-        """Each direct precedence, with 1 where its first operation is not on the route."""
-        return {(a, b): 1 - self.performed(a) for b in self.p for a in self.related(b, "direct")}
+    def _arcs(self) -> dict[tuple[Task, Task], Expression]:
+        """Each direct precedence between tasks, as their variants, with 1 where the first is not on
+        the route."""
+        shop = self.shop
+        tasks = [tuple(shop.keys[o] for o in variants) for variants in shop.variants]
+        task_of = dict(zip(shop.keys, map(tasks.__getitem__, shop.task_of)))
+        arcs = [*((a, b) for b in self.p for a in self.related(b, "direct")), *self.job_arcs()]
+        between_tasks = dict.fromkeys((task_of[a], task_of[b]) for a, b in arcs)
+        return {(a, b): 1 - sum(map(self.performed, a)) for a, b in between_tasks}
 
     def _jobs_with_branches(self) -> list[str]:
         return [job.name for job in self.jobs if job.has_parallel_branches()]

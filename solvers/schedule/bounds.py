@@ -10,6 +10,7 @@ from greenshop.instances.schedule.objectives import ScheduleObjective, Shape
 
 from .earliest import Earliest, least_work_beside, machine_groups, mandatory_operations
 from .power_bounds import latest_end_under_the_cap, least_charge
+from .resource_bounds import latest_end_by_resources
 from .timed_bounds import job_ends_bound, latest_end_bound
 
 
@@ -36,11 +37,13 @@ def lower_bound(
         case Shape.RANGE_OF_ENDS:
             return 0
         case Shape.LATEST_END:
-            return shop.time(max(_latest_end(shop, earliest), latest_end_under_the_cap(shop)))
+            shared = latest_end_under_the_cap(shop), latest_end_by_resources(shop)
+            return shop.time(max(_latest_end(shop.outline, earliest), *shared))
         case Shape.JOB_ENDS:
             return job_ends_bound(earliest or Earliest(shop), shop.costs.of_ends(objective))
         case Shape.LARGEST_LOAD:
-            return shop.time(_busiest(shop, ([0] * len(shop.times), [0] * len(shop.times))))
+            nothing = [0] * len(shop.variants)
+            return shop.time(_busiest(shop.outline, (nothing, nothing)))
         case Shape.SUM if shop.has_power_rules and objective.power_form:
             return least_charge(shop, objective)
         case Shape.SUM:
@@ -50,7 +53,8 @@ def lower_bound(
 def _latest_end(shop: CompiledShop, earliest: Earliest | None) -> int:
     if shop.has_rules:
         earliest = earliest or Earliest(shop)
-        return max(latest_end_bound(earliest), _busiest(shop, (earliest.head, earliest.tail)))
+        tails = [tail + earliest.beyond[j] for tail, j in zip(earliest.tail, shop.job_of)]
+        return max(latest_end_bound(earliest), _busiest(shop, (earliest.head, tails)))
     margins = least_work_beside(shop, after=False), least_work_beside(shop, after=True)
     return max(int(max(shop.least(shop.fastest))), _busiest(shop, margins))
 

@@ -6,6 +6,7 @@ The horizon counts as a deadline of every job.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from greenshop.heuristics.schedule.draft import Draft
 from greenshop.heuristics.schedule.graph.deadlines import nearest_to_deadlines
@@ -17,9 +18,11 @@ from greenshop.instances.schedule.compiled.features import Feature
 from greenshop.instances.schedule.compiled.shop import CompiledShop
 from greenshop.instances.schedule.objectives import MAKESPAN, ScheduleObjective
 from greenshop.instances.shop.data import Shop
+from greenshop.instances.shop.equipment import Resource
 from greenshop.solvers.run import Run
 
 from .earliest import Earliest, GroupClock
+from .resource_bounds import pin_at_fault, too_little
 from .stages import Stages
 
 
@@ -38,9 +41,11 @@ DEADLINES = DeadlineParams()
 
 
 def refutation(stages: Stages) -> str | None:
-    """Why no schedule meets the deadlines, if that shows without a solver."""
+    """Why no schedule meets the deadlines and pins, if that shows without a solver."""
     shop = stages.whole_shop
     earliest = stages.earliest if stages.earliest and stages.shop is shop else Earliest(shop)
+    if shop.is_coupled and (reason := pin_at_fault(shop, earliest) or too_little(shop)):
+        return reason
     deadline, jobs = shop.deadline, shop.source.jobs
     hopeless = [j for j, end in enumerate(earliest.job_end) if end > deadline[j]]
     if hopeless:
@@ -91,31 +96,76 @@ def tell_the_miss(draft: Draft, run: Run) -> None:
     run.note(f"In the nearest schedule found, {_some(misses)}.")
 
 
+class _Suspect(NamedTuple):
+    """A job's deadline, an operation's pin, or a resource."""
+
+    kind: str
+    name: str
+    operation: str = ""
+
+
 def conflict(stages: Stages) -> str:
-    """For a shop that is proven to have no schedule: jobs whose deadlines rule one out by
-    themselves. Each deadline is lifted in turn, and stays off if the proof still holds."""
-    shop, clock = stages.whole_shop.source, stages.run.clock.within(DEADLINES.explaining_seconds)
-    kept = [job.name for job in shop.jobs if job.deadline is not None]
-    candidates = kept[:]
-    for done, name in enumerate(candidates):
-        others = [other for other in kept if other != name]
+    """For a shop that is proven to have no schedule: deadlines, pins and resources that rule one
+    out by themselves. Each is lifted in turn, and stays off if the proof still holds."""
+    whole, clock = stages.whole_shop, stages.run.clock.within(DEADLINES.explaining_seconds)
+    shop = whole.source
+    candidates = [
+        *(_Suspect("deadline", job.name) for job in shop.jobs if job.deadline is not None),
+        *(_Suspect("resource", resource.name) for resource in whole.resources),
+        *(
+            _Suspect("pin", job.name, op.name)
+            for job in shop.jobs
+            for op in job.operations
+            if op.pin
+        ),
+    ]
+    kept = candidates
+    for done, suspect in enumerate(candidates):
+        others = [other for other in kept if other != suspect]
         share = clock.share(1 / min(3, len(candidates) - done))
-        if not clock.expired() and _is_impossible(_with_deadlines(shop, others), stages, share):
+        lifted = {*candidates} - {*others}
+        if not clock.expired() and _is_impossible(_without(shop, lifted), stages, share):
             kept = others
-    horizon = shop.timetable.horizon is not None
-    capped = " under the power cap" if stages.whole_shop.cap else ""
-    if not kept and shop.timetable.last_moment is None:
-        return "No schedule keeps to the power cap."
-    if not kept:
-        return f"No schedule{capped} ends by {'the horizon' if horizon else 'the limit on shifts'}."
-    deadlines = "The deadline" if len(kept) == 1 else "The deadlines"
-    within = " within the horizon" if horizon else ""
-    return f"{deadlines} of {_jobs(kept)} cannot {'all ' * (len(kept) > 1)}be met{within}{capped}."
+    return _in_words(kept, whole)
 
 
-def _with_deadlines(shop: Shop, names: Sequence[str]) -> Shop:
-    jobs = [job if job.name in names else job.replace(deadline=None) for job in shop.jobs]
-    return shop.replace(jobs=jobs)
+def _in_words(kept: Sequence[_Suspect], whole: CompiledShop) -> str:
+    timetable = whole.source.timetable
+    jobs = [suspect.name for suspect in kept if suspect.kind == "deadline"]
+    pins = [f'job "{name}" operation "{op}"' for kind, name, op in kept if kind == "pin"]
+    resources = [f'"{suspect.name}"' for suspect in kept if suspect.kind == "resource"]
+    limited = " under the power cap" if whole.cap else ""
+    limited += f" with what there is of {listing(resources)}" if resources else ""
+    within = " within the horizon" if timetable.horizon is not None else ""
+    subjects = [f"deadline{'s' * (len(jobs) > 1)} of {_jobs(jobs)}"] if jobs else []
+    subjects += [f"pin{'s' * (len(pins) > 1)} of {listing(pins)}"] if pins else []
+    if subjects:
+        every = "all " if len(jobs) + len(pins) > 1 else ""
+        return f"The {' and the '.join(subjects)} cannot {every}be met{within}{limited}."
+    if timetable.last_moment is None:
+        return (
+            f"No schedule exists{limited}." if resources else "No schedule keeps to the power cap."
+        )
+    return f"No schedule{limited} ends by {'the horizon' if within else 'the limit on shifts'}."
+
+
+def _without(shop: Shop, lifted: set[_Suspect]) -> Shop:
+    plenty = Resource.from_dict({"count": limits.NUMBER})
+    resources = {
+        name: plenty if _Suspect("resource", name) in lifted else resource
+        for name, resource in shop.resources.items()
+    }
+    jobs = [
+        job.replace(
+            deadline=None if _Suspect("deadline", job.name) in lifted else job.deadline,
+            operations=[
+                op.unchecked(pin=None) if _Suspect("pin", job.name, op.name) in lifted else op
+                for op in job.operations
+            ],
+        )
+        for job in shop.jobs
+    ]
+    return shop.replace(jobs=jobs, resources=resources)
 
 
 def _is_impossible(shop: Shop, first: Stages, clock: Clock) -> bool:
@@ -124,14 +174,15 @@ def _is_impossible(shop: Shop, first: Stages, clock: Clock) -> bool:
     run = Run(options, clock, first.run.pool)
     stages = Stages(ScheduleChecker(shop), [MAKESPAN], run, ())
     compiled, search_clock = stages.whole_shop, clock.share(DEADLINES.search_share)
-    if not (compiled.has(Feature.LATEST_END) or compiled.cap):
+    is_shared = bool(compiled.cap) or compiled.is_coupled
+    if not (compiled.has(Feature.LATEST_END) or is_shared):
         return False
     if refutation(stages):
         return True
-    if compiled.cap:
+    if is_shared:
         stages.search(search_clock.or_when(lambda: bool(stages.ledger.archive)), False)
     if stages.ledger.archive or not (
-        compiled.cap or nearest_miss(compiled, run, search_clock).overrun()
+        is_shared or nearest_miss(compiled, run, search_clock).overrun()
     ):
         return False
     run.clock = clock.or_when(lambda: bool(stages.ledger.archive))

@@ -85,15 +85,23 @@ def least_work_beside(shop: CompiledShop, after: bool) -> list[int]:
 
 
 class Earliest:
-    """No operation starts before its `head`, and no job ends before its `job_end`."""
+    """No operation starts before its `head`, no job before its `job_start`, and none ends before
+    its `job_end`. The jobs that wait for one take `beyond` its end at least. All is of the shop's
+    outline."""
 
     def __init__(self, shop: CompiledShop) -> None:
-        self.shop, self.setups = shop, least_setups(shop)
+        self.shop = shop = shop.outline
+        self.setups = least_setups(shop)
         self.head, self.tail = [0] * len(shop.times), least_work_beside(shop, after=True)
         lengths = shop.least(shop.shortest_holds)
-        self.job_end = [
-            max(self._walk(j), release + int(lengths[j])) for j, release in enumerate(shop.release)
-        ]
+        self.job_start, self.job_end = shop.release[:], shop.release[:]
+        for j in shop.parts_first:
+            self.job_start[j] = max([shop.release[j], *(self.job_end[p] for p in shop.parts[j])])
+            self.job_end[j] = max(self._walk(j), self.job_start[j] + int(lengths[j]))
+        self.beyond = [0] * len(lengths)
+        for j in reversed(shop.parts_first):
+            onward = (int(lengths[other]) + self.beyond[other] for other in shop.assemblies[j])
+            self.beyond[j] = max(onward, default=0)
         self.groups = list(machine_groups(shop, mandatory_operations(shop)))
 
     def _walk(self, j: int) -> int:
@@ -104,7 +112,7 @@ class Earliest:
         ends, done = dict[int, dict[int, int]](), dict[int, int]()
         for i in network.order:
             o, before = first + i, list(members(network.direct[i]))
-            self.head[o] = done[i] = max((done[q] for q in before), default=shop.release[j])
+            self.head[o] = done[i] = max((done[q] for q in before), default=self.job_start[j])
             if not mandatory >> i & 1:
                 continue
             adjoins = len(before) == 1 and before[0] in ends
@@ -112,8 +120,9 @@ class Earliest:
             origins = (
                 ends[before[0]] if adjoins and shop.has(Feature.TRAVEL) else {-1: self.head[o]}
             )
+            fixed = shop.fixed_start.get(o, 0)
             ready = {
-                k: min(end + shop.travel[at][k] for at, end in origins.items())
+                k: max(fixed, min(end + shop.travel[at][k] for at, end in origins.items()))
                 for k in shop.times[o]
             }
             ends[i] = {

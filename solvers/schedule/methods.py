@@ -19,13 +19,14 @@ from greenshop.instances.schedule.compiled.coverage import (
 from greenshop.instances.schedule.compiled.features import Feature
 from greenshop.instances.schedule.compiled.power import MOST_TICKS
 from greenshop.instances.schedule.compiled.shop import CompiledShop
-from greenshop.instances.schedule.compiled.time_grid import search_step, step_remark
+from greenshop.instances.schedule.compiled.time_grid import TIME_INDEXED, search_step, step_remark
 from greenshop.instances.schedule.objectives import ScheduleObjective
 from greenshop.instances.schedule.rows import Schedule, ScheduledOperation
 from greenshop.solvers.problem import Answer
 from greenshop.solvers.run import CP_SAT, Run
 
 from .auto import auto
+from .auto_coupled import auto_coupled
 from .auto_with_power import auto_with_power
 from .deadlines import DEADLINES, conflict, nearest_miss, refutation, tell_the_miss
 from .power_bounds import beyond_the_cap
@@ -41,18 +42,21 @@ def solve_schedule(
     objectives: Sequence[ScheduleObjective],
     run: Run,
     starts: Sequence[Schedule],
+    picks_formulation: bool = False,
 ) -> Answer[ScheduledOperation]:
-    """Solve by the run's method."""
+    """Solve by the run's method. If it `picks_formulation`, the run's is only a default."""
     method = run.require_method(SCHEDULE_METHODS)
     shop = compile_shop(checker.shop, objectives)
+    if picks_formulation and run.options.solver != CP_SAT and not TIGHT_MODEL.honours(shop):
+        run.options = replace(run.options, formulation=TIME_INDEXED)
     _refuse_what_is_left_out(shop, method, run)
     _keep_time_back(shop, run)
     stages = Stages(checker, objectives, run, starts, shop, narrows=method not in PAPERS_METHODS)
     run.follow(stages.ledger)
     if shop.waiting_helps:
         run.note(step_remark(shop))
-    if shop.has_power_rules:
-        _under_power_rules(stages, method)
+    if shop.has_power_rules or shop.is_coupled:
+        _under_shared_limits(stages, method)
     elif shop.has(Feature.LATEST_END) and not stages.ledger.archive:
         _under_deadlines(stages, method)
     else:
@@ -91,7 +95,8 @@ def _refuse_what_is_left_out(shop: CompiledShop, method: str, run: Run) -> None:
     formulation, uses_cp_sat = run.options.formulation, run.options.solver == CP_SAT
     keys = PAPERS_ALGORITHMS.refused_keys(shop)
     if keys and method in PAPERS_METHODS:
-        cause = f"{method} starts everything early, so it cannot honour {listing(keys)}"
+        reason = "sees only jobs and machines" if shop.is_coupled else "starts everything early"
+        cause = f"{method} {reason}, so it cannot honour {listing(keys)}"
         raise InputError(f"{cause}; auto, milp and heuristic do", "method")
     keys = CP_SAT_MODEL.refused_keys(shop)
     if keys and uses_cp_sat:
@@ -106,7 +111,8 @@ def _refuse_what_is_left_out(shop: CompiledShop, method: str, run: Run) -> None:
     if uses_cp_sat and formulation != "tight":
         cause = f"CP-SAT has a model of its own; the {formulation} formulation needs a MILP solver"
         raise InputError(cause, "formulation")
-    formulation_for(shop, formulation)
+    if not uses_cp_sat:
+        formulation_for(shop, formulation)
 
 
 def refuse_too_many_ticks(shop: CompiledShop) -> None:
@@ -119,10 +125,11 @@ def refuse_too_many_ticks(shop: CompiledShop) -> None:
         raise InputError(f"{cause} are too many of those for {keys}; round the times")
 
 
-def _under_power_rules(stages: Stages, method: str) -> None:
+def _under_shared_limits(stages: Stages, method: str) -> None:
     """The method; and where it finds no schedule, what stands in the way."""
     shop, run, ledger = stages.whole_shop, stages.run, stages.ledger
-    reason = beyond_the_cap(shop) or (shop.has(Feature.LATEST_END) and refutation(stages))
+    may_be_refuted = shop.has(Feature.LATEST_END) or shop.is_coupled
+    reason = beyond_the_cap(shop) or (may_be_refuted and refutation(stages))
     if reason:
         ledger.rule_out(0, math.inf)
         run.note(reason)
@@ -132,7 +139,7 @@ def _under_power_rules(stages: Stages, method: str) -> None:
         shop.horizon if shop.has(Feature.VARYING_RATES) else length_of(shop, ledger.archive.items)
     )
     step = search_step(shop, reach)
-    if step > shop.step and ledger.open_zones():
+    if shop.has_power_rules and step > shop.step and ledger.open_zones():
         run.note(
             f"There are {reach // shop.step:,} such steps, so the search coarsened them to about "
             f"{shop.time(step):g} {shop.source.time_unit}. A shorter calendar.horizon has fewer."
@@ -140,15 +147,22 @@ def _under_power_rules(stages: Stages, method: str) -> None:
     if ledger.archive:
         return
     if ledger.open_zones():
-        limits = "ends in time" + (" and keeps to the power cap" if shop.cap else "")
+        kept = {
+            "the power cap": shop.cap,
+            "the resources": shop.resources,
+            "the pins": shop.fixed_start,
+        }
+        limits = "ends in time" + "".join(f" and keeps to {name}" for name in kept if kept[name])
         run.note(f"No schedule that {limits} was found, and none was proven impossible.")
     else:
         run.note(conflict(stages))
 
 
 def _by_method(stages: Stages, method: str) -> None:
-    if method == "auto":
-        (auto_with_power if stages.shop.has_power_rules else auto)(stages)
+    if method == "auto" and stages.shop.has_power_rules:
+        auto_with_power(stages)
+    elif method == "auto":
+        (auto_coupled if stages.shop.is_coupled else auto)(stages)
     elif method == "milp":
         _model_alone(stages)
     elif method == "heuristic":

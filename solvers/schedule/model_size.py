@@ -28,7 +28,7 @@ def schedule_rows(
         return _time_indexed_rows(shop, objectives, shop.horizon if horizon is None else horizon)
     copies = [1] * len(shop.times)
     if formulation == "paper":
-        for j, routes in enumerate(job.routes() for job in shop.source.jobs):
+        for j, routes in enumerate(job.routes() for job in shop.jobs):
             for i, o in enumerate(shop.of_job(j)):
                 copies[o] = sum(route >> i & 1 for route in routes)
     on_machine: Counter[int] = Counter()
@@ -59,13 +59,14 @@ def schedule_rows(
 def _time_indexed_rows(
     shop: CompiledShop, objectives: Sequence[ScheduleObjective], horizon: int
 ) -> int:
-    """A start's entries count as the rows that take as long. It has one in the cap's row of each
-    step that it covers, and one for each step of a wait that is too short to switch off in."""
+    """A start's entries count as the rows that take as long. It has one in the row of each capacity
+    and step that it covers, and one for each step of a wait that is too short to switch off in."""
     starts = count_starts(shop, horizon)
     if starts > MOST_STARTS or horizon > MOST_TICKS // 4:
         return ROWS_PER_START * max(starts, MOST_STARTS + 1)
     power, steps = shop.power, horizon // shop.step
-    covered = np.minimum(power.time // shop.step, steps).mean() * bool(shop.cap)
+    capacities = np.array(list(map(len, shop.needs)))[power.operation] + bool(shop.cap)
+    covered = (np.minimum(power.time // shop.step, steps) * capacities).mean()
     if shop.has(Feature.SWITCHING_OFF):
         waits = np.minimum(power.off_after // shop.step, steps) * power.switches_off
         covered += waits[power.machine].mean() + SETUP_KINDS * any(shop.has_setups)

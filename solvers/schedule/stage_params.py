@@ -85,6 +85,12 @@ class StageParams:
     small_tree_size: int = 100
     tariff_trees_share: float = 0.88
 
+    # In a coupled shop: a short search, any master, a longer search, the model, and the search.
+    coupled_first_share: float = 0.1
+    coupled_search_share: float = 0.5
+    coupled_model_share: float = 0.7
+    likely_coupled_rows: int = 40_000  # of the time-indexed model
+
     # The usual seconds for a row of a schedule, by which time is kept back for the result.
     plain_check_seconds: float = 13e-6
     timed_check_seconds: float = 26e-6

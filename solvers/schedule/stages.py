@@ -8,13 +8,15 @@ from random import Random
 from typing import TYPE_CHECKING
 
 from greenshop.heuristics.schedule.driver import Task
+from greenshop.heuristics.schedule.lists.search import search_lists
 from greenshop.heuristics.schedule.order_search import search_orders
 from greenshop.heuristics.schedule.starts.search import search_with_starts
 from greenshop.heuristics.stopping import Clock
 from greenshop.instances.numbers import span
 from greenshop.instances.schedule.checker import ScheduleChecker
 from greenshop.instances.schedule.compiled.compiler import compile_shop
-from greenshop.instances.schedule.compiled.coverage import ORDER_SEARCH
+from greenshop.instances.schedule.compiled.coverage import LIST_SEARCH, ORDER_SEARCH
+from greenshop.instances.schedule.compiled.features import Feature
 from greenshop.instances.schedule.compiled.schedules import on_grid
 from greenshop.instances.schedule.compiled.shop import CompiledShop
 from greenshop.instances.schedule.compiled.time_grid import TIME_INDEXED
@@ -26,7 +28,8 @@ from greenshop.instances.schedule.objectives import (
     makespan_place,
 )
 from greenshop.instances.schedule.power_cap import POWER_CAP
-from greenshop.instances.schedule.rows import Schedule, ScheduledOperation
+from greenshop.instances.schedule.rows import Schedule, row_kind
+from greenshop.instances.schedule.staffing import RESOURCE
 from greenshop.instances.schedule.usable_options import usable_shop
 from greenshop.solvers.fronts.checkpoint import Checkpoint
 from greenshop.solvers.fronts.sweep import CellSolver
@@ -47,7 +50,7 @@ from .stage_params import STAGES
 if TYPE_CHECKING:
     from greenshop.models.algebra import Model
 
-_UNMET = {*TOO_LATE, POWER_CAP}
+_UNMET = {*TOO_LATE, POWER_CAP, RESOURCE}
 
 
 class Stages:
@@ -73,10 +76,14 @@ class Stages:
         self.problem = Problem.of(checker, axes, run.reserve)
         self.ledger = self.problem.new_ledger()
         self.earliest = Earliest(self.shop) if self.shop.has_rules else None
+        if self.earliest and self.shop.has(Feature.JOB_ARCS):  # for methods that relax those
+            self.shop = replace(self.shop, release=self.earliest.job_start)
         self.bounds = [lower_bound(self.shop, objective, self.earliest) for objective in objectives]
         for i, axis in enumerate(self.problem.axes):
             self.ledger.rule_out(i, axis.floor)
-        self.checkpoint = Checkpoint.of(run, checker.shop, self.problem, ScheduledOperation)
+        self.checkpoint = Checkpoint.of(
+            run, checker.shop, self.problem, row_kind(checker.shop.has_workers)
+        )
         saved = []
         if self.checkpoint:
             widest = span(time for times in self.whole_shop.times for time in times.values())
@@ -112,7 +119,7 @@ class Stages:
             self.run.reserve.hold(len(self.ledger.archive))
 
     def _in_time(self, schedules: Iterable[Schedule]) -> Iterator[Schedule]:
-        """Those that meet every deadline and the cap. `admit` raises on any other fault."""
+        """Those that meet every deadline, pin, count and cap. `admit` raises on any other fault."""
         for schedule in schedules:
             if not {fault.kind for fault in self.problem.violations(schedule)} & _UNMET:
                 yield schedule
@@ -151,13 +158,16 @@ class Stages:
         if known and self.run.clock.left() < set_up:
             return  # the time would go in handing its starts back and forth
         lower = [max(a, b) for a, b in zip(self.bounds, self.ledger.lower)]
-        size = len(lower) * (STAGES.extra_operations + len(self.shop.times))
+        size = len(lower) * (STAGES.extra_operations + len(self.shop.variants))
         budget = self.run.budget(clock, (patience or STAGES.patience) * size, last)
         guidance = tuple(shown for shown in self.master.guidance if shown.has_prices())
         task = Task(self.shop, tuple(self.objectives), tuple(lower), guidance)
         record = self.problem, self.ledger, self.run, budget, self.checkpoint
         if ORDER_SEARCH.honours(self.shop):
             search_together(partial(search_orders, task), *record, other_work=other_work)
+            return
+        if LIST_SEARCH.honours(self.shop):
+            search_together(partial(search_lists, task), *record, self._passing, other_work)
             return
         if patience and not self.run.options.iterations:  # the model follows
             seconds = STAGES.least_start_seconds + STAGES.start_seconds_per_row * self.rows()

@@ -30,7 +30,7 @@ def latest_end_bound(earliest: Earliest) -> int:
         visits = earliest.visits(group)
         work, setups = sum(visit.work for visit in visits), sum(visit.setups for visit in visits)
         done = GroupClock(earliest.shop, group, visits).done_at(work, work + setups)
-        bound = max(bound, done + min(visit.tail for visit in visits))
+        bound = max(bound, done + min(visit.tail + earliest.beyond[visit.job] for visit in visits))
     return bound
 
 

@@ -53,14 +53,21 @@ class Dispatcher:
             for first, network, route in zip(shop.first, shop.networks, shop.cheapest_routes(least))
         ]
         jobs, self.work_left = range(len(self.sequences)), [0] * len(shop.times)
-        for sequence in self.sequences:
-            left = 0
-            for o in reversed(sequence):
+        for j in reversed(shop.parts_first):
+            left = max(
+                (self.work_left[self.sequences[a][0]] for a in shop.assemblies[j]), default=0
+            )
+            for o in reversed(self.sequences[j]):
                 self.work_left[o] = left = left + shop.shortest_holds[o]
         dated = [end for end in map(goal.wanted_end, jobs) if end < shop.last_moment]
         self.wanted = [min(goal.wanted_end(j), max(dated, default=0)) for j in jobs]
-        usual = fmean(map(goal.urgency, jobs)) or 1
-        self.urgency = [math.log(0.05 + goal.urgency(j) / usual) for j in jobs]
+        urgency = list(map(goal.urgency, jobs))
+        usual = fmean(urgency) or 1
+        for j in reversed(shop.parts_first):  # a part is as pressing as what waits for it
+            for assembly in shop.assemblies[j]:
+                self.wanted[j] = min(self.wanted[j], self.wanted[assembly])
+                urgency[j] = max(urgency[j], urgency[assembly])
+        self.urgency = [math.log(0.05 + of_job / usual) for of_job in urgency]
 
     def draft(self, rule: Rule) -> Draft:
         """One pass."""
@@ -87,6 +94,7 @@ class Pass:
         self.next_turn = [NEVER] * len(machines)
         self.pending = [iter(sequence) for sequence in dispatcher.sequences]
         self.placed = [False] * len(self.shop.times)
+        self.missing_parts, self.ready = list(map(len, self.shop.parts)), self.shop.release[:]
 
     def place(self, draft: Draft, o: int, k: int, end: int) -> None:
         """Record a choice."""
@@ -96,7 +104,8 @@ class Pass:
         """The settled draft."""
         draft = Draft(self.shop)
         for j, release in enumerate(self.shop.release):
-            self._offer_next(j, release, -1)
+            if not self.shop.parts[j]:
+                self._offer_next(j, release, -1)
         while self.turns:
             now, k = heappop(self.turns)
             if now != self.next_turn[k]:
@@ -110,12 +119,17 @@ class Pass:
                 self._offer_next(self.shop.job_of[o], end + self.shop.lag[o], k)
             if self.waiting[k] or self.arriving[k]:
                 self._call(k, now if self.waiting[k] else self.arriving[k][0][0])
+        return self.finished(draft)
+
+    def finished(self, draft: Draft) -> Draft:
+        """The draft that all choices make."""
         return draft.settle()
 
     def _offer_next(self, j: int, free_at: int, at: int) -> None:
         """Show a job's next operation to its machines."""
         o = next(self.pending[j], None)
         if o is None:
+            self._deliver(j, free_at)
             return
         dispatcher, rule, fastest = self.dispatcher, self.rule, self.shop.fastest[o]
         priority = rule.by_date * dispatcher.wanted[j] + rule.work_left * dispatcher.work_left[o]
@@ -126,6 +140,14 @@ class Pass:
                 priority_here = priority + rule.time * time + rule.slower * (time - fastest)
                 heappush(self.arriving[k], (ready, priority_here, o))
                 self._call(k, ready)
+
+    def _deliver(self, part: int, end: int) -> None:
+        """Let the jobs begin for which this one is the last part."""
+        for j in self.shop.assemblies[part]:
+            self.missing_parts[j] -= 1
+            self.ready[j] = max(self.ready[j], end)
+            if not self.missing_parts[j]:
+                self._offer_next(j, self.ready[j], -1)
 
     def _call(self, k: int, moment: int) -> None:
         """Give a machine a turn at its first free working moment from then on."""

@@ -74,7 +74,7 @@ class SequenceGraph:
     def view(self) -> Draft:
         """The graph as a settled draft, which shares its lists until it is copied."""
         draft, end, worked_by = Draft.__new__(Draft), self.end, self.shop.worked_by
-        draft.shop, draft.floor, draft.routes = self.shop, 0, self.routes
+        draft.shop, draft.floor, draft.miss, draft.routes = self.shop, 0, 0, self.routes
         draft.order, draft.machine, draft.time = self.order, self.machine, self.time
         draft.end, draft.job_end = end, self.job_ends()
         draft.last_end = [worked_by(k, end[o]) for k, o in enumerate(self._machine_lasts())]

@@ -25,7 +25,7 @@ class Gaps:
         self, draft: Draft, reserved: Mapping[int, int], guide: Guide, paid_until: Sequence[int]
     ) -> None:
         shop, order, machine, time = draft.shop, draft.order, draft.machine, draft.time
-        self.end, job_ends, last_ends = earliest_ends(shop, order, machine, time, {}, reserved)
+        self.end, job_ends, last_ends, _ = earliest_ends(shop, order, machine, time, {}, reserved)
         self.switch_off = [
             max(last_end, paid) if rate else math.inf
             for last_end, paid, rate in zip(last_ends, paid_until, guide.rates.last_end)

@@ -7,6 +7,7 @@ from copy import copy
 import numpy as np
 
 from greenshop.heuristics.schedule.guidance import Wish
+from greenshop.instances.schedule.compiled.booking import after_their_parts, booked_ends
 from greenshop.instances.schedule.compiled.schedules import schedule_of
 from greenshop.instances.schedule.compiled.time_grid import Bill, TimeGrid
 from greenshop.instances.schedule.rows import Schedule
@@ -17,9 +18,10 @@ _ROWS = ("option", "start", "end", "begun", "done", "setup", "before")
 class Board:
     """Arrays are by operation, with a last entry for "none". `option` is -1 for an operation that
     is not placed. `begun` and `done` are positions on its machine's clock, and `before` is the
-    operation that it follows there. `room` is what the cap leaves in each step.
+    operation that it follows there. `room` is what is left of each capacity in each step.
 
-    A board obeys every rule but deadlines, as long as it `has_its_setups`.
+    A board obeys every rule but deadlines, as long as it `has_its_setups` and has no `miss`, as a
+    draft may.
     """
 
     option: np.ndarray
@@ -37,7 +39,7 @@ class Board:
         self.queues: list[list[int]] = [[] for _ in self.shop.machines]
         self.sequences: list[Sequence[int]] = [()] * len(self.shop.networks)
         self.job_end = np.zeros(len(self.sequences), dtype=np.int64)
-        self.room = grid.cap_by_step()
+        self.room, self.miss = grid.room_by_step(), 0
 
     def _set_rows(self, table: np.ndarray) -> None:
         self._table = table
@@ -49,13 +51,15 @@ class Board:
         twin._set_rows(self._table.copy())
         twin.queues, twin.sequences = [queue[:] for queue in self.queues], self.sequences[:]
         twin.job_end = self.job_end.copy()
-        twin.room = None if self.room is None else self.room.copy()
+        twin.room = self.room.copy()
         return twin
 
     @classmethod
     def in_order(cls, grid: TimeGrid, wishes: Iterable[Wish]) -> "Board | None":
         """Each operation after those before it, as soon as its wish and the rules allow; None if
         the grid is too short for that."""
+        if grid.shop.is_coupled:
+            return cls._booked(grid, list(wishes))
         board, shop, job_of = cls(grid), grid.shop, grid.shop.job_of
         ready, at, free = shop.release[:], [-1] * len(shop.release), [0] * len(board.queues)
         sequences: list[list[int]] = [[] for _ in ready]
@@ -76,49 +80,80 @@ class Board:
         board.sequences, board.job_end = list(sequences), np.array(ready)
         return board
 
+    @classmethod
+    def _booked(cls, grid: TimeGrid, wishes: list[Wish]) -> "Board | None":
+        """By the timing of coupled shops. A fixed start need not lie on the grid."""
+        board, shop = cls(grid), grid.shop
+        machine, held_until = [0] * len(shop.times), {o: start for o, _, start in wishes}
+        for o, k, _ in wishes:
+            machine[o] = k
+        order = after_their_parts(shop, list(held_until))
+        end, job_end, last_end, board.miss = booked_ends(
+            shop, order, machine, held_until, grid.step
+        )
+        if max(last_end) > grid.until:
+            return None
+        start = {o: shop.start_of(o, machine[o], end[o]) for o in order}
+        for o in sorted(order, key=lambda o: (start[o], end[o])):
+            k = machine[o]
+            before = board.queues[k][-1] if board.queues[k] else -1
+            begun = shop.worked_by(k, start[o])
+            board._record(o, k, (start[o], end[o]), begun, shop.setup(k, before, o), before)
+            board.queues[k].append(o)
+        sequences: list[list[int]] = [[] for _ in job_end]
+        for o in order:
+            sequences[shop.job_of[o]].append(o)
+        board.sequences, board.job_end = list(sequences), np.array(job_end)
+        return board
+
     def first_start(self, o: int, k: int, step: int) -> tuple[int, int] | None:
-        """The first step from one on at which an option fits the cap, and its end."""
-        steps, _, ends = self.grid.starts(o, k)
+        """The first step from one on at which an option has room, and its end."""
+        (steps, _, ends), needs = self.grid.starts(o, k), self.grid.needs[self.power.option[o][k]]
         while True:
             n = steps.searchsorted(step)
             if n == len(steps):
                 return None
             step, end = steps.item(n), ends.item(n)
-            if self.room is None:
-                return step, end
             cells = slice(step, -(-end // self.grid.step))
-            kw, works = self.power.kw[self.power.option[o][k]], self.grid.working[k].works_in_step
-            (full,) = ((self.room[cells] < kw) & works[cells]).nonzero()
-            if not len(full) or not kw:
+            for r, amount in needs:
+                is_short = (self.room[r, cells] < amount) & self.grid.holds_in_step(r, k)[cells]
+                (full,) = is_short.nonzero()
+                if len(full):
+                    step += full.item(-1) + 1
+                    break
+            else:
                 return step, end
-            step += full.item(-1) + 1
 
     def write(self, o: int, k: int, step: int, end: int, setup: int, before: int) -> int:
-        """Record an operation and its draw, but in no queue. Returns the position of its end."""
+        """Record an operation and its needs, but in no queue. Returns the position of its end."""
         begun = self.grid.working[k].position_list[step]
+        return self._record(o, k, (step * self.grid.step, end), begun, setup, before)
+
+    def _record(
+        self, o: int, k: int, span: tuple[int, int], begun: int, setup: int, before: int
+    ) -> int:
         done, option = begun + self.shop.times[o][k], self.power.option[o][k]
-        self._table[:, o] = option, step * self.grid.step, end, begun, done, setup, before
-        if self.room is not None:
-            self._draw(o, k, 1)
+        self._table[:, o] = option, *span, begun, done, setup, before
+        if self.grid.needs[option]:
+            self._take_room(o, k, 1)
         return done
 
-    def _draw(self, o: int, k: int, sign: int) -> None:
-        assert self.room is not None
+    def _take_room(self, o: int, k: int, sign: int) -> None:
         cells = slice(self.start.item(o) // self.grid.step, -(-self.end.item(o) // self.grid.step))
-        kw = sign * self.power.kw[self.option[o]]
-        self.room[cells] -= kw * self.grid.working[k].works_in_step[cells]
+        for r, amount in self.grid.needs[self.option[o]]:
+            self.room[r, cells] -= sign * amount * self.grid.holds_in_step(r, k)[cells]
 
     def machine(self, o: int) -> int:
         """That of a placed operation; -1 for none."""
         return self.power.pairs[self.option[o]][1] if o >= 0 else -1
 
     def take_out(self, o: int) -> None:
-        """Free an operation's machine and power. Its job's sequence is the caller's to mend."""
+        """Free an operation's machine and needs. Its job's sequence is the caller's to mend."""
         k = self.machine(o)
         place = self.queues[k].index(o)
         del self.queues[k][place]
-        if self.room is not None:
-            self._draw(o, k, -1)
+        if self.grid.needs[self.option[o]]:
+            self._take_room(o, k, -1)
         self.option[o] = -1
         self._link(k, place)
 
@@ -174,7 +209,7 @@ class Board:
 
     def wishes(self) -> list[Wish]:
         """The operations by start, each after those before it in its job."""
-        in_jobs = np.array([o for sequence in self.sequences for o in sequence])
+        in_jobs = np.array([o for j in self.shop.parts_first for o in self.sequences[j]])
         order = in_jobs[np.lexsort((self.end[in_jobs], self.start[in_jobs]))]
         machines = self.power.machine[self.option[order]]
         return list(zip(order.tolist(), machines.tolist(), self.start[order].tolist()))

@@ -1,4 +1,4 @@
-"""What the jobs of a negotiation claim of the machines and of power, and what a claim costs.
+"""What the jobs of a negotiation claim of the machines and capacities, and what a claim costs.
 
 All arrays are by step of the grid. Claims may overlap. A step has its price, and a claim pays a
 penalty besides for each other claim that it meets there, or whose setup it leaves no time for.
@@ -35,15 +35,19 @@ class Claims:
         self.grid, self.shop, self.size = grid, grid.shop, len(grid.moments)
         self.works = np.array([working.works_in_step for working in grid.working], dtype=float)
         self.positions = [np.r_[working.position, working.last + 1] for working in grid.working]
-        of_machines, of_power = guidance.prices_at(grid.moments)
-        self.prices, self.power_prices = of_machines * grid.step * self.works, of_power * grid.step
-        self.count, self.kw = np.zeros(self.prices.shape), np.zeros(self.size)
-        self.cap = grid.cap_by_step()
-        self.typical_kw = float(grid.power.kw.mean()) if self.cap is not None else 0.0
+        of_machines, of_capacities = guidance.prices_at(grid.moments)
+        self.prices = of_machines * grid.step * self.works
+        self.capacity_prices = of_capacities * grid.step
+        self.count = np.zeros(self.prices.shape)
+        self.excess = -grid.room_by_step()  # what is claimed of each capacity, beyond what there is
+        amounts = (capacity.amounts[capacity.amounts > 0] for capacity in grid.capacities)
+        self.typical_needs = np.array([some.mean() if len(some) else 1 for some in amounts])[
+            :, None
+        ]
         width = PENALTY_WIDTH * typical_time / grid.step
         least = least_price * grid.step
         self._scale = (moving_mean(self.prices, width) + least) * self.works
-        self._power_scale = moving_mean(self.power_prices, width) + least / (self.typical_kw or 1)
+        self._capacity_scale = moving_mean(self.capacity_prices, width) + least / self.typical_needs
         self.set_strictness(0)
         self._setups = self._setup_tables()
         # By how many steps a family's start, or its stop, at each step cuts into setups.
@@ -65,16 +69,15 @@ class Claims:
     def set_strictness(self, strictness: float) -> None:
         """A penalty is so many times the first prices around it."""
         self.penalties = strictness * self._scale
-        self.power_penalties = strictness * self._power_scale
+        self.capacity_penalties = strictness * self._capacity_scale
         self.charges = self.prices + self.penalties * self.count  # of one more claim
 
     def mark(self, claim: Claim, sign: int) -> None:
         """Add a claim, or take it back."""
         o, k, start, stop = claim
         self.mark_time(k, slice(start, stop), sign)
-        if self.cap is not None:
-            kw = self.grid.power.kw[self.grid.power.option[o][k]]
-            self.kw[start:stop] += sign * kw * self.works[k, start:stop]
+        for r, amount in self.grid.needs[self.grid.power.option[o][k]]:
+            self.excess[r, start:stop] += sign * amount * self.grid.holds_in_step(r, k)[start:stop]
         if k not in self._setups:
             return
         positions, step, family = self.positions[k], self.grid.step, self.shop.family[o]
@@ -96,11 +99,11 @@ class Claims:
     def costs(self, o: int, k: int, starts: slice, stops: np.ndarray) -> np.ndarray:
         """Of an option's claim at some starts, if it must stop by the end of those."""
         charges = self.charges[k, starts]
-        if self.cap is not None:
-            kw = self.grid.power.kw[self.grid.power.option[o][k]]
-            excess = np.minimum(np.maximum(self.kw[starts] - self.cap[starts] + kw, 0), kw)
-            for_power = kw * self.power_prices[starts] + excess * self.power_penalties[starts]
-            charges = charges + for_power * self.works[k, starts]
+        for r, amount in self.grid.needs[self.grid.power.option[o][k]]:
+            excess = np.minimum(np.maximum(self.excess[r, starts] + amount, 0), amount)
+            paid = amount * self.capacity_prices[r, starts]
+            paid += excess * self.capacity_penalties[r, starts]
+            charges = charges + paid * self.grid.holds_in_step(r, k)[starts]
         so_far = np.zeros(self.size + 1)
         charges.cumsum(out=so_far[starts.start + 1 : starts.stop + 1])
         costs: np.ndarray = so_far[stops] - so_far[starts]
@@ -125,10 +128,7 @@ class Claims:
         excess *= self.works
         self.prices = np.maximum(self.prices + pace * self.penalties * excess, 0)
         contested += np.maximum(excess, 0).sum()
-        if self.cap is not None:
-            excess = np.maximum((self.kw - self.cap) / self.typical_kw, -1)
-            self.power_prices = np.maximum(
-                self.power_prices + pace * self.power_penalties * excess, 0
-            )
-            contested += np.ceil(np.maximum(excess, 0)).sum()
-        return float(contested)
+        excess = np.maximum(self.excess / self.typical_needs, -1)
+        changes = pace * self.capacity_penalties * excess
+        self.capacity_prices = np.maximum(self.capacity_prices + changes, 0)
+        return float(contested + np.ceil(np.maximum(excess, 0)).sum())

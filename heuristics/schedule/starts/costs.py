@@ -9,12 +9,14 @@ from greenshop.heuristics.archive import Vector
 from greenshop.heuristics.schedule.goal import Goal
 from greenshop.heuristics.schedule.guidance import Guidance
 from greenshop.instances.schedule.compiled.power import MOST_TICKS, PowerRates
+from greenshop.instances.schedule.compiled.resources import Need
 from greenshop.instances.schedule.compiled.time_grid import CACHED_ENTRIES, Bill, TimeGrid
 from greenshop.instances.schedule.objectives import TOTAL_WORKLOAD, ScheduleObjective, Shape
 
 from .board import Board
 
-Kind = tuple[int, int, bool, float, float]  # a machine, a time, whether unbroken, and two charges
+# A machine, a time, whether unbroken, some needs, any fixed start, and two charges.
+Kind = tuple[int, int, bool, tuple[Need, ...], int | None, float, float]
 
 
 class Scales:
@@ -55,8 +57,8 @@ class Scales:
                 return tick * int(board.loads().max())
 
     def overrun(self, board: Board) -> int:
-        """By how many ticks the jobs together miss their deadlines."""
-        return int(np.maximum(board.job_end - self.deadline, 0).sum())
+        """By how many ticks the jobs together miss their deadlines, and anything else."""
+        return board.miss + int(np.maximum(board.job_end - self.deadline, 0).sum())
 
 
 class BoardCost:
@@ -81,6 +83,7 @@ class BoardCost:
 
     def __call__(self, board: Board) -> float:
         cost = float(self.of_jobs(board).sum()) + (board.charge(self.bill) if self.has_sums else 0)
+        cost += self.goal.overrun_price * board.miss
         return cost + (sum(map(self.goal.of_load, board.loads())) if self.goal.load.price else 0)
 
     def kind_of(self, o: int, k: int) -> Kind:
@@ -88,7 +91,7 @@ class BoardCost:
         shop = self.goal.shop
         option = shop.power.option[o][k]
         draw = shop.power.kwh.item(option), self.bill.rates.besides.item(option)
-        return k, shop.times[o][k], shop.unbroken[o], *draw
+        return k, shop.times[o][k], shop.unbroken[o], shop.needs[o], shop.fixed_start.get(o), *draw
 
     def of_move(self, origin: int, k: int) -> float:
         """What a job's way between two machines costs; -1 is where it starts."""
@@ -115,8 +118,8 @@ class BoardCost:
             return np.zeros(0)
         k, time = grid.power.machine[option], grid.power.time[option]
         prices = guidance.machine_prices[k]
-        if guidance.power_prices is not None:
-            prices = prices + grid.power.kw[option] * guidance.power_prices
+        for r, amount in grid.needs[option]:
+            prices = prices + amount * guidance.capacity_prices[r]
         edges = grid.working[k].position_of(np.minimum(guidance.ticks, grid.until))
         curve = edges, np.r_[0, np.cumsum(prices * np.diff(edges))]
         paid: np.ndarray = np.interp(positions + time, *curve) - np.interp(positions, *curve)

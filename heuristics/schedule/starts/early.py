@@ -10,7 +10,10 @@ import numpy as np
 
 from greenshop.heuristics.schedule.draft import Draft
 from greenshop.heuristics.schedule.driver import Task
+from greenshop.heuristics.schedule.goal import Goal
 from greenshop.heuristics.schedule.graph.deadlines import nearest_to_deadlines
+from greenshop.heuristics.schedule.lists.dispatch import BookingDispatcher
+from greenshop.heuristics.schedule.lists.search import search_lists
 from greenshop.heuristics.schedule.order_search import search_orders
 from greenshop.heuristics.schedule.rebuild.first_drafts import in_step
 from greenshop.heuristics.stopping import Budget
@@ -99,20 +102,25 @@ def early_schedules(
     power, early = shop.power, early_shop(shop, objectives)
     stays_on = not (shop.cap or power.switches_off.any()) and power.standby_kw.any()
     by_loads = [objective for objective in objectives if stays_on and _varies(shop, objective)]
-    if by_loads and not _has_harmless_rules(early):
+    if by_loads and (early.is_coupled or not _has_harmless_rules(early)):
         by_loads = []
     share = EARLY.share_with_standby if stays_on else EARLY.share
-    if shop.cap:
+    if shop.cap and not shop.is_coupled:
         share = EARLY.share_under_a_cap
     if by_loads:
         share = EARLY.share_before_loads * len(objectives) ** 2
     flat_lower = tuple(0 if goal.power_form else low for goal, low in zip(objectives, lower))
     with _part_of(budget, share) as part:
-        found = search_orders(Task(early, objectives, flat_lower), starts, part, seed)
+        search = search_lists if early.is_coupled else search_orders
+        found = search(Task(early, objectives, flat_lower), starts, part, seed)
+    if not found and early.is_coupled:
+        found = [
+            BookingDispatcher(early, Goal(early, {}, {}, 1)).by_chance(Random(seed)).schedule()
+        ]
     found = found or [nearest_to_deadlines(early, Budget(budget.clock, 1), seed).schedule()]
     found = [*found[: -1 : -(-len(found) // EARLY.most_schedules)], found[-1]]
     reach = EARLY.capped_reach * length_of(shop, found)
-    if shop.cap and reach < MOST_TICKS // 4:
+    if shop.cap and not shop.is_coupled and reach < MOST_TICKS // 4:
         grid = TimeGrid(shop, reach, search_step(shop, reach))
         with _part_of(budget, EARLY.capped_share) as part:
             found.append(dispatched(early, grid, objectives, part, seed))
@@ -128,7 +136,7 @@ def _has_harmless_rules(early: CompiledShop) -> bool:
     for granted. That minds the horizon, but no job's own deadline."""
     draft = in_step(early, early.costs.rates(TOTAL_WORKLOAD), 1, Random(0))
     without_rules = replace(early, features={}, release=[0] * len(early.release))
-    last_ends = earliest_ends(without_rules, draft.order, draft.machine, draft.time)[2]
+    last_ends = earliest_ends(without_rules, draft.order, draft.machine, draft.time).last_end
     has_own_deadline = min(early.deadline) < early.last_moment
     return not has_own_deadline and sum(draft.wall_ends()) <= (1 + EARLY.harmless_delay) * sum(
         last_ends

@@ -23,6 +23,7 @@ class _Ways(NamedTuple):
     """The starts of an operation on one machine, by rising end. Each has the least cost of the
     stretch so far, and the machine and the start before it that give that cost."""
 
+    operation: int
     machine: int
     steps: np.ndarray
     ends: np.ndarray
@@ -32,7 +33,7 @@ class _Ways(NamedTuple):
     def only(self, kept: np.ndarray) -> "_Ways":
         """Some of the starts."""
         steps, ends, costs = (column[kept] for column in (self.steps, self.ends, self.costs))
-        return _Ways(self.machine, steps, ends, costs, self.came_from[:, kept])
+        return _Ways(self.operation, self.machine, steps, ends, costs, self.came_from[:, kept])
 
 
 class Inserter:
@@ -53,12 +54,13 @@ class Inserter:
 
     def insert(self, j: int, sequence: Sequence[int], first: int, stop: int) -> bool:
         """Give a job a sequence, of which a stretch is not on the board. False if there is no
-        room, which leaves the board in pieces."""
-        board = self.board
+        room, which leaves the board in pieces. Each operation may give way to another variant."""
+        board, sequence = self.board, list(sequence)
         while first < stop:
             # Two operations in one gap of a machine may get in each other's way.
             starts, began = self._best_starts(j, sequence, first, stop), first
-            while first < stop and starts and board.put(sequence[first], *starts[first - began]):
+            while first < stop and starts and board.put(*starts[first - began]):
+                sequence[first] = starts[first - began][0]
                 first += 1
             if first == began:
                 return False
@@ -70,19 +72,20 @@ class Inserter:
 
     def _best_starts(
         self, j: int, sequence: Sequence[int], first: int, stop: int
-    ) -> list[tuple[int, int, int]]:
-        """The machine, the step and the end of each operation; nothing if there is no way."""
+    ) -> list[tuple[int, int, int, int]]:
+        """The variant, machine, step and end of each operation; nothing if there is no way."""
         board, shop, before = self.board, self.shop, sequence[first - 1] if first else -1
-        ready = board.end.item(before) + shop.lag[before] if first else shop.release[j]
+        ready = board.end.item(before) + shop.lag[before] if first else self._earliest_start(j)
         origin = np.zeros(1, dtype=int), np.array([ready]), np.zeros(1), np.zeros((2, 1), dtype=int)
-        layers = [[_Ways(board.machine(before), *origin)]]
+        layers = [[_Ways(before, board.machine(before), *origin)]]
         following = sequence[stop] if stop < len(sequence) else -1
         latest = board.start.item(following) if following >= 0 else self._latest_end(j)
         latest -= sum(shop.shortest_holds[o] for o in sequence[first:stop])
         for place, o in enumerate(sequence[first:stop], first):
             earlier = sequence[place - 1] if place > first else -1
             latest += shop.lag[earlier] + shop.fastest[o]
-            found = (self._ways(o, k, earlier, layers[-1], latest) for k in self.shop.times[o])
+            modes = shop.modes[shop.task_of[o]]
+            found = (self._ways(*mode, earlier, layers[-1], latest) for mode in modes)
             layer = [ways for ways in found if ways]
             if not layer:
                 return []
@@ -98,15 +101,26 @@ class Inserter:
         starts = []
         for layer in layers[:0:-1]:
             ways = layer[way]
-            starts.append((ways.machine, ways.steps.item(start), ways.ends.item(start)))
+            starts.append(
+                (ways.operation, ways.machine, ways.steps.item(start), ways.ends.item(start))
+            )
             way, start = ways.came_from[:, start].tolist()
         return starts[::-1]
 
+    def _earliest_start(self, j: int) -> int:
+        """A job's parts must be on the board."""
+        return max([self.shop.release[j], *map(self.board.job_end.item, self.shop.parts[j])])
+
     def _latest_end(self, j: int) -> int:
-        """While some job misses its deadline, or has not been placed, any may miss its own."""
-        if self.cost.scales.overrun(self.board) or not self.board.sequences[j]:
-            return self.grid.until
-        return min(self.shop.deadline[j], self.grid.until)
+        """While some job misses its deadline, or has not been placed, any may miss its own. It ends
+        before the first operation on the board of each job that waits for it."""
+        board, latest = self.board, self.grid.until
+        for assembly in self.shop.assemblies[j]:
+            placed = (o for o in board.sequences[assembly] if board.option[o] >= 0)
+            latest = min([latest, *map(board.start.item, placed)])
+        if self.cost.scales.overrun(board) or not board.sequences[j]:
+            return latest
+        return min(self.shop.deadline[j], latest)
 
     def _closing(self, j: int, last: int, ways: _Ways, following: int) -> np.ndarray:
         """The cost of the job's end, or of the way to the rest of the job."""
@@ -145,7 +159,7 @@ class Inserter:
         if self.loads is not None:
             of_load = self.cost.goal.of_load
             fixed += of_load(self.loads[k] + shop.times[o][k]) - of_load(self.loads[k])
-        return _Ways(k, steps, ends, best + costs + self.hurry * ends + fixed, came_from)
+        return _Ways(o, k, steps, ends, best + costs + self.hurry * ends + fixed, came_from)
 
     def _free_starts(
         self, o: int, k: int, first_step: int, latest: int
@@ -165,10 +179,9 @@ class Inserter:
         counts = np.maximum(highs - lows, 0)
         gap = np.arange(len(counts)).repeat(counts)
         fitting = np.arange(len(gap)) + (lows - counts.cumsum() + counts)[gap]
-        kw = board.power.kw[board.power.option[o][k]]
-        if board.room is not None and kw and len(gap):
-            full = np.zeros(len(board.room) + 1, dtype=int)
-            ((board.room < kw) & self.grid.working[k].works_in_step).cumsum(out=full[1:])
+        for r, amount in self.grid.needs[board.power.option[o][k]] if len(gap) else ():
+            full = np.zeros(len(self.grid.moments) + 1, dtype=int)
+            ((board.room[r] < amount) & self.grid.holds_in_step(r, k)).cumsum(out=full[1:])
             fits = full[steps[fitting]] == full[-(-ends[fitting] // self.grid.step)]
             fitting, gap = fitting[fits], gap[fits]
         if not len(gap):
@@ -211,11 +224,13 @@ def built(
     go_on: Callable[[int], bool],
     rng: Random,
 ) -> Board | None:
-    """Whole jobs put in one by one. None if one finds no room, or `go_on`, which is told each job's
-    work, says to stop."""
+    """Whole jobs put in one by one, those with fixed starts first. None if one finds no room, or
+    `go_on`, which is told each job's work, says to stop."""
     board = Board(cost.scales.grid)
     inserter = Inserter(board, cost, 0, BUILDING_HURRY, toll, rng)
-    for j in jobs:
+    shop = board.shop
+    with_fixed_starts = dict.fromkeys(shop.job_of[o] for o in shop.fixed_start)
+    for j in shop.with_parts_first([*with_fixed_starts, *jobs]):
         sequence = sequences[j]
         if not (inserter.insert(j, sequence, 0, len(sequence)) and go_on(len(sequence))):
             return None

@@ -8,6 +8,7 @@ from random import Random
 from greenshop.heuristics.annealing import anneal
 from greenshop.heuristics.schedule.graph.reinsertion import other_sequence
 from greenshop.heuristics.schedule.guidance import Wish
+from greenshop.instances.schedule.compiled.features import Feature
 
 from .board import Board
 from .costs import BoardCost
@@ -21,6 +22,7 @@ class StartMoveParams:
     jobs_at_once: tuple[int, ...] = (1, 1, 1, 2, 2, 3)
     stretch_chance: float = 0.7  # that only some consecutive operations of a job are taken out
     costly_job_chance: float = 0.5  # that the first job is drawn by what its end costs
+    linked_chance: float = 0.3  # that a part of that job, or its assembly, is taken out too
     noises: tuple[float, ...] = (0.001, 0.001, 0.05, 0.2, 1)  # as for an `Inserter`
     hurries: tuple[float, ...] = (1e-6, 1e-6, 1e-6, -1e-6, 0.01, -0.01, 0.1)
     tolls: tuple[float, ...] = (0, 0.3, 0.6, 1)
@@ -106,7 +108,8 @@ class BoardMoves:
         return board if is_whole else None, sum(stop - first for *_, first, stop in plans)
 
     def _jobs(self, board: Board) -> list[int]:
-        """A job, and some that run near one of its operations, on a machine that it could use."""
+        """A job, and some that run near one of its operations, on a machine that it could use.
+        Parts come before their assembly."""
         rng, shop = self.rng, board.shop
         costs = self.cost.of_jobs(board).tolist()
         by_cost = any(costs) and rng.random() < START_MOVES.costly_job_chance
@@ -118,6 +121,10 @@ class BoardMoves:
                 place = int(board.start[queue].searchsorted(board.start[o]))
                 place += round(rng.gauss(-0.5, rng.choice((1, len(queue) / 2))))
                 jobs.append(shop.job_of[queue[place % len(queue)]])
+        if shop.has(Feature.JOB_ARCS):
+            linked = [*shop.parts[jobs[0]], *shop.assemblies[jobs[0]]]
+            jobs += [j for j in linked if rng.random() < START_MOVES.linked_chance]
+            return [j for j in shop.with_parts_first(jobs) if j in jobs]
         return list(dict.fromkeys(jobs))
 
     def _plan(self, board: Board, j: int) -> tuple[Sequence[int], int, int]:
@@ -159,11 +166,11 @@ def _move_one(board: Board, wishes: list[Wish], place: int, shift: int, rng: Ran
     shop, (moved, _, wished) = board.shop, wishes[place]
     sequence = board.sequences[shop.job_of[moved]]
     sides = {o: n - sequence.index(moved) for n, o in enumerate(sequence)}
-    machine, wished = rng.choice(list(shop.times[moved])), wished + shift
+    (variant, machine), wished = rng.choice(shop.modes[shop.task_of[moved]]), wished + shift
 
     def changed(o: int, k: int, start: int) -> Wish:
         if o == moved:
-            return o, machine, wished
+            return variant, machine, wished
         return o, k, start if o not in sides else (min if sides[o] < 0 else max)(start, wished)
 
     wishes = sorted((changed(*wish) for wish in wishes), key=lambda wish: wish[2])

@@ -59,6 +59,7 @@ class _Onward(NamedTuple):
     """An option's cost with all that follows it in its job: at each start of a window, and at the
     best start from each step on."""
 
+    operation: int
     machine: int
     starts: _Starts
     at_start: np.ndarray
@@ -76,6 +77,8 @@ class Negotiation:
         usual = float(np.square(prices).sum() / (prices.sum() or 1))
         least_price = NEGOTIATION.least_price * (usual or cost.typical_cost / cost.typical_time)
         self.claims = Claims(self.grid, cost.guidance, cost.typical_time, least_price)
+        self.least_price, self.strictness = least_price, NEGOTIATION.first_strictness
+        self.job_end = self.shop.release[:]
         self.ways: list[list[Claim]] = [[] for _ in self.sequences]
         self.minds_origins = self.shop.has(Feature.TRAVEL) or cost.bill.rates.move is not None
         stays_on = (self.grid.power.standby_kw > 0) & ~self.grid.power.switches_off & cost.has_sums
@@ -90,10 +93,11 @@ class Negotiation:
         strictness, first_contested = params.first_strictness, None
         while done < 1:
             self.claims.set_strictness(strictness)
+            self.strictness = strictness
             for k in self.off_from:
                 self._switch_off(k)
             self.rng.shuffle(jobs)
-            for j in jobs:
+            for j in self.shop.with_parts_first(jobs):
                 self._take_turn(j)
                 if progress(rounds) >= 1:
                     break
@@ -130,8 +134,9 @@ class Negotiation:
     def _window(self, j: int) -> slice:
         """The steps that a job may use."""
         step, way = self.grid.step, self.ways[j]
-        first, stop = -(-self.shop.release[j] // step), self.claims.size
-        if way and self.rng.random() >= NEGOTIATION.far_chance:
+        ready = max([self.shop.release[j], *map(self.job_end.__getitem__, self.shop.parts[j])])
+        first, stop = -(-ready // step), self.claims.size
+        if way and way[0].start >= first and self.rng.random() >= NEGOTIATION.far_chance:
             reach = round(NEGOTIATION.reach * self.cost.typical_time / step)
             first, stop = max(first, way[0].start - reach), min(stop, way[-1].stop + reach)
         return slice(min(first, stop - 1), stop)
@@ -144,9 +149,10 @@ class Negotiation:
             if len(following) > 1 and not self.minds_origins:
                 least = np.minimum.reduce([onward.least for onward in following])
                 following = [following[0]._replace(least=least)]
-            layers.append([self._onward(o, k, window, following) for k in self.shop.times[o]])
+            modes = self.shop.modes[self.shop.task_of[o]]
+            layers.append([self._onward(*mode, window, following) for mode in modes])
         way, ready, at = [], window.start * self.grid.step, -1
-        for o, layer in zip(self.sequences[j], reversed(layers)):
+        for layer in reversed(layers):
             firsts = [
                 self._step_at(ready + self.shop.travel[at][onward.machine]) for onward in layer
             ]
@@ -157,11 +163,25 @@ class Negotiation:
             if min(costs) == np.inf:
                 return []
             best = costs.index(min(costs))
-            at, starts, at_start, _ = layer[best]
+            o, at, starts, at_start, _ = layer[best]
             start = firsts[best] + int(at_start[firsts[best] - window.start :].argmin())
             way.append(Claim(o, at, start, starts.stops.item(start)))
             ready = starts.ends.item(start) + self.shop.lag[o]
+        self.job_end[j] = ready
         return way
+
+    def _holding_up(self, j: int, ends: np.ndarray) -> np.ndarray | float:
+        """What some ends of a part cost the jobs that wait for it: their urgency once their other
+        parts are there, and a penalty once they have started."""
+        shop, costs = self.shop, 0.0
+        for assembly in shop.assemblies[j]:
+            others = (self.job_end[part] for part in shop.parts[assembly] if part != j)
+            waits = np.maximum(ends - max([shop.release[assembly], *others]), 0)
+            costs += waits * self.cost.goal.urgency(assembly)
+            for claim in self.ways[assembly][:1]:
+                pushes = np.maximum(ends - claim.start * self.grid.step, 0)
+                costs += pushes * self.strictness * self.least_price
+        return costs
 
     def _step_at(self, tick: int) -> int:
         return min(-(-tick // self.grid.step), self.claims.size)
@@ -173,6 +193,7 @@ class Negotiation:
         costs += starts.costs[window]
         if not following:
             costs += self.cost.goal.of_ends(starts.ends[window] + lag, shop.job_of[o])
+            costs += self._holding_up(shop.job_of[o], starts.ends[window] + lag)
             costs[stops.searchsorted(window.stop, "right") :] = np.inf
         rest = None
         for onward in following:
@@ -186,7 +207,7 @@ class Negotiation:
             costs += rest
         least = np.full(self.claims.size + 1, np.inf)
         np.minimum.accumulate(costs[::-1], out=least[window][::-1])
-        return _Onward(k, starts, costs, least)
+        return _Onward(o, k, starts, costs, least)
 
     def _starts_of(self, o: int, k: int) -> _Starts:
         kind = self.cost.kind_of(o, k)

@@ -13,7 +13,7 @@ from greenshop.heuristics.schedule.guidance import Wish, nearest
 from greenshop.heuristics.stopping import Budget
 from greenshop.instances.schedule.compiled.features import Feature
 from greenshop.instances.schedule.compiled.power import MOST_TICKS
-from greenshop.instances.schedule.compiled.schedules import placed_in
+from greenshop.instances.schedule.compiled.schedules import option_of, placed_in
 from greenshop.instances.schedule.compiled.shop import CompiledShop
 from greenshop.instances.schedule.compiled.time_grid import TimeGrid, search_step
 from greenshop.instances.schedule.rows import Schedule
@@ -90,7 +90,7 @@ def search_with_starts(
 
 def wishes_of(shop: CompiledShop, schedule: Schedule) -> list[Wish]:
     """A schedule's order, machines and starts."""
-    starts = {shop.index[row[:2]]: round(row.start / shop.tick) for row in schedule}
+    starts = {option_of(shop, row)[0]: round(row.start / shop.tick) for row in schedule}
     return [(o, k, starts[o]) for o, k, _ in placed_in(shop, schedule)]
 
 

@@ -10,13 +10,17 @@ from greenshop.instances.shop.data import Shop
 
 from .fjsplib import parse_fjsplib
 from .job_shop import looks_like_orlib, looks_like_taillard, parse_orlib, parse_taillard
+from .operation_graph import looks_like_graph, parse_graph
 from .tokens import Lines, content_lines, is_figures, spaced, warn, without_title
+from .with_workers import looks_like_workers, parse_with_workers
 
 Parser = Callable[[Lines, str, str], Shop]  # from the lines, the shop's name and the file's
 PARSERS: dict[str, Parser] = {
     "fjsplib": parse_fjsplib,
     "orlib": parse_orlib,
     "taillard": parse_taillard,
+    "fjssp-w": parse_with_workers,
+    "dafjs": parse_graph,
 }
 _OPENS_INSTANCE = re.compile(r"(?i)instance\s+(\S+)|(?:nb|number) of jobs\W.*")
 
@@ -79,6 +83,10 @@ def _by_layout(lines: Lines, name: str, source: str) -> Shop:
             warnings.simplefilter("always")
             shop = parse_fjsplib(lines, name, source)
     except InputError as error:
+        if looks_like_graph(lines):
+            return parse_graph(lines, name, source)
+        if looks_like_workers(lines):
+            return parse_with_workers(lines, name, source)
         if looks_like_taillard(lines):
             return parse_taillard(lines, name, source)
         if classic and not source.lower().endswith((".fjs", ".fjsp")):

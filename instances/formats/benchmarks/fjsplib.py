@@ -6,7 +6,8 @@ from greenshop.instances import limits
 from greenshop.instances.errors import InputError
 from greenshop.instances.numbers import plain
 from greenshop.instances.plain_data import Record
-from greenshop.instances.shop.data import Job, Shop
+from greenshop.instances.shop.data import Shop
+from greenshop.instances.shop.jobs import Job
 
 from .tokens import Lines, Tokens, is_figures, warn, without_title
 

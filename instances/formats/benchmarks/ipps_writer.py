@@ -3,7 +3,8 @@
 from collections import defaultdict
 
 from greenshop.instances.errors import InputError
-from greenshop.instances.shop.data import Job, Shop
+from greenshop.instances.shop.data import Shop
+from greenshop.instances.shop.jobs import Job
 from greenshop.instances.shop.network import Branch, members
 
 from .fjsplib import machine_numbers, times_text

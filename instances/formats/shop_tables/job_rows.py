@@ -10,7 +10,7 @@ from greenshop.instances.formats.tables.records import agree
 from greenshop.instances.formats.tables.table import Row, Table
 from greenshop.instances.plain_data import Record
 from greenshop.instances.shop.calendar import Calendar
-from greenshop.instances.shop.data import Job
+from greenshop.instances.shop.jobs import Job
 
 from .lot_times import JobFacts
 from .moments import Moments

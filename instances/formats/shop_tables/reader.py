@@ -16,7 +16,8 @@ from greenshop.instances.formats.tables.step_order import Entry, by_job
 from greenshop.instances.formats.tables.table import Row, Table
 from greenshop.instances.plain_data import Cell, Json, Record
 from greenshop.instances.shop.calendar import Calendar
-from greenshop.instances.shop.data import NEWEST_VERSION, Machine, Shop, Tool
+from greenshop.instances.shop.data import NEWEST_VERSION, Shop, Tool
+from greenshop.instances.shop.equipment import Machine
 from greenshop.instances.shop.setups import listed_families, only_between
 
 from .job_rows import JOB_KEYS, JobRows

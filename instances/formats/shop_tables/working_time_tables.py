@@ -11,7 +11,8 @@ from greenshop.instances.formats.tables.table import Row, Rows
 from greenshop.instances.plain_data import Cell
 from greenshop.instances.schema import SECONDS
 from greenshop.instances.shop.calendar import HOW_TO_BEGIN, Calendar
-from greenshop.instances.shop.data import Machine, Shop
+from greenshop.instances.shop.data import Shop
+from greenshop.instances.shop.equipment import Machine
 from greenshop.instances.shop.setups import OTHER_MACHINES
 from greenshop.instances.shop.shifts import parse_shift
 

@@ -6,8 +6,8 @@ from greenshop.instances.formats.benchmarks.tokens import Lines, is_figures, wit
 
 KNOWN = (
     "greenshop reads its own JSON (with a format and a version), tables (.csv, .xlsx or a folder), "
-    "FJSPLIB, classic job shops in the OR-Library and Taillard layouts, and .ipps; --format names "
-    "the one to use"
+    "FJSPLIB, FJSSP-W, DAFJS and YFJS, classic job shops in the OR-Library and Taillard layouts, "
+    "and .ipps; --format names the one to use"
 )
 UNKNOWN = f"this is not a known format. {KNOWN}"
 _SAVE_AS = "save this spreadsheet as .xlsx or .csv first"
@@ -58,11 +58,6 @@ def benchmark_refusal(lines: Lines) -> str | None:
     if not rows or not all(word.isdecimal() and len(word) < 9 for word in rows[0]):
         return None
     counts, widths = list(map(int, rows[0])), [len(row) for row in rows[1:]]
-    if len(counts) == 3 and len(widths) == counts[0] + counts[1] and {*widths[: counts[1]]} == {2}:
-        return _refusal(
-            "an operation graph (DAFJS, YFJS), whose branches may run at the same time while a job "
-            "here is on one machine at a time"
-        )
     if len(counts) == 2 and widths in ([counts[1]] * counts[0], [counts[0]] * counts[1]):
         return _refusal("one matrix of times without routes, as for an open shop or a flow shop")
     return None

@@ -12,14 +12,27 @@ from greenshop.instances.schedule.meter import Meter
 from greenshop.instances.schedule.objectives import ScheduleObjective
 from greenshop.instances.shop.data import Shop
 from greenshop.instances.shop.footprint import Electricity
+from greenshop.instances.shop.jobs import Job, Operation
+from greenshop.instances.shop.pins import pinned_start
 from greenshop.instances.shop.setups import START, SetupTable, listed_families, table_of
 from greenshop.instances.shop.tariff import CAP, GRID, PRICE
 
 from .costs import Costs, Rates
-from .features import POWER_FEATURES, Feature
+from .features import COUPLING_FEATURES, POWER_FEATURES, Feature
 from .fields import refuse_unknown_fields
 from .horizon import long_enough
 from .machine_clock import NEVER, MachineClock
+from .modes import (
+    PlainJob,
+    Site,
+    at_its_quickest,
+    site_names,
+    sites_of,
+    tasks_of,
+    with_pins_kept,
+    with_variants,
+)
+from .resources import compile_resources, scarce_resources
 from .shop import CompiledShop, SetupRow
 
 DENSE_ROW = 256  # families, up to which every row of setups is a list
@@ -32,63 +45,111 @@ def compile_shop(
     source: Shop, objectives: Sequence[ScheduleObjective] = (), tick: Fraction | None = None
 ) -> CompiledShop:
     """A `tick` must divide every time and moment; by default it is the longest that does. Where
-    waiting can help one of the `objectives`, starts lie on multiples of the calendar's step."""
+    waiting can help one of the `objectives`, starts lie on multiples of the calendar's step, or of
+    the longest part of it that every pin lies on."""
     refuse_unknown_fields(source)
-    meter, timetable = Meter(source), source.timetable
-    of_power = power_features(meter, objectives)
-    holds_jobs_back = any(objective.waiting_can_help for objective in objectives)
-    step_time = (source.calendar.step or 0) if holds_jobs_back or of_power else 0
-    operations = [operation for job in source.jobs for operation in job.operations]
-    rule_times = {*_rule_times(source)}
-    if tick is None:
-        durations = {time or 0 for operation in operations for time in operation.machines.values()}
-        power_times = _power_times(source) if of_power else []
-        tick = common_step([*durations, step_time, *rule_times, *power_times])
-    ticks = _in_ticks(tick)
-    step = ticks(step_time) or 1
+    compiler = _Compiler(Meter(source), objectives, tick)
+    shop = compiler.shop_of(compiler.plain_jobs)
+    if len(shop.variants) < len(shop.times):
+        outlines = [at_its_quickest(plain) for plain in compiler.plain_jobs]
+        shop.quickest = compiler.shop_of(outlines)
+    return shop
 
-    modes = [
-        {name: time for name, time in op.machines.items() if source.fits_a_shift(op, name)}
-        for op in operations
-    ]
-    with_work = {name for times in modes for name in times}
-    machines = [name for name in source.machines if name in with_work]
-    number = {name: k for k, name in enumerate(machines)}
-    times = [{number[name]: ticks(time) for name, time in mode.items()} for mode in modes]
-    pauses = [timetable.pauses_at_all(name) for name in machines]
-    family, setups, has_setups = _setups(source, machines, ticks)
-    dates = [timetable.dates_of(job.name) for job in source.jobs]
-    last_moment = ticks(timetable.last_moment)
-    shop = CompiledShop(
-        meter=meter,
-        tick=tick,
-        features={},
-        rule_times=[float(time) / float(tick) for time in rule_times],
-        keys=[(job.name, operation.name) for job in source.jobs for operation in job.operations],
-        job_of=[j for j, job in enumerate(source.jobs) for _ in job.operations],
-        times=times,
-        unbroken=[operation.unbroken for operation in operations],
-        machines=machines,
-        pauses=pauses,
-        clocks=[
-            MachineClock(timetable, name, tick, step) if it_pauses or step > 1 else None
-            for name, it_pauses in zip(machines, pauses)
-        ],
-        family=family,
-        setups=setups,
-        has_setups=has_setups,
-        networks=[job.network for job in source.jobs],
-        lag=[*(ticks(operation.wait) for operation in operations), 0],
-        travel=_travel(source, machines, ticks),
-        release=[max(0, ticks(release)) for release, _, _ in dates],
-        deadline=[min(ticks(deadline), last_moment) for _, _, deadline in dates],
-        last_moment=last_moment,
-        step=step,
-        cap=source.supply.cap if Feature.CAPACITY in of_power else None,
-        costs=Costs(meter, machines, times, tick, last_moment),
-        holds_jobs_back=holds_jobs_back,
-    )
-    return _with_horizon(replace(shop, features=_timing_features(shop) | of_power))
+
+class _Compiler:
+    """What a shop and its outline share: the tick, the machines and the jobs' dates."""
+
+    def __init__(
+        self, meter: Meter, objectives: Sequence[ScheduleObjective], tick: Fraction | None
+    ) -> None:
+        self.meter, self.source = meter, meter.shop
+        source, timetable = self.source, self.source.timetable
+        self.plain_jobs = [with_variants(with_pins_kept(job), source) for job in source.jobs]
+        self.of_power = power_features(meter, objectives)
+        self.holds_jobs_back = any(objective.waiting_can_help for objective in objectives)
+        step_time = (source.calendar.step or 0) if self.holds_jobs_back or self.of_power else 0
+        self.rule_times = {*_rule_times(source)}
+        operations = _operations(self.plain_jobs)
+        if tick is None:
+            durations = {time or 0 for op in operations for time in op.machines.values()}
+            power_times = _power_times(source) if self.of_power else []
+            tick = common_step([*durations, step_time, *self.rule_times, *power_times])
+        self.tick, self.ticks = tick, _in_ticks(tick)
+        self.step = math.gcd(self.ticks(step_time) or 1, *map(self.ticks, _pinned_starts(source)))
+        self.last_moment = self.ticks(timetable.last_moment)
+        self.sites = sites_of(self.plain_jobs, source)
+        self.names = [site.machine for site in self.sites]
+        clocks = {
+            name: MachineClock(timetable, name, tick, self.step)
+            for name in dict.fromkeys(self.names)
+            if timetable.pauses_at_all(name) or self.step > 1
+        }
+        self.clocks = [clocks.get(name) for name in self.names]
+
+    def shop_of(self, plain_jobs: Sequence[PlainJob]) -> CompiledShop:
+        """The compiled shop with some form of the jobs."""
+        source, timetable, ticks = self.source, self.source.timetable, self.ticks
+        jobs, operations = [plain.job for plain in plain_jobs], _operations(plain_jobs)
+        task_of = tasks_of(plain_jobs)
+        times = self._times(operations, task_of)
+        scarce = scarce_resources(source.headcount, operations, times)
+        resources, needs = compile_resources(
+            source.headcount, scarce, operations, self.tick, self.last_moment
+        )
+        family, setups, has_setups = _setups(source, jobs, self.names, ticks)
+        dates = [timetable.dates_of(job.name) for job in jobs]
+        starts = (pinned_start(job, op, timetable) for job in jobs for op in job.operations)
+        job_number = {job.name: j for j, job in enumerate(jobs)}
+        shop = CompiledShop(
+            meter=self.meter,
+            tick=self.tick,
+            features={},
+            rule_times=[float(time) / float(self.tick) for time in self.rule_times],
+            jobs=jobs,
+            keys=[(job.name, operation.name) for job in jobs for operation in job.operations],
+            origins=[origin for plain in plain_jobs for origin in plain.origins],
+            task_of=task_of,
+            job_of=[j for j, job in enumerate(jobs) for _ in job.operations],
+            times=times,
+            unbroken=[operation.unbroken for operation in operations],
+            needs=needs,
+            machines=site_names(self.sites),
+            row_machines=self.names,
+            pauses=[timetable.pauses_at_all(name) for name in self.names],
+            clocks=self.clocks,
+            family=family,
+            setups=setups,
+            has_setups=has_setups,
+            networks=[job.network for job in jobs],
+            lag=[*(ticks(operation.wait) for operation in operations), 0],
+            travel=_travel(source, self.names, ticks),
+            parts=[tuple(job_number[name] for name in job.after) for job in jobs],
+            release=[max(0, ticks(release)) for release, _, _ in dates],
+            deadline=[min(ticks(deadline), self.last_moment) for _, _, deadline in dates],
+            last_moment=self.last_moment,
+            step=self.step,
+            fixed_start={o: ticks(start) for o, start in enumerate(starts) if start is not None},
+            resources=resources,
+            cap=source.supply.cap if Feature.CAPACITY in self.of_power else None,
+            costs=Costs(self.meter, operations, self.names, times, self.tick, self.last_moment),
+            holds_jobs_back=self.holds_jobs_back,
+        )
+        return _with_horizon(replace(shop, features=_timing_features(shop) | self.of_power))
+
+    def _times(self, operations: Sequence[Operation], task_of: list[int]) -> list[dict[int, int]]:
+        shared = {site.machine: k for k, site in enumerate(self.sites) if site.task < 0}
+        single = {site: k for k, site in enumerate(self.sites) if site.task >= 0}
+        return [
+            {
+                shared[name] if name in shared else single[Site(name, task)]: self.ticks(time)
+                for name, time in operation.machines.items()
+            }
+            for operation, task in zip(operations, task_of)
+        ]
+
+
+def _operations(plain_jobs: Sequence[PlainJob]) -> list[Operation]:
+    return [operation for plain in plain_jobs for operation in plain.job.operations]
 
 
 def starting_early(shop: CompiledShop, stand_ins: Mapping[str, Rates]) -> CompiledShop:
@@ -107,6 +168,20 @@ def starting_early(shop: CompiledShop, stand_ins: Mapping[str, Rates]) -> Compil
         step=1,
         cap=None,
         costs=shop.costs.with_rates(stand_ins),
+        quickest=shop.quickest and starting_early(shop.quickest, {}),
+    )
+    return _with_horizon(twin)
+
+
+def uncoupled(shop: CompiledShop) -> CompiledShop:
+    """The shop without what couples it, for methods that relax that."""
+    twin = replace(
+        shop,
+        features={key: shop.features[key] for key in shop.features if key not in COUPLING_FEATURES},
+        needs=[()] * len(shop.times),
+        parts=[()] * len(shop.parts),
+        fixed_start={},
+        resources=[],
     )
     return _with_horizon(twin)
 
@@ -125,7 +200,10 @@ def _timing_features(shop: CompiledShop) -> Features:
         Feature.SETUPS: (any(shop.has_setups), ["setups"]),
         Feature.TRAVEL: (shop.travel[0] is not shop.travel[-1], ["travel"]),
         Feature.LAG: (any(shop.lag), ["wait"]),
-        Feature.PAUSES: (any(shop.pauses), ["shifts", "down"]),
+        Feature.PAUSES: (any(shop.pauses), ["shifts", "down", "now"]),
+        Feature.RESOURCES: (bool(shop.resources), ["needs", "workers"]),
+        Feature.JOB_ARCS: (any(shop.parts), ["after"]),
+        Feature.FIXED_STARTS: (bool(shop.fixed_start), ["pin"]),
     }
     return {
         feature: [key for key in keys if key in shop.source.timed_keys] or [feature.value]
@@ -157,10 +235,12 @@ def power_features(meter: Meter, objectives: Sequence[ScheduleObjective]) -> Fea
 def _cap_binds(shop: Shop) -> bool:
     if not shop.supply.cap:
         return False
-    electricity, most = Electricity(shop), dict[str, float]()
-    for operation in (operation for job in shop.jobs for operation in job.operations):
-        for machine in operation.machines:
-            most[machine] = max(most.get(machine, 0), electricity.running_kw(operation, machine))
+    electricity, most = Electricity(shop), dict[tuple[str, str], float]()
+    for job in shop.jobs:
+        for operation in (one for op in job.operations for one in op.variants()):
+            for machine in operation.machines:
+                site = machine, job.name if shop.machines[machine].is_unlimited else ""
+                most[site] = max(most.get(site, 0), electricity.running_kw(operation, machine))
     return sum(most.values()) > shop.supply.cap.least
 
 
@@ -170,6 +250,14 @@ def _rule_times(shop: Shop) -> Iterator[float | Fraction]:
         yield from {time for row in table.values() for time in row.values()}
     yield from {operation.wait for job in shop.jobs for operation in job.operations}
     yield from shop.timetable.moments()
+    yield from shop.headcount.moments()
+    yield from _pinned_starts(shop)
+
+
+def _pinned_starts(shop: Shop) -> Iterator[Fraction]:
+    for job in shop.jobs if "pin" in shop.key_versions else ():
+        starts = (pinned_start(job, operation, shop.timetable) for operation in job.operations)
+        yield from filter(None, starts)
 
 
 def _power_times(shop: Shop) -> list[float | Fraction]:
@@ -190,26 +278,34 @@ def _travel(shop: Shop, machines: Sequence[str], ticks: Ticks) -> list[list[int]
     """Without any travel, all rows are one and the same."""
     nowhere = [0] * len(machines)
     if shop.travel:
-        rows = [[ticks(shop.travel_time(a, b)) for b in machines] for a in machines]
-        if any(map(any, rows)):
-            return [*rows, nowhere]
+        rows = {a: [ticks(shop.travel_time(a, b)) for b in machines] for a in {*machines}}
+        if any(map(any, rows.values())):
+            return [*map(rows.__getitem__, machines), nowhere]
     return [nowhere] * (len(machines) + 1)
 
 
 def _setups(
-    shop: Shop, machines: Sequence[str], ticks: Ticks
+    shop: Shop, jobs: Sequence[Job], machines: Sequence[str], ticks: Ticks
 ) -> tuple[list[int], list[list[SetupRow]], list[bool]]:
     """Each operation's family, each machine's table, and whether it has one. Family 0 is the start,
     and 1 stands for all that no table lists."""
-    names = [job.family_of(operation) for job in shop.jobs for operation in job.operations]
+    names = [job.family_of(operation) for job in jobs for operation in job.operations]
     listed = listed_families(shop.setups).keys() & names
     number = {START: 0} | {name: n for n, name in enumerate(sorted(listed), 2)}
-    tables = [table_of(shop.setups, name) for name in machines]
+    tables = [_table_from_its_start(shop, name) for name in machines]
     distinct = {id(table): table for table in tables if table}
     rows = {key: _setup_rows(table, number, ticks) for key, table in distinct.items()}
     none = _setup_rows({}, number, ticks)
     family = [*(number.get(name, 1) for name in names), 0]
     return family, [rows[id(table)] if table else none for table in tables], [*map(bool, tables)]
+
+
+def _table_from_its_start(shop: Shop, name: str) -> SetupTable:
+    """A machine that is set up for a family begins with the setups that follow that one."""
+    machine, table = shop.machines[name], table_of(shop.setups, name)
+    if machine.is_unlimited or not table:
+        return {}
+    return {**table, START: table.get(machine.set_up_for, {})} if machine.set_up_for else table
 
 
 def _setup_rows(table: SetupTable, number: Mapping[str, int], ticks: Ticks) -> list[SetupRow]:

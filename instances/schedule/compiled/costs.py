@@ -12,6 +12,7 @@ import numpy as np
 
 from greenshop.instances.schedule.meter import Meter
 from greenshop.instances.schedule.objectives import LinearForm, ScheduleObjective
+from greenshop.instances.shop.jobs import Operation
 from greenshop.instances.shop.tariff import Series
 
 from .machine_clock import NEVER
@@ -68,6 +69,7 @@ class Costs:
     def __init__(
         self,
         meter: Meter,
+        operations: Sequence[Operation],
         machines: Sequence[str],
         times: Sequence[dict[int, int]],
         tick: Fraction,
@@ -75,7 +77,7 @@ class Costs:
     ) -> None:
         self._meter, self._machines, self._times = meter, machines, times
         self._tick, self._last_moment = tick, last_moment
-        self._operations = [operation for job in meter.shop.jobs for operation in job.operations]
+        self._operations = operations
         self._rates: dict[str, Rates] = {}
         self._typical: dict[str, float] = {}
         self.has_distances = bool(meter.shop.distances_m)
@@ -156,5 +158,7 @@ class Costs:
             {k: form.running(operation, names[k], p * tick) - idle[k] * p for k, p in times.items()}
             for operation, times in zip(self._operations, self._times)
         ]
-        move = [[form.move(a, b) for b in names] for a in names] if form.move else None
-        return Rates(option, idle, move)
+        if not form.move:
+            return Rates(option, idle)
+        moves = {a: [form.move(a, b) for b in names] for a in dict.fromkeys(names)}
+        return Rates(option, idle, [moves[name] for name in names])

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from greenshop.instances.errors import InputError, listing
 
-from .features import POWER_FEATURES, Feature
+from .features import COUPLING_FEATURES, POWER_FEATURES, Feature
 from .shop import CompiledShop
 from .time_grid import TIME_INDEXED
 
@@ -52,11 +52,12 @@ class Method(NamedTuple):
 _WINDOWS = frozenset({Feature.EARLIEST_START, Feature.LATEST_END, Feature.STEPS})
 _GAPS = frozenset({Feature.SETUPS, Feature.TRAVEL, Feature.LAG})
 _TIMED = _WINDOWS | _GAPS | {Feature.PAUSES}
+_EVERYTHING = _TIMED | POWER_FEATURES | COUPLING_FEATURES
 
 PAPER_MODEL = Method("`paper` formulation", _WINDOWS)
-TIGHT_MODEL = Method("`tight` formulation", _TIMED)
-TIME_INDEXED_MODEL = Method("`time-indexed` formulation", _TIMED | POWER_FEATURES)
-CP_SAT_MODEL = Method("CP-SAT", _TIMED)
+TIGHT_MODEL = Method("`tight` formulation", _TIMED | {Feature.JOB_ARCS, Feature.FIXED_STARTS})
+TIME_INDEXED_MODEL = Method("`time-indexed` formulation", _EVERYTHING)
+CP_SAT_MODEL = Method("CP-SAT", _TIMED | COUPLING_FEATURES)
 BRANCH_AND_PRICE = Method(
     "Branch and price",
     _WINDOWS | {Feature.LAG, Feature.PAUSES, Feature.VARYING_RATES},
@@ -65,14 +66,16 @@ BRANCH_AND_PRICE = Method(
 MASTER = Method(
     "Master program",
     _WINDOWS
-    | {Feature.LAG, Feature.PAUSES, Feature.VARYING_RATES, Feature.TRAVEL, Feature.CAPACITY},
-    frozenset({Feature.SETUPS, Feature.SWITCHING_OFF}),
+    | {Feature.LAG, Feature.PAUSES, Feature.VARYING_RATES, Feature.TRAVEL, Feature.CAPACITY}
+    | {Feature.RESOURCES, Feature.FIXED_STARTS},
+    frozenset({Feature.SETUPS, Feature.SWITCHING_OFF, Feature.JOB_ARCS}),
 )
-SIMPLE_BOUNDS = Method("Bounds without a solver", frozenset(), _TIMED | POWER_FEATURES)
-ORDER_SEARCH = Method("Search over orders", _TIMED, POWER_FEATURES)
-START_SEARCH = Method("Search over starts", _TIMED | POWER_FEATURES)
+SIMPLE_BOUNDS = Method("Bounds without a solver", frozenset(), _EVERYTHING)
+ORDER_SEARCH = Method("Search over orders", _TIMED, POWER_FEATURES | COUPLING_FEATURES)
+LIST_SEARCH = Method("Search over lists", _TIMED | COUPLING_FEATURES, POWER_FEATURES)
+START_SEARCH = Method("Search over starts", _EVERYTHING)
 PAPERS_ALGORITHMS = Method("`nsga2`, `memetic`, `hybrid-nsga2`", _TIMED)
-DECODER = Method("Decoder of random keys", _TIMED | POWER_FEATURES)
+DECODER = Method("Decoder of random keys", _EVERYTHING)
 METHODS = (
     PAPER_MODEL,
     TIGHT_MODEL,
@@ -82,13 +85,26 @@ METHODS = (
     MASTER,
     SIMPLE_BOUNDS,
     ORDER_SEARCH,
+    LIST_SEARCH,
     START_SEARCH,
     PAPERS_ALGORITHMS,
     DECODER,
 )
 
-# Parts of the search over orders, which goes on by other moves where they refuse.
+# Parts of the searches over orders and lists, which go on by other moves where they refuse.
 PLAIN_TABU_SEARCH = Method("Plain tabu search", frozenset())
+LANE_SEARCH = Method(
+    "Annealing in lanes",
+    frozenset(
+        {
+            Feature.EARLIEST_START,
+            Feature.LATEST_END,
+            Feature.LAG,
+            Feature.RESOURCES,
+            Feature.JOB_ARCS,
+        }
+    ),
+)
 TABU_SEARCHES = Method("Tabu searches", _GAPS | {Feature.EARLIEST_START, Feature.LATEST_END})
 
 FORMULATIONS = {

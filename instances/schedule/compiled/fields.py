@@ -5,7 +5,9 @@ from collections.abc import Iterator, Mapping
 from greenshop.instances.errors import InputError
 from greenshop.instances.schema import Data
 from greenshop.instances.shop.calendar import Calendar
-from greenshop.instances.shop.data import Carbon, Energy, Job, Machine, Operation, Shop, Tool
+from greenshop.instances.shop.data import Carbon, Energy, Shop, Tool
+from greenshop.instances.shop.equipment import Machine, Resource
+from greenshop.instances.shop.jobs import Job, Operation, Pin
 from greenshop.instances.shop.tariff import Tariff
 
 from .features import Primitive
@@ -18,6 +20,7 @@ COMPILED_INTO: Mapping[type[Data], Fields] = {
     Shop: {
         Primitive.MODE: "jobs",
         Primitive.MACHINE: "machines setups",
+        Primitive.RESOURCE: "resources",
         Primitive.ARC: "travel",
         Primitive.WINDOW: "calendar",
         Primitive.COST: "time_unit tools energy carbon distances_m tariff",
@@ -25,24 +28,27 @@ COMPILED_INTO: Mapping[type[Data], Fields] = {
     },
     Job: {
         Primitive.MODE: "name operations",
-        Primitive.ARC: "choices",
+        Primitive.ARC: "choices after",
         Primitive.WINDOW: "release deadline",
         Primitive.COST: "due weight",
     },
     Operation: {
-        Primitive.MODE: "name machines unbroken power_kw",
+        Primitive.MODE: "name machines unbroken power_kw needs workers",
         Primitive.MACHINE: "family",
         Primitive.ARC: "after wait",
+        Primitive.WINDOW: "pin",
         Primitive.COST: "tools volume_cm3",
         NOTHING: "directions costs",
     },
     Machine: {
-        Primitive.MACHINE: "shifts down restart_kwh restart_time",
+        Primitive.MACHINE: "shifts down restart_kwh restart_time count set_up_for",
         Primitive.COST: "power_kw standby_kw c0_kj_per_cm3 c1_kw coolant_l coolant_interval_h "
         "lubricant_l lubricant_interval_h",
         NOTHING: "cost cost_per_time fluid_l_per_min",
     },
-    Calendar: {Primitive.MACHINE: "begins zone", Primitive.WINDOW: "horizon step"},
+    Resource: {Primitive.RESOURCE: "count shifts down stays"},
+    Pin: {Primitive.MODE: "machine", Primitive.WINDOW: "start"},
+    Calendar: {Primitive.MACHINE: "begins zone now", Primitive.WINDOW: "horizon step"},
     Tariff: {
         Primitive.RESOURCE: "power_cap_kw",
         Primitive.COST: "price_per_kwh grid_kg_per_kwh repeat",
@@ -73,6 +79,7 @@ def refuse_unknown_fields(shop: Shop) -> None:
 
 def _records(shop: Shop) -> Iterator[Data]:
     yield from (shop, shop.calendar, shop.tariff, shop.energy, shop.carbon)
-    yield from (*shop.machines.values(), *shop.tools.values())
+    yield from (*shop.machines.values(), *shop.tools.values(), *shop.resources.values())
     for job in shop.jobs:
         yield from (job, *job.operations)
+        yield from (operation.pin for operation in job.operations if operation.pin)

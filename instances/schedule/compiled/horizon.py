@@ -1,8 +1,10 @@
 """A horizon that loses no optimum. Every proof rests on it, so each estimate here errs upwards."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import replace
 
+from .booking import Bookings
 from .features import POWER_FEATURES, Feature
 from .shop import CompiledShop, SetupRow
 
@@ -17,8 +19,11 @@ def long_enough(shop: CompiledShop, slowest: Sequence[int]) -> int:
     if shop.has(Feature.VARYING_RATES):  # any moment may be the cheapest
         return horizon
     last_change, standstill = _power_margins(shop)
+    changes = (shared.last_change for shared in shop.resources)
+    last_change = max(last_change, 0, *changes, *shop.fixed_start.values())
+    has_shifts = any(shared.repeats for shared in shop.resources)
     clocks = [clock for clock in shop.clocks if clock]
-    if not any(clock.repeats for clock in clocks):
+    if not (has_shifts or any(clock.repeats for clock in clocks)):
         setups, ways = _longest_gaps(shop)
         gaps = [max(max(setups[k], ways[k]) for k in times) for times in shop.times]
         if shop.has(Feature.SWITCHING_OFF):  # the wait and the setup may be another machine's
@@ -29,7 +34,7 @@ def long_enough(shop: CompiledShop, slowest: Sequence[int]) -> int:
         horizon = min(horizon, settled + _in_turn(shop, padded) + shop.step - 1)
     only_for_the_cap = POWER_FEATURES & shop.features.keys() == {Feature.CAPACITY}
     only_for_the_cap = only_for_the_cap and not (standstill or shop.holds_jobs_back)
-    if shop.has(Feature.PAUSES) and (only_for_the_cap or not shop.waiting_helps):
+    if (shop.has(Feature.PAUSES) or has_shifts) and (only_for_the_cap or not shop.waiting_helps):
         count = _in_turn(shop, [1] * len(shop.times))
         horizon = min(horizon, _latest_end(shop, count, last_change))
     return horizon
@@ -74,19 +79,37 @@ def _latest_end(shop: CompiledShop, count: int, since: int) -> int:
     worst, the first waits until `since`, and each other for the one before, and then for the
     longest lag, way and setup. For a shop so large that working this out would take seconds, it is
     the last moment of all: no model is built of one, and searches need no horizon."""
-    longest: dict[tuple[int, bool], tuple[int, int]] = {}
+    longest: dict[Hashable, tuple[int, int, int]] = {}
     for o, times in enumerate(shop.times):
         for k, time in times.items():
-            key = k, shop.unbroken[o]
-            longest[key] = max(longest.get(key, (0, o)), (time, o))
+            key = k, shop.unbroken[o], shop.needs[o], time if shop.needs[o] else None
+            longest[key] = max(longest.get(key, (0, o, k)), (time, o, k))
     if count * len(longest) > MOST_WORST_CASES:
         return shop.last_moment
     setups, ways = _longest_gaps(shop)
     end, lag = max(since, *shop.release), max(shop.lag)
+    end_of = _end_with_the_shop_to_itself(shop) if shop.resources else shop.end_of
     for _ in range(count):
         if end >= shop.last_moment:
             return shop.last_moment
-        end = lag + max(
-            shop.end_of(o, k, end + ways[k], end, setups[k]) for (k, _), (_, o) in longest.items()
-        )
+        end = lag + max(end_of(o, k, end + ways[k], end, setups[k]) for _, o, k in longest.values())
     return end
+
+
+def _end_with_the_shop_to_itself(shop: CompiledShop) -> Callable[[int, int, int, int, int], int]:
+    """Like `end_of`, but once an option's needs are met. One for which they never are again can
+    only have started sooner."""
+    without_cap = replace(shop, cap=None)
+    bookings = Bookings(without_cap, shop.usual_reach)
+
+    def end_of(o: int, k: int, ready: int, free_at: int, setup: int) -> int:
+        nonlocal bookings
+        is_spent = any(shop.resources[r].lasting < amount for r, amount in shop.needs[o])
+        while not (is_spent and shop.times[o][k]):
+            _, end = bookings.first_span(o, k, ready, free_at, setup) or (0, shop.last_moment)
+            if end <= bookings.reach:
+                return end
+            bookings = Bookings(without_cap, 2 * end)
+        return shop.end_of(o, k, ready, free_at, setup)
+
+    return end_of

@@ -53,6 +53,12 @@ class MachineClock:
         self.reach(until)
         return list(zip(self.opens[: bisect_right(self.opens, until)], self.closes))
 
+    def stretches(self, start: int, end: int) -> list[tuple[int, int]]:
+        """The working time within a span."""
+        self.reach(end)
+        inside = range(bisect_right(self.closes, start), bisect_left(self.opens, end))
+        return [(max(start, self.opens[w]), min(end, self.closes[w])) for w in inside]
+
     def worked_by(self, moment: int) -> int:
         """The working time from 0 to a moment."""
         if moment > self.known_until:

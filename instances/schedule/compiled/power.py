@@ -11,8 +11,8 @@ import numpy as np
 from greenshop.instances.numbers import exact
 from greenshop.instances.schedule.meter import Meter
 from greenshop.instances.schedule.power_cap import CAP_NOISE
-from greenshop.instances.shop.data import Operation
 from greenshop.instances.shop.footprint import Electricity
+from greenshop.instances.shop.jobs import Operation
 from greenshop.instances.shop.tariff import Series
 
 MOST_TICKS = 2**50  # that floats hold exactly, with room for sums

@@ -1,6 +1,6 @@
 """A compiled shop: numbered operations and machines, and every time in whole ticks."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -8,13 +8,16 @@ from functools import cached_property
 from greenshop.instances.numbers import plain
 from greenshop.instances.schedule.meter import Meter
 from greenshop.instances.shop.data import Shop
+from greenshop.instances.shop.jobs import Job
 from greenshop.instances.shop.network import Network, members
 from greenshop.instances.shop.tariff import Series
 
 from .costs import Costs
-from .features import DELAYING_FEATURES, POWER_FEATURES, Feature
+from .features import COUPLING_FEATURES, DELAYING_FEATURES, POWER_FEATURES, Feature
 from .machine_clock import NEVER, MachineClock
+from .modes import Origin
 from .power import Power
+from .resources import Need, Resource
 
 TICK_NOISE = 1e-4  # a time this near to a whole tick is on it
 
@@ -28,7 +31,10 @@ class CompiledShop:
     `lag[-1]` is 0, and `travel[-1]` is a job's way to its first machine.
 
     An operation starts once its job is *ready*: `lag` and `travel` after the end of the one before
-    it. A job ends `lag` after its last operation.
+    it. A job ends `lag` after its last operation, and starts once its `parts` have ended.
+
+    A *task* is an operation of the source. One that has several workers is a choice between as many
+    operations here, its `variants`. The `outline` is the shop whose operations are the tasks.
     """
 
     meter: Meter  # of the source, for turning rows into numbers and back
@@ -37,13 +43,18 @@ class CompiledShop:
     rule_times: Sequence[float]  # in ticks: those of the rules, which add to operations' times
 
     # Modes
+    jobs: Sequence[Job]  # for their names and routes
     keys: list[tuple[str, str]]  # the names of each operation's job and of itself
+    origins: list[Origin]  # what each stands for in a row
+    task_of: list[int]
     job_of: list[int]
     times: list[dict[int, int]]  # by operation and machine
     unbroken: list[bool]  # whether an operation may not span a pause
+    needs: list[tuple[Need, ...]]  # of the resources, at every moment in which it runs
 
     # Machines. One whose shifts are too short for all its work is left out.
     machines: list[str]
+    row_machines: list[str]  # the name of each in a row, which those of an unlimited one share
     pauses: list[bool]
     clocks: list[MachineClock | None]  # where a machine pauses, or `step` is above 1
     family: list[int]  # of each operation
@@ -54,28 +65,36 @@ class CompiledShop:
     networks: list[Network]
     lag: list[int]
     travel: list[list[int]]
+    parts: list[tuple[int, ...]]  # the jobs that each waits for
 
     # Windows
     release: list[int]
     deadline: list[int]  # no later than `last_moment`
     last_moment: int
     step: int  # of which starts are multiples
+    fixed_start: dict[int, int]  # of some operations, each of whose tasks is on every route
 
-    # The resource, and the costs
+    # Resources, and the costs
+    resources: list[Resource]  # those that can bind
     cap: Series | None  # on power, if it can bind
     costs: Costs
     holds_jobs_back: bool  # whether an objective gains from that in any shop, as spread does
 
     horizon: int = NEVER  # no objective gains from a longer schedule
+    quickest: "CompiledShop | None" = None  # the outline, where that is another shop
 
     def __post_init__(self) -> None:
         self.machine_index = {name: k for k, name in enumerate(self.machines)}
         self.index = {key: o for o, key in enumerate(self.keys)}
+        self.row_index = {
+            (job, *origin): o for o, ((job, _), origin) in enumerate(zip(self.keys, self.origins))
+        }
         self.first = [o for o, j in enumerate(self.job_of) if o == 0 or self.job_of[o - 1] != j]
         self.job_names = [self.keys[o][0] for o in self.first]
         self.fastest = [min(times.values()) for times in self.times]
         self.has_rules = bool(self.features)
         self.has_delays = not DELAYING_FEATURES.isdisjoint(self.features)
+        self.is_coupled = not COUPLING_FEATURES.isdisjoint(self.features)
         self.has_power_rules = not POWER_FEATURES.isdisjoint(self.features)
         self.waiting_helps = self.holds_jobs_back or self.has_power_rules
 
@@ -83,6 +102,51 @@ class CompiledShop:
     def source(self) -> Shop:
         """The shop in the user's words, for names and messages. No method reads a rule there."""
         return self.meter.shop
+
+    @property
+    def outline(self) -> "CompiledShop":
+        """The shop without workers, in which a task takes its quickest time on each machine. No
+        schedule of the shop ends any job sooner than the best of its outline."""
+        return self.quickest or self
+
+    @cached_property
+    def variants(self) -> list[list[int]]:
+        """The operations of each task."""
+        variants: list[list[int]] = [[] for _ in range(self.task_of[-1] + 1)]
+        for o, task in enumerate(self.task_of):
+            variants[task].append(o)
+        return variants
+
+    @cached_property
+    def modes(self) -> list[list[tuple[int, int]]]:
+        """Each task's options, as pairs of an operation and a machine."""
+        return [[(o, k) for o in variants for k in self.times[o]] for variants in self.variants]
+
+    @cached_property
+    def assemblies(self) -> list[list[int]]:
+        """The jobs that wait for each."""
+        assemblies: list[list[int]] = [[] for _ in self.parts]
+        for j, parts in enumerate(self.parts):
+            for part in parts:
+                assemblies[part].append(j)
+        return assemblies
+
+    @cached_property
+    def parts_first(self) -> list[int]:
+        """The jobs, each after its parts."""
+        return self.with_parts_first(range(len(self.parts)))
+
+    def with_parts_first(self, jobs: Iterable[int]) -> list[int]:
+        """All jobs in some order, but with each one's parts brought forward to come before it."""
+        ordered: dict[int, None] = {}
+        pending = [*jobs][::-1]
+        while pending:
+            missing = [part for part in self.parts[pending[-1]] if part not in ordered]
+            if missing:
+                pending += missing
+            else:
+                ordered[pending.pop()] = None
+        return list(ordered)
 
     @property
     def power(self) -> Power:
@@ -128,6 +192,12 @@ class CompiledShop:
     def fewest_operations(self) -> int:
         """The number of operations on the shortest routes."""
         return int(sum(self.least([1] * len(self.times))))
+
+    @cached_property
+    def usual_reach(self) -> int:
+        """A moment by which most schedules have ended."""
+        work = int(sum(self.least(self.shortest_holds)))
+        return max(0, *self.release, *self.fixed_start.values()) + work
 
     @cached_property
     def option_count(self) -> int:

@@ -96,8 +96,38 @@ class Starts(NamedTuple):
     ends: np.ndarray
 
 
+class Capacity(NamedTuple):
+    """A resource or the power cap: how much there is over time, and how much each numbered option
+    takes while it runs, or from its start to its end if the resource `stays`."""
+
+    there: Steps
+    amounts: np.ndarray
+    stays: bool
+
+
+def capacities_of(shop: CompiledShop, until: int) -> list[Capacity]:
+    """Those of the resources, and then that of any cap, as far as a moment."""
+    if not (shop.resources or shop.cap):
+        return []
+    power = shop.power
+    amounts = np.zeros((len(shop.resources), len(shop.times)))
+    for o, needs in enumerate(shop.needs):
+        for r, amount in needs:
+            amounts[r, o] = amount
+    capacities = []
+    for resource, of_operations in zip(shop.resources, amounts):
+        moments, _, units = zip(*resource.stretches(until + 1))
+        there = Steps(np.array(moments), np.array(units, dtype=float))
+        of_options = of_operations[power.operation] * (power.time > 0)
+        capacities.append(Capacity(there, of_options, resource.stays))
+    if shop.cap:
+        capacities.append(Capacity(shop.costs.steps_of(shop.cap, until), power.kw, stays=False))
+    return capacities
+
+
 class TimeGrid:
-    """Operations start at `moments`, the multiples of `step`, and end by `until`."""
+    """Operations start at `moments`, the multiples of `step`, and end by `until`. Each numbered
+    option `needs` amounts of some of the `capacities`."""
 
     def __init__(self, shop: CompiledShop, until: int, step: int | None = None) -> None:
         self.shop, self.power, self.until, self.step = shop, shop.power, until, step or shop.step
@@ -114,16 +144,25 @@ class TimeGrid:
         self.calendars = [WorkingTime(list(windows), self.moments, until) for windows in numbers]
         self.working = [self.calendars[n] for n in self.calendar_of]
         self.cap = shop.costs.steps_of(shop.cap, until) if shop.cap else None
+        self.capacities = capacities_of(shop, until)
+        self.needs: list[list[tuple[int, float]]] = [[] for _ in self.power.pairs]
+        for r, capacity in enumerate(self.capacities):
+            for n in np.flatnonzero(capacity.amounts).tolist():
+                self.needs[n].append((r, capacity.amounts.item(n)))
+        self._always = np.ones(len(self.moments), dtype=bool)
         self._starts: dict[tuple[int, int, bool], Starts] = {}
 
     def starts(self, o: int, k: int) -> Starts:
-        """Those that an option's machine and length allow."""
+        """Those that an option's machine and length allow, and any fixed start."""
         key = self.calendar_of[k], self.shop.times[o][k], self.shop.unbroken[o]
         starts = self._starts.get(key)
         if starts is None:
             if len(self._starts) * len(self.moments) > CACHED_ENTRIES:
                 self._starts.clear()
             starts = self._starts[key] = self._allowed(self.working[k], *key[1:])
+        if o in self.shop.fixed_start:
+            is_fixed = self.moments[starts.steps] == min(self.shop.fixed_start[o], MOST_TICKS)
+            return Starts(*(column[is_fixed] for column in starts))
         return starts
 
     def _allowed(self, working: WorkingTime, time: int, unbroken: bool) -> Starts:
@@ -135,15 +174,18 @@ class TimeGrid:
         steps = np.flatnonzero(allowed)
         return Starts(steps, working.position[steps], ends[steps])
 
-    def cap_by_step(self) -> np.ndarray | None:
-        """The least cap within each step. Beyond the horizon there is none."""
-        if self.cap is None:
-            return None
-        caps = self.cap.at(self.moments)
+    def room_by_step(self) -> np.ndarray:
+        """The least of each capacity within each step. Beyond the horizon there is no limit."""
+        rooms = np.zeros((len(self.capacities), len(self.moments)))
         last = min(self.until, self.shop.last_moment)
-        inside = self.cap.moments < last
-        np.minimum.at(caps, self.cap.moments[inside] // self.step, self.cap.values[inside])
-        return np.where(self.moments < last, with_noise(caps), np.inf)
+        for room, (there, _, _) in zip(rooms, self.capacities):
+            room[:], inside = there.at(self.moments), there.moments < last
+            np.minimum.at(room, there.moments[inside] // self.step, there.values[inside])
+        return np.where(self.moments < last, with_noise(rooms), np.inf)
+
+    def holds_in_step(self, r: int, k: int) -> np.ndarray:
+        """For each step, whether an operation that spans it on a machine takes a capacity there."""
+        return self._always if self.capacities[r].stays else self.working[k].works_in_step
 
 
 class Bill:

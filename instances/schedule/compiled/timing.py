@@ -7,6 +7,7 @@ searches do little else, so each pass has a short form for shops without delays.
 
 from collections.abc import Iterable, Mapping, Sequence
 
+from .booking import Ends, booked_ends
 from .shop import CompiledShop
 
 
@@ -17,9 +18,11 @@ def earliest_ends(
     time: Sequence[int],
     held_until: Mapping[int, int] = {},
     reserved: Mapping[int, int] = {},
-) -> tuple[list[int], list[int], list[int]]:
+) -> Ends:
     """The end of each operation, job and machine. Some operations may be held back until a moment,
     or have time `reserved` before them in their job. Deadlines are not minded."""
+    if shop.is_coupled:
+        return booked_ends(shop, order, machine, held_until)
     end, job_end, last_end = [0] * len(time), shop.release[:], [0] * len(shop.machines)
     job_of = shop.job_of
     if not (shop.has_delays or held_until):
@@ -29,7 +32,7 @@ def earliest_ends(
             ready = job_end[j] + reserved[o] if o in reserved else job_end[j]
             free = last_end[k]
             end[o] = job_end[j] = last_end[k] = (ready if ready > free else free) + time[o]
-        return end, job_end, last_end
+        return Ends(end, job_end, last_end)
     travel, lag, clocks, unbroken = shop.travel, shop.lag, shop.clocks, shop.unbroken
     family, setups = shop.family, shop.setups
     ways_onward = [travel[-1]] * len(job_end)  # from where each job is
@@ -53,7 +56,7 @@ def earliest_ends(
         job_end[j] = done + lag[o]
         ways_onward[j] = travel[k]
         setups_onward[k] = setups[k][family[o]]
-    return end, job_end, last_end
+    return Ends(end, job_end, last_end)
 
 
 def latest_starts(
@@ -67,8 +70,8 @@ def latest_starts(
 ) -> list[float]:
     """How late each operation can start, if every job and machine is to end when it is due.
 
-    It is an estimate where starts lie on steps, or an operation may not pause: they are then
-    sooner. So a schedule that is made from these must be timed forwards again.
+    It is an estimate where starts lie on steps, an operation may not pause, or the shop is coupled:
+    they are then sooner. So a schedule that is made from these must be timed forwards again.
     """
     start: list[float] = [0] * len(time)
     job_limit, machine_limit, job_of = list(job_due), list(machine_due), shop.job_of
@@ -100,4 +103,6 @@ def latest_starts(
         start[o] = machine_limit[k] = latest
         job_limit[j] = latest - reserved[o] if o in reserved else latest
         next_machine[j], next_family[k] = k, family[o]
+        for part in shop.parts[j]:
+            job_limit[part] = min(job_limit[part], latest)
     return start

@@ -19,6 +19,7 @@ from greenshop.solvers.run import Run, Solve
 from .dates import add_dates
 from .neighbours import Neighbours
 from .objectives import MOST_UNITS, Objectives, TooWide
+from .resources import Resources
 from .variables import Variables
 
 MOST_TICKS = 2**36  # in the horizon, and in any time
@@ -42,6 +43,8 @@ class CpSatCellSolver:
     ) -> None:
         if max(horizon, *(max(times.values()) for times in shop.times)) > MOST_TICKS:
             raise TooWide
+        if any(resource.most_needed * horizon > MOST_UNITS for resource in shop.resources):
+            raise TooWide
         self.shop, self.problem, self.run, self.failed = shop, problem, run, False
         self.provers = [
             SUM_PROVERS if objective.shape is Shape.SUM else TIME_PROVERS
@@ -50,6 +53,7 @@ class CpSatCellSolver:
         self.variables = Variables(shop, horizon)
         if shop.has_rules:
             add_dates(self.variables)
+            Resources(self.variables)
         self.objectives = Objectives(Neighbours(self.variables))
         self.terms = [self.objectives.term(*each) for each in zip(objectives, problem.axes, least)]
 

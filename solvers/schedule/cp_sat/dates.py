@@ -1,4 +1,4 @@
-"""Release dates, deadlines, steps and downtime for CP-SAT."""
+"""Release dates, deadlines, fixed starts, steps and downtime for CP-SAT."""
 
 from ortools.sat.python.cp_model import IntVar
 
@@ -15,6 +15,8 @@ def add_dates(variables: Variables) -> None:
             model.add(variables.start[o] >= release).only_enforce_if(performed)
         if shop.deadline[j] < variables.horizon:
             model.add(variables.leaves(o) <= max(-1, shop.deadline[j]))
+        if o in shop.fixed_start:
+            model.add(variables.start[o] == min(shop.fixed_start[o], beyond))
         if shop.step > 1:
             _start_on_a_step(variables, o)
         for k in filter(shop.pauses.__getitem__, shop.times[o]):

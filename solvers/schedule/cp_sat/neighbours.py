@@ -39,7 +39,8 @@ class Neighbours:
             return []
         variables.rank = rank = [self.model.new_int_var(0, size, "") for _ in range(size)]
         for b, j in enumerate(shop.job_of):
-            for a in shop.spread_out(j, shop.networks[j].before[b - shop.first[j]]):
+            of_parts = [a for part in shop.parts[j] for a in shop.of_job(part)]
+            for a in shop.spread_out(j, shop.networks[j].before[b - shop.first[j]]) + of_parts:
                 both = [variables.performed[a], variables.performed[b]]
                 self.model.add(rank[a] < rank[b]).only_enforce_if(both)
 

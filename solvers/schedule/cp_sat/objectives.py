@@ -12,6 +12,7 @@ from greenshop.instances.schedule.objectives import ScheduleObjective, Shape
 from greenshop.solvers.fronts.axis import Axis
 
 from .neighbours import Neighbours
+from .resources import work_of
 from .variables import Hints, Placed
 
 MOST_UNITS = 2**50  # that a sum may reach: CP-SAT reports its bound as a float
@@ -70,10 +71,15 @@ class Objectives:
                 if not later:
                     self.model.add(makespan >= variables.leaves(o))
             if any(map(network.unordered, network.order)):
-                self.model.add(makespan >= sum(variables.size[o] for o in shop.of_job(j)))
-        if any(len(times) > 1 for times in shop.times):
+                self.model.add(
+                    makespan >= sum(variables.size[o] for o in variables.leading(shop.of_job(j)))
+                )
+        if any(len(modes) > 1 for modes in shop.modes):
             for k in range(len(shop.machines)):
                 self.model.add(makespan >= variables.load(k))
+        for r, resource in enumerate(shop.resources):
+            if resource.most * variables.horizon * len(shop.times) < MOST_UNITS:
+                self.model.add(resource.most * makespan >= work_of(variables, r))
         return makespan
 
     def _largest_load(self) -> IntVar:

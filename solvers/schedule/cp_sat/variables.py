@@ -1,7 +1,8 @@
 """A shop's rules for CP-SAT: routes, intervals, precedence, and one thing at a time."""
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import product
 
 from ortools.sat.python import cp_model
 from ortools.sat.python.cp_model import IntVar
@@ -15,7 +16,8 @@ Hints = list[tuple[IntVar, int]]
 
 
 class Variables:
-    """Times are in ticks. A skipped operation takes no time, so that precedence runs through it.
+    """Times are in ticks. A skipped task takes no time, so that precedence runs through it. The
+    variants of a task share its `start`, `size` and `end`.
 
     `start_on` counts only its machine's working time, in which no operation pauses. `hinters` give
     a schedule's values to the variables that other files add.
@@ -25,6 +27,7 @@ class Variables:
         self.shop, self.horizon, self.model = shop, horizon, cp_model.CpModel()
         self.branches: list[list[list[IntVar]]] = []  # by job, choice and branch
         self.performed: list[IntVar] = []
+        self.task_performed: list[IntVar] = []
         self.start: list[IntVar] = []
         self.size: list[IntVar] = []
         self.end: list[IntVar] = []
@@ -32,10 +35,13 @@ class Variables:
         self.start_on: list[dict[int, IntVar]] = []
         self.hinters: list[Callable[[Placed], Hints]] = []
         self.rank: list[IntVar] = []  # in one order of all operations, where times may not show it
+        self.intervals: dict[tuple[int, int], cp_model.IntervalVar] = {}  # by its machine's clock
         self._intervals: dict[int, list[cp_model.IntervalVar]] = defaultdict(list)
         self._always = self.model.new_constant(1)
         for j in range(len(shop.networks)):
             self._add_job(j)
+        for j, parts in enumerate(shop.parts):
+            self._wait_for_parts(j, parts)
         for intervals in self._intervals.values():
             self.model.add_no_overlap(intervals)
 
@@ -51,7 +57,12 @@ class Variables:
     def leaves(self, o: int) -> cp_model.LinearExpr:
         """When an operation's job can go on after it, or ends."""
         lag = self._lag(o)
-        return self.end[o] + lag * self.performed[o] if lag else self.end[o]
+        return self.end[o] + lag * self.task_performed[self.shop.task_of[o]] if lag else self.end[o]
+
+    def leading(self, operations: Iterable[int]) -> list[int]:
+        """Of some operations, one for each task."""
+        shop = self.shop
+        return [o for o in operations if shop.variants[shop.task_of[o]][0] == o]
 
     def _lag(self, o: int) -> int:
         return min(self.shop.lag[o], self.horizon + 1)
@@ -80,75 +91,112 @@ class Variables:
             applies = sum(taken[c][b] for c, b in choice.parents) if choice.parents else 1
             model.add(sum(branches) == applies)
         intervals = []
-        for o, homes in zip(shop.of_job(j), network.homes):
-            performed = model.new_bool_var("") if homes else self._always
-            if homes:
-                model.add(performed == sum(taken[c][b] for c, b in homes))
-            intervals.append(self._add_operation(o, performed, bool(homes)))
-        for i, o in enumerate(shop.of_job(j)):
-            for earlier in shop.spread_out(j, network.direct[i]):
+        for o in self.leading(shop.of_job(j)):
+            variants = shop.variants[shop.task_of[o]]
+            for variant in variants:
+                homes = network.homes[variant - shop.first[j]]
+                self.performed.append(model.new_bool_var("") if homes else self._always)
+                if homes:
+                    model.add(self.performed[-1] == sum(taken[c][b] for c, b in homes))
+            intervals.append(self._add_task(variants))
+        for o in self.leading(shop.of_job(j)):
+            for earlier in self.leading(shop.spread_out(j, network.direct[o - shop.first[j]])):
                 model.add(self.start[o] >= self.leaves(earlier))
         if any(map(network.unordered, network.order)):
             model.add_no_overlap(intervals)
 
-    def _add_operation(self, o: int, performed: IntVar, optional: bool) -> cp_model.IntervalVar:
+    def _wait_for_parts(self, j: int, parts: Sequence[int]) -> None:
+        shop = self.shop
+        sources = [o for o, before in zip(shop.of_job(j), shop.networks[j].before) if not before]
+        for part in parts:
+            sinks = [
+                o for o, after in zip(shop.of_job(part), shop.networks[part].after) if not after
+            ]
+            for a, b in product(self.leading(sinks), self.leading(sources)):
+                self.model.add(self.start[b] >= self.leaves(a))
+
+    def _add_task(self, variants: Sequence[int]) -> cp_model.IntervalVar:
         """Returns the interval in which it holds its job."""
-        model, times = self.model, self.shop.times[o]
-        pauses = self.shop.pauses
-        sizes = cp_model.Domain.from_values([*times.values(), *[0] * optional])
-        may_pause = any(pauses[k] for k in times)
+        model, shop, first = self.model, self.shop, variants[0]
+        task, outline, j = shop.task_of[first], shop.outline, shop.job_of[first]
+        optional = bool(outline.networks[j].homes[task - outline.first[j]])
+        performed = self.performed[first]
+        if len(variants) > 1:
+            performed = model.new_bool_var("") if optional else self._always
+            model.add(sum(self.performed[o] for o in variants) == performed)
+        modes = shop.modes[task]
+        sizes = cp_model.Domain.from_values(
+            [*(shop.times[o][k] for o, k in modes), *[0] * optional]
+        )
+        may_pause = any(shop.pauses[k] for _, k in modes)
         if may_pause:
             sizes = cp_model.Domain(sizes.min(), max(sizes.max(), self.horizon))
         start, size, end = self.moment(), model.new_int_var_from_domain(sizes, ""), self.moment()
         model.add(end == start + size)
-        lag = self._lag(o)
+        lag = self._lag(first)
         interval = model.new_optional_interval_var(start, size + lag, end + lag, performed, "")
         if lag:
             model.add(end + lag <= self.horizon).only_enforce_if(performed)
+        self.task_performed.append(performed)
+        for o in variants:
+            self.start.append(start)
+            self.size.append(size)
+            self.end.append(end)
+            self._add_options(o, len(modes) > 1, may_pause)
+        work = sum(shop.times[o][k] * self.uses[o][k] for o, k in modes)
+        model.add(size >= work if may_pause else size == work)
+        return interval
+
+    def _add_options(self, o: int, has_rivals: bool, may_pause: bool) -> None:
+        """`has_rivals` says whether its task has several options."""
+        model, times, pauses = self.model, self.shop.times[o], self.shop.pauses
+        performed, start = self.performed[o], self.start[o]
         uses, start_on = dict.fromkeys(times, performed), dict.fromkeys(times, start)
         for k, time in times.items():
             if len(times) > 1:
                 uses[k] = model.new_bool_var("")
-            if len(times) > 1 or pauses[k]:
+            if has_rivals or pauses[k]:
                 # A start of its own: where the machines' intervals share one variable, CP-SAT 9.15
                 # proves wrong optima.
                 start_on[k] = self.moment()
-            if len(times) > 1 and not pauses[k]:
+            if has_rivals and not pauses[k]:
                 model.add(start_on[k] == start).only_enforce_if(uses[k])
             if may_pause and not pauses[k]:
-                model.add(size == time).only_enforce_if(uses[k])
+                model.add(self.size[o] == time).only_enforce_if(uses[k])
             on_machine = model.new_optional_fixed_size_interval_var(start_on[k], time, uses[k], "")
+            self.intervals[o, k] = on_machine
             self._intervals[k].append(on_machine)
         if len(times) > 1:
             model.add_exactly_one([*uses.values(), ~performed])
-        work = sum(time * uses[k] for k, time in times.items())
-        model.add(size >= work if may_pause else size == work)
-        self.performed.append(performed)
-        self.start.append(start)
-        self.size.append(size)
-        self.end.append(end)
         self.uses.append(uses)
         self.start_on.append(start_on)
-        return interval
 
     def hints(self, placed: Placed) -> Hints:
         """A schedule's value for every variable. `placed` is in the schedule's order."""
-        shop, hints, ends = self.shop, Hints(), dict[int, int]()
-        for j, (first, network) in enumerate(zip(shop.first, shop.networks)):
+        shop, hints = self.shop, Hints()
+        done = {shop.task_of[o]: o for o in placed}  # the variant of each task on a route
+        leaves: dict[int, int] = {}
+        for j in shop.parts_first:
+            first, network = shop.first[j], shop.networks[j]
             picks = network.picks(sum(1 << o - first for o in shop.of_job(j) if o in placed)) or {}
             for c, branches in enumerate(self.branches[j]):
                 hints += [(taken, picks.get(c) == b) for b, taken in enumerate(branches)]
+            of_parts = [leaves[o] for part in shop.parts[j] for o in shop.of_job(part)]
             for i in network.order:
-                o, before = first + i, shop.spread_out(j, network.direct[i])
-                past = (ends[p] + (shop.lag[p] if p in placed else 0) for p in before)
-                machine, ends[o] = placed.get(o) or (-1, max(past, default=0))
-                size = ends[o] - self.wall_start(o, placed) if o in placed else 0
-                hints += [(self.performed[o], o in placed), (self.size[o], size)]
-                hints += [(self.start[o], ends[o] - size), (self.end[o], ends[o])]
+                o, variant = first + i, done.get(shop.task_of[first + i])
+                if variant is None:
+                    past = [leaves[before] for before in shop.spread_out(j, network.direct[i])]
+                    start = end = leaves[o] = max(past or of_parts, default=0)
+                else:
+                    start, end = self.wall_start(variant, placed), placed[variant][1]
+                    leaves[o] = end + shop.lag[o]
+                hints += [(self.performed[o], o in placed), (self.size[o], end - start)]
+                hints += [(self.start[o], start), (self.end[o], end)]
+                hints.append((self.task_performed[shop.task_of[o]], variant is not None))
                 for k in shop.times[o]:
-                    hints.append((self.uses[o][k], k == machine))
-                    start = self.own_start(o, k, placed) if shop.pauses[k] else ends[o] - size
-                    hints.append((self.start_on[o][k], start))
+                    hints.append((self.uses[o][k], o in placed and k == placed[o][0]))
+                    own_start = self.own_start(o, k, placed) if shop.pauses[k] else start
+                    hints.append((self.start_on[o][k], own_start))
         return hints + [hint for hinter in self.hinters for hint in hinter(placed)]
 
     def schedule(self, value: Callable[[IntVar], int]) -> Schedule:

@@ -1,4 +1,4 @@
-"""The master's prices as a planner reads them: which machines and hours hold the plan back.
+"""The master's prices as a planner reads them: what holds the plan back, and in which hours.
 
 A price is what the relaxation would gain from one more tick of a resource. It leaves most setups
 out, and lets jobs mix their ways, so for a real schedule it is only an estimate.
@@ -13,6 +13,7 @@ import numpy as np
 
 from greenshop.heuristics.schedule.guidance import Guidance, moving_mean
 from greenshop.instances.schedule.compiled.shop import CompiledShop
+from greenshop.instances.schedule.compiled.time_grid import capacities_of
 from greenshop.instances.schedule.objectives import ScheduleObjective
 from greenshop.instances.schema import SECONDS
 from greenshop.solvers.problem import Bottleneck
@@ -36,7 +37,7 @@ BOTTLENECKS = BottleneckParams()
 def bottlenecks(
     shop: CompiledShop, objectives: Sequence[ScheduleObjective], guidance: Guidance
 ) -> tuple[Bottleneck, ...]:
-    """The dearest first. Power counts as much as a typical operation draws."""
+    """The dearest first. Of a capacity, as much counts as a typical operation takes."""
     ticks = guidance.ticks.tolist()
     grain = int(np.diff(guidance.ticks).min())
     width = BOTTLENECKS.smoothing * fmean(shop.fastest) / grain
@@ -47,15 +48,20 @@ def bottlenecks(
     for group in alike.values():
         works = np.diff([shop.worked_by(group[0], tick) for tick in ticks]) > 0
         spans = _spans(guidance.machine_prices[group[0]], works, width)
-        found += [(price, price, span, group) for price, span in spans]
-    if guidance.power_prices is not None:
-        spans = _spans(guidance.power_prices, np.ones(len(ticks) - 1, dtype=bool), width)
-        found += [(price * float(shop.power.kw.mean()), price, span, []) for price, span in spans]
+        names = tuple(shop.row_machines[k] for k in group)
+        found += [(price, price, span, names) for price, span in spans]
+    units = [((shared.name,), float(shared.unit)) for shared in shop.resources] + [((), 1.0)]
+    for capacity, prices, (names, unit) in zip(
+        capacities_of(shop, 0), guidance.capacity_prices, units
+    ):
+        typical = float(capacity.amounts.sum() / max(1, np.count_nonzero(capacity.amounts)))
+        spans = _spans(prices, np.ones(len(ticks) - 1, dtype=bool), width)
+        found += [(price * typical, price / unit, span, names) for price, span in spans]
     found.sort(reverse=True)
     ticks_in_an_hour = float(3600 / (shop.tick * SECONDS[shop.source.time_unit]))
     return tuple(
         Bottleneck(
-            tuple(shop.machines[k] for k in group),
+            names,
             shop.time(ticks[first]),
             shop.time(ticks[last] + grain),
             {
@@ -64,7 +70,7 @@ def bottlenecks(
                 if weight
             },
         )
-        for rank, price, (first, last), group in found[: BOTTLENECKS.most]
+        for rank, price, (first, last), names in found[: BOTTLENECKS.most]
         if rank >= BOTTLENECKS.least_share * found[0][0]
     )
 

@@ -101,10 +101,12 @@ class Master:
                 return self._guidance(ascent.solutions, ascent.shares)
 
     def _by_resource(self, guidance: Guidance) -> np.ndarray:
-        of_machines, of_power = guidance.prices_at(self.relaxation.options.ticks[:-1])
+        of_machines, of_capacities = guidance.prices_at(self.relaxation.options.ticks[:-1])
         return np.array(
             [
-                of_power if resource.is_power else of_machines[resource.machines].mean(axis=0)
+                of_machines[resource.machines].mean(axis=0)
+                if resource.capacity is None
+                else of_capacities[resource.capacity]
                 for resource in self.relaxation.resources
             ]
         )
@@ -162,15 +164,16 @@ class Master:
 
     def _guidance(self, solutions: Sequence[Ways], shares: np.ndarray) -> Guidance:
         relaxation = self.relaxation
-        of_machines, of_power = np.zeros((len(relaxation.options.worked), relaxation.last)), None
+        of_machines = np.zeros((len(relaxation.options.worked), relaxation.last))
+        of_capacities = self.prices[
+            [shared.capacity is not None for shared in relaxation.resources]
+        ]
         for resource, prices in zip(relaxation.resources, self.prices):
-            if resource.is_power:
-                of_power = prices
-            else:
+            if resource.capacity is None:
                 of_machines[resource.machines] = prices
         wishes = _mean_solution(relaxation, solutions, shares)
         (weights, latest_end), ticks = relaxation.question, relaxation.options.ticks
-        return Guidance(weights, self.bound, ticks, of_machines, of_power, wishes, latest_end)
+        return Guidance(weights, self.bound, ticks, of_machines, of_capacities, wishes, latest_end)
 
 
 def _mean_solution(

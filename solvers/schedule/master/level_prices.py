@@ -33,9 +33,10 @@ def level_prices(relaxation: Relaxation) -> Iterator[np.ndarray]:
     order = np.argsort(rates)
     filled = np.diff(options.worked).sum(axis=0)[order].cumsum()
     of_time = [
-        0 if shared.is_power else kw[shared.machines].mean() for shared in relaxation.resources
+        kw[shared.machines].mean() if shared.capacity is None else 0
+        for shared in relaxation.resources
     ]
-    of_power = [shared.is_power for shared in relaxation.resources]
+    of_power = [shared.capacity == len(shop.resources) for shared in relaxation.resources]
     kinds = [amounts for amounts in np.array([of_time, of_power]) if amounts.any()]
     for share in FILLED_SHARES:
         level = rates[order[filled.searchsorted(share * filled[-1])]]

@@ -9,6 +9,7 @@ to a whole unit first. The linear program only proposes prices, and no bound res
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import reduce
 from statistics import fmean
 from typing import NamedTuple
 
@@ -121,8 +122,8 @@ class Relaxation:
         dense, prices = self.tables.ways, prices / self._unit
         off = self._off.copy()
         for k, kinds in enumerate(self._kinds):
-            paid = sum(self._paid(k, self.resources[r], prices[r]) for r in kinds.resources)
-            assert isinstance(paid, np.ndarray)
+            parts = [self._paid(k, self.resources[r], prices[r]) for r in kinds.resources]
+            paid = reduce(np.add, parts or [np.zeros((len(kinds.examples), self.last + 1))])
             costs = self._base[k] + _whole(paid[:-1])[kinds.kind]
             dense.start_costs[kinds.uses] = np.minimum(costs, MOST_COST, out=costs)
             off[k] += paid[-1]

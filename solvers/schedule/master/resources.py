@@ -16,13 +16,14 @@ import numpy as np
 
 from greenshop.instances.schedule.compiled.power import MOST_TICKS
 from greenshop.instances.schedule.compiled.shop import CompiledShop
+from greenshop.instances.schedule.compiled.time_grid import Capacity, capacities_of
 from greenshop.instances.schedule.power_cap import CAP_NOISE
 from greenshop.solvers.schedule.earliest import least_setups
 from greenshop.solvers.schedule.ways.timeline import Options
 
 
 class Resource(NamedTuple):
-    """Some like machines' time, or else the power that the cap leaves to all.
+    """Some like machines' time, or else one `capacity` of the shop, by its number.
 
     The uses on its `machines` each take their `amount` of it, from `lead` ticks before their start.
     Its `supply` is what there has been by each moment, in amounts times ticks.
@@ -33,7 +34,7 @@ class Resource(NamedTuple):
     lead: np.ndarray
     supply: np.ndarray
     spill: float
-    is_power: bool = False
+    capacity: int | None = None
 
 
 class Uses:
@@ -51,39 +52,41 @@ class Uses:
         self.lead = np.array(leads + [2 * (1 - options.timeline.grain)] * machines)
 
     def resources(self, costs: Sequence[np.ndarray]) -> list[Resource]:
-        """The groups of like machines, and the cap if there is one. `costs` are tables by use."""
+        """The groups of like machines, and the capacities. `costs` are tables by use."""
         options, ones = self.options, np.ones(len(self.machine))
         spill = options.timeline.grain - 1
         resources = [
             Resource(group, ones, self.lead, options.worked[group].sum(axis=0), spill * len(group))
             for group in self._like_machines(costs)
         ]
-        return [*resources, self._power(spill)] if self.shop.cap else resources
+        capacities = capacities_of(self.shop, options.ticks.item(-1))
+        return resources + [self._shared(*numbered, spill) for numbered in enumerate(capacities)]
 
     def _like_machines(self, costs: Sequence[np.ndarray]) -> list[list[int]]:
         """Those with the same hours, work and costs. Any grouping would keep the bound valid, but
-        this one loses next to nothing."""
+        this one loses next to nothing. No job competes for an unlimited machine."""
         options, groups = self.options, defaultdict[Hashable, list[int]](list)
         for k, worked in enumerate(options.worked):
+            if self.shop.machines[k] != self.shop.row_machines[k]:
+                continue
             uses = np.flatnonzero(self.machine == k)
             figures = [worked, options.operation[uses[:-1]], self.time[uses], self.lead[uses]]
             figures += [table[uses].sum(axis=1) for table in costs]
             groups[tuple(figure.tobytes() for figure in figures)].append(k)
         return list(groups.values())
 
-    def _power(self, spill: int) -> Resource:
-        shop, (last, grain) = self.shop, self.options.timeline
-        assert shop.cap
-        machines = len(shop.machines)
-        kw, most_kw = np.r_[shop.power.kw, np.zeros(machines)], np.zeros(machines)
-        np.maximum.at(most_kw, self.machine, kw)
-        changes, caps = shop.costs.steps_of(shop.cap, self.options.ticks.item(-1))
+    def _shared(self, number: int, capacity: Capacity, spill: int) -> Resource:
+        """A use takes it only while its machine works, even if it stays."""
+        (last, grain), machines = self.options.timeline, len(self.shop.machines)
+        amount, most = np.r_[capacity.amounts, np.zeros(machines)], np.zeros(machines)
+        np.maximum.at(most, self.machine, amount)
+        changes, there = capacity.there
         edges = np.minimum(self.options.hours.position_of(changes), last * grain)
         edges = np.r_[edges, last * grain]
-        so_far = np.r_[0, np.cumsum(np.minimum(caps, most_kw.sum()) * np.diff(edges))]
+        so_far = np.r_[0, np.cumsum(np.minimum(there, most.sum()) * np.diff(edges))]
         supply = np.interp(np.arange(last + 1) * grain, edges, so_far) * (1 + CAP_NOISE)
-        no_lead = np.zeros_like(self.lead)
-        return Resource(list(range(machines)), kw, no_lead, supply, spill * most_kw.sum(), True)
+        users, no_lead = np.flatnonzero(most).tolist(), np.zeros_like(self.lead)
+        return Resource(users, amount, no_lead, supply, spill * most.sum(), number)
 
     def spans(
         self, resource: Resource, uses: np.ndarray, starts: np.ndarray

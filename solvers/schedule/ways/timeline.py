@@ -112,6 +112,9 @@ class Options:
             allowed &= starts[:-1] % min(shop.step, _FOR_EVER) == 0
             if shop.unbroken[o]:
                 allowed &= (ends - starts == time)[:-1]
+        if o in shop.fixed_start:
+            fixed = self.moment_at(np.array(min(shop.fixed_start[o], _FOR_EVER // 2)))
+            self.allowed[n] &= np.arange(self.timeline.last + 1) == fixed
         self.allowed[n] &= leaves <= min(shop.deadline[j], _FOR_EVER)
 
 

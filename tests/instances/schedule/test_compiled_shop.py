@@ -18,7 +18,7 @@ from greenshop.instances.schedule.compiled.features import Feature
 from greenshop.instances.schedule.compiled.fields import COMPILED_INTO, NOTHING, unknown_fields
 from greenshop.instances.schedule.compiled.timing import earliest_ends, latest_starts
 from greenshop.instances.schedule.objectives import SCHEDULE_OBJECTIVES, TOTAL_WORKLOAD
-from greenshop.instances.shop.data import Operation
+from greenshop.instances.shop.jobs import Operation
 
 ROOT = Path(__file__).parents[3]
 CUT = {"name": "cut", "machines": {"A": 2, "B": 3}, "tools": ["T"], "volume_cm3": 4, "family": "x"}

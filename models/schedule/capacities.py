@@ -1,0 +1,60 @@
+"""Resources and the power cap: a row for each moment at which use can rise, or a limit can fall."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+import pyomo.environ as pyo
+
+from greenshop.instances.schedule.compiled.power import with_noise
+from greenshop.instances.schedule.compiled.time_grid import Capacity, TimeGrid
+from greenshop.models.algebra import Model, Relation, Variable
+
+from .flows import Start
+
+
+def add_capacities(model: Model, grid: TimeGrid, starts: Sequence[Start]) -> None:
+    """Add `enough_of[resource, time]` and `under_the_cap[time]` to the time-indexed model."""
+    shop = grid.shop
+    rows = [_limits(grid, capacity, starts) for capacity in grid.capacities]
+    if shop.resources:
+        by_name = {resource.name: limits for resource, limits in zip(shop.resources, rows)}
+        model.enough_of = pyo.Constraint(
+            [(name, time) for name, limits in by_name.items() for time in limits],
+            rule=lambda _, name, time: by_name[name][time],
+            doc="The operations that hold a resource at a moment need no more than there is.",
+        )
+    if shop.cap:
+        model.under_the_cap = pyo.Constraint(
+            list(rows[-1]),
+            rule=lambda _, time: rows[-1][time],
+            doc="The operations that run at a moment draw no more than the cap.",
+        )
+
+
+def _limits(grid: TimeGrid, capacity: Capacity, starts: Sequence[Start]) -> dict[float, Relation]:
+    """By time, where the machines could take more than there is."""
+    resumed = (working.opens for working in grid.calendars)
+    moments = np.unique(np.concatenate([grid.moments, capacity.there.moments, *resumed]))
+    moments = moments[moments < grid.until]
+    holds = [
+        ((clock.moment_of(clock.position_of(moments)) == moments) | capacity.stays).tolist()
+        for clock in grid.calendars
+    ]
+    running: list[list[tuple[float, Variable]]] = [[] for _ in moments]
+    most = [defaultdict[int, float](float) for _ in moments]  # of each machine
+    for start in (start for start in starts if capacity.amounts[start.option]):
+        amount, is_held = (
+            capacity.amounts.item(start.option),
+            holds[grid.calendar_of[start.machine]],
+        )
+        for n in range(*moments.searchsorted((start.start, start.end))):
+            if is_held[n]:
+                running[n].append((amount, start.taken))
+                most[n][start.machine] = max(most[n][start.machine], amount)
+    there = capacity.there.at(moments).tolist()
+    return {
+        grid.shop.time(moment): sum(amount * taken for amount, taken in running[n]) <= there[n]
+        for n, moment in enumerate(moments.tolist())
+        if sum(most[n].values()) > with_noise(there[n])
+    }
