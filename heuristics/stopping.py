@@ -2,7 +2,8 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -114,6 +115,14 @@ class Budget:
         if math.isfinite(self.iterations) or not self.used:
             return max(0, self.iterations - self.used)
         return self.clock.left() * self.used / max(time.monotonic() - self.began, 1e-9)
+
+    @contextmanager
+    def part(self, share: float) -> Iterator["Budget"]:
+        """A budget for other iterations than the search's own, whose pace then starts afresh."""
+        clock, iterations = self.clock.share(share), max(1, share * self.iterations)
+        part = Budget(clock, iterations, self.patience, watcher=self.watcher)
+        yield part
+        self.iterations, self.began = self.iterations - part.used, time.monotonic()
 
     def step(self) -> bool:
         """Take one more iteration, if there is room."""

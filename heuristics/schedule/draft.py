@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from operator import getitem, mul
 
 from greenshop.heuristics.archive import Vector
+from greenshop.instances.schedule.compiled.booking import after_their_parts
 from greenshop.instances.schedule.compiled.costs import Rates
 from greenshop.instances.schedule.compiled.features import Feature
 from greenshop.instances.schedule.compiled.schedules import placed_in, schedule_of
@@ -47,10 +48,12 @@ class Draft:
 
     @classmethod
     def in_order(cls, shop: CompiledShop, options: Iterable[tuple[int, int]]) -> "Draft":
-        """The settled draft of some operations, each with its machine."""
+        """The settled draft of some operations, each with its machine. Those of a job that come
+        before the last of its parts wait for that."""
         draft = cls(shop, settles=False)
         for o, k in options:
             draft.append(o, k)
+        draft.order = after_their_parts(shop, draft.order)
         return draft.settle()
 
     @classmethod

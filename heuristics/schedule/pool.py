@@ -86,10 +86,7 @@ class Pool:
                 middle = (1 - their_share) * _middle(one, o) + their_share * _middle(other, o)
                 parent = other if rng.random() < their_share else one
                 timed.append((middle + shift, place, o, parent.machine[o]))
-        draft = Draft(one.shop)
-        for *_, o, k in sorted(timed):
-            draft.append(o, k)
-        return draft.settle()
+        return Draft.in_order(one.shop, [(o, k) for *_, o, k in sorted(timed)])
 
 
 def _rank(member: _Member) -> Rank:

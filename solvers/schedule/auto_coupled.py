@@ -2,7 +2,7 @@
 
 from greenshop.instances.schedule.compiled.time_grid import TIME_INDEXED
 
-from .auto_with_master import ask_the_master, needs_the_master, with_the_master
+from .auto_with_master import ask_the_master, needs_the_master
 from .stage_params import STAGES
 from .stages import Stages
 
@@ -15,10 +15,8 @@ def auto_coupled(stages: Stages) -> None:
         stages.search(clock.share(STAGES.coupled_first_share), False, STAGES.small_patience)
     is_quick, is_likely = _hopes_of_a_proof(stages)
     if not is_quick and stages.is_open() and needs_the_master(stages, has_trees=False):
-        if is_likely:
-            ask_the_master(stages, clock.share(STAGES.small_master_share))
-        else:
-            with_the_master(stages)
+        share = STAGES.small_master_share if is_likely else STAGES.master_share
+        ask_the_master(stages, clock.share(share))
     if is_likely and not is_quick and stages.is_open():
         stages.search(clock.share(STAGES.coupled_search_share), False, STAGES.patience)
     if (is_likely or not stages.ledger.archive) and stages.is_open() and stages.model_fits():

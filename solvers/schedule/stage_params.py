@@ -89,6 +89,7 @@ class StageParams:
     coupled_first_share: float = 0.1
     coupled_search_share: float = 0.5
     coupled_model_share: float = 0.7
+    most_list_size: int = 300  # operations performed, beyond which the search over starts is better
     likely_coupled_rows: int = 40_000  # of the time-indexed model
 
     # The usual seconds for a row of a schedule, by which time is kept back for the result.

@@ -8,8 +8,10 @@ from random import Random
 from typing import TYPE_CHECKING
 
 from greenshop.heuristics.schedule.driver import Task
+from greenshop.heuristics.schedule.lists.lanes import suits_lanes
 from greenshop.heuristics.schedule.lists.search import search_lists
 from greenshop.heuristics.schedule.order_search import search_orders
+from greenshop.heuristics.schedule.starts.early import length_of
 from greenshop.heuristics.schedule.starts.search import search_with_starts
 from greenshop.heuristics.stopping import Clock
 from greenshop.instances.numbers import span
@@ -19,7 +21,7 @@ from greenshop.instances.schedule.compiled.coverage import LIST_SEARCH, ORDER_SE
 from greenshop.instances.schedule.compiled.features import Feature
 from greenshop.instances.schedule.compiled.schedules import on_grid
 from greenshop.instances.schedule.compiled.shop import CompiledShop
-from greenshop.instances.schedule.compiled.time_grid import TIME_INDEXED
+from greenshop.instances.schedule.compiled.time_grid import TIME_INDEXED, search_step
 from greenshop.instances.schedule.dates import TOO_LATE
 from greenshop.instances.schedule.objectives import (
     ScheduleObjective,
@@ -166,7 +168,7 @@ class Stages:
         if ORDER_SEARCH.honours(self.shop):
             search_together(partial(search_orders, task), *record, other_work=other_work)
             return
-        if LIST_SEARCH.honours(self.shop):
+        if self._suits_lists():
             search_together(partial(search_lists, task), *record, self._passing, other_work)
             return
         if patience and not self.run.options.iterations:  # the model follows
@@ -176,6 +178,17 @@ class Stages:
         needs_orders = afresh or (is_first and not self.has_saved_points)
         search = partial(search_with_starts, task, needs_orders, is_first)
         search_together(search, *record, self._passing, other_work)
+
+    def _suits_lists(self) -> bool:
+        """Each move of that search times all operations again. So a large shop goes on with the
+        search over starts once it has prices, unless the lanes take its makespan."""
+        shop = self.shop
+        if not LIST_SEARCH.honours(shop):
+            return False
+        is_small = shop.fewest_operations <= STAGES.most_list_size
+        in_lanes = has_shape(self.objectives, Shape.LATEST_END) and suits_lanes(shop)
+        is_coarse = search_step(shop, length_of(shop, self.ledger.archive.items)) > shop.step
+        return is_small or in_lanes or is_coarse or not self.master.guidance
 
     def save(self) -> None:
         """Write the checkpoint, if there is one."""

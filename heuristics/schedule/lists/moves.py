@@ -14,7 +14,6 @@ from greenshop.heuristics.annealing import SteeredAnnealer
 from greenshop.heuristics.schedule.draft import Draft
 from greenshop.heuristics.schedule.goal import Goal
 from greenshop.heuristics.schedule.graph.reinsertion import other_sequence
-from greenshop.instances.schedule.compiled.booking import after_their_parts
 from greenshop.instances.schedule.compiled.shop import CompiledShop
 
 
@@ -111,9 +110,7 @@ class ListMoves:
     def _drafted(self, entries: list[Entry]) -> Draft:
         """Entries with the same place keep their order."""
         entries.sort(key=lambda entry: entry[0])
-        machine = {o: k for _, o, k in entries}
-        order = after_their_parts(self.shop, list(machine))
-        return Draft.in_order(self.shop, ((o, machine[o]) for o in order))
+        return Draft.in_order(self.shop, ((o, k) for _, o, k in entries))
 
     def _changed(self, listed: _Listed) -> list[Entry]:
         params, rng, shop, draft = LIST_MOVES, self.rng, self.shop, listed.draft

@@ -1,8 +1,6 @@
 """Routes, machines and orders from the searches that start everything early."""
 
-import time
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from random import Random
 
@@ -110,7 +108,7 @@ def early_schedules(
     if by_loads:
         share = EARLY.share_before_loads * len(objectives) ** 2
     flat_lower = tuple(0 if goal.power_form else low for goal, low in zip(objectives, lower))
-    with _part_of(budget, share) as part:
+    with budget.part(min(share, EARLY.most_share)) as part:
         search = search_lists if early.is_coupled else search_orders
         found = search(Task(early, objectives, flat_lower), starts, part, seed)
     if not found and early.is_coupled:
@@ -122,11 +120,11 @@ def early_schedules(
     reach = EARLY.capped_reach * length_of(shop, found)
     if shop.cap and not shop.is_coupled and reach < MOST_TICKS // 4:
         grid = TimeGrid(shop, reach, search_step(shop, reach))
-        with _part_of(budget, EARLY.capped_share) as part:
+        with budget.part(EARLY.capped_share) as part:
             found.append(dispatched(early, grid, objectives, part, seed))
     for objective in by_loads:
         drafts = [Draft.of(early, schedule) for schedule in found]
-        with _part_of(budget, EARLY.loads_share / len(objectives) ** 2) as part:
+        with budget.part(EARLY.loads_share / len(objectives) ** 2) as part:
             found += map(Draft.schedule, anneal_loads(shop, objective, drafts, part, Random(seed)))
     return found
 
@@ -147,13 +145,3 @@ def _varies(shop: CompiledShop, objective: ScheduleObjective) -> bool:
     if not (objective.power_form and shop.has(Feature.VARYING_RATES)):
         return False
     return bool(np.ptp(shop.costs.power_rates(objective, shop.horizon).per_kwh.values))
-
-
-@contextmanager
-def _part_of(budget: Budget, share: float) -> Iterator[Budget]:
-    """A budget for other iterations than the search's own, whose pace then starts afresh."""
-    share = min(share, EARLY.most_share)
-    clock, iterations = budget.clock.share(share), max(1, share * budget.iterations)
-    part = Budget(clock, iterations, budget.patience, watcher=budget.watcher)
-    yield part
-    budget.iterations, budget.began = budget.iterations - part.used, time.monotonic()

@@ -7,6 +7,7 @@ from random import Random
 
 from greenshop.heuristics.archive import Archive, spread_out
 from greenshop.heuristics.finds import Finds
+from greenshop.heuristics.schedule.draft import Draft
 from greenshop.heuristics.schedule.driver import Pace, Search, Task
 from greenshop.heuristics.schedule.goal import SUMS, Goal
 from greenshop.heuristics.schedule.guidance import Wish, nearest
@@ -84,6 +85,8 @@ def search_with_starts(
     search.run(boards, builds_anew or not starts)
     search.thin_out(int(min(most_points(shop), watcher.most_points())))
     found = [board.schedule() for board in search.archive.items]
+    if not shop.waiting_helps:
+        return [Draft.of(shop, schedule).schedule() for schedule in found]
     is_coarse = boards[0].grid.step > shop.step == 1
     return found + early if is_coarse else found
 

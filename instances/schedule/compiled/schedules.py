@@ -59,6 +59,8 @@ def placed_in(shop: CompiledShop, schedule: Sequence[ScheduledOperation]) -> lis
     """A schedule's rows as numbers, in an order that precedence allows."""
     tick = float(shop.tick)
     rows = shop.meter.sequence(schedule) if shop.has_rules else schedule
+    if shop.is_coupled:  # only in the order of the starts is no resource taken from a later row
+        rows = sorted(rows, key=lambda row: round(row.start / tick, 4))
     placed = [(*option_of(shop, row), row.end / tick) for row in rows]
     return placed if shop.has_rules else in_order(shop, placed)
 

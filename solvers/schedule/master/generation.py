@@ -102,14 +102,13 @@ class Master:
 
     def _by_resource(self, guidance: Guidance) -> np.ndarray:
         of_machines, of_capacities = guidance.prices_at(self.relaxation.options.ticks[:-1])
-        return np.array(
-            [
-                of_machines[resource.machines].mean(axis=0)
-                if resource.capacity is None
-                else of_capacities[resource.capacity]
-                for resource in self.relaxation.resources
-            ]
-        )
+        prices = self.relaxation.no_prices()
+        for r, resource in enumerate(self.relaxation.resources):
+            if resource.is_machine_time:
+                prices[r] = of_machines[resource.machines].mean(axis=0)
+            elif resource.capacity is not None:
+                prices[r] = of_capacities[resource.capacity]
+        return prices
 
     def _try(self, prices: np.ndarray) -> Ways:
         bound, ways = self.relaxation.evaluate(prices)
@@ -169,7 +168,7 @@ class Master:
             [shared.capacity is not None for shared in relaxation.resources]
         ]
         for resource, prices in zip(relaxation.resources, self.prices):
-            if resource.capacity is None:
+            if resource.is_machine_time:
                 of_machines[resource.machines] = prices
         wishes = _mean_solution(relaxation, solutions, shares)
         (weights, latest_end), ticks = relaxation.question, relaxation.options.ticks

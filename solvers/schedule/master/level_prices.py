@@ -33,7 +33,7 @@ def level_prices(relaxation: Relaxation) -> Iterator[np.ndarray]:
     order = np.argsort(rates)
     filled = np.diff(options.worked).sum(axis=0)[order].cumsum()
     of_time = [
-        kw[shared.machines].mean() if shared.capacity is None else 0
+        kw[shared.machines].mean() if shared.is_machine_time else 0
         for shared in relaxation.resources
     ]
     of_power = [shared.capacity == len(shop.resources) for shared in relaxation.resources]

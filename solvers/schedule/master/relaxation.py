@@ -93,6 +93,7 @@ class Relaxation:
         uses = np.flatnonzero(self.options.machine == k)
         serving = [r for r, resource in enumerate(self.resources) if k in resource.machines]
         figures = [self.uses.time, self.uses.lead, *(self.resources[r].amount for r in serving)]
+        figures += [trail for r in serving if (trail := self.resources[r].trail) is not None]
         rows = np.array([figure[uses] for figure in figures]).T
         _, firsts, kind = np.unique(rows, axis=0, return_index=True, return_inverse=True)
         return _Kinds(uses, kind.ravel(), np.r_[uses[firsts], self.options.count + k], serving)

@@ -9,7 +9,7 @@ That is a resource's `spill`, and every bound makes room for it.
 """
 
 from collections import defaultdict
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -21,12 +21,15 @@ from greenshop.instances.schedule.power_cap import CAP_NOISE
 from greenshop.solvers.schedule.earliest import least_setups
 from greenshop.solvers.schedule.ways.timeline import Options
 
+MOST_ARCS = 200  # between jobs, beyond which they get no prices
+
 
 class Resource(NamedTuple):
-    """Some like machines' time, or else one `capacity` of the shop, by its number.
+    """Some like machines' time, one `capacity` of the shop by its number, or an arc between jobs.
 
-    The uses on its `machines` each take their `amount` of it, from `lead` ticks before their start.
-    Its `supply` is what there has been by each moment, in amounts times ticks.
+    The uses on its `machines` each take their `amount` of it, from `lead` ticks before their start
+    until `trail` ticks after their end. Its `supply` is what there has been by each moment, in
+    amounts times ticks.
     """
 
     machines: list[int]
@@ -35,6 +38,12 @@ class Resource(NamedTuple):
     supply: np.ndarray
     spill: float
     capacity: int | None = None
+    trail: np.ndarray | None = None
+
+    @property
+    def is_machine_time(self) -> bool:
+        """Whether it is neither a capacity nor an arc."""
+        return self.capacity is None and self.trail is None
 
 
 class Uses:
@@ -52,7 +61,7 @@ class Uses:
         self.lead = np.array(leads + [2 * (1 - options.timeline.grain)] * machines)
 
     def resources(self, costs: Sequence[np.ndarray]) -> list[Resource]:
-        """The groups of like machines, and the capacities. `costs` are tables by use."""
+        """The groups of like machines, the capacities and the arcs. `costs` are tables by use."""
         options, ones = self.options, np.ones(len(self.machine))
         spill = options.timeline.grain - 1
         resources = [
@@ -60,7 +69,8 @@ class Uses:
             for group in self._like_machines(costs)
         ]
         capacities = capacities_of(self.shop, options.ticks.item(-1))
-        return resources + [self._shared(*numbered, spill) for numbered in enumerate(capacities)]
+        resources += [self._shared(*numbered, spill) for numbered in enumerate(capacities)]
+        return [*resources, *self._arcs(spill)]
 
     def _like_machines(self, costs: Sequence[np.ndarray]) -> list[list[int]]:
         """Those with the same hours, work and costs. Any grouping would keep the bound valid, but
@@ -88,13 +98,32 @@ class Uses:
         users, no_lead = np.flatnonzero(most).tolist(), np.zeros_like(self.lead)
         return Resource(users, amount, no_lead, supply, spill * most.sum(), number)
 
+    def _arcs(self, spill: int) -> Iterator[Resource]:
+        """A part and its assembly never share a moment, if the part holds all time up to the end of
+        its last task, and the assembly all time from its first on. Both are on every route."""
+        outline, (last, grain) = self.shop.outline, self.options.timeline
+        tasks = [
+            [first + i for i in network.order if network.root.certain >> i & 1]
+            for first, network in zip(outline.first, outline.networks)
+        ]
+        of_options = np.array(self.shop.task_of)[self.options.operation]
+        task = np.r_[of_options, np.full(len(self.shop.machines), -1)]
+        arcs = [(part, j) for j, parts in enumerate(outline.parts) for part in parts]
+        for part, j in arcs if len(arcs) <= MOST_ARCS else ():
+            if tasks[part] and tasks[j]:
+                closes, opens = task == tasks[part][-1], task == tasks[j][0]
+                machines = np.unique(self.machine[closes | opens]).tolist()
+                amount, supply = 1.0 * (closes | opens), np.arange(last + 1) * grain
+                lead, trail = MOST_TICKS * closes, MOST_TICKS * opens
+                yield Resource(machines, amount, lead, supply, spill, trail=trail)
+
     def spans(
         self, resource: Resource, uses: np.ndarray, starts: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
         """The positions between which some uses take a resource. The last moment stands for all
         later ones, so what starts there takes nothing."""
         begun = self.options.worked[self.machine[uses], starts]
-        until = begun + self.time[uses]
+        until = begun + self.time[uses] + (0 if resource.trail is None else resource.trail[uses])
         return np.where(
             starts < self.options.timeline.last, begun - resource.lead[uses], until
         ), until
