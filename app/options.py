@@ -50,6 +50,8 @@ _COLUMNS = {
         "family",
         "unbroken",
         "wait",
+        *("needs", "workers", "worker", "resource", "stays", "parent", "after_jobs", "assembly"),
+        *("outside", "pin_machine", "pin_start"),
         TIME_UNIT,
         *JOB_KEYS,
         *LOT_COLUMNS,

@@ -40,6 +40,8 @@ def from_document(data: Json, reading: Reading | None = None) -> Instance:
     newer = {key: version for key, version in shop.key_versions.items() if version > stated}
     if "calendar" not in data:  # then it is the user's setting
         newer.pop("calendar", None)
+    if "now" not in data.get("calendar", {}):
+        newer.pop("now", None)
     if newer:
         cause = f"should be {max(newer.values())}, since version {stated} has no "
         raise InputError(cause + listing(sorted(newer)), "version")
@@ -89,10 +91,10 @@ def _from_json(text: str, reading: Reading) -> Instance:
     return from_document(data, reading)
 
 
-def tables_of(instance: Instance, every_table: bool = False) -> dict[str, Rows]:
-    """An instance's tables."""
+def tables_of(instance: Instance, version: int = 1) -> dict[str, Rows]:
+    """An instance's tables; for a shop, at least those of some version."""
     if isinstance(instance, Shop):
-        return shop_rows(instance, every_table)
+        return shop_rows(instance, version)
     return batch_shop_rows(instance)
 
 
@@ -109,15 +111,11 @@ def write_instance(
         if suffix == ".json":
             files.write_file(path, files.json_text(to_document(instance), 4) + "\n")
         elif suffix == ".xlsx":
-            write_workbook(
-                path,
-                tables_of(instance, bool(help_sheet))
-                | ({"help": help_sheet} if help_sheet else {}),
-            )
+            tables = tables_of(instance, NEWEST_VERSION if help_sheet else 1)
+            write_workbook(path, tables | ({"help": help_sheet} if help_sheet else {}))
         elif not suffix or Path(path).is_dir():
-            # An earlier shop's tables must not stay in force.
-            has_stale = any(Path(path, f"{name}.csv").exists() for name in shop_tables.TIMED_TABLES)
-            for name, rows in tables_of(instance, has_stale or bool(help_sheet)).items():
+            version = NEWEST_VERSION if help_sheet else _version_in(Path(path))
+            for name, rows in tables_of(instance, version).items():
                 files.write_file(files.make_folder(path) / f"{name}.csv", csv_text(rows))
         elif suffix not in (".csv", ".ipps", *FJSPLIB_SUFFIXES):
             raise InputError("write .json, .xlsx, .csv, .ipps, .fjs, or a folder of CSV tables")
@@ -131,9 +129,22 @@ def write_instance(
             files.write_file(path, csv_text(rows))
             return _beyond_operations(instance)
         else:
+            if any(isinstance(op.workers, dict) for job in instance.jobs for op in job.operations):
+                cause = "cannot hold times that depend on the worker; write .json, .xlsx or .csv"
+                raise InputError(f"{suffix} {cause}")
             files.write_file(path, (ipps_text if suffix == ".ipps" else fjsplib_text)(instance))
             return _beyond_times(instance)
     return []
+
+
+def _version_in(folder: Path) -> int:
+    """That of the tables which a folder has. An earlier shop's must not stay in force, but a
+    user's own list of resources is not ours to empty."""
+    resources = folder / "resources.csv"
+    if resources.is_file() and b"resource,count,from,stays" in resources.read_bytes()[:100]:
+        return 3
+    timed = (name for name in shop_tables.TIMED_TABLES if name != "resources")
+    return 2 if any((folder / f"{name}.csv").exists() for name in timed) else 1
 
 
 def _beyond_operations(shop: Shop) -> list[str]:
@@ -141,12 +152,12 @@ def _beyond_operations(shop: Shop) -> list[str]:
     data = shop.to_dict()
     lost = [
         f"the {kind}' {listing(keys, 20)}"
-        for kind in ("machines", "tools")
+        for kind in ("machines", "tools", "resources")
         if (
             keys := dict.fromkeys(key for figures in data.get(kind, {}).values() for key in figures)
         )
     ]
-    held = ("name", "time_unit", "machines", "tools", "jobs")
+    held = ("name", "time_unit", "machines", "tools", "jobs", "resources")
     return lost + [key for key in data if key not in held]
 
 
@@ -155,7 +166,7 @@ def _beyond_times(shop: Shop) -> list[str]:
     used = {key for job in shop.jobs for op in job.operations for key in op.to_dict()}
     lost = _beyond_operations(shop)
     lost += [f"the operations' {key}" for key in sorted(used - {"name", "machines", "after"})]
-    lost += [f"the jobs' {key}" for key in JOB_KEYS if key in shop.timed_keys]
+    lost += [f"the jobs' {key}" for key in (*JOB_KEYS, "after") if key in shop.timed_keys]
     if shop.time_unit != "min":
         lost.append(f"the time unit {shop.time_unit}")
     renamed = any(str(n) != name for name, n in machine_numbers(shop).items())

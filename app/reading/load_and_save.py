@@ -76,6 +76,16 @@ _HELP = [
     ["operations may also have unbroken (yes or no), power_kw, setup, quantity, time_per_piece."],
     ["A wait column there holds the time after an operation, as for cooling, on no machine."],
     ["machines may also have restart_kwh and restart_time, to be off in long waits."],
+    ["machines: count is a number of like machines, or unlimited for an outside firm."],
+    ["machines may also have set_up_for, the family that their first setup starts from."],
+    ["resources: people and tools. If a count changes, add a row that says from when."],
+    ["stays: yes for a mould, which stays on its machine through a pause."],
+    ["shifts and downtime may name a resource in place of a machine."],
+    ["needs: what an operation takes up while it runs, as in operators: 0.5 | mould 7."],
+    ["workers: one of them does it, as in welder A | welder B. With times: welder A: 30."],
+    ["operations may also have pin_machine and pin_start, for work that is fixed."],
+    ["jobs: after_jobs are those that must end first, as the parts of an assembly."],
+    ["calendar.now in settings: no machine works before it."],
     ["A column named note is yours, and is not read."],
 ]
 

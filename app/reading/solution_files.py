@@ -49,6 +49,8 @@ def make_rows(problem: str, rows: Json) -> AnySolution:
         fields: list[Cell] = []
         for key in kind._fields:
             value = given.get(key)
+            if key == "worker" and (value == "" or value != value):  # a DataFrame's empty cell
+                value = None
             if value is None and key not in kind._field_defaults:
                 raise InputError(f'"{key}" is missing', f"row {n}")
             if key in _NUMBERS:

@@ -16,7 +16,7 @@ from greenshop.instances.formats.unread.column import Column
 from greenshop.instances.formats.unread.verdicts import note_skipped
 from greenshop.instances.numbers import exact, plain
 from greenshop.instances.plain_data import Cell, Json
-from greenshop.instances.schedule.rows import ScheduledOperation
+from greenshop.instances.schedule.rows import ScheduledOperation, row_kind
 from greenshop.instances.schema import SECONDS
 from greenshop.instances.shop.data import Shop
 from greenshop.problems import PROBLEMS, AnyRow, AnySolution, Instance, rows_as
@@ -54,6 +54,13 @@ def _problem(grid: Grid, shop: Instance | None) -> str:
         return "batch" if timed else "assign"
     ends = any("end" in map(key_of, cells) for _, cells in grid.lines[:1])
     return "schedule" if timed or ends else "plan"
+
+
+def _row_kind(problem: str, shop: Instance | None) -> type[AnyRow]:
+    """Unless the shop has workers, a column of operators only describes."""
+    if problem == "schedule" and isinstance(shop, Shop):
+        return row_kind(shop.has_workers)
+    return PROBLEMS[problem].row
 
 
 def _table(grid: Grid, required: Sequence[str], optional: Sequence[str]) -> Table:
@@ -101,7 +108,7 @@ def _labelling_columns(table: Table) -> dict[str, int]:
 def _solutions(grid: Grid, shop: Instance | None) -> Claims:
     """Rows, grouped by a column such as `point`. A duration may stand in place of the end."""
     problem = _problem(grid, shop)
-    kind, objectives = PROBLEMS[problem].row, [*map(key_of, PROBLEMS[problem].objectives)]
+    kind, objectives = _row_kind(problem, shop), [*map(key_of, PROBLEMS[problem].objectives)]
     required = [key for key in kind._fields if key not in kind._field_defaults]
     if "end" in required and not has_header(grid, "end") and has_header(grid, "time"):
         required[required.index("end")] = "time"
@@ -177,7 +184,7 @@ def _repeats_named(solution: AnySolution, shop: Shop) -> AnySolution:
 def with_our_keys(records: list[Json], shop: Instance | None, reading: Reading) -> list[Json]:
     """Rows from Python, with the usual headers as their keys replaced by ours."""
     theirs = list(records[0])
-    kind = PROBLEMS[_problem(Grid("", [(0, theirs)], columns=plain_columns(reading)), shop)].row
+    kind = _row_kind(_problem(Grid("", [(0, theirs)], columns=plain_columns(reading)), shop), shop)
     found = match_header(theirs, kind._fields, plain_columns(reading))
     unit = shop.time_unit if isinstance(shop, Shop) else "s"
     if "machine" not in found.columns or all(theirs[c] == k for k, c in found.columns.items()):

@@ -61,8 +61,9 @@ class Result(ResultData[ResultRow]):
 
     def table(self, name: str = "points", point: int | None = None) -> "DataFrame":
         """A DataFrame: `points`, their `gaps`, the `bound_front`, or one point's `solution` or
-        `breakdown`; for a schedule also `jobs`, `dispatch`, `bottlenecks`, `energy`, `power`,
-        `prce`, `pace` and `mtce`; for a batch shop `loads`; from `pareto`, `variables`."""
+        `breakdown`; for a schedule also `jobs`, `dispatch`, `workers`, `resources`, `assemblies`,
+        `bottlenecks`, `energy`, `power`, `prce`, `pace` and `mtce`; for a batch shop `loads`; from
+        `pareto`, `variables`."""
         from pandas import DataFrame
 
         from greenshop.views.tables import table

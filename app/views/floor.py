@@ -6,17 +6,19 @@ from fractions import Fraction
 from functools import cache, cached_property, partial
 from typing import NamedTuple
 
+from greenshop.instances.formats.shop_tables.staffing_cells import amounts_text
 from greenshop.instances.formats.tables.headers import key_of
 from greenshop.instances.numbers import difference, tidy
 from greenshop.instances.plain_data import Cell, Record
 from greenshop.instances.schedule.downtime import Span
 from greenshop.instances.schedule.meter import Meter
 from greenshop.instances.schedule.neighbours import with_neighbours
-from greenshop.instances.schedule.rows import Schedule, ScheduledOperation
+from greenshop.instances.schedule.rows import Schedule, ScheduledOperation, worker_of
 from greenshop.instances.shop.data import Shop
+from greenshop.instances.shop.jobs import Operation
 from greenshop.instances.solution import grouped
 
-MOST_SHEETS = 100  # more machines than this share one dispatch sheet
+MOST_SHEETS = 100  # more machines or workers than this share one sheet
 SHEET_NAME_LENGTH = 31
 
 
@@ -50,10 +52,11 @@ def local_date(shop: Shop, time: float | Fraction) -> datetime | None:
 
 
 class Floor:
-    """For a schedule that breaks no rule."""
+    """For a schedule that breaks no rule. Its `shop` has single machines."""
 
     def __init__(self, shop: Shop, schedule: Schedule) -> None:
-        self.shop, self.schedule, self.meter = shop, schedule, Meter(shop)
+        self.schedule, self.meter = schedule, Meter(shop)
+        self.shop = self.meter.shop
         self._date = cache(partial(local_date, shop))
 
     @cached_property
@@ -85,6 +88,11 @@ class Floor:
                 spans[name] = JobSpan(start, end, tidy(float(due)), tidy(lateness))
         return spans
 
+    def stated(self, row: ScheduledOperation) -> Operation:
+        """A row's operation as the shop states it, whoever does it."""
+        job = self.shop.job_named[row.job]
+        return job.operations[job.network.index[row.operation]]
+
     def moment(self, time: float | Fraction | None) -> datetime | float | None:
         """A time for a table: as a date, where there is a calendar."""
         return None if time is None else self._date(time) or tidy(float(time))
@@ -99,9 +107,13 @@ class Floor:
         }
         queues: dict[str, list[Record]] = {name: [] for name in self.shop.machines}
         for row, setup, span, comes_from in self.work:
-            time = self.meter.operation(row).machines[row.machine] or 0
+            time = self.meter.time(row)
             record = {"machine": row.machine, "position": len(queues[row.machine]) + 1}
             record |= {"job": row.job, "operation": row.operation}
+            if "workers" in keys:
+                record["worker"] = worker_of(row)
+            if "needs" in keys:
+                record["needs"] = amounts_text(self.stated(row).needs)
             if "setups" in keys:
                 record |= {"family": self.meter.neighbours.family(row), f"setup_{unit}": setup}
                 record["setup_start"] = self.moment(span[0] if span else None)
@@ -130,24 +142,25 @@ class Floor:
             rows.append([name, *moments, weight, job.lateness, job.is_late])
         return rows
 
-    def dispatch_sheets(self) -> dict[str, list[list[Cell]]]:
-        """A sheet for each machine, under a name that a workbook takes."""
-        header, *rows = table = self.dispatch_table()
-        by_machine: dict[str, list[list[Cell]]] = {}
-        for row in rows:
-            by_machine.setdefault(row[0], [header]).append(row)
-        if len(by_machine) > MOST_SHEETS:
-            return {"dispatch": table}
-        sheets, taken = {}, set()
-        for machine, machine_rows in by_machine.items():
-            name = stem = "dispatch " + re.sub(r"[\\/?*:\[\]']|[^\0-\uffff]", "-", machine)
-            count = 1
-            while key_of(name := name[:SHEET_NAME_LENGTH]) in taken:
-                ending = f" ({(count := count + 1)})"
-                name = stem[: SHEET_NAME_LENGTH - len(ending)] + ending
-            taken.add(key_of(name))
-            sheets[name] = machine_rows
-        return sheets
+
+def sheets_by_name(title: str, table: list[list[Cell]]) -> dict[str, list[list[Cell]]]:
+    """A sheet for each name in a table's first column, under a title that a workbook takes."""
+    header, *rows = table
+    by_name: dict[str, list[list[Cell]]] = {}
+    for row in rows:
+        by_name.setdefault(row[0], [header]).append(row)
+    if len(by_name) > MOST_SHEETS:
+        return {title: table}
+    sheets, taken = {}, set()
+    for owner, its_rows in by_name.items():
+        name = stem = f"{title} " + re.sub(r"[\\/?*:\[\]']|[^\0-\uffff]", "-", owner)
+        count = 1
+        while key_of(name := name[:SHEET_NAME_LENGTH]) in taken:
+            ending = f" ({(count := count + 1)})"
+            name = stem[: SHEET_NAME_LENGTH - len(ending)] + ending
+        taken.add(key_of(name))
+        sheets[name] = its_rows
+    return sheets
 
 
 def _by_lateness(job: JobSpan) -> tuple[bool, float]:

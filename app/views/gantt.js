@@ -1,5 +1,5 @@
 // The report's Gantt chart. Its data is a `Timeline`, whose named tuples arrive as arrays.
-const GANTT = {left: 100, right: 1080, row: 26, jobRow: 18, mostNamedJobs: 30, zoomStep: 2, deepestZoom: 5000, mostTicks: 10};
+const GANTT = {left: 100, right: 1080, row: 26, jobRow: 18, resourceRow: 20, mostPlainLinks: 60, mostNamedJobs: 30, zoomStep: 2, deepestZoom: 5000, mostTicks: 10};
 const LATE = "#d9565b", ON_TIME = COLOURS[0], DAY = 86400, A_MONDAY = Date.UTC(1970, 0, 5);
 const ganttFilter = {text: "", onlyLate: false};  // it stays when another point is picked
 
@@ -47,11 +47,16 @@ function drawGantt(parent, view) {
     moveTo(low + share * (width - length), length);
   }
 
-  // A whole name picks that job alone, and any other text the jobs whose names hold it.
+  // A whole name picks that job with its parts and its assemblies, and any other text the jobs whose names hold it.
   function filterBy(text) {
     search.value = ganttFilter.text = text;
     const exact = view.groups.includes(text), wanted = text.trim().toLowerCase();
     picked = view.groups.map((name, n) => (exact ? name === text : name.toLowerCase().includes(wanted)) && (isLate(n) || !ganttFilter.onlyLate));
+    for (const [from, to] of exact ? [[0, 1], [1, 0]] : []) {
+      const reached = new Set([view.groups.indexOf(text)]);
+      for (const group of reached) for (const link of view.links) if (link[from][1] === group) reached.add(link[to][1]);
+      for (const group of reached) picked[group] ||= group !== view.groups.indexOf(text);
+    }
     draw();
   }
 
@@ -64,7 +69,8 @@ function drawGantt(parent, view) {
     const x = scale([low, low + width], GANTT.left, GANTT.right), {row, jobRow} = GANTT;
     const inside = time => Math.min(Math.max(x(time), GANTT.left), GANTT.right);
     const listed = view.jobs.map((_, n) => n).filter(n => picked[n]), named = listed.length <= GANTT.mostNamedJobs;
-    const jobsTop = view.lanes.length * row + 4;
+    const resourcesTop = view.lanes.length * row + 14, heightOf = ([, , , use]) => GANTT.resourceRow * (use.length ? 2 : 1);
+    const jobsTop = view.resources.reduce((top, lane) => top + heightOf(lane), view.resources.length ? resourcesTop : resourcesTop - 10);
     const bottom = jobsTop + (listed.length ? 10 + jobRow * (named ? listed.length : 1) : 0);
     const box = (start, end, y, height, attributes) => end < low || start > low + width ? null
       : add(svg, "rect", {x: inside(start), y, width: inside(end) - inside(start), height, ...attributes});
@@ -98,6 +104,28 @@ function drawGantt(parent, view) {
         group, `Setup for ${view.groups[group]}, ${label}: ${show(start)} to ${show(end)}`);
     view.downtime.forEach((pauses, lane) => pauses.forEach(([start, end]) => box(start, end, lane * row + 2, row, {class: "down"})));
     for (const [x, y, text] of labels) add(svg, "text", {x, y, "text-anchor": "middle"}, text);
+    const fewLinks = view.links.length <= GANTT.mostPlainLinks || picked.includes(false);
+    for (const [[fromLane, part, , from], [toLane, assembly, to]] of view.links) {
+      if (to < low || from > low + width || !picked[part] || !picked[assembly]) continue;
+      const y = time => row * (0.58 + fromLane + (toLane - fromLane) * (to > from ? (time - from) / (to - from) : 1));
+      const [x1, y1] = from < low ? [inside(low), y(low)] : [x(from), row * (0.58 + fromLane)];
+      const [x2, y2] = [inside(to), y(Math.min(to, low + width))];
+      add(svg, "line", {x1, y1, x2, y2, class: "link", "stroke-width": fewLinks ? 1.2 : 0.3});
+      if (fewLinks && to <= low + width) add(svg, "polygon", {points: `${x2 - 2},${y2 - 4} ${x2 + 5},${y2} ${x2 - 2},${y2 + 4}`, class: "link"});
+    }
+    let base = resourcesTop;
+    for (const lane of view.resources) {
+      const [name, most, count, use, bars] = lane, height = heightOf(lane), floor = (base += height) - 2;
+      const y = amount => floor - (height - 4) * amount / (most || 1);
+      add(svg, "text", {x: 92, y: base - height / 2 + 4, "text-anchor": "end"}, `${short(name, 10)} (${number(most)})`);
+      for (const [line, kind] of [[count, "there"], [use, "in-use"]].filter(([line]) => line.length)) {
+        const points = [`${x(low)},${floor}`, ...stepCorners(line, low, low + width, x, y), `${x(low + width)},${floor}`].join(" ");
+        add(add(svg, "polygon", {points, class: kind}), "title", {}, `${name}: ${kind === "there" ? "its count" : "in use"}`);
+      }
+      for (const [machine, group, start, end, label] of bars)
+        about(box(start, end, base - height + 4, height - 8, {fill: fillOf(group), stroke: "#fff", "stroke-width": 0.4, class: picked[group] ? "held" : "held faded"}),
+          group, `${name}: ${view.groups[group]}, ${label} at ${view.lanes[machine]}, ${show(start)} to ${show(end)}`);
+    }
     if (!named) add(svg, "text", {x: 92, y: jobsTop + 21, "text-anchor": "end"}, "due dates");
     listed.sort((a, b) => named ? (view.jobs[a][2] ?? Infinity) - (view.jobs[b][2] ?? Infinity) : isLate(a) - isLate(b));
     listed.forEach((group, n) => {
@@ -153,6 +181,9 @@ function drawGantt(parent, view) {
   if (view.setups.length) keys.push(["setup", "background:#3e4c59"]);
   if (view.downtime.some(pauses => pauses.length)) keys.push(["not working: what runs then is paused", "background:#dde1e6"]);
   if (view.off.length) keys.push(["switched off", "background:#3e4c59;height:2px;margin-bottom:4px"]);
+  if (view.links.length) keys.push(["from a part to its assembly", "background:#1f2933;height:1px;margin-bottom:4px"]);
+  if (view.resources.length) keys.push([view.hidden_resources ? `the count of the ${view.resources.length} busiest resources` : "a resource's count", "background:#f3f6f9;outline:1px solid #3e4c59"]);
+  if (view.resources.some(lane => lane[3].length)) keys.push(["in use", "background:#8f7bbd"]);
   if (power) keys.push(...powerKeys(view.power));
   const legend = add(parent, "div");
   for (const [name, style] of keys) {

@@ -1,9 +1,9 @@
-"""The Gantt chart: machines over time; under them the jobs against their due dates, and power."""
+"""The Gantt chart: machines over time; under them resources, jobs against due dates, and power."""
 
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from matplotlib.collections import PolyCollection
+from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
@@ -11,8 +11,8 @@ from greenshop.instances.plain_data import OptionValue
 from greenshop.results.result_data import AnyPoint, AnyResult
 
 from .figure import Chart, colour, short, tidy_axes
-from .power_chart import draw_power, panel_heights
-from .timeline import Timeline, timeline
+from .power_chart import draw_power, panel_heights, step_corners
+from .timeline import ResourceLane, Timeline, timeline
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
@@ -25,6 +25,9 @@ MOST_COLOURS = 20
 MOST_NAMED_JOBS = 40
 LETTER_WIDTH = 0.075
 ON_TIME, LATE, SETUP, DOWN = "#6aa5d0", "#c0262d", "#3e4c59", "#e4e7eb"
+LINK, THERE, IN_USE = "#1f2933", "#f3f6f9", "#8f7bbd"
+MOST_PLAIN_LINKS = 60
+RESOURCE_INCHES, LANE_MARGIN = 0.26, 0.12
 
 
 def gantt_chart(result: AnyResult, point: AnyPoint, title: str, with_power: bool = False) -> Chart:
@@ -32,6 +35,8 @@ def gantt_chart(result: AnyResult, point: AnyPoint, title: str, with_power: bool
     view = timeline(result, point, with_power)
     groups, crowded = view.groups, len(view.bars) >= CROWDED_BARS
     heights = [min(1.4 + 0.36 * max(len(view.lanes), 0.45 * min(len(groups), MOST_COLOURS)), 40)]
+    if view.resources:
+        heights.append(0.4 + RESOURCE_INCHES * sum(map(_height_of, view.resources)))
     if view.jobs:
         heights.append(0.5 + 0.16 * min(len(groups), MOST_NAMED_JOBS))
     heights += panel_heights(view.power)
@@ -39,10 +44,12 @@ def gantt_chart(result: AnyResult, point: AnyPoint, title: str, with_power: bool
     panels = chart.subplots(len(heights), sharex=True, squeeze=False, height_ratios=heights)[:, 0]
     _draw_machines(panels[0], view, chart.get_figwidth())
     panels[0].set_title(title)
+    below = list(panels[1:])
+    if view.resources:
+        _draw_resources(below.pop(0), view)
     if view.jobs:
-        _draw_jobs(panels[1], view)
-    below = panels[1 + bool(view.jobs) :]
-    of_power = draw_power(list(below), view.power, view.until) if view.power else []
+        _draw_jobs(below.pop(0), view)
+    of_power = draw_power(below, view.power, view.until) if view.power else []
     if view.clock:
         ticks = view.clock.ticks(0, view.until, int(chart.get_figwidth()))
         panels[-1].set_xticks([time for time, _ in ticks], [label for _, label in ticks])
@@ -56,7 +63,7 @@ def gantt_chart(result: AnyResult, point: AnyPoint, title: str, with_power: bool
 
 
 def _boxes(
-    axes: "Axes", spans: Iterable[tuple[int, float, float]], half: float, **style: OptionValue
+    axes: "Axes", spans: Iterable[tuple[float, float, float]], half: float, **style: OptionValue
 ) -> None:
     corners = [
         [(start, y - half), (end, y - half), (end, y + half), (start, y + half)]
@@ -95,8 +102,48 @@ def _draw_machines(axes: "Axes", view: Timeline, inches: float) -> None:
             middle, pauses_there = (bar.start + bar.end) / 2, view.downtime[bar.lane :][:1]
             if not any(start < middle < end for spans in pauses_there for start, end in spans):
                 axes.text(middle, bar.lane, label, ha="center", va="center", fontsize=7)
+    _draw_links(axes, view)
     axes.set_yticks(range(len(view.lanes)), [short(lane) for lane in view.lanes])
     axes.set(ylim=(len(view.lanes) - 0.4, -0.6), ylabel="machine")
+    tidy_axes(axes)
+
+
+def _draw_links(axes: "Axes", view: Timeline) -> None:
+    """From each part's end to its assembly's start."""
+    if not view.links:
+        return
+    lines = [[(part.end, part.lane), (first.start, first.lane)] for part, first in view.links]
+    few = len(lines) <= MOST_PLAIN_LINKS
+    axes.add_collection(LineCollection(lines, colors=LINK, linewidths=0.9 if few else 0.3))
+    for ends, marker in zip(zip(*lines), "o>"):
+        axes.plot(*zip(*ends), marker, color=LINK, markersize=3.5 if few else 1.5)
+
+
+def _height_of(resource: ResourceLane) -> int:
+    return 2 if resource.use else 1
+
+
+def _draw_resources(axes: "Axes", view: Timeline) -> None:
+    """Each in a lane of its own: what there is in outline, and what is used within it."""
+    middles, base = [], 0.0
+    for resource in view.resources:
+        height = _height_of(resource)
+        base += height
+        middles.append(base - height / 2)
+        floor, full = base - LANE_MARGIN, height - 2 * LANE_MARGIN
+        styles = {"facecolor": THERE, "edgecolor": SETUP}, {"facecolor": IN_USE}
+        for line, style in zip((resource.count, resource.use), styles):
+            if line:
+                moments, amounts = step_corners(line, view.until)
+                tops = [floor - full * amount / (resource.most or 1) for amount in amounts]
+                axes.fill_between(moments, floor, tops, step="post", linewidth=0.6, **style)
+        spans = [(middles[-1], bar.start, bar.end) for bar in resource.bars]
+        fills = [_colour_of(view, bar.group) for bar in resource.bars]
+        _boxes(axes, spans, 0.8 * full / 2, facecolors=fills, edgecolors="white", linewidths=0.3)
+    names = [f"{short(lane.name)} ({lane.most:g})" for lane in view.resources]
+    axes.set_yticks(middles, names, fontsize=8)
+    label = f"the {len(names)} busiest resources" if view.hidden_resources else "resources"
+    axes.set(ylim=(base, 0), ylabel=label)
     tidy_axes(axes)
 
 
@@ -133,6 +180,9 @@ def _add_key(chart: Chart, view: Timeline, what: str, more: list[tuple["Artist",
         (view.setups, Patch(color=SETUP), "setup"),
         (view.off, Line2D([], [], color=SETUP, linestyle=":"), "switched off"),
         (any(view.downtime), Patch(color=DOWN), "not working"),
+        (view.links, Line2D([], [], color=LINK, marker=">", markersize=4), "part to assembly"),
+        (view.resources, Patch(facecolor=THERE, edgecolor=SETUP), "resource's count"),
+        (any(lane.use for lane in view.resources), Patch(color=IN_USE), "in use"),
     ]
     entries += [(handle, label) for is_shown, handle, label in marks if is_shown] + more
     if entries:

@@ -19,7 +19,8 @@ def panel_heights(lines: PowerLines | None) -> list[float]:
     return [POWER_INCHES, RATES_INCHES][: 1 + bool(lines.price or lines.intensity)] if lines else []
 
 
-def _corners(line: Line, until: float) -> tuple[list[float], list[float]]:
+def step_corners(line: Line, until: float) -> tuple[list[float], list[float]]:
+    """The moments and values of a line of steps, drawn up to a moment."""
     moments, values = zip(*line)
     return [*moments, max(until, moments[-1])], [*values, values[-1]]
 
@@ -35,11 +36,13 @@ def draw_power(
         (lines.running, RUNNING, "running"),
     ):
         if line is lines.running or line != lines.running:
-            area = axes.fill_between(*_corners(line, until), step="post", color=fill, linewidth=0)
+            area = axes.fill_between(
+                *step_corners(line, until), step="post", color=fill, linewidth=0
+            )
             key.append((area, label))
     if lines.cap:
         key.append(
-            (axes.step(*_corners(lines.cap, until), "--", where="post", color=CAP)[0], "cap")
+            (axes.step(*step_corners(lines.cap, until), "--", where="post", color=CAP)[0], "cap")
         )
     axes.set_ylabel(f"power (kW)\npeak {max(kw for _, kw in lines.running):.4g}")
     axes.set_ylim(bottom=0)
@@ -50,7 +53,7 @@ def draw_power(
     ]
     for n, (line, shade, label, unit) in enumerate(rate for rate in rates if rate[0]):
         axes = panels[1].twinx() if n else panels[1]
-        key.append((axes.step(*_corners(line, until), where="post", color=shade)[0], label))
+        key.append((axes.step(*step_corners(line, until), where="post", color=shade)[0], label))
         axes.set_ylabel(unit, color=shade, fontsize=9)
         axes.set_ylim(bottom=min(0, 1.1 * min(value for _, value in line)))
         tidy_axes(axes)

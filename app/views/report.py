@@ -73,7 +73,13 @@ def _point(result: AnyResult, n: int) -> Record:
         if view.jobs:
             data["tables"]["Jobs, the latest first"] = _as_text(tables.table("jobs"))
     wanted = {
-        "schedule": {"Machines (MTCE), worst first": "mtce", "Jobs (PACE), worst first": "pace"},
+        "schedule": {
+            "Resources, the busiest first": "resources",
+            "Each worker's list": "workers",
+            "Parts and their assemblies": "assemblies",
+            "Machines (MTCE), worst first": "mtce",
+            "Jobs (PACE), worst first": "pace",
+        },
         "plan": {"Route sheets": "solution"},
         ANY_MODEL: {"Variables that are not 0": "variables"},
     }

@@ -19,6 +19,7 @@ from .floor import local_date
 from .tables import PointView, Table, floor_of, table
 
 BOTTLENECKS_SHOWN = 3
+_IN_WORDS = {"after": "jobs that wait for jobs", "count": "counted machines", "pin": "pins"}
 
 
 def unit_of(result: AnyResult, name: str) -> str:
@@ -118,7 +119,10 @@ def _count(number: int, thing: str) -> str:
 
 def what_was_read(instance: Instance) -> str:
     """An instance's size and time unit, by which a user can see that it was read as meant."""
-    machines = _count(len(instance.machines), "machine")
+    singles = instance.with_single_machines if isinstance(instance, Shop) else instance
+    machines = _count(len(singles.machines), "machine")
+    if isinstance(instance, Shop) and instance.resources:
+        machines += f", {_count(len(instance.resources), 'resource')}"
     if isinstance(instance, Shop):
         work, unit = (
             (_count(len(instance.jobs), "job"), _count(instance.size, "operation")),
@@ -131,7 +135,9 @@ def what_was_read(instance: Instance) -> str:
 
 
 def _rules_read(shop: Shop) -> str:
-    begins, keys = local_date(shop, 0), [key for key in shop.timed_keys if key != "calendar"]
+    begins = local_date(shop, 0)
+    said = (key for key in shop.timed_keys if key not in ("calendar", "resources"))
+    keys = [_IN_WORDS.get(key, key) for key in said]
     since = f" from {shown(begins)} {shop.calendar.zone or ''}".rstrip() if begins else ""
     return since + (f"; with {', '.join(keys)}" if keys else "")
 
@@ -187,7 +193,8 @@ def _one_machine_at_a_time(result: AnyResult) -> list[str]:
         if job.has_parallel_branches():
             return [
                 "A job is on one machine at a time: parallel branches, as in job "
-                f'"{job.name}", run in any order but never overlap.'
+                f'"{job.name}", run in any order but never overlap. To let them, make each a job '
+                "of its own, for which the rest waits."
             ]
     return []
 

@@ -25,8 +25,9 @@ from greenshop.problems import ANY_MODEL, PROBLEMS, ShopKind, rows_as, tasks_of
 from greenshop.results.result_data import AnyPoint, AnyResult, holds_variables
 
 from .bottlenecks import bottlenecks_table
-from .floor import Floor, local_date
+from .floor import Floor, local_date, sheets_by_name
 from .power import power_table
+from .staff import Staff
 
 Table = list[list[Cell]]
 
@@ -57,6 +58,11 @@ class PointView:
     def floor(self) -> Floor:
         """A schedule, for the shop floor. It has the schedule's rows and its meter too."""
         return floor_of(self.result, self.point)
+
+    @cached_property
+    def staff(self) -> Staff:
+        """A schedule's people, tools and assemblies."""
+        return Staff(self.floor)
 
     @cached_property
     def carbon(self) -> tuple[dict[ScheduledOperation, dict[str, float]], dict[str, float]]:
@@ -109,6 +115,12 @@ def floor_of(result: AnyResult, point: AnyPoint) -> Floor:
     return Floor(shop_of(result, Shop), rows_as(ScheduledOperation, point.solution))
 
 
+def _fields_of(result: AnyResult) -> tuple[str, ...]:
+    """Those of its rows. Only a shop with workers has a sixth."""
+    rows = (row for point in result.points for row in point.solution)
+    return next(rows, PROBLEMS[result.problem].row)._fields
+
+
 def _variables(view: PointView) -> Table:
     return [["variable", "value"], *map(list, view.point.variables.items())]
 
@@ -117,7 +129,7 @@ def _solution(view: PointView) -> Table:
     result, point = view.result, view.point
     if result.problem == ANY_MODEL:
         return _variables(view)
-    header = list(PROBLEMS[result.problem].row._fields)
+    header = list(_fields_of(result))
     if result.problem != "plan" or not isinstance(result.instance, Shop):
         dates = _dates_of(result)
         return [[*header, *dates(None)], *([*row, *dates(row)] for row in point.solution)]
@@ -213,6 +225,9 @@ _OF_POINT: dict[str, tuple[Callable[[PointView], Table], tuple[str, ...]]] = {
     "breakdown": (_breakdown, tuple(PROBLEMS)),
     "jobs": (lambda view: view.floor.jobs_table(), ("schedule",)),
     "dispatch": (lambda view: view.floor.dispatch_table(), ("schedule",)),
+    "workers": (lambda view: view.staff.workers_table(), ("schedule",)),
+    "resources": (lambda view: view.staff.resources_table(), ("schedule",)),
+    "assemblies": (lambda view: view.staff.assemblies_table(), ("schedule",)),
     "bottlenecks": (lambda view: bottlenecks_table(view.result, view.point), ("schedule",)),
     ENERGY.name: (_energy, ("schedule",)),
     "power": (_power, ("schedule",)),
@@ -245,7 +260,7 @@ def table(result: AnyResult, name: str, position: int | None = None) -> Table:
 def write_tables(result: AnyResult, path: files.PathLike) -> None:
     """Every point's rows as .csv; as .xlsx also the points, and the recommended one's tables."""
     dates, kind = _dates_of(result), PROBLEMS.get(result.problem)
-    fields = kind.row._fields if kind else ("variable", "value")
+    fields = _fields_of(result) if kind else ("variable", "value")
     header = ["point", *fields, *dates(None), *result.objectives]
     rows = (
         [n, *row, *dates(row), *(point.values[name] for name in result.objectives)]
@@ -276,8 +291,8 @@ def _sheets_of(view: PointView) -> dict[str, Rows]:
     sheets: dict[str, Rows] = {}
     for name in _tables_of_point(view.result)[1:]:
         with suppress(InputError):
-            if name == "dispatch":
-                sheets |= view.floor.dispatch_sheets()
+            if name in ("dispatch", "workers"):
+                sheets |= sheets_by_name(name.removesuffix("s"), view.table(name))
             elif name != "power" or view.point.peak_kw is not None:
                 sheets[name] = view.table(name)
     return sheets

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from greenshop.instances.plain_data import Json, Record
 from greenshop.instances.shop.data import Shop
 from greenshop.instances.shop.equipment import Machine
 from greenshop.instances.shop.jobs import Job, Operation
@@ -104,6 +105,49 @@ def _foundry() -> Shop:
     )
 
 
+def _night_shift() -> Shop:
+    def part(name: str, press: float, **more: Json) -> Record:
+        pressing = {"machines": {"press": press}, "needs": {"operators": 1, "die": 1}}
+        baking = {"machines": {"oven": 3}, "needs": {"operators": 0.5}, "wait": 1}
+        steps = [
+            {"name": "press", **pressing, **more},
+            {"name": "bake", "after": ["press"], **baking},
+        ]
+        return {"name": name, "operations": steps}
+
+    welding = {"name": "weld", "workers": {"bench": {"welder A": 2, "welder B": 3}}}
+    return Shop.from_dict(
+        {
+            "name": "night-shift",
+            "description": "Synthetic: people, a die and an assembly, under hourly prices.",
+            "time_unit": "h",
+            "calendar": {"begins": "2027-06-01T00:00", "zone": "Europe/Berlin", "horizon": 24},
+            "energy": {"alpha": 0.1},
+            "machines": {
+                "press": {"power_kw": 45, "count": 2},
+                "oven": {"power_kw": 90, "restart_kwh": 10},
+                "bench": {"power_kw": 8},
+            },
+            "resources": {
+                "operators": {"count": [[0, 1], [6, 2], [22, 1]]},
+                "die": {"stays": True},
+                "welder A": {"shifts": ["daily 06:00-14:00"]},
+                "welder B": {"shifts": ["daily 14:00-22:00"]},
+            },
+            "tariff": {
+                "price_per_kwh": list(enumerate(DAY_PRICES)),
+                "grid_kg_per_kwh": list(enumerate(DAY_INTENSITIES)),
+            },
+            "jobs": [
+                part("lid", 2),
+                part("body", 3),
+                part("tray", 2, needs={"operators": 1}),
+                {"name": "box", "after": ["lid", "body"], "due": 14, "operations": [welding]},
+            ],
+        }
+    )
+
+
 def priced_week(jobs: int = 200, machines: int = 25, seed: int = 0) -> Shop:
     """A generated week with a tariff."""
     week = generate_week(jobs, machines, seed=seed)
@@ -143,5 +187,6 @@ EXAMPLE_SHOPS: dict[str, Callable[[], Shop]] = {
         description="Synthetic: 200 jobs on 25 machines, with dates, setups, travel and shifts.",
     ),
     "foundry": _foundry,
+    "night-shift": _night_shift,
     "priced-week": priced_week,
 }

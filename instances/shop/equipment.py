@@ -8,7 +8,6 @@ from pydantic import (
     Field,
     PlainSerializer,
     PlainValidator,
-    field_serializer,
 )
 
 from greenshop.instances import limits
@@ -43,6 +42,11 @@ def _machine_count(value: Json) -> int | str:
         expected = f'a whole number from 1 to {limits.MACHINES:,}, or "{UNLIMITED}"'
         raise ValueError(f"should be {expected}, but is {value!r:.60}")
     return int(value)
+
+
+def _number_or_pairs(count: Pairs) -> Json:
+    pairs = [[moment, plain(amount)] for moment, amount in count]
+    return pairs[0][1] if len(pairs) == 1 and pairs[0][0] == 0 else pairs
 
 
 MachineCount = Annotated[
@@ -97,12 +101,7 @@ class Resource(Data):
     then on. It is 0 outside the shifts and while down. One that `stays` is held through an
     operation's pauses too."""
 
-    count: Annotated[Pairs, Field(min_length=1)] = ((0, 1),)
+    count: Annotated[Pairs, Field(min_length=1), PlainSerializer(_number_or_pairs)] = ((0, 1),)
     shifts: Shifts = ()
     down: Downtimes = ()
     stays: Annotated[bool, Field(strict=True)] = False
-
-    @field_serializer("count")
-    def _to_number(self, count: Pairs) -> Json:
-        pairs = [[moment, plain(amount)] for moment, amount in count]
-        return pairs[0][1] if len(pairs) == 1 and pairs[0][0] == 0 else pairs

@@ -35,11 +35,11 @@ class Headcount:
         moments = [self.timetable.time_at(moment, place) for moment, _ in pairs]
         if moments[0] > 0:
             cause = f"the first count is from {pairs[0][0]} on; give one from time 0 too"
-            raise InputError(cause, place)
+            raise InputError(cause, place, subject=(name,))
         for n, (before, moment) in enumerate(pairwise(moments), 1):
             if moment <= before:
                 cause = f"the moments should rise, but {pairs[n][0]} follows {pairs[n - 1][0]}"
-                raise InputError(cause, f"{place}, item {n + 1}")
+                raise InputError(cause, f"{place}, item {n + 1}", subject=(name,))
         counts = {max(at, Fraction(0)): exact(count) for at, (_, count) in zip(moments, pairs)}
         return list(counts.items())
 

@@ -4,8 +4,10 @@ from collections.abc import Iterable
 from itertools import chain
 
 from greenshop.instances.errors import unknown
+from greenshop.instances.formats.grids.cells import joined
 from greenshop.instances.formats.grids.grid import Grid
 from greenshop.instances.formats.tables.other_columns import read_table
+from greenshop.instances.formats.tables.own_tables import names_in
 from greenshop.instances.formats.tables.records import agree
 from greenshop.instances.formats.tables.table import Row, Table
 from greenshop.instances.plain_data import Record
@@ -23,8 +25,10 @@ JOB_COLUMNS = (*JOB_KEYS, "quantity", "family")
 class JobRows:
     """The table of jobs, which a shop need not have. One that only describes may list any jobs."""
 
-    def __init__(self, grid: Grid | None) -> None:
-        self.table = read_table(grid, ["job"], JOB_COLUMNS, of_jobs="job") if grid else None
+    def __init__(self, grid: Grid | None, operations: Grid) -> None:
+        self.table = None
+        if grid:
+            self.table = read_table(grid, ["job"], JOB_COLUMNS, "job", names_in(operations)["job"])
         self.rows: dict[str, Row] = {}
         self.left_out = {row.text("job"): row for row in self.table.left_out} if self.table else {}
         says_something = self.table is not None and len(self.table.columns) > 1
@@ -75,8 +79,9 @@ class JobRows:
 
 
 def job_records(jobs: Iterable[Job]) -> dict[str, Record]:
-    """For each job, those of its dates and its weight that are set."""
+    """For each job, those of its dates, its weight and its parts that are set."""
     return {
         job.name: job.model_dump(mode="json", include={*JOB_KEYS}, exclude_defaults=True)
+        | ({"after_jobs": joined(job.after)} if job.after else {})
         for job in jobs
     }

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import compress
 
 from greenshop.instances import limits
@@ -10,6 +11,7 @@ from greenshop.instances.errors import listing
 from greenshop.instances.formats.grids.cells import looks_numeric, says_nothing
 from greenshop.instances.formats.grids.grid import Grid, cell_at
 from greenshop.instances.formats.grids.words import Words
+from greenshop.instances.formats.tables.further_keys import LINK_KEYS, NEEDS, take_named
 from greenshop.instances.formats.tables.headers import (
     REMARKS,
     fact_of,
@@ -18,6 +20,7 @@ from greenshop.instances.formats.tables.headers import (
     split_unit,
 )
 from greenshop.instances.formats.tables.other_columns import (
+    RowWork,
     account_for_others,
     column_of,
     log_columns,
@@ -28,9 +31,12 @@ from greenshop.instances.formats.tables.table import Row, Table
 from greenshop.instances.formats.tables.unit_columns import take_unit_columns
 from greenshop.instances.formats.unread import vocabulary
 
+from .job_links import split_assemblies
 from .lot_times import DONE, LOT_COLUMNS, PER_PIECE, JobFacts, LotTimes, lot_unit
 from .machine_cells import machine_lists
+from .machine_counts import OUTSIDE, time_away
 from .operation_times import INSTANT, cannot_run, time_unit
+from .staffing_cells import WORKERS, take_staffing_columns
 
 LISTS = ("after", "tools", "directions")
 JOB_DATES = ("release", "due", "deadline")
@@ -44,13 +50,14 @@ _OPTIONAL = (
     *JOB_DATES,
     "unbroken",
 )
-_NO_MACHINE = vocabulary.SETUP_TIME | vocabulary.QUANTITY | Words("lead_days completed")
+_NO_MACHINE = vocabulary.SETUP_TIME | vocabulary.QUANTITY | Words("lead_days completed parent")
+_OF_ANY_ROW = (NEEDS, WORKERS, *LINK_KEYS, "assembly", "pin_machine", "pin_start")
 
 
 @dataclass
 class OperationRows:
     """What an operations table says. `machines` includes those that can do nothing, and `idle`
-    are those that only rows which were left out name."""
+    are those that only rows which were left out name. `whole_of` has each subassembly's job."""
 
     table: Table
     entries: list[Entry]
@@ -58,13 +65,19 @@ class OperationRows:
     idle: list[str]
     time_unit: str
     wide: bool
+    whole_of: dict[str, str]
 
 
 def read_operation_rows(
-    grid: Grid, listed: Collection[str], unit: str | None, jobs: JobFacts, further: Sequence[str]
+    grid: Grid,
+    listed: Collection[str],
+    resources: Collection[str],
+    unit: str | None,
+    jobs: JobFacts,
+    further: Sequence[str],
 ) -> OperationRows:
-    """`listed` are the names in the machines table, and `unit` is the one in the settings. The
-    caller reads some `further` columns."""
+    """`listed` are the names in the machines table, `resources` those in theirs, and `unit` is the
+    one in the settings. The caller reads some `further` columns."""
     optional = ["time", *_OPTIONAL, *further]
     table = None if has_header(grid, "job", "operation", "machine") else _wide_table(grid, optional)
     table = table or _wide_under_machines(grid, optional)
@@ -77,6 +90,9 @@ def read_operation_rows(
     _drop_wait_without_times(table)
     _fill_down(table, quietly=wide)
     _refuse_too_many(table)
+    further_keys = _OF_ANY_ROW if wide else (*_OF_ANY_ROW, "count", OUTSIDE)
+    take_named(table, further_keys)
+    take_staffing_columns(table, resources)
     machines = _take_machine_columns(table, listed) if wide else []
     lists = {} if wide else machine_lists(table, listed)
     table.keep_rows()
@@ -84,7 +100,11 @@ def read_operation_rows(
         table.leave_out(lambda row: row.text("job") in jobs.left_out)
     times = [key for key in (*machines, "time", "setup", PER_PIECE) if key in table.columns]
     take_unit_columns(table, times)
-    _account_for_others(table, times, machines, lists)
+    work_of_rows = partial(_work_of_rows, table, machines, lists)
+    account_for_others(table, work_of_rows, further_keys, times, resources)
+    if "tools" in table.columns and table.names[table.columns["tools"]] != "tools":
+        warn_of_shared_tools(table, work_of_rows())
+    whole_of = split_assemblies(table)
     if wide or "time" in table.columns:
         unit = time_unit(table, machines or ["time"], unit)
     else:
@@ -95,21 +115,16 @@ def read_operation_rows(
     if not table.rows:
         raise table.error("no row is left to plan", table.line)
     if wide:
-        return OperationRows(table, _wide_entries(table, machines, lots), machines, [], unit, wide)
+        entries = _wide_entries(table, machines, lots)
+        return OperationRows(table, entries, machines, [], unit, wide, whole_of)
     entries = _long_entries(table, lists, lots)
     at_work = dict.fromkeys(name for row in table for name in lists[row.name("machine")])
     idle = dict.fromkeys(name for names in lists.values() for name in names if name not in at_work)
-    return OperationRows(table, entries, list(at_work), list(idle), unit, wide)
+    return OperationRows(table, entries, list(at_work), list(idle), unit, wide, whole_of)
 
 
-def _account_for_others(
-    table: Table, times: Sequence[str], columns: Sequence[str], lists: Mapping[str, list[str]]
-) -> None:
+def _work_of_rows(table: Table, columns: Sequence[str], lists: Mapping[str, list[str]]) -> RowWork:
     """`columns` are the machines of a wide table, and `lists` those in a long one's cells."""
-    has_loose_tools = "tools" in table.columns and table.names[table.columns["tools"]] != "tools"
-    if not (table.others or has_loose_tools):
-        account_for_others(table)
-        return
     jobs = column_of(table, table.columns["job"]).cells
     steps = column_of(table, table.columns.get("sequence", table.columns["operation"])).cells
     if columns:
@@ -117,9 +132,10 @@ def _account_for_others(
         machines = [tuple(compress(columns, of_row)) or ("",) for of_row in cells]
     else:
         machines = [tuple(lists.get(row.text("machine"), [""])) for row in table]
-    account_for_others(table, jobs, steps, machines, times)
-    if has_loose_tools:
-        warn_of_shared_tools(table, jobs, machines)
+    if "assembly" in table.keys:
+        parts = column_of(table, table.columns["assembly"]).cells
+        jobs = [job if part in ("", "0") else f"{job}/{part}" for job, part in zip(jobs, parts)]
+    return RowWork(jobs, steps, machines)
 
 
 def _wide_table(grid: Grid, optional: Sequence[str]) -> Table | None:
@@ -252,11 +268,19 @@ def _wide_entries(table: Table, machines: list[str], lots: LotTimes) -> list[Ent
     return entries
 
 
+def _has_a_time(row: Row) -> bool:
+    keys = ("time", "setup", PER_PIECE)
+    return any(row.cell(key) is not None and not cannot_run(row, key) for key in keys)
+
+
 def _long_entries(table: Table, lists: Mapping[str, list[str]], lots: LotTimes) -> list[Entry]:
     entries, barred = [], []
     for row in table:
         job, operation = row.name("job"), row.name("operation")
         machines = lists[row.name("machine")]
+        if time_away(row, lots.unit) and not _has_a_time(row):
+            entries += [Entry(job, operation, machine, row, 0) for machine in machines]
+            continue
         if cannot_run(row, PER_PIECE if lots.by_piece and row.cell("time") is None else "time"):
             barred.append((job, operation, row))
             continue

@@ -18,8 +18,10 @@ def implied_sequences(
     """Each job's operations in turn; nothing if the `after` column gives the precedence."""
     order = RowOrder(entries, "operation", _REMEDY)
     if "after" in table.columns:
-        is_filled = any(row.cell("after") is not None for row in (*table, *table.left_out))
-        if is_filled or not _plainly_in_turn(table, jobs):
+        filled = [row for row in (*table, *table.left_out) if row.cell("after") is not None]
+        if filled and _name_only_jobs(filled, jobs):
+            return {job: order.sequence(of_job) for job, of_job in jobs.items()}
+        if filled or not _plainly_in_turn(table, jobs):
             for of_job in jobs.values():
                 _check_comeback(order, of_job)
             return {}
@@ -27,6 +29,22 @@ def implied_sequences(
             cause = "the after column is empty, so operations follow their numbers. If they may "
             table.grid.warn(f"{cause}run in any order, {_ANY_ORDER}", table.line)
     return {job: order.sequence(of_job) for job, of_job in jobs.items()}
+
+
+def _name_only_jobs(rows: Sequence[Row], jobs: Mapping[str, Sequence[Entry]]) -> bool:
+    """Whether some `after` cells say nothing of the order within a job."""
+    table = rows[0].table
+    if table.grid.literal:
+        return False
+    left_out = {(row.text("job"), row.text("operation")) for row in table.left_out}
+    known = {*jobs, *(job for job, _ in left_out)}
+    for row in rows:
+        steps = {entry.operation for entry in jobs.get(row.text("job"), ())}
+        steps |= {step for job, step in left_out if job == row.text("job")}
+        for name in row.names("after", known) or [""]:
+            if same_number(name, steps) or not _another_job(name, known - {row.text("job")}):
+                return False
+    return True
 
 
 def _plainly_in_turn(table: Table, jobs: Mapping[str, Sequence[Entry]]) -> bool:
@@ -60,10 +78,12 @@ def _check_comeback(order: RowOrder, entries: Sequence[Entry]) -> None:
 
 
 class Predecessors:
-    """Reads the `after` cells. An operation that was left out passes its own predecessors on."""
+    """Reads the `after` cells. An operation that was left out passes its own predecessors on.
+    `other_jobs` gathers the rows that name another job, with that job and any operation of it."""
 
     def __init__(self, table: Table, jobs: Collection[str]) -> None:
         self.jobs = {*jobs, *(row.text("job") for row in table.left_out)}
+        self.other_jobs: list[tuple[Row, str, str]] = []
         self.left_out: dict[str, dict[str, Row]] = {}
         for row in table.left_out if "after" in table.columns else ():
             rows = self.left_out.setdefault(row.text("job"), {})
@@ -93,24 +113,27 @@ class Predecessors:
         names = row.names("after", operations)
         if all(name in operations for name in names):
             return names
-        whole = _same_number(text, operations)
-        names = [whole] if whole else [_same_number(name, operations) or name for name in names]
-        for name in (name for name in names if name not in operations):
-            self._refuse_another_job(name, row)
-        return names
-
-    def _refuse_another_job(self, name: str, row: Row) -> None:
-        """It may be named with one of its operations, as in Base/20."""
-        heads = [name[: sign.start()] for sign in re.finditer(r"[\s\-_./:#]", name)]
+        whole = same_number(text, operations)
+        names = [whole] if whole else [same_number(name, operations) or name for name in names]
         others = self.jobs - {row.text("job")}
-        job = next((text for text in (name, *heads) if text in others), _same_number(name, others))
-        if job:
-            what = "is a job" if job == name else f'names another job, "{job}"'
-            cause = f'"{name}" {what}, and a shop cannot hold links between jobs yet. If one ends '
-            raise row.error(f"{cause}before the other starts, make the two one job", "after")
+        strangers = [text] if text in others else [name for name in names if name not in operations]
+        links = {name: link for name in strangers if (link := _another_job(name, others))}
+        if links and row.text("operation") not in self.left_out.get(row.text("job"), {}):
+            self.other_jobs += [(row, *link) for link in links.values()]
+        return [] if text in links else [name for name in names if name not in links]
 
 
-def _same_number(name: str, known: Collection[str]) -> str | None:
+def _another_job(name: str, jobs: Collection[str]) -> tuple[str, str] | None:
+    """The job that a name stands for, and the operation if it has one, as Base/20 does."""
+    job = same_number(name, jobs)
+    if job:
+        return job, ""
+    signs = reversed([*re.finditer(r"[\s\-_./:#]+", name)])
+    splits = ((name[: sign.start()], name[sign.end() :]) for sign in signs)
+    return next((split for split in splits if split[0] in jobs), None)
+
+
+def same_number(name: str, known: Collection[str]) -> str | None:
     """The one whole number that a program or a spreadsheet has spelled anew, as 10.0 or 0010."""
     if name in known or not (found := re.fullmatch(r"([0-9]{1,18})([.,]0+)?", name)):
         return name if name in known else None

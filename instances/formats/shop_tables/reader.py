@@ -4,14 +4,13 @@ import warnings
 from collections.abc import Collection, Mapping, Sequence
 
 from greenshop.instances.errors import InputError, InputWarning, listing, printable, unknown
-from greenshop.instances.formats.grids.cells import says_nothing
 from greenshop.instances.formats.grids.dates import iso_text
 from greenshop.instances.formats.grids.grid import Grid, Reading, with_calendar
 from greenshop.instances.formats.tables.headers import has_header, split_target
 from greenshop.instances.formats.tables.near_names import refuse_near_names
 from greenshop.instances.formats.tables.other_columns import read_table
 from greenshop.instances.formats.tables.own_tables import TIMED_TABLES, without_the_users_own
-from greenshop.instances.formats.tables.records import agree, build, read_records, read_settings
+from greenshop.instances.formats.tables.records import build, read_records, read_settings
 from greenshop.instances.formats.tables.step_order import Entry, by_job
 from greenshop.instances.formats.tables.table import Row, Table
 from greenshop.instances.plain_data import Cell, Json, Record
@@ -20,18 +19,22 @@ from greenshop.instances.shop.data import NEWEST_VERSION, Shop, Tool
 from greenshop.instances.shop.equipment import Machine
 from greenshop.instances.shop.setups import listed_families, only_between
 
+from .job_links import JobLinks, share_dates
 from .job_rows import JOB_KEYS, JobRows
+from .machine_counts import add_counts, outside_firms
 from .moments import Dates
+from .operation_records import PIN_KEYS, OperationReader, add_pins
 from .operation_rows import read_operation_rows
-from .operation_times import time_of, without_zeros
+from .operation_times import without_zeros
 from .pair_tables import read_setups, read_travel
-from .precedence import Predecessors, implied_sequences, warn_of_unordered_jobs
+from .precedence import implied_sequences, warn_of_unordered_jobs
+from .resource_table import ResourceRows
 from .tariff_table import read_tariff
-from .working_time_tables import add_downtime, add_shifts
+from .working_time_tables import WorkingTime
 
 TABLES = ("operations", "machines", "choices", "tools", "distances", "settings", *TIMED_TABLES)
 _NAMING_MACHINES = ("distances", "setups", "travel", "shifts", "downtime")
-TABLED = ("jobs", "machines", "tools", "distances_m", "setups", "travel")
+TABLED = ("jobs", "machines", "tools", "distances_m", "setups", "travel", "resources")
 
 
 def _date_or_time(row: Row) -> Cell:
@@ -42,6 +45,7 @@ def _date_or_time(row: Row) -> Cell:
 _CALENDAR = {
     "calendar.begins": _date_or_time,
     "calendar.horizon": _date_or_time,
+    "calendar.now": _date_or_time,
     "calendar.zone": lambda row: row.text("value"),
 }
 
@@ -54,20 +58,23 @@ def read_shop(grids: Mapping[str, Grid], name: str, reading: Reading | None = No
     tools = read_records(grids.get("tools"), "tool", Tool)
     if grids.keys() & TIMED_TABLES:
         grids = without_the_users_own(grids, machines, "begins" in data.get("calendar", {}))
-    job_rows, main = JobRows(grids.get("jobs")), grids["operations"]
-    further = _further_columns(grids)
-    rows = read_operation_rows(main, machines, data.get("time_unit"), job_rows.facts(), further)
+    main = grids["operations"]
+    job_rows = JobRows(grids.get("jobs"), main)
+    resource_rows = ResourceRows(grids.get("resources"))
+    resources, further = resource_rows.rows, _further_columns(grids)
+    unit = data.get("time_unit")
+    rows = read_operation_rows(main, machines, resources, unit, job_rows.facts(), further)
     _check_names(rows.entries, machines if "machines" in grids else None)
     sequences = implied_sequences(rows.table, rows.entries, by_job(rows.entries))
+    firms = outside_firms(rows.table, rows.entries, rows.time_unit)
     entries = by_job(without_zeros(rows.entries, rows.wide))
-    before = Predecessors(rows.table, entries)
-    jobs = {
-        job: _operations(of_job, sequences.get(job), tools, before, rows.time_unit)
-        for job, of_job in entries.items()
-    }
+    reader = OperationReader(rows.table, entries, tools, resources, firms, rows.time_unit)
+    jobs = {job: reader.of_job(of_job, sequences.get(job)) for job, of_job in entries.items()}
+    reader.staffing.refuse_slips()
     if "machines" not in grids:
         idle = rows.idle if grids.keys() & _NAMING_MACHINES else []
         machines = {machine: Machine() for machine in (*rows.machines, *idle)}
+    add_counts(rows.table, rows.entries, firms, machines)
     if "tools" not in grids:
         records = (record for operations in jobs.values() for record in operations.values())
         tools = {tool: {} for record in records for tool in record.get("tools", ())}
@@ -86,9 +93,21 @@ def read_shop(grids: Mapping[str, Grid], name: str, reading: Reading | None = No
     first_rows: dict[tuple[str, ...], Row] = {}
     for entry in reversed(rows.entries):
         first_rows[entry.job,] = first_rows[entry.job, entry.operation] = entry.row
-    if rows.table.columns.keys() & JOB_KEYS or grids.keys() & TIMED_TABLES:
-        first_rows |= _add_rules(data, grids, job_rows, rows.table)
-    shop: Shop = build(Shop, data, first_rows)
+    job_named = {job["name"]: job for job in data["jobs"]}
+    links = JobLinks(job_named, {*left_out, *job_rows.left_out})
+    links.add_predecessors(reader.predecessors)
+    links.add_columns(rows.table, rows.whole_of)
+    if job_rows.table:
+        links.add_columns(job_rows.table, {})
+    data["resources"] = reader.staffing.implied
+    if rows.table.columns.keys() & {*JOB_KEYS, *PIN_KEYS} or grids.keys() & TIMED_TABLES:
+        calendar = _calendar(data)
+        data["resources"] = resource_rows.resources(calendar, rows.time_unit) | data["resources"]
+        add_pins(rows.table, entries, jobs, calendar, rows.time_unit)
+        first_rows |= _add_rules(data, grids, job_rows, rows.table, firms)
+        share_dates(job_named, rows.whole_of)
+    listed = {(name,): row for name, row in resource_rows.first_rows().items()}
+    shop: Shop = build(Shop, data, listed | first_rows)
     if not sequences:
         warn_of_unordered_jobs(shop, entries)
     return shop
@@ -105,23 +124,30 @@ def _further_columns(grids: Mapping[str, Grid]) -> list[str]:
     return [key for key, has_use in wanted.items() if has_use or main.literal or key in named]
 
 
-def _add_rules(
-    data: Record, grids: Mapping[str, Grid], job_rows: JobRows, operations: Table
-) -> dict[tuple[str, ...], Row]:
-    """Add dates, setups, travel, shifts, downtime and tariff. Returns each family's first row."""
+def _calendar(data: Record) -> Calendar:
     try:
-        calendar = Calendar.from_dict(data.get("calendar", {}))
+        return Calendar.from_dict(data.get("calendar", {}))
     except InputError as error:
         raise error.within(place="calendar") from None
+
+
+def _add_rules(
+    data: Record, grids: Mapping[str, Grid], job_rows: JobRows, operations: Table, firms: set[str]
+) -> dict[tuple[str, ...], Row]:
+    """Add dates, setups, travel, shifts, downtime and tariff. Returns each family's first row.
+    The outside `firms` keep no hours of the shop's."""
+    calendar = _calendar(data)
     machines, unit, jobs = data["machines"], data["time_unit"], data["jobs"]
     job_rows.add_to({job["name"]: job for job in jobs}, operations, calendar, unit)
     families = {step.get("family", job["name"]) for job in jobs for step in job["operations"]}
+    families |= {machine.set_up_for for machine in machines.values() if machine.set_up_for}
     gone = {name for row in operations.left_out for name in job_rows.families_of(row)} - families
     setups, first_rows = read_setups(grids.get("setups"), machines, families | gone, unit)
     data["setups"] = only_between(setups, listed_families(setups).keys() - gone) if gone else setups
     data["travel"] = read_travel(grids.get("travel"), machines, unit)
-    add_shifts(grids.get("shifts"), machines, calendar)
-    add_downtime(grids.get("downtime"), machines, calendar, unit)
+    working_time = WorkingTime(machines, data["resources"], firms, calendar)
+    working_time.add_shifts(grids.get("shifts"))
+    working_time.add_downtime(grids.get("downtime"), unit)
     if "tariff" in grids:
         data["tariff"] = read_tariff(grids["tariff"], data.get("tariff", {}), calendar, unit)
     return {("", family): row for family, row in first_rows.items()}
@@ -143,42 +169,6 @@ def _check_names(entries: Sequence[Entry], listed: Mapping[str, Json] | None) ->
         if listed is not None and machine not in listed:
             raise row.error(unknown("machine", machine, listed), "machine")
     refuse_near_names(machines.items(), "machine", listed is not None)
-
-
-def _operations(
-    entries: Sequence[Entry],
-    sequence: Sequence[str] | None,
-    tools: Mapping[str, Json],
-    predecessors: Predecessors,
-    unit: str,
-) -> dict[str, Record]:
-    """A job's operations by name. They follow `sequence`, or else their `after` cells."""
-    names = sequence or [entry.operation for entry in entries]
-    records: dict[str, Record] = {
-        name: {"name": name, "machines": {}, "costs": {}, "power_kw": {}} for name in names
-    }
-    for entry in entries:
-        record, row = records[entry.operation], entry.row
-        if entry.machine in record["machines"]:
-            cause = f'the operation already has a row for "{entry.machine}"'
-            raise row.error(f"{cause}; if it is done twice, name the two apart", "machine")
-        record["machines"][entry.machine] = entry.time
-        cost = row.number("cost")
-        if cost is not None:
-            record["costs"][entry.machine] = cost
-        if not says_nothing(row.cell("power_kw")) and (kw := row.number("power_kw")) is not None:
-            record["power_kw"][entry.machine] = kw
-        agree(record, "volume_cm3", row.number("volume_cm3"), row)
-        agree(record, "after", predecessors.of(row, records), row)
-        agree(record, "tools", row.names("tools", tools), row)
-        agree(record, "directions", row.names("directions"), row)
-        agree(record, "family", row.text("family") or None, row)
-        agree(record, "unbroken", row.flag("unbroken") if row.text("unbroken") else None, row)
-        if not says_nothing(row.cell("wait")):
-            agree(record, "wait", time_of(row, "wait", unit), row)
-    for earlier, later in zip(sequence or (), names[1:]):
-        records[later]["after"] = [earlier]
-    return records
 
 
 def _read_choices(

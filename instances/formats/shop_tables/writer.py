@@ -1,6 +1,9 @@
 """A shop as the rows of tables to write."""
 
+from collections.abc import Sequence
+
 from greenshop.instances.formats.grids.cells import joined
+from greenshop.instances.formats.tables.further_keys import NEEDS
 from greenshop.instances.formats.tables.records import settings_rows
 from greenshop.instances.formats.tables.table import Rows, rows_of
 from greenshop.instances.numbers import plain
@@ -12,12 +15,17 @@ from .job_rows import JOB_KEYS, job_records
 from .operation_rows import LISTS
 from .pair_tables import pair_rows
 from .reader import TABLED
+from .resource_table import resource_rows
+from .staffing_cells import WORKERS, staffing_cells
 from .tariff_table import tariff_rows
 from .working_time_tables import working_time_rows
 
 
-def operation_rows(shop: Shop, with_jobs: bool = False) -> list[list[Cell]]:
-    """The table of operations; if it stands alone, `with_jobs` adds their dates and weights."""
+def operation_rows(
+    shop: Shop, with_jobs: bool = False, also: Sequence[str] = ()
+) -> list[list[Cell]]:
+    """The table of operations; if it stands alone, `with_jobs` adds their dates, weights and
+    links. It has some columns `also` if they are empty."""
     of_job = job_records(shop.jobs) if with_jobs else {}
     records = [
         {
@@ -32,17 +40,19 @@ def operation_rows(shop: Shop, with_jobs: bool = False) -> list[list[Cell]]:
         | {"family": op.family, "unbroken": "yes" if op.unbroken else None}
         | {"power_kw": plain(op.power_kw[machine]) if machine in op.power_kw else None}
         | {"wait": plain(op.wait) or None}
+        | staffing_cells(op, machine)
+        | ({"pin_machine": op.pin.machine, "pin_start": op.pin.start} if op.pin else {})
         | of_job.get(job.name, {})
         for job in shop.jobs
         for op in job.operations
         for machine, time in op.machines.items()
     ]
-    return rows_of(records, ["job", "operation", "machine", "time", "after"])
+    return rows_of(records, ["job", "operation", "machine", "time", "after", *also])
 
 
-def shop_rows(shop: Shop, every_table: bool = False) -> dict[str, Rows]:
-    """The tables, empty ones too: those of version 1 if that holds the shop, or `every_table`."""
-    is_timed = every_table or bool(shop.timed_keys)
+def shop_rows(shop: Shop, version: int = 1) -> dict[str, Rows]:
+    """The tables, empty ones too: those of a version, or of the first that holds the shop."""
+    version = max(version, shop.format_version)
     choices = [
         [job.name, c, b, joined(branch)]
         for job in shop.jobs
@@ -57,23 +67,23 @@ def shop_rows(shop: Shop, every_table: bool = False) -> dict[str, Rows]:
         for name, machine in shop.machines.items()
     ]
     tools = [{"tool": name} | tool.to_dict() for name, tool in shop.tools.items()]
+    counted = ["count"] if version > 2 else []
     tables: dict[str, Rows] = {
-        "operations": operation_rows(shop),
-        "machines": rows_of(machines, ["machine", "power_kw", "cost", "cost_per_time"]),
+        "operations": operation_rows(shop, also=[NEEDS, WORKERS] if version > 2 else []),
+        "machines": rows_of(machines, ["machine", "power_kw", "cost", "cost_per_time", *counted]),
         "choices": [["job", "choice", "branch", "operations"], *choices],
         "tools": rows_of(tools, ["tool", "cost"]),
         "distances": [["from", "to", "distance_m"], *distances],
     }
-    if not is_timed:
+    if version == 1:
         return tables | {"settings": settings_rows(shop, (*TABLED, "calendar", "tariff"))}
     jobs = [{"job": name} | record for name, record in job_records(shop.jobs).items() if record]
-    tables["jobs"] = rows_of(jobs, ["job", *JOB_KEYS])
-    in_tariff = [f"tariff.{key}" for key in SERIES_KEYS]
-    version = max(2, shop.format_version)
-    settings = [row for row in settings_rows(shop, TABLED, version) if row[0] not in in_tariff]
-    return (
-        tables
-        | pair_rows(shop)
-        | working_time_rows(shop)
-        | {"tariff": tariff_rows(shop), "settings": settings}
-    )
+    tables["jobs"] = rows_of(jobs, ["job", *JOB_KEYS, *(["after_jobs"] if version > 2 else [])])
+    tables |= pair_rows(shop) | working_time_rows(shop) | {"tariff": tariff_rows(shop)}
+    elsewhere = [f"tariff.{key}" for key in SERIES_KEYS]
+    if version > 2:
+        tables["resources"] = resource_rows(shop)
+    else:
+        elsewhere.append("calendar.now")
+    settings = settings_rows(shop, TABLED, version)
+    return tables | {"settings": [row for row in settings if row[0] not in elsewhere]}

@@ -15,6 +15,7 @@ HEADER_LINES = 50  # titles may stand above a header, but not more than this
 NEAR_MISS = 0.75  # how alike a header and a column of ours are, if one is a slip for the other
 REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks", "ignore")
 TIMES = ("time", "start", "end", "setup", "time_per_piece", "release", "due", "deadline", "wait")
+TIMES += ("outside", "pin_start")
 
 # Each column's other names, without spaces. Where a table has several, the earliest one counts.
 _NAMED = {
@@ -25,10 +26,12 @@ _NAMED = {
     "part": "part",
     "step": "step",
     "tool": "tool",
+    "resource": "resource worker operator employee person",
+    "worker": "worker operator employee person",
 }
 # Many a column that is not ours begins like one of these, as "Weight (kg)" does.
 _COMMON_WORDS = {*TIMES[3:], "weight", "family", "unbroken", "shifts", "base_quantity"}
-_COMMON_WORDS |= {"quantity_done"}
+_COMMON_WORDS |= {"quantity_done", "count", "set_up_for", "stays", "resource"}
 _NUMBERED = ("id", "no", "nr", "num", "number", "index", "idx")
 _PLAIN = {
     "time": "time processingtime processtime proctime duration operationtime optime machiningtime "

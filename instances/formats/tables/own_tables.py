@@ -1,8 +1,9 @@
 """Telling a user's own sheet from one of ours of the same name.
 
-Version 1 had no tables of jobs, setups, travel, shifts, downtime or tariff, so a workbook may hold
-a rota called Shifts or expenses called Travel. Such a table is skipped. One that is laid out like
-ours, or says something about the shop, is read, so that a fault in it is still an error.
+Version 1 had no tables of jobs, setups, travel, shifts, downtime, tariff or resources, so a
+workbook may hold a rota called Shifts or expenses called Travel. Such a table is skipped. One that
+is laid out like ours, or says something about the shop, is read, so that a fault in it is still an
+error.
 """
 
 import re
@@ -21,7 +22,8 @@ from greenshop.instances.formats.unread import vocabulary
 from .headers import HEADER_LINES, REMARKS, has_header, key_of, match_header
 from .near_names import plain_name
 
-TIMED_TABLES = ("jobs", "setups", "travel", "shifts", "downtime", "tariff")
+TIMED_TABLES = ("jobs", "setups", "travel", "shifts", "downtime", "tariff", "resources")
+RESOURCE_COLUMNS = ("resource", "count", "from", "shifts", "stays")
 LOOKED_AT_LINES = 500
 _HEADERS = {
     "setups": ("machine", "from", "to", "time", "setup"),
@@ -39,13 +41,19 @@ _OF_A_ROTA = vocabulary.PEOPLE | Words("name names leader supervisor date week")
 def without_the_users_own(
     grids: Mapping[str, Grid], machines: Collection[str], has_dates: bool
 ) -> dict[str, Grid]:
-    """The tables but for those that only share a name with one of version 2."""
-    kept, names = dict(grids), _names_in(grids["operations"])
+    """The tables but for those that only share a name with one of a later version."""
+    kept, names = dict(grids), names_in(grids["operations"])
+    machines = {*machines, *names["machine"]}
+    resources = _resources_in_use(grids, machines) if "resources" in grids else set()
     for title in (title for title in TIMED_TABLES if title in grids):
-        known = {*machines, *names["machine"]} if title != "jobs" else names["job"]
+        known = {*machines, *resources} if title != "jobs" else names["job"]
         known |= names["job"] | names["family"] if title == "setups" else set()
         grid = grids[title]
-        if _is_the_users_own(title, grid, known, has_dates):
+        if title == "resources":
+            is_theirs = not resources
+        else:
+            is_theirs = _is_the_users_own(title, grid, known, has_dates)
+        if is_theirs:
             del kept[title]
             cause = f'the table "{title}" is not read, since it seems to say nothing about this '
             cause += "shop; `greenshop template` shows how ours is laid out"
@@ -53,7 +61,33 @@ def without_the_users_own(
     return kept
 
 
-def _names_in(operations: Grid) -> dict[str, set[str]]:
+def _resources_in_use(grids: Mapping[str, Grid], machines: Collection[str]) -> set[str]:
+    """The names in the table of resources, if it is ours. Many an export has a list of its
+    machines or of its staff under that title. So the operations must name one that is no machine,
+    and have a column of ours for it unless the table has only such columns."""
+    grid, operations = grids["resources"], grids["operations"]
+    headers = [
+        match_header(cells, ["resource"], grid.columns) for _, cells in grid.lines[:HEADER_LINES]
+    ]
+    at = next((n for n, header in enumerate(headers) if header.columns), None)
+    if at is None:
+        return set()
+    column = headers[at].columns["resource"]
+    names = {text_at(cells, column) for _, cells in grid.lines[at + 1 :]} - {""}
+    is_all_ours = _is_all_ours(grid, RESOURCE_COLUMNS)
+    if grid.literal and is_all_ours and not names <= {*machines}:
+        return names
+    first = (key_of(cell) for _, cells in operations.lines[:HEADER_LINES] for cell in cells)
+    has_column = any(operations.columns.get(key, key) in ("needs", "workers") for key in first)
+    if has_column and is_all_ours and (grid.literal or not names <= {*machines}):
+        return names
+    texts = _texts(operations, len(operations.lines))
+    used = {plain_name(part.partition(":")[0]) for text in texts for part in split_names(text)}
+    is_used = any(plain_name(name) in used for name in names - {*machines})
+    return names if is_used and (has_column or is_all_ours) else set()
+
+
+def names_in(operations: Grid) -> dict[str, set[str]]:
     """Roughly, its jobs, machines and families. A wide table has its machines in the header."""
     keys = ("job", "operation", "machine", "family")
     lines = [cells for _, cells in operations.lines]

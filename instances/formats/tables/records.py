@@ -10,10 +10,13 @@ from greenshop.instances.formats.grids.cells import says_nothing
 from greenshop.instances.formats.grids.grid import Grid, cell_at
 from greenshop.instances.plain_data import Cell, Json, Record
 from greenshop.instances.schema import Data
+from greenshop.instances.shop.equipment import UNLIMITED
 
 from .headers import key_of
 from .other_columns import read_table
 from .table import Row
+
+_NO_LIMIT = (UNLIMITED, "infinite", "inf", "∞")
 
 
 @contextmanager
@@ -45,19 +48,29 @@ def read_records(
 ) -> Record:
     """A table with one row for each name, and one column for each field of a data class."""
     records: Record = {}
-    figures = [name for name in kind.model_fields if name not in (*texts, "shifts", "down")]
-    optional = [*figures, *kind.model_fields.keys() & {"shifts"}]
-    for row in read_table(grid, [key, *texts], optional) if grid else ():
+    fields = [name for name in kind.model_fields if name not in (*texts, "down")]
+    readers = {key: reader for key, reader in _NO_FIGURES.items() if key in fields}
+    figures = [name for name in fields if name not in readers]
+    for row in read_table(grid, [key, *texts], [*figures, *readers]) if grid else ():
         name = row.name(key)
         if name in records:
             raise row.error(f'"{name}" is listed twice', key)
         with at_row(row):
+            given = {column: read(row) for column, read in readers.items() if row.text(column)}
             records[name] = kind.from_dict(
                 row.numbers(figures)
                 | {column: row.name(column) for column in texts}
-                | ({"shifts": shifts_in(row)} if row.text("shifts") else {})
+                | {column: value for column, value in given.items() if value is not None}
             )
     return records
+
+
+def machine_count_in(row: Row) -> float | str | None:
+    """The number of like machines in a cell."""
+    text = row.text("count").lower()
+    if text in _NO_LIMIT:
+        return UNLIMITED
+    return None if says_nothing(text) else row.number("count")
 
 
 def shifts_in(row: Row) -> list[str]:
@@ -72,6 +85,13 @@ def shifts_in(row: Row) -> list[str]:
         shifts.append(shift if own_days else days + shift)
         days = own_days or days
     return shifts
+
+
+_NO_FIGURES: dict[str, Callable[[Row], Json]] = {
+    "shifts": shifts_in,
+    "count": machine_count_in,
+    "set_up_for": lambda row: row.name("set_up_for") if row.text("set_up_for") != "-" else None,
+}
 
 
 def setting_keys(kind: type[Data], tabled: Collection[str]) -> Record:

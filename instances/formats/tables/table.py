@@ -26,13 +26,19 @@ from greenshop.instances.formats.grids.grid import (
     text_at,
 )
 from greenshop.instances.formats.grids.row_filters import Condition, sifted
-from greenshop.instances.formats.grids.time_units import DAYS, UNIT_SECONDS, WEEKS, unit_named
+from greenshop.instances.formats.grids.time_units import (
+    DAYS,
+    UNIT_SECONDS,
+    WEEKS,
+    unit_in,
+    unit_named,
+)
 from greenshop.instances.formats.reading_log import UNKNOWN, TableLog, Taken
 from greenshop.instances.numbers import exact, plain
 from greenshop.instances.plain_data import Cell, Json
 from greenshop.instances.schema import SECONDS
 
-from .headers import HEADER_LINES, key_of, match_header
+from .headers import HEADER_LINES, TIMES, key_of, match_header, split_target
 from .side_rows import with_second_header, without_totals
 
 Rows = Sequence[Sequence[Cell]]  # a table to write, header first
@@ -45,7 +51,8 @@ class Table:
 
     The caller must account for the `others`; `read_table` in other_columns.py does. `units` are
     those of the times' headers, and `unit_columns` has the column that gives a time's unit row by
-    row. `left_out` are the rows that a user's conditions or their state have put aside.
+    row. `left_out` are the rows that a user's conditions or their state have put aside, and
+    `states` the columns of such states.
     """
 
     def __init__(self, grid: Grid, required: Sequence[str], optional: Sequence[str] = ()) -> None:
@@ -59,7 +66,7 @@ class Table:
         for column in self.others:
             name = self.names[column]
             twins = [ours for ours in self.columns.values() if self.names[ours] == name]
-            if twins and (self._is_mapped(column) or not self._is_mapped(twins[0])):
+            if twins and (self.is_mapped(column) or not self.is_mapped(twins[0])):
                 raise self.error(f'the column "{name}" appears twice', self.line, column)
         self.rows = [Row(self, line, cells) for line, cells in body]
         self._refuse_stray_cells()
@@ -67,8 +74,10 @@ class Table:
         self.unit_columns: dict[str, int] = {}
         self.left_out: list[Row] = []
         self.conditions: dict[Condition, int] = {}
+        self.states: list[int] = []
 
-    def _is_mapped(self, column: int) -> bool:
+    def is_mapped(self, column: int) -> bool:
+        """Whether the user has said what a column is."""
         return key_of(self.header[column]) in self.grid.columns
 
     def _find_header(self, required: Sequence[str]) -> list[Line]:
@@ -165,6 +174,19 @@ class Table:
         except InputError as error:
             raise error.within(grid.source) from None
         self.left_out += left_out
+
+    def take(self, column: int, key: str) -> None:
+        """Make one of the other columns ours."""
+        if key in self.columns:
+            cause = f'"{self.header_of(self.columns[key])}" and "{self.header_of(column)}" are '
+            raise self.error(f"{cause}both read as {key}; drop one", self.line, column)
+        self.others.remove(column)
+        self.columns[key] = column
+        self.keys = self.keys if key in self.keys else (*self.keys, key)
+        mapped_to = self.grid.columns.get(key_of(self.header[column]), "")
+        unit = split_target(mapped_to)[1] or unit_in(self.header_of(column))
+        if unit and key in TIMES:
+            self.units[key] = unit
 
     def leave_out(self, is_left_out: Callable[["Row"], bool]) -> None:
         """Put some rows aside."""

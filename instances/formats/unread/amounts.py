@@ -36,13 +36,22 @@ def further_time(column: Column, work: Work) -> Doubt | None:
             remedy = f'If it comes on top, add it to "{work.ours["wait"].header}"'
         return Doubt("it holds waits", f"{remedy}; to plan as if there were none, {column.ignore}")
     if is_away:
-        holds = "it holds waits or days at an outside firm, which a shop cannot hold yet"
-        remedy = "Give each an operation of its own, on a machine of its own"
-        return Doubt(holds, f"{remedy}; or to plan as if there were none, pass {column.ignore}")
+        return _of_time_away(column, work)
     if column.says(vocabulary.SPENT) and _has_another_time(column, work):
         remedy = f"Take it off their times; or to plan them in full, pass {column.ignore}"
         return Doubt("it holds time that operations have had already", remedy)
     return Doubt("it holds a time", _how_to_read_the_time(column, work))
+
+
+def _of_time_away(column: Column, work: Work) -> Doubt:
+    """Working days would need the other firm's calendar."""
+    has_unit = unit_in(column.header) is not None
+    flag = column.flag("outside" if has_unit else "outside (days)")
+    remedy = f"If its job is away so long, day and night, pass {flag}; to plan as if it were not, "
+    is_sure = has_unit and column.says(vocabulary.WAIT) and not column.says(vocabulary.WORKING_DAYS)
+    is_sure = is_sure and "outside" not in work.ours
+    holds = "it holds waits or days at an outside firm"
+    return Doubt(holds, remedy + column.ignore, "outside" if is_sure else "")
 
 
 def is_accounted_for(column: Column, work: Work) -> bool:
@@ -201,7 +210,17 @@ def _of_pieces_done(column: Column, work: Work) -> Doubt:
     if "quantity_done" in work.keys and (_quantity_of(work) or "time_per_piece" in work.ours):
         remedy = f"To plan only the rest, pass {column.flag('quantity_done')}"
     holds = "it seems to count the pieces that are done"
-    return Doubt(holds, f"{remedy}; to plan them all the same, {column.ignore}")
+    read_as = "quantity_done" if _plainly_counts_done(column, work) else ""
+    return Doubt(holds, f"{remedy}; to plan them all the same, {column.ignore}", read_as)
+
+
+def _plainly_counts_done(column: Column, work: Work) -> bool:
+    """By its header, beside what was ordered, and with a time for each piece."""
+    ordered = work.ours.get("quantity")
+    if not ordered or ordered.says(vocabulary.LEFT) or "quantity_done" in work.ours:
+        return False
+    words = vocabulary.PLAINLY_DONE | vocabulary.QUANTITY | vocabulary.OF_WORK
+    return "time_per_piece" in work.ours and column.says_only(words)
 
 
 def _looks_done(column: Column, ordered: list[float], work: Work) -> bool:

@@ -1,5 +1,6 @@
 """Columns that say how many operations can run at once: like machines, people and tools."""
 
+import re
 from collections.abc import Sequence
 
 from greenshop.instances.formats.grids.cells import split_names
@@ -12,6 +13,7 @@ MOST_LIKE_MACHINES = 12  # under a header that says nothing, a larger number is 
 MOST_NAME_WORDS = 4  # a longer text is a description
 STEM_LETTERS = 4  # that a group's name shares with its machines', as Turning does with Turn 1
 _RESOURCES = vocabulary.PEOPLE | vocabulary.TOOLING
+_SEVERAL = re.compile(r"(?i)[,;|+&\n，；、]|\D/|\s(?:and|or|und|oder)\s")
 
 
 def machine_count(column: Column, work: Work) -> Doubt | None:
@@ -28,10 +30,11 @@ def machine_count(column: Column, work: Work) -> Doubt | None:
         return None
     if work.jobs and not _is_contended({*several}, work):
         return None
-    machine = several[0][0]
-    holds = "it seems to hold a number of like machines, which a shop cannot hold yet"
-    remedy = f'Name each of them where it can do the work, as in "{machine} 1 | {machine} 2"'
-    return Doubt(holds, f"{remedy}. After that, or if there is one of each, pass {column.ignore}")
+    remedy = f"If so, pass {column.flag('count')}; if there is one of each, {column.ignore}"
+    is_sure = column.says_only(vocabulary.PLAINLY_A_COUNT) and (
+        column.says(vocabulary.MACHINES) or not work.jobs
+    )
+    return Doubt("it seems to hold a number of like machines", remedy, "count" if is_sure else "")
 
 
 def _is_given_once(column: Column, machines: Sequence[tuple[str, ...]]) -> bool:
@@ -76,13 +79,45 @@ def shared_resource(column: Column, work: Work) -> Doubt | None:
         return None
     name, machines = shared
     where = f'"{name}" is on the machines {quoted_list(machines)}'
-    if is_named:
-        holds = f"{where}, and a shop cannot hold operators or tools that machines share yet"
-        remedy = "No flag reads it. To plan as if it could be on all at once, pass"
-        return Doubt(holds, f"{remedy} {column.ignore}")
-    holds = f"{where}, as an operator or a tool might be, which a shop cannot hold yet"
-    remedy = f"If it only describes, pass {column.ignore}; if it is a state, keep some rows with"
-    return Doubt(holds, f"{remedy} --where")
+    if not work.steps:
+        remedy = "Name it beside each operation, in a column workers or needs; and then, or to "
+        remedy += f"plan as if it could be on all at once, pass {column.ignore}"
+        return Doubt(f"{where}, as a shared operator or tool is", remedy)
+    as_worker, as_need = column.flag("workers"), column.flag("needs")
+    if not is_named:
+        remedy = f"If it is who does the work, pass {as_worker}; if the work takes it up, {as_need}"
+        remedy += f"; if it only describes, {column.ignore}; if it is a state, keep some rows with"
+        return Doubt(f"{where}, as an operator or a tool might be", f"{remedy} --where")
+    remedy = f"If any one name in a cell will do, pass {as_worker}; if the work takes all, "
+    remedy += f"{as_need}; to plan as if each could be everywhere at once, {column.ignore}"
+    holds = f"{where}, as a shared operator or tool is"
+    return Doubt(holds, remedy, _plain_meaning(column, work))
+
+
+def listed_resource(column: Column, work: Work) -> Doubt | None:
+    """Names from the table of resources. They count even on one machine, for their shifts."""
+    if not (work.steps and work.resources) or column.says(vocabulary.REMARK):
+        return None
+    names = (name for value in column.values[:SAMPLE] for name in split_names(value))
+    listed = [name for name in names if name in work.resources]
+    if not listed or (column.figures is not None and not column.says(_RESOURCES)):
+        return None
+    remedy = f"If any one name in a cell will do, pass {column.flag('workers')}; if the work takes "
+    remedy += f"all, {column.flag('needs')}; if it only describes, {column.ignore}"
+    holds = f'"{listed[0]}" is in the table of resources'
+    return Doubt(holds, remedy, _plain_meaning(column, work))
+
+
+def _plain_meaning(column: Column, work: Work) -> str:
+    """One person or one tool in each cell, under a header that says which. A second person may
+    help the first or stand in for them."""
+    if column.says(vocabulary.NOT_ONE_AT_WORK | vocabulary.ABOUT | vocabulary.ALTERNATIVE):
+        return ""
+    if any(_SEVERAL.search(value) for value in column.values if value not in work.resources):
+        return ""
+    if column.says(vocabulary.TOOLING):
+        return "needs"
+    return "workers" if column.says(vocabulary.PEOPLE) and "workers" not in work.ours else ""
 
 
 def _may_hold_names(column: Column) -> bool:

@@ -1,7 +1,7 @@
 """A column as the judges see it, the work that its rows stand for, and a doubt about it."""
 
 import re
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -10,7 +10,7 @@ from greenshop.instances.errors import listing
 from greenshop.instances.formats.advice import column_flag, ignore_flag
 from greenshop.instances.formats.grids.cells import figure_in, looks_numeric, says_nothing
 from greenshop.instances.formats.grids.dates import looks_like_date
-from greenshop.instances.formats.grids.words import Words
+from greenshop.instances.formats.grids.words import Words, words_of
 
 from . import vocabulary
 
@@ -72,6 +72,10 @@ class Column:
         """Whether its header has one of some words."""
         return words.occur_in(self.header)
 
+    def says_only(self, words: Words) -> bool:
+        """Whether its header has no word but those."""
+        return words.include(self.header) or all(map(words.include, words_of(self.header).split()))
+
     def follows(self, keys: Sequence[Hashable]) -> bool:
         """Whether rows with the same key have the same cell."""
         return len({*zip(keys, self.cells)}) == len({*keys})
@@ -103,7 +107,8 @@ def _is_mark(text: str) -> bool:
 class Work:
     """What the table's own columns say. It takes some `keys`, of which it has `ours`. For a table
     of operations, each row has its job, its step, and the machines that can do it; and `times`
-    are the columns that make up its time. `jobs` may be empty in any other table."""
+    are the columns that make up its time. `jobs` may be empty in any other table. `resources` are
+    the names in the table of resources, and `all_jobs` those that a table of jobs may lack."""
 
     keys: Sequence[str]
     ours: Mapping[str, Column]
@@ -112,6 +117,8 @@ class Work:
     machines: Sequence[tuple[str, ...]] = ()
     times: Sequence[Column] = ()
     others: Sequence[Column] = field(default_factory=list)
+    resources: Collection[str] = ()
+    all_jobs: Collection[str] = ()
 
     @cached_property
     def rows_of_jobs(self) -> dict[str, list[int]]:
@@ -129,10 +136,14 @@ class Work:
 
 
 class Doubt(NamedTuple):
-    """What a column seems to hold, and what its user can do."""
+    """What a column seems to hold, and what its user can do. Where its header and its cells agree
+    on one meaning, nobody need be asked: it is `read_as` one of ours, or the rows with its
+    `finished` cells are left out."""
 
     holds: str
     remedy: str
+    read_as: str = ""
+    finished: Sequence[str] = ()
 
 
 def quoted_list(values: Iterable[str], most: int = 4) -> str:

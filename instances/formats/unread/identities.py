@@ -29,17 +29,26 @@ def other_jobs(column: Column, work: Work) -> Doubt | None:
             link = link or _first_link(column, work, other.cells)
     if not link:
         return None
-    holds = (
-        f'"{link[0]}" names another job in it, "{link[1]}", and a shop cannot hold parent orders '
-        "or other links between jobs yet"
-    )
-    remedy = f"No flag reads it. To plan the jobs as if none waited, pass {column.ignore}"
-    return Doubt(holds, remedy)
+    remedy = f"If that job waits for this one, pass {column.flag('parent')}; if this one waits for "
+    remedy += f"that, {column.flag('after_jobs')}; to plan them as if none waited, {column.ignore}"
+    is_by_name = _first_link(column, work, work.jobs) is not None
+    holds = f'"{link[0]}" names another job in it, "{link[1]}"'
+    return Doubt(holds, remedy, _direction(column) if is_by_name else "")
+
+
+def _direction(column: Column) -> str:
+    """The key of a header that says who waits. "Component of" turns "Component" round."""
+    is_later, is_earlier = column.says(vocabulary.PARENT), column.says(vocabulary.CHILD)
+    if is_later == is_earlier or column.says(vocabulary.TURNED_ROUND):
+        return ""
+    return "parent" if is_later else "after_jobs"
 
 
 def _first_link(column: Column, work: Work, labels: Sequence[str]) -> tuple[str, str] | None:
     """A job, and another whose label it has in its cell. A program may write 11 as 11.0."""
     labelled = {_plain(label): job for label, job in zip(labels, work.jobs) if label}
+    if labels is work.jobs:
+        labelled |= {_plain(job): job for job in work.all_jobs}
     names = {value: {*map(_plain, (value, *split_names(value)))} for value in column.values}
     for cell, label, job in dict.fromkeys(zip(column.cells, labels, work.jobs)):
         for name in names.get(cell, set()) & labelled.keys():
@@ -60,7 +69,7 @@ def _is_by_chance(job: str, column: Column, work: Work) -> bool:
         return False
     if column.says(vocabulary.DESCRIPTIVE | vocabulary.STATE | vocabulary.QUANTITY):
         return True
-    jobs = {*map(_plain, work.rows_of_jobs)}
+    jobs = {*map(_plain, (*work.rows_of_jobs, *work.all_jobs))}
     named = {_plain(name) for value in column.values for name in split_names(value)}
     without = {job for job, rows in work.rows_of_jobs.items() if _are_empty(column, rows)}
     return not (without and named - {0} <= jobs)
@@ -83,12 +92,28 @@ def second_identifier(column: Column, work: Work) -> Doubt | None:
     is_unique = len({*zip(column.cells, work.jobs)}) == len({*column.cells})
     if is_unique and all(column.cells) and not column.says(vocabulary.ASSEMBLY):
         return Doubt(holds, f"If each of those is a job, pass {column.flag('job')}; {void}")
-    remedy = "A shop cannot hold an assembly that waits for its parts yet, so no flag reads it"
-    if not column.says(vocabulary.ASSEMBLY):
-        keep = where_flag(f"{column.header}={next(iter(parts))}")
-        remedy = f"If those are routes to choose from, keep one with {keep}; if they are parts, "
-        remedy += "give each a job of its own"
+    if column.says(vocabulary.ASSEMBLY):
+        remedy = "If the first is an assembly that waits for the others, pass "
+        has_tops = all(
+            any(column.cells[n] in ("", "0") for n in rows) for rows in work.rows_of_jobs.values()
+        )
+        is_sure = has_tops and column.says_only(vocabulary.PLAINLY_AN_ASSEMBLY)
+        remedy += f"{column.flag('assembly')}; {void}"
+        return Doubt(holds, remedy, "assembly" if is_sure else "")
+    keep = where_flag(f"{column.header}={next(iter(parts))}")
+    remedy = f"If those are routes to choose from, keep one with {keep}; if they are parts that "
+    remedy += f"the first waits for, pass {column.flag('assembly')}"
     return Doubt(holds, f"{remedy}; {void}")
+
+
+def parent_assembly(column: Column, work: Work) -> Doubt | None:
+    """Beside a column of assemblies: the one that each goes into."""
+    if "assembly" not in work.ours or not column.says(vocabulary.PARENT):
+        return None
+    if not {*column.values} <= {"0", *work.ours["assembly"].values}:
+        return None
+    remedy = f"If so, pass {column.flag('parent')}; if not, {column.ignore}"
+    return Doubt("it seems to name the assembly that each goes into", remedy, _direction(column))
 
 
 def _starts_again(column: Column, work: Work, job: str) -> bool:

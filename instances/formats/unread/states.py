@@ -22,7 +22,9 @@ def finished_rows(column: Column, work: Work) -> Doubt | None:
     finished = [value for value in column.values[:SAMPLE] if _is_finished(value, is_state)]
     describes = column.says(vocabulary.PRODUCT | vocabulary.PLACE | vocabulary.PARTY)
     if finished and (is_state or not describes):
-        return _leave_out(column, finished, f"it marks rows as {quoted_list(finished)}")
+        are_known = all(value in finished or _is_open(value) for value in column.values)
+        is_sure = is_state and are_known and column.says_only(vocabulary.STATE | vocabulary.OF_WORK)
+        return _leave_out(column, finished, f"it marks rows as {quoted_list(finished)}", is_sure)
     unknown = [value for value in column.values if not _is_open(value)]
     is_of_work = is_state and not column.says(vocabulary.PRODUCT | vocabulary.PARTY)
     if is_of_work and unknown and len({*column.cells}) > 1 and not column.is_filtered:
@@ -50,19 +52,20 @@ def _is_open(value: str) -> bool:
 
 
 def started_rows(column: Column) -> str | None:
-    """A remark on work that is under way, which a shop cannot hold yet."""
+    """A remark on work that is under way, of which nothing says how much is left."""
     started = [value for value in column.values[:MOST_STATES] if vocabulary.STARTED.include(value)]
     if not started or column.says(vocabulary.REMARK):
         return None
     return f'rows whose "{column.header}" is {quoted_list(started)} are planned in full'
 
 
-def _leave_out(column: Column, values: list[str], holds: str) -> Doubt:
+def _leave_out(column: Column, values: list[str], holds: str, is_sure: bool = False) -> Doubt:
     anyway = f"to plan them all the same, pass {column.ignore}"
     if not {*column.cells} - {*values}:
         return Doubt(f"{holds}, all of them", f"Export the open work; or {anyway}")
     flags = " ".join(where_flag(f"{column.header}!={value}") for value in values[:MOST_STATES])
-    return Doubt(holds, f"To plan only the rest, pass {flags}; {anyway}")
+    remedy = f"To plan only the rest, pass {flags}; {anyway}"
+    return Doubt(holds, remedy, finished=values if is_sure else ())
 
 
 def finished_marks(column: Column, work: Work) -> Doubt | None:
@@ -80,7 +83,8 @@ def finished_marks(column: Column, work: Work) -> Doubt | None:
         yes = [value for value in column.values if not vocabulary.NO.include(value)]
         no = [value for value in column.values if value not in yes]
         if is_done and yes or _ticked_from_the_start(column, yes, work):
-            return _leave_out(column, yes, "it seems to tick off the rows that are done")
+            is_sure = is_done and column.says_only(vocabulary.PLAINLY_DONE | vocabulary.OF_WORK)
+            return _leave_out(column, yes, "it seems to tick off the rows that are done", is_sure)
         if is_left and no:
             return _leave_out(column, no, "it seems to say which rows are still open")
         return None

@@ -1,4 +1,4 @@
-"""The verdict on each column that is not ours: it is skipped with a note, or the user is asked.
+"""The verdict on each column that is not ours: it is read, skipped with a note, or asked about.
 
 A column is judged by what it holds as well as by its header, and only asked about if it could
 change the answer. Each judge knows one way in which it could.
@@ -20,6 +20,7 @@ _OF_WORK: tuple[Judge, ...] = (
     states.finished_rows,
     states.finished_marks,
     amounts.further_time,
+    identities.parent_assembly,
     identities.other_jobs,
     identities.second_identifier,
     amounts.further_quantity,
@@ -28,37 +29,43 @@ _OF_MACHINES: tuple[Judge, ...] = (
     states.machines_out_of_use,
     amounts.efficiency,
     capacities.machine_count,
+    capacities.listed_resource,
     capacities.shared_resource,
 )
 
 
-def questions(work: Work, mapped: Sequence[str]) -> dict[int, str]:
-    """What must be asked about each of the other columns, by its position. `mapped` are the keys
+def doubts(work: Work, mapped: Sequence[str]) -> dict[int, Doubt]:
+    """The other columns that could change the answer, by their position. `mapped` are the keys
     for which the user has chosen a column, so that its rivals need no asking about."""
-    asked = {}
+    found = {}
     for column in work.others:
         if column.name in REMARKS or not column.values or other_name_of(column.name, mapped):
             continue
-        question = _question(column, work)
-        if question:
-            asked[column.position] = question
-    return asked
+        doubt = _doubt(column, work)
+        if doubt:
+            found[column.position] = doubt
+    return found
 
 
-def _question(column: Column, work: Work) -> str | None:
+def _doubt(column: Column, work: Work) -> Doubt | None:
     is_all_zero = column.figures is not None and not any(column.figures)
     if is_all_zero and not column.says(vocabulary.LEFT):
         return None
     slip = named_facts.slip(column, work)
     if slip:
-        return slip
+        return Doubt("", slip)
     judges = (*(_OF_WORK if work.jobs else ()), *(_OF_MACHINES if work.machines else ()))
     doubt = next(filter(None, (judge(column, work) for judge in judges)), None)
     if not doubt and not amounts.is_accounted_for(column, work):
         doubt = named_facts.named_fact(column, work)
-    if not doubt:
-        return None
-    return f'this table cannot take "{column.header}" as it stands: {doubt.holds}. {doubt.remedy}'
+    return doubt
+
+
+def question(header: str, doubt: Doubt) -> str:
+    """A doubt, as it is put to the user."""
+    if not doubt.holds:
+        return doubt.remedy
+    return f'this table cannot take "{header}" as it stands: {doubt.holds}. {doubt.remedy}'
 
 
 def ask(grid: Grid, line: int, asked: dict[int, str]) -> None:

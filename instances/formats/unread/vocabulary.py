@@ -124,6 +124,17 @@ COUNT = Words(
     "maquinas macchine aantal liczba ilosc antal pocet lukumaara sayisi adet количество число 台数 "
     "数量 数 대수"
 )
+MACHINES = Words("machine machines stations maschinen* machinen maquinas macchine 台数 대수")
+PLAINLY_A_COUNT = MACHINES | Words(
+    "count number no nr of num nb qty quantity available parallel identical like units anzahl anz "
+    "nombre numero n de di cantidad aantal antal"
+)
+PLAINLY_DONE = Words(
+    "done complete completed comp compl finished closed confirmed reported produced made good is "
+    "so far to date erledigt* fertig fertiggemeldet* fertigmenge gemeldet* ruckgemeldet* gutmenge "
+    "gefertigt* termine* realise* terminad* realizad* eseguit* concluid* gereed* 完成 完工 完了"
+)
+WORKING_DAYS = Words("work* business arbeitstag* werktag* ouvr* habil* laborables lavorativi")
 EFFICIENCY = Words(
     "efficien* eff oee utili* speed_factor nutzungsgrad leistungsgrad zeitgrad rendement "
     "rendimiento eficiencia 效率 稼働率"
@@ -148,6 +159,12 @@ TOOLING = Words(
     "tyokalu kalip оснастк* штамп* прессформа форма 模具 夹具 工装 治具 金型 금형"
 )
 CREW_SIZE = Words("operators workers persons people men heads crew labor labour needed required")
+# These may be several people, or at the machine only for its setup, or the machine itself.
+NOT_ONE_AT_WORK = Words(
+    "crew* team* staff labor labour kolonne equipe* setter* setup set_up einrichter* regleur* "
+    "resource* betriebsmittel* last previous backup second substitute"
+)
+NOBODY = Words("unassigned unattended unmanned tbd tba any anyone nobody auto automatic open")
 # With these, a header about people or tools still only describes.
 ABOUT = Words("type kind class category group skill* level grade size maker vendor supplier")
 ABOUT |= Words("leader supervisor manager product_form part_form")
@@ -162,6 +179,13 @@ LINK = Words(
     "ober* mutter* vorganger* nachfolger* baugruppe* pere padre pai ouder bovenligg* nadrzed* "
     "overordn* родител* 父 上级 上层 親"
 )
+PARENT = Words(
+    "parent* master top next_higher used_in needed_by required_by used_by consumed_by goes_into "
+    "feeds succ* ubergeordnet* uebergeordnet* haupt* kopf* mutter* nachfolger* pere padre ouder "
+    "bovenligg* nadrzed* overordn* родител* 父 上级 上层 親"
+)
+CHILD = Words("child* component* pred* depends* requires after follows waits_for vorganger*")
+TURNED_ROUND = Words("of for to von fur de")
 EARLIER = Words("pred* prev* depend* preced*")
 ORDER = Words(
     "order* ord wo mo job lot batch *auftrag* fa los charge ordre of$ commande orden pedido ordine "
@@ -172,6 +196,7 @@ ASSEMBLY = Words(
     "asm assy assembly* subassembly sub level split suffix baugruppe* ensemble conjunto assieme "
     "zespol 组件"
 )
+PLAINLY_AN_ASSEMBLY = Words("asm assy assembly subassembly sub baugruppe seq no nr number id")
 PART = Words("part item position pos line component* teil* artikel* piece pieza 零件")
 ROUTE = Words("route routing* version plan arbeitsplan* gamme ruta ciclo")
 ALTERNATIVE = Words("alt* option* choice rank pref* prio* primary variant* wahl")
@@ -182,6 +207,10 @@ STATE = Words(
     "*status* state stat sts zustand *zustand stand statut etat estado situacion situacao stato "
     "toestand allapot stare stan stav tila durum статус состояние 状态 狀態 状態 状況 ステータス "
     "진행 상태"
+)
+OF_WORK = Words(
+    "job order wo mo work op oper opr operation step task row line system production current "
+    "auftrag* vorgang*"
 )
 FINISHED = Words(
     "complete completed comp cmp compl done finished closed clsd cnf teco confirmed_complete ended "

@@ -22,22 +22,14 @@ ASKED = {
     "hours_inside_joined_header": "--column 'EstSetHours=setup'",
     "only_time_column_refused": "--column 'Touch Time (min)=time'",
     "product_taken_as_job": "--column 'Mfg Order=job'",
-    "finished_rows": "--where 'Status!=Complete' --where 'Status!=Closed'",
-    "finished_quantity": "--column 'Completed=quantity_done'",
     "one_cell_sets_the_unit": "--column 'Time=time (min)'",
     "two_digit_year_first": "--date-order ymd",
     "price_column_not_offered": "--prices-column",
 }
-REFUSED = {
-    "operation_numbers_per_assembly": "cannot hold an assembly",
-    "outside_lead_days": "outside firm, which a shop cannot hold",
-    "centre_capacity": "like machines, which a shop cannot hold",
-    "parent_order": "cannot hold parent orders",
-    "predecessor_is_a_job": "cannot hold links between jobs",
-    "shared_operator": "cannot hold operators or tools",
-    "shared_tool": "cannot hold operators or tools",
-    "operation_number_with_decimal": "Spell them alike",
-}
+REFUSED = {"operation_number_with_decimal": "Spell them alike"}
+# These are read with no flag, and a warning names the column.
+TAKEN = ("operation_numbers_per_assembly", "outside_lead_days", "centre_capacity", "parent_order")
+TAKEN += ("shared_operator", "shared_tool", "finished_rows", "finished_quantity")
 
 
 @pytest.mark.parametrize("name", CASES)
@@ -62,7 +54,7 @@ def test_each_case_gives_its_value_or_names_its_cause(name, command, monkeypatch
     scale = SECONDS[result.instance.time_unit] / 60 if is_time else 1
     assert result.status == "optimal"
     assert scale * result.best.values[case["objective"]] == pytest.approx(case["value"])
-    if case["outcome"] == "warn":
+    if case["outcome"] == "warn" or name in TAKEN:
         assert any(word in warning for word in case["names"] for warning in done.warnings)
 
 

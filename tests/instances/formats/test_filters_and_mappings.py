@@ -16,6 +16,7 @@ B,10,Saw,25,open,2,14/1/2027
 B,20,Mill,30,,2,14/1/2027
 C,10,Lathe,90,Closed,10,2/2/2027
 """
+IN_DOUBT = EXPORT.replace(",30,,", ",30,On hold,")  # which nobody can call open or finished
 OPEN = "Status!=Complete|Closed"
 quietly = pytest.mark.filterwarnings("ignore::greenshop.InputWarning")
 
@@ -56,7 +57,6 @@ def test_conditions_keep_some_rows(here, where, kept):
 @pytest.mark.parametrize(
     ("where", "says"),
     [
-        ("Status!=Complete", "marks rows as .Closed."),
         ([OPEN, "Pri=1"], 'unknown column "Pri" .did you mean "Prio"'),
         ("Status=Offen", 'no row is left; the column holds "Complete", "Open"'),
         (["Order=A", "Order=B"], "A.B stands for either"),
@@ -68,6 +68,15 @@ def test_conditions_keep_some_rows(here, where, kept):
 def test_a_condition_that_does_not_do_what_it_seems_to_is_refused(here, where, says):
     with pytest.raises(gs.InputError, match=says):
         gs.load("export.csv", where=where)
+
+
+def test_finished_rows_that_a_condition_keeps_are_left_out_or_asked_about(opened):
+    shop = opened(
+        EXPORT.replace(",Prio,Entered", ",note,comment"), '"Closed"', where="Status!=Complete"
+    )
+    assert steps(shop) == "A20 B10 B20"
+    with pytest.raises(gs.InputError, match="marks rows as .Closed."):
+        opened(IN_DOUBT, where="Status!=Complete")
 
 
 def test_a_slip_in_a_value_and_a_condition_without_a_table_are_named(opened):
@@ -106,7 +115,8 @@ def test_a_table_of_jobs_and_merged_cells_leave_out_whole_jobs(tmp_path, opened)
 
 
 def test_inspect_shows_each_column_and_the_first_rows(here, command):
-    refused = command("inspect", "export.csv")
+    (here / "doubt.csv").write_text(IN_DOUBT)
+    refused = command("inspect", "doubt.csv")
     assert refused.code == 2 and re.search(r"Status +IN DOUBT +Complete, Open", refused.printed)
     done = command("inspect", "export.csv", "--where", OPEN, "--column", "Time=time (h)")
     assert done.code == 0 and "3 rows, and 2 left out" in done.printed
@@ -142,7 +152,7 @@ def test_inspect_takes_any_instance(tmp_path, name):
 
 
 def test_a_refusal_starts_a_mapping_that_reads_the_next_export(here, command):
-    (here / "export.csv").write_text(EXPORT.replace("Order,Op", '"Auftrag ""Nr.""",Op'))
+    (here / "export.csv").write_text(IN_DOUBT.replace("Order,Op", '"Auftrag ""Nr.""",Op'))
     offer = re.search(r"`greenshop (.*?)`", command("schedule", "export.csv").error)[1].split()
     flags = ["--column", 'Auftrag "Nr."=job', "--set", "calendar.begins=2027-03-01"]
     assert command(*offer, *flags, "--set", "calendar.zone=UTC").code == 2

@@ -72,24 +72,27 @@ HARMLESS = [
     ("Delivery address|Shift leader", by_job("Gate 2", "Main store", "Gate 2")),
 ]
 HOURS = "0.5,0.25,0,1,0.5,0,0.25,0.5"
+FIRST_DONE = "Done,Open,Open,Open,Open,Open,Open,Open"
+TICKS, TRUTHS = "x,,,x,x,,,", "TRUE,FALSE,FALSE,TRUE,TRUE,FALSE,FALSE,FALSE"
+PEOPLE, MOULDS = by_machine("Ann", "Ann", "Cy", "Di"), "F-12,,,F-12,,,F-30,"
+PARENTS = by_job("", "WO-101", "WO-101")
 COUNTING = [
-    ("Status|Phase|Xyz", "Done,Open,Open,Open,Open,Open,Open,Open", "marks rows"),
-    ("Zustand|Xyz|Product status", by_job("erledigt", "offen", "offen"), "marks rows"),
-    ("Statut|Xyz", by_job("Terminé", "En cours", "En cours"), "marks rows"),
-    ("System status", "REL CNF,REL,REL,REL,REL,REL,REL,REL", "marks rows"),
+    ("Phase|Xyz|Material status|Setup status", FIRST_DONE, "marks rows"),
+    ("Xyz|Product status", by_job("erledigt", "offen", "offen"), "marks rows"),
+    ("Xyz", by_job("Terminé", "En cours", "En cours"), "marks rows"),
+    ("Status", by_job("Done", "On hold", "Open"), "marks rows"),
     ("Status|Stato", by_job("C", "O", "O"), "holds states"),
     ("Xyz", "gata,nou,nou,gata,nou,nou,nou,nou", "if it is a state"),
-    ("Done|Fertig|Kész", "x,,,x,x,,,", "tick off"),
-    ("OpComplete|Xyz", "TRUE,FALSE,FALSE,TRUE,TRUE,FALSE,FALSE,FALSE", "tick off"),
+    ("Kész|Setup done", TICKS, "tick off"),
+    ("Xyz", TRUTHS, "tick off"),
     ("Progress", "100%,50%,0%,0%,0%,0%,0%,0%", "how much"),
     ("Actual finish|Ist-Ende|Xyz", "2027-01-03,,,,,,,", "date on which"),
-    ("Operator|Mitarbeiter|作業者|Kezelő|Assigned to", by_machine("Ann", "Ann", "Cy", "Di"), "Ann"),
-    ("Operator", "Ann", "operators or tools"),
-    ("Employee ID|Personalnummer", by_machine(4711, 4711, 4712, 4713), "operators or tools"),
-    ("Die|Werkzeug|Outillage|Szerszám|Fixture ID", "F-12,,,F-12,,,F-30,", "F-12"),
-    ("Anzahl Maschinen|Capacity|Nº máquinas|Gépek száma", by_machine(1, 2, 1, 1), "like machines"),
-    ("Anzahl|Machines available", "2", "like machines"),
-    ("Übergeordneter Auftrag|Szülő|Ref|Needed by", by_job("", "WO-101", "WO-101"), "another job"),
+    ("Kezelő|Crew|Setter|Backup operator", PEOPLE, '"Ann" is on the machines.*=workers'),
+    ("Operator", "Ann / Bo", "any one name in a cell"),
+    ("Szerszám", MOULDS, "F-12.*=needs"),
+    ("Capacity|Gépek száma|Machines required", by_machine(1, 2, 1, 1), "like machines.*=count"),
+    ("Anzahl", "2", "like machines"),
+    ("Szülő|Ref|Component of|Parent of", PARENTS, "another job.*=parent.*=after_jobs"),
     ("Rüstzeit (h)|Temps de réglage|SetupHours|MakeReady|Teardown", HOURS, "=setup"),
     ("Átállás (óra)|LaborHrs|Extra (min)", HOURS, "holds a time"),
     ("LeadTime|Durchlaufzeit (Tage)|Délai (jours)|Move Hrs", ",2,,,,,3,", "waits"),
@@ -115,12 +118,82 @@ def test_a_column_that_could_is_asked_about_with_the_flag_that_drops_it(load, he
     assert minutes(load(export(header, cells), columns={header: "ignore"})) == TIMES
 
 
+def workers(shop):
+    return [" ".join(op.workers) for job in shop.jobs for op in job.operations]
+
+
+def needs(shop):
+    return [" ".join(op.needs) for job in shop.jobs for op in job.operations]
+
+
+def counts(shop):
+    return [machine.count for machine in shop.machines.values()]
+
+
+def parts(shop):
+    return [job.after for job in shop.jobs]
+
+
+PLAIN = [
+    ("Status|Op Status", FIRST_DONE, minutes, TIMES[1:]),
+    ("Zustand", by_job("erledigt", "offen", "offen"), minutes, TIMES[3:]),
+    ("Statut", by_job("Terminé", "En cours", "Annulé"), minutes, TIMES[3:6]),
+    ("System status", "REL CNF,REL,REL,REL,REL,REL,REL,REL", minutes, TIMES[1:]),
+    ("Done|Fertig", TICKS, minutes, [35, 10, 15, 12, 40]),
+    ("OpComplete", TRUTHS, minutes, [35, 10, 15, 12, 40]),
+    ("Operator|Mitarbeiter|作業者|Assigned to", PEOPLE, workers, PEOPLE.split(",")),
+    (
+        "Operator",
+        "Ann,-,TBD,Ann,,unassigned,Bo,Bo",
+        workers,
+        ["Ann", "", "", "Ann", "", "", "Bo", "Bo"],
+    ),
+    ("Employee ID", "7,7,8,8,8,8,8,8", workers, 2 * ["Employee ID 7"] + 6 * ["Employee ID 8"]),
+    ("Die|Werkzeug|Outillage|Fixture ID|Tool No", MOULDS, needs, MOULDS.split(",")),
+    ("Anzahl Maschinen|Nº máquinas|No. of machines", by_machine(1, 2, 1, 1), counts, [1, 2, 1, 1]),
+    ("Machines available", "2", counts, [2, 2, 2, 2]),
+    ("Übergeordneter Auftrag|Needed by", PARENTS, parts, [("WO-102", "WO-103"), (), ()]),
+    ("Master order", by_job("WO-101", "WO-101", "WO-102"), parts, [("WO-102",), ("WO-103",), ()]),
+    ("Depends on order|Components", PARENTS, parts, [(), ("WO-101",), ("WO-101",)]),
+]
+
+
+@pytest.mark.parametrize(("header", "cells", "view", "expected"), each(PLAIN))
+def test_a_column_whose_meaning_is_plain_is_read_and_named(load, header, cells, view, expected):
+    with pytest.warns(gs.InputWarning, match=re.escape(f"--column '{header}=ignore'")):
+        assert view(load(export(header, cells))) == expected
+    shop = load(export(header, cells), columns={header: "ignore"})
+    assert minutes(shop) == TIMES and shop.format_version == 1
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "ours", "view", "expected"),
+    [
+        ("Crew", PEOPLE, "workers", workers, PEOPLE.split(",")),
+        ("Operator", "Ann or Bo", "workers", workers, 8 * ["Ann Bo"]),
+        ("Operator", "Ann + Bo", "needs", needs, 8 * ["Ann Bo"]),
+        ("Tool", MOULDS, "needs", needs, MOULDS.split(",")),
+        ("Capacity", by_machine(1, 2, "∞", 1), "count", counts, [1, 2, "unlimited", 1]),
+        ("Ref", PARENTS, "parent", parts, [("WO-102", "WO-103"), (), ()]),
+        ("Ref", PARENTS, "after_jobs", parts, [(), ("WO-101",), ("WO-101",)]),
+    ],
+)
+def test_one_that_is_asked_about_is_read_by_its_flag(load, header, cells, ours, view, expected):
+    assert view(load(export(header, cells), columns={header: ours})) == expected
+
+
+@pytest.mark.parametrize("header", ["Gutmenge", "Qté réalisée", "Qty Complete", "Completed"])
+def test_pieces_that_are_plainly_done_are_not_planned(load, header):
+    shop = load(export(header, "50,20,0,0,0,0,10,0", by_piece=True))
+    assert minutes(shop) == [n * t for n, t in zip([30, 50, 50, 50, 50, 40, 50], TIMES[1:])]
+
+
 @pytest.mark.parametrize(
     ("header", "cells", "ours", "pieces"),
     each(
         [
             (
-                "Gutmenge|Qté réalisée|Elkészült",
+                "Qty shipped|Yield|Elkészült",
                 "50,20,0,0,0,0,10,0",
                 "quantity_done",
                 "30,50,50,50,50,40,50",
@@ -203,17 +276,18 @@ def test_units_in_a_column_or_in_the_cells(load, header, rows, expected):
     [
         ("job,Xyz,op,machine\nA,0,10,P\nA,0,20,Q\nA,1,10,R\nA,1,20,S", "start again"),
         ("job,Pos,op,machine,Seq\nA,1,cut,P,1\nA,1,tap,Q,2\nA,2,cut,R,1", "start again"),
-        ("job,Baugruppe,op,machine\nA,0,10,P\nA,1,10,R\nA,0,20,Q\nA,1,20,S", "an assembly"),
+        ("job,Split,op,machine\nA,0,10,P\nA,1,10,R\nA,0,20,Q\nA,1,20,S", "Split=assembly"),
         ("job,Routing,op,machine\nA,I,10,P\nA,I,20,Q\nA,II,10,R\nB,I,10,P", "Routing=I'"),
         ("Part,Fertigungsauftrag,op,machine\nA,71,cut,P\nA,72,cut,Q", "Fertigungsauftrag=job"),
         ("Item,Xyz,op,machine\nA,k1,cut,P\nA,k1,tap,Q\nA,k2,cut,P\nA,k2,tap,Q", "Xyz=job"),
         ("job,op,machine,Xyz\n1,1,P,3\n2,1,Q,3\n3,1,R,", "names another job"),
-        ("job,op,machine,Parent\n7001,1,P,\n7002,1,Q,7001.0", "names another job"),
         ("job,op,machine,Part,Used in\nW1,1,P,box,\nW2,1,Q,lid,box", "names another job"),
-        ("job,op,machine,after\nBase,10,P,\nUnit,10,Q,Base/10", 'names another job, "Base"'),
+        ("job,op,machine,after\nA,1,P,\nA,2,P,1\nB,1,Q,A/1", "not that job's last operation"),
+        ("job,op,machine,after\nA,1,P,\nB,1,Q,\nB,2,Q,1|A", 'only a whole job.*beside "1" too'),
+        ("job,op,machine,Requires\nA,1,P,\nB,1,Q,\nB,2,Q,A", 'only a whole job.*beside "1" too'),
     ],
 )
-def test_what_parts_or_links_jobs_is_refused(load, text, says):
+def test_what_parts_or_links_jobs_in_no_plain_way_is_refused(load, text, says):
     with pytest.raises(gs.InputError, match=says):
         load(text)
 
@@ -227,11 +301,11 @@ def test_a_predecessor_is_found_however_its_number_is_spelled(load, first, after
 @pytest.mark.parametrize(
     ("table", "text", "says"),
     [
-        ("machines", "machine,Anzahl\nSaw,2\nMill,1", "like machines"),
-        ("machines", "machine,Operator\nSaw,Ann\nMill,Ann", "operators or tools"),
+        ("machines", "machine,Capacity\nSaw,2\nMill,1", "like machines"),
+        ("machines", "machine,Operator\nSaw,Ann\nMill,Ann", "beside each operation"),
         ("machines", "machine,Status\nSaw,Down\nMill,OK", "marks machines"),
-        ("jobs", "job,Status\nA,Closed\nB,Open", "Status!=Closed"),
-        ("jobs", "job,Parent\nA,\nB,A", "names another job"),
+        ("jobs", "job,Status\nA,Closed\nB,Held", "Status!=Closed"),
+        ("jobs", "job,Link\nA,\nB,A", "names another job"),
         ("downtime", "Machine,Date,Minutes\nSaw,2027-03-01,40", "cannot take|should have"),
         ("setups", "Machine,Setup time\nSaw,15", "a list with the columns"),
         ("shifts", "Machine,Mon,Tue\nSaw,6-14,6-14", "lacks the column"),
@@ -248,8 +322,7 @@ def test_the_other_tables_are_judged_too(tmp_path, table, text, says):
 def test_a_wide_table_is_judged_too(load):
     text = "Job,Op,M1,M2,Operator\nA,1,4,-,Ann\nB,1,-,5,{}\n"
     assert minutes(load(text.format("Bo"))) == [4, 5]
-    with pytest.raises(gs.InputError, match='"Ann" is on the machines "M1", "M2"'):
-        load(text.format("Ann"))
+    assert workers(load(text.format("Ann"))) == ["Ann", "Ann"]
     with pytest.raises(gs.InputError, match="EstSetHours=setup"):
         load("Job,Op,M1,M2,EstSetHours\nA,1,4,5,0.5\n")
 

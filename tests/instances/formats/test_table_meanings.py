@@ -19,7 +19,6 @@ WIDE = "Job,Operation,M1,M2\nJ1,10,4,9\nJ1,20,-,6.5\nJ2,10,3,\n"
 WORK = {"J1": [{"M1": 4, "M2": 9}, {"M2": 6.5}], "J2": [{"M1": 3}]}
 REFUSED = {
     "travel_times.fjs": "line 5: a matrix of travel times",
-    "birgin_dag.txt": "operation graph",
     "ortools_lists.txt": "not a known format.*OR-Tools.*FJSPLIB",
     "machines_jobs.json": "not a known format.*FJSPLIB",
     "machine_spelt_two_ways.csv": 'is "CNC 1" the "CNC1" of line 2',
