@@ -36,6 +36,8 @@ _FORMAT_NAMES = {
     "csv": "tables",
     "xlsx": "tables",
     "fjs": "fjsplib",
+    "fjssp_w": "fjssp-w",
+    "yfjs": "dafjs",
     "or_library": "orlib",
     "jsplib": "orlib",
 }

@@ -48,6 +48,7 @@ def test_command_examples_run(path, cli, tmp_path):
     pattern = r"^```(?:sh|csv (\S+))\n(.*?)^```"
     for name, text in re.findall(pattern, path.read_text("utf-8"), re.DOTALL | re.MULTILINE):
         if name:
+            (tmp_path / name).parent.mkdir(exist_ok=True)
             (tmp_path / name).write_text(text)
         for line in (line for line in text.splitlines() if line.startswith("greenshop")):
             done = cli(*shlex.split(line, comments=True)[1:])
@@ -58,15 +59,16 @@ def test_command_examples_run(path, cli, tmp_path):
 def test_the_planners_export_is_asked_about_as_the_guide_says(tmp_path):
     (tmp_path / "routing.csv").write_text(*blocks(ROOT / "docs" / "planner.md", "csv routing.csv"))
     columns = gs.inspect(tmp_path / "routing.csv").table().groupby("taken_as")["column"].agg(list)
-    assert columns["IN DOUBT"] == ["Est Setup Hrs", "Status"]
+    assert columns["IN DOUBT"] == ["Est Setup Hrs"] and columns["chooses the rows"] == ["Status"]
     assert columns["skipped"] == ["Customer", "Drawing"]
 
 
 def test_file_examples_load(tmp_path):
     page = ROOT / "docs" / "formats.md"
-    shop, timed, priced, batches, result = map(json.loads, blocks(page, "json"))
+    shop, timed, priced, staffed, batches, result = map(json.loads, blocks(page, "json"))
     assert gs.schedule(timed, "tardiness").best.values == {"tardiness": 0}
     assert gs.schedule(priced, "energy-cost").best.values == {"energy-cost": 20}
+    assert gs.schedule(staffed).best.values == {"makespan": 40 + 1440 + 90}
     assert gs.check(shop, result).passed
     for text in blocks(page, "csv"):
         (tmp_path / "shop.csv").write_text(text)

@@ -55,7 +55,7 @@ FLAGS: dict[str, tuple[Any, Any, Any]] = {
     "format": (
         str | None,
         None,
-        Option(help="Read the instance as json, tables, fjsplib, orlib, taillard or ipps."),
+        Option(help="Read it as json, tables, fjsplib, orlib, taillard, ipps, fjssp-w or dafjs."),
     ),
     "columns": (
         list[str] | None,

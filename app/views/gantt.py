@@ -131,12 +131,11 @@ def _draw_resources(axes: "Axes", view: Timeline) -> None:
         base += height
         middles.append(base - height / 2)
         floor, full = base - LANE_MARGIN, height - 2 * LANE_MARGIN
-        styles = {"facecolor": THERE, "edgecolor": SETUP}, {"facecolor": IN_USE}
-        for line, style in zip((resource.count, resource.use), styles):
+        for line, fill, edge in ((resource.there, THERE, SETUP), (resource.use, IN_USE, "none")):
             if line:
                 moments, amounts = step_corners(line, view.until)
                 tops = [floor - full * amount / (resource.most or 1) for amount in amounts]
-                axes.fill_between(moments, floor, tops, step="post", linewidth=0.6, **style)
+                axes.fill_between(moments, floor, tops, step="post", lw=0.6, fc=fill, ec=edge)
         spans = [(middles[-1], bar.start, bar.end) for bar in resource.bars]
         fills = [_colour_of(view, bar.group) for bar in resource.bars]
         _boxes(axes, spans, 0.8 * full / 2, facecolors=fills, edgecolors="white", linewidths=0.3)

@@ -55,10 +55,11 @@ class Staff:
         for name in self.shop.resources:
             uses = self.uses(name, until)
             used = fsum(use.amount * (use.end - use.start) for use in uses)
-            there = fsum(use.count * (use.end - use.start) for use in uses)
-            peaks = (max((getattr(use, key) for use in uses), default=0) for key in _PEAKS)
+            there = fsum(use.there * (use.end - use.start) for use in uses)
+            most = max((use.there for use in uses), default=0)
+            peak = max((use.amount for use in uses), default=0)
             share = round(used / there, 4) if there else 0
-            rows.append([name, *map(tidy, (*peaks, used, there, share))])
+            rows.append([name, *map(tidy, (most, peak, used, there, share))])
         header = ["resource", "count", "peak", f"used_{unit}", f"available_{unit}", "share_used"]
         return [[*header], *sorted(rows, key=lambda row: -row[-1])]
 
@@ -89,6 +90,3 @@ class Staff:
             rows.append([assembly.job, part.job, *moments, tidy(difference(start, end)), is_last])
         header = ["assembly", "part", "part_ends", "assembly_starts"]
         return [[*header, f"lies_{self.shop.time_unit}", "last_to_arrive"], *rows]
-
-
-_PEAKS = ("count", "amount")

@@ -36,12 +36,12 @@ class Bar(NamedTuple):
 
 
 class ResourceLane(NamedTuple):
-    """A resource's `count` over time, which is `most` at its highest. One that is all taken
+    """What `there` is of a resource over time, which is `most` at best. One that is all taken
     whenever it is used, as a person or a mould is, has `bars`; any other a line of its `use`."""
 
     name: str
     most: float
-    count: Line
+    there: Line
     use: Line
     bars: Sequence[Bar]
 
@@ -172,8 +172,8 @@ def _with_staff(view: Timeline, staff: Staff, lanes: _Lanes) -> Timeline:
 
 def _resource_lane(name: str, staff: Staff, until: float, lanes: _Lanes) -> ResourceLane:
     uses, holds = staff.uses(name, until), staff.holds[name]
-    most = max((use.count for use in uses), default=0)
-    count = _changes((use.start, use.count) for use in uses)
+    most = max((use.there for use in uses), default=0)
+    count = _changes((use.start, use.there) for use in uses)
     if all(hold.amount == most for hold in holds):
         bars = [lanes.bar(hold.row, (hold.start, hold.end)) for hold in holds]
         return ResourceLane(name, most, count, (), bars)

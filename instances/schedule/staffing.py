@@ -32,7 +32,7 @@ class Use(NamedTuple):
 
     start: float
     end: float
-    count: float
+    there: float  # the count
     holds: Sequence[Hold]
 
     @property
@@ -95,11 +95,11 @@ def check_resources(
     """At no moment do the running operations need more of a resource than there is."""
     for name, holds in holds_of(rows, meter, tolerance).items():
         uses = uses_of(name, holds, meter, max((hold.end for hold in holds), default=0), tolerance)
-        short = (use for use in uses if use.amount > use.count * (1 + COUNT_NOISE))
+        short = (use for use in uses if use.amount > use.there * (1 + COUNT_NOISE))
         for _, use in zip(range(MOST_NAMED), short):
             users = listing(f"({row_label(hold.row)})" for hold in use.holds)
             yield Violation(
                 RESOURCE,
                 f'from {use.start:g} to {use.end:g}, {use.amount:g} of "{name}" are needed where '
-                f"its count is {use.count:g}, by {users}",
+                f"its count is {use.there:g}, by {users}",
             )

@@ -108,7 +108,11 @@ class Operation(Data):
         """The operation with only some of its machines."""
         if len(names) == len(self.machines):
             return self
-        tables = {"machines": self.machines, "costs": self.costs, "power_kw": self.power_kw}
+        tables: dict[str, Json] = {
+            "machines": self.machines,
+            "costs": self.costs,
+            "power_kw": self.power_kw,
+        }
         by_machine = tables | ({"workers": self.workers} if isinstance(self.workers, dict) else {})
         return self.unchecked(
             **{

@@ -140,7 +140,7 @@ class Timetable:
             for since, until in self.pauses(machine, reach):
                 if since >= end:
                     break
-                end += max(until - max(since, start), 0)
+                end += max(until - max(since, start), Fraction(0))
         return end
 
     def longest_shift(self, machine: str) -> float | Fraction:

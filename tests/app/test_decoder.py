@@ -7,6 +7,7 @@ import metered
 import numpy as np
 import oracles
 import pytest
+import staffed
 import timed
 import tiny
 
@@ -198,3 +199,18 @@ def test_pymoo_takes_it_in_one_line(name):
     verdict = gs.check(name, decoder.solutions(found.X))
     assert verdict.passed
     assert [it["energy"] for it in verdict.values] == pytest.approx(found.F[:, 1])
+
+
+@tiny.seeds(8, 120)
+def test_schedules_with_people_parts_and_pins(seed):
+    data = staffed.shop(seed)
+    for operation in (op for job in data["jobs"][1:] for op in job["operations"]):
+        operation.pop("pin", None)
+    objectives = ("makespan,flow-time,energy", "energy-cost,tardiness,max-workload")[seed % 2]
+    decoder = gs.decoder(data, objectives)
+    keys = keys_for(decoder, 25, seed)
+    values, missed = decoder.evaluate(keys, violations=True)
+    verdict = gs.check(data, [decoder.solution(row) for row in keys])
+    assert [bool(faults) for faults in verdict.violations] == list(missed > 0)
+    for row, checked in zip(values[missed == 0], filter(None, verdict.values)):
+        assert row == pytest.approx([checked[name] for name in decoder.objectives])

@@ -126,6 +126,23 @@ def test_version_3_opens_with_its_waits(path):
     assert shop.to_dict() == without
 
 
+@stored("people-3*")
+def test_version_3_opens_with_its_people_and_parts(path):
+    shop = gs.load(path)
+    assert shop.timed_keys[-8:] == [
+        "needs",
+        "workers",
+        "pin",
+        "after",
+        "count",
+        "set_up_for",
+        "resources",
+        "now",
+    ]
+    assert shop == gs.load(STORED / "people-3.json")
+    assert gs.schedule(shop).best.values == {"makespan": 2900 + 90}
+
+
 @stored("tariff-2*")
 def test_version_2_opens_with_its_tariff(path):
     shop = gs.load(path)

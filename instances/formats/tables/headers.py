@@ -14,8 +14,19 @@ from greenshop.instances.plain_data import Cell
 HEADER_LINES = 50  # titles may stand above a header, but not more than this
 NEAR_MISS = 0.75  # how alike a header and a column of ours are, if one is a slip for the other
 REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks", "ignore")
-TIMES = ("time", "start", "end", "setup", "time_per_piece", "release", "due", "deadline", "wait")
-TIMES += ("outside", "pin_start")
+TIMES = (
+    "time",
+    "start",
+    "end",
+    "setup",
+    "time_per_piece",
+    "release",
+    "due",
+    "deadline",
+    "wait",
+    "outside",
+    "pin_start",
+)
 
 # Each column's other names, without spaces. Where a table has several, the earliest one counts.
 _NAMED = {

@@ -74,7 +74,8 @@ class Bookings:
         self.rooms = [_Room(*shared.profile(reach), shared.stays) for shared in shop.resources]
         repeats = any(shared.repeats for shared in shop.resources)
         if shop.cap:
-            self.rooms.append(_Room(*_cap_profile(shop, reach), stays=False))
+            moments, kw = _cap_profile(shop, reach)
+            self.rooms.append(_Room(moments, kw, stays=False))
         is_endless = (repeats or (shop.cap and shop.cap.period)) and reach < shop.last_moment
         self.reach = reach if is_endless else NEVER
 

@@ -13,7 +13,7 @@ from ortools.sat.python.cp_model import IntervalVar, LinearExpr
 
 from greenshop.instances.schedule.compiled.resources import Resource
 
-from .variables import Hints, Placed, Variables
+from .variables import Hints, Mode, Placed, Variables
 
 User = tuple[int, int, int]  # an operation, a machine, and the amount that it needs there
 Stretch = tuple[int, int, int]  # a start, an end, and how much there is
@@ -42,7 +42,7 @@ class Resources:
 
     def __init__(self, variables: Variables) -> None:
         self.variables, self.model, self.shop = variables, variables.model, variables.shop
-        self._spans: dict[tuple[int, int], IntervalVar] = {}
+        self._spans: dict[tuple[Mode, ...], IntervalVar] = {}
         for r, resource in enumerate(self.shop.resources):
             users = users_of(variables, r)
             for crew, stretches in self._by_crew(resource, {k for _, k, _ in users}).items():
@@ -74,7 +74,12 @@ class Resources:
             return
         if sum(end - start for start, end, _ in binding) == self.variables.horizon:
             most = max(units for _, _, units in binding)
-        taken = [(self._span(o, k), amount) for o, k, amount in users]
+        alike = defaultdict[tuple[int, int, Mode | None], list[Mode]](list)
+        for o, k, amount in users:
+            alike[self.shop.task_of[o], amount, (o, k) if self.shop.pauses[k] else None].append(
+                (o, k)
+            )
+        taken = [(self._span(tuple(modes)), amount) for (_, amount, _), modes in alike.items()]
         taken += [
             (self.model.new_fixed_size_interval_var(start, end - start, ""), most - units)
             for start, end, units in binding
@@ -86,13 +91,25 @@ class Resources:
         else:
             self.model.add_cumulative(intervals, amounts, most)
 
-    def _span(self, o: int, k: int) -> IntervalVar:
-        """From an option's start to its end, by the wall clock."""
-        if not self.shop.pauses[k]:
-            return self.variables.intervals[o, k]
-        if (o, k) not in self._spans:
-            self._spans[o, k] = self._with_pauses(o, k)
-        return self._spans[o, k]
+    def _span(self, modes: tuple[Mode, ...]) -> IntervalVar:
+        """From the start to the end of whichever of some modes is chosen, by the wall clock. One
+        that may pause stands alone."""
+        variables, (o, k) = self.variables, modes[0]
+        if modes in self._spans:
+            return self._spans[modes]
+        if self.shop.pauses[k]:
+            self._spans[modes] = self._with_pauses(o, k)
+        elif modes in variables.intervals:
+            self._spans[modes] = variables.intervals[modes]
+        else:
+
+            def start_in(placed: Placed) -> int:
+                done = (one for one, _ in modes if one in placed)
+                return next((variables.wall_start(one, placed) for one in done), 0)
+
+            start = variables.hinted(variables.moment(), start_in)
+            self._spans[modes] = variables.interval_of(modes, start, is_tied=True)
+        return self._spans[modes]
 
     def _with_pauses(self, o: int, k: int) -> IntervalVar:
         variables, model, uses = self.variables, self.model, self.variables.uses[o][k]

@@ -5,19 +5,20 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import product
 
 from ortools.sat.python import cp_model
-from ortools.sat.python.cp_model import IntVar
+from ortools.sat.python.cp_model import IntervalVar, IntVar
 
 from greenshop.instances.schedule.compiled.schedules import schedule_of
 from greenshop.instances.schedule.compiled.shop import CompiledShop
 from greenshop.instances.schedule.rows import Schedule
 
 Placed = Mapping[int, tuple[int, int]]  # each performed operation's machine, and its end in ticks
+Mode = tuple[int, int]  # an operation and a machine
 Hints = list[tuple[IntVar, int]]
 
 
 class Variables:
     """Times are in ticks. A skipped task takes no time, so that precedence runs through it. The
-    variants of a task share its `start`, `size` and `end`.
+    variants of a task share its `start`, `size` and `end`, and on each machine one interval.
 
     `start_on` counts only its machine's working time, in which no operation pauses. `hinters` give
     a schedule's values to the variables that other files add.
@@ -35,8 +36,8 @@ class Variables:
         self.start_on: list[dict[int, IntVar]] = []
         self.hinters: list[Callable[[Placed], Hints]] = []
         self.rank: list[IntVar] = []  # in one order of all operations, where times may not show it
-        self.intervals: dict[tuple[int, int], cp_model.IntervalVar] = {}  # by its machine's clock
-        self._intervals: dict[int, list[cp_model.IntervalVar]] = defaultdict(list)
+        self.intervals: dict[tuple[Mode, ...], IntervalVar] = {}  # by their machine's clock
+        self._intervals: dict[int, list[IntervalVar]] = defaultdict(list)
         self._always = self.model.new_constant(1)
         for j in range(len(shop.networks)):
             self._add_job(j)
@@ -73,8 +74,9 @@ class Variables:
 
     def own_start(self, o: int, k: int, placed: Placed) -> int:
         """The value of `start_on`, on a machine that pauses."""
-        is_there = o in placed and placed[o][0] == k
-        return self.shop.worked_by(k, self.wall_start(o, placed)) if is_there else 0
+        variants = self.shop.variants[self.shop.task_of[o]]
+        done = next((one for one in variants if one in placed and placed[one][0] == k), None)
+        return 0 if done is None else self.shop.worked_by(k, self.wall_start(done, placed))
 
     def load(self, k: int) -> cp_model.LinearExpr:
         """A machine's work."""
@@ -115,7 +117,7 @@ class Variables:
             for a, b in product(self.leading(sinks), self.leading(sources)):
                 self.model.add(self.start[b] >= self.leaves(a))
 
-    def _add_task(self, variants: Sequence[int]) -> cp_model.IntervalVar:
+    def _add_task(self, variants: Sequence[int]) -> IntervalVar:
         """Returns the interval in which it holds its job."""
         model, shop, first = self.model, self.shop, variants[0]
         task, outline, j = shop.task_of[first], shop.outline, shop.job_of[first]
@@ -142,34 +144,75 @@ class Variables:
             self.start.append(start)
             self.size.append(size)
             self.end.append(end)
-            self._add_options(o, len(modes) > 1, may_pause)
+            self._add_options(o, may_pause)
+        for k in dict.fromkeys(k for _, k in modes):
+            self._add_stay([mode for mode in modes if mode[1] == k], len(modes) > 1)
         work = sum(shop.times[o][k] * self.uses[o][k] for o, k in modes)
         model.add(size >= work if may_pause else size == work)
         return interval
 
-    def _add_options(self, o: int, has_rivals: bool, may_pause: bool) -> None:
-        """`has_rivals` says whether its task has several options."""
-        model, times, pauses = self.model, self.shop.times[o], self.shop.pauses
-        performed, start = self.performed[o], self.start[o]
-        uses, start_on = dict.fromkeys(times, performed), dict.fromkeys(times, start)
+    def _add_options(self, o: int, may_pause: bool) -> None:
+        model, times, performed = self.model, self.shop.times[o], self.performed[o]
+        uses = dict.fromkeys(times, performed)
         for k, time in times.items():
             if len(times) > 1:
                 uses[k] = model.new_bool_var("")
-            if has_rivals or pauses[k]:
-                # A start of its own: where the machines' intervals share one variable, CP-SAT 9.15
-                # proves wrong optima.
-                start_on[k] = self.moment()
-            if has_rivals and not pauses[k]:
-                model.add(start_on[k] == start).only_enforce_if(uses[k])
-            if may_pause and not pauses[k]:
+            if may_pause and not self.shop.pauses[k]:
                 model.add(self.size[o] == time).only_enforce_if(uses[k])
-            on_machine = model.new_optional_fixed_size_interval_var(start_on[k], time, uses[k], "")
-            self.intervals[o, k] = on_machine
-            self._intervals[k].append(on_machine)
         if len(times) > 1:
             model.add_exactly_one([*uses.values(), ~performed])
         self.uses.append(uses)
-        self.start_on.append(start_on)
+        self.start_on.append({})
+
+    def _add_stay(self, modes: Sequence[Mode], has_rivals: bool) -> None:
+        """Of a task on one machine. `has_rivals` says whether the task has several modes."""
+        first, k = modes[0]
+        # A start of its own: where the machines' intervals share one variable, CP-SAT 9.15 proves
+        # wrong optima.
+        start = self.moment() if has_rivals or self.shop.pauses[k] else self.start[first]
+        for o, _ in modes:
+            self.start_on[o][k] = start
+        interval = self.interval_of(modes, start, is_tied=has_rivals and not self.shop.pauses[k])
+        self._intervals[k].append(interval)
+        self.intervals[tuple(modes)] = interval
+
+    def interval_of(self, modes: Sequence[Mode], start: IntVar, is_tied: bool) -> IntervalVar:
+        """One that is there if one of some modes of a task is chosen, and takes that one's time.
+        Many intervals of which one at most is there would tell the solver far less."""
+        model, times = self.model, {mode: self.shop.times[mode[0]][mode[1]] for mode in modes}
+        first = modes[0][0]
+
+        def chosen_in(placed: Placed) -> Mode | None:
+            return next(((o, k) for o, k in modes if o in placed and placed[o][0] == k), None)
+
+        is_there = self.uses[first][modes[0][1]]
+        if len(modes) > 1:
+            is_there = self.hinted(model.new_bool_var(""), lambda at: chosen_in(at) is not None)
+            model.add_exactly_one([*(self.uses[o][k] for o, k in modes), ~is_there])
+        if is_tied:
+            model.add(start == self.start[first]).only_enforce_if(is_there)
+        least = min(times.values())
+        if least == max(times.values()):
+            return model.new_optional_fixed_size_interval_var(start, least, is_there, "")
+        size = model.new_int_var_from_domain(cp_model.Domain.from_values([*times.values()]), "")
+        model.add(size == least + sum((times[o, k] - least) * self.uses[o][k] for o, k in modes))
+        end = self.moment()
+        model.add(end == start + size).only_enforce_if(is_there)
+        if is_tied:
+            model.add(end == self.end[first]).only_enforce_if(is_there)
+
+        def hints(placed: Placed) -> Hints:
+            mode = chosen_in(placed)
+            if mode is None:
+                return [(size, least), (end, 0)]
+            done = placed[mode[0]][1]
+            return [
+                (size, times[mode]),
+                (end, done if is_tied else self.shop.worked_by(mode[1], done)),
+            ]
+
+        self.hinters.append(hints)
+        return model.new_optional_interval_var(start, size, end, is_there, "")
 
     def hints(self, placed: Placed) -> Hints:
         """A schedule's value for every variable. `placed` is in the schedule's order."""

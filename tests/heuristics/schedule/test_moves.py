@@ -183,8 +183,9 @@ def test_a_lone_job_is_put_back_at_the_cheapest_starts_of_brute_force(seed):
 def without_prices(board, weights):
     """A guidance that holds nothing but a board's routes."""
     prices = np.zeros((len(board.queues), 1))
+    of_capacities = np.zeros((len(board.grid.capacities), 1))
     return Guidance(
-        weights, 0, np.array([0, 1]), prices, prices[:0], board.wishes(), board.grid.until
+        weights, 0, np.array([0, 1]), prices, of_capacities, board.wishes(), board.grid.until
     )
 
 

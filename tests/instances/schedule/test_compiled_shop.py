@@ -40,7 +40,12 @@ RICH = {
     "calendar": {"begins": "2027-03-27T06:00", "horizon": 3000},
     "tariff": {"price_per_kwh": [[0, 0.1], [60, 0.3]]},
     "setups": {"A": {"x": {"y": 1}, "y": {"x": 2}}},
-    "jobs": [{"name": "J", "operations": [CUT, CUT | {"name": "mill", "family": "y"}]}],
+    "resources": {"crew": {}},
+    "jobs": [
+        {"name": "J", "operations": [CUT, CUT | {"name": "mill", "family": "y"}]},
+        {"name": "K", "operations": [CUT | {"needs": {"crew": 1}, "pin": {"start": 14}}]},
+        {"name": "L", "operations": [CUT | {"needs": {"crew": 1}}]},
+    ],
 }
 RATED = {key: RICH[key] for key in ("calendar", "tariff")} | {
     "machines": {"A": {"power_kw": 4}},
@@ -51,6 +56,8 @@ PLACES = {
     "Job": ("jobs", 0),
     "Operation": ("jobs", 0, "operations", 1),
     "Machine": ("machines", "A"),
+    "Resource": ("resources", "crew"),
+    "Pin": ("jobs", 1, "operations", 0, "pin"),
     "Calendar": ("calendar",),
     "Tariff": ("tariff",),
     "Tool": ("tools", "T"),
@@ -78,6 +85,14 @@ OTHER_VALUES = {
     "power_cap_kw": [[0, 1]],
     "alpha": 0.5,
     "repeat": 120,
+    "resources": {"crew": {"count": 2}},
+    "needs": {"crew": 1},
+    "workers": ["crew"],
+    "pin": {"start": 30},
+    "machine": "A",
+    "set_up_for": "y",
+    "stays": True,
+    ("Job", "after"): ["K"],
     ("Operation", "power_kw"): {"A": 17},
     ("Tariff", "grid_kg_per_kwh"): [[0, 0.2], [60, 0.4]],
 }
@@ -96,9 +111,10 @@ COMPILED_FIELDS = [
 def all_that_methods_see(data):
     objectives = list(SCHEDULE_OBJECTIVES.values())
     shop = compile_shop(gs.load(data), objectives)
-    hidden = ("meter", "costs", "clocks", "networks", "cap", "rule_times", "features")
+    hidden = ("meter", "costs", "clocks", "networks", "cap", "rule_times", "features", "resources")
     seen = [getattr(shop, field.name) for field in fields(shop) if field.name not in hidden]
     seen += [clock and clock.windows(3000) for clock in shop.clocks]
+    seen += [(resource.stays, list(resource.stretches(3000))) for resource in shop.resources]
     seen += [(network.direct, network.routes()) for network in shop.networks]
     seen += [shop.cap and shop.cap.values, vars(shop.power)]
     for objective in objectives:
