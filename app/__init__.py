@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from .solving.export_model import export
     from .solving.key_decoding import Decoder, decoder
     from .solving.pareto_front import pareto
+    from .solving.replan_instance import replan
     from .solving.solve_instance import assign, batch, plan, schedule
     from .solving.solve_model import solve
     from .solving.studies import Study, carbon_by_objective, formulations, scenarios
@@ -59,6 +60,7 @@ __all__ = [
     "load_result",
     "pareto",
     "plan",
+    "replan",
     "report",
     "save",
     "scenarios",
@@ -83,6 +85,7 @@ _MODULES = {
     "solving.solve_instance": "assign batch plan schedule",
     "solving.key_decoding": "Decoder decoder",
     "solving.pareto_front": "pareto",
+    "solving.replan_instance": "replan",
     "solving.solve_model": "solve",
     "solving.studies": "Study carbon_by_objective formulations scenarios",
     "results.result_report": "report",

@@ -53,7 +53,7 @@ _COLUMNS = {
         "unbroken",
         "wait",
         *("needs", "workers", "worker", "resource", "stays", "parent", "after_jobs", "assembly"),
-        *("outside", "pin_machine", "pin_start"),
+        *("outside", "pin_machine", "pin_start", "state", "left"),
         TIME_UNIT,
         *JOB_KEYS,
         *LOT_COLUMNS,

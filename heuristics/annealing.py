@@ -42,11 +42,18 @@ class SteeredAnnealer(Annealer):
     that are taken though they make things worse, and the temperature follows it."""
 
     def __init__(
-        self, shares: tuple[float, float], temperature: float, steering: float, rng: Random
+        self,
+        shares: tuple[float, float],
+        temperature: float,
+        steering: float,
+        rng: Random,
+        most_heat: float = math.inf,
     ) -> None:
-        """`steering` is the change of the temperature's logarithm for one move too many."""
+        """`steering` is the change of the temperature's logarithm for one move too many. It
+        stays under `most_heat`, which falls to 0."""
         super().__init__(shares, rng)
-        self.temperature, self._steering = temperature, steering
+        self.temperature, self._steering = min(temperature, most_heat), steering
+        self._most_heat = most_heat
         self._moves = self._worsening = 0
 
     def count(self, is_worsening: bool) -> None:
@@ -57,6 +64,7 @@ class SteeredAnnealer(Annealer):
     def _cool(self, progress: float) -> None:
         surplus = self._worsening - self._between(progress) * self._moves
         self.temperature *= math.exp(-self._steering * surplus)
+        self.temperature = min(self.temperature, self._most_heat * (1 - progress))
         self._moves = self._worsening = 0
 
 

@@ -29,6 +29,7 @@ app = typer.Typer(
 for command in (
     study_commands.demo,
     solve_commands.schedule,
+    solve_commands.replan,
     solve_commands.plan,
     solve_commands.assign,
     solve_commands.batch,

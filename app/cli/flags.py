@@ -21,6 +21,10 @@ Unit = Annotated[str | None, Option(help="The process unit.")]
 ProblemOption = Annotated[str, Option(help="schedule, plan, assign or batch.")]
 TableOut = Annotated[str | None, Option(help="Write the table as .csv or .xlsx.")]
 Plot = Annotated[str | None, Option(help="Draw the chart to a .png, .svg or .pdf file.")]
+ResultArgument = Annotated[str, Argument(help="A result's JSON file.")]
+PointOption = Annotated[
+    int | None, Option(help="The number of a point, from 1; by default the recommended one.")
+]
 
 _EACH = list[str] | None  # of a flag that may be given several times
 # Each flag: its type, its default and its help.
@@ -208,6 +212,13 @@ def numbers(text: str, kind: Callable[[str], OptionValue], what: str) -> list[Op
         raise greenshop.InputError(
             f'should be numbers with commas between, but is "{text}"', what
         ) from None
+
+
+def position_of(point: int | None) -> int | None:
+    """The tables number points from 1, and Python counts from 0."""
+    if point is not None and point < 1:
+        raise greenshop.InputError(f"points are numbered from 1, and this is {point}", "--point")
+    return None if point is None else point - 1
 
 
 def _column(text: str) -> tuple[str, str]:

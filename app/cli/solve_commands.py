@@ -1,16 +1,25 @@
 """The solving commands."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Option
+from typer import Argument, Option
 
 import greenshop
 from greenshop.instances.plain_data import OptionValue
 from greenshop.version import IMPORTED_AT
 
-from .flags import LOAD, LOAD_BATCH, ONE_RUN, InstanceArgument, Unit, with_flags
+from .flags import (
+    LOAD,
+    LOAD_BATCH,
+    ONE_RUN,
+    InstanceArgument,
+    PointOption,
+    Unit,
+    position_of,
+    with_flags,
+)
 from .outputs import Output, deliver, finish, require_outputs
 
 if TYPE_CHECKING:
@@ -23,6 +32,9 @@ Front = Annotated[
 Gantt = Annotated[str | None, Option(help="Draw the recommended schedule to this picture.")]
 Carbon = Annotated[
     str | None, Option("--carbon-chart", help="Draw where its carbon goes to this picture.")
+]
+Margin = Annotated[
+    str, Option(metavar="TIME", help="Plan against due dates that are so much earlier, such as 4h.")
 ]
 
 
@@ -37,6 +49,14 @@ def _run(
     charts: dict[str | None, str | None],
     **options: OptionValue,
 ) -> None:
+    solve = partial(getattr(greenshop, command), instance, objectives, **options)
+    _deliver(lambda say: solve(progress=say), charts)
+
+
+def _deliver(
+    solve: "Callable[[Callable[[str], None] | None], Result[Any]]",
+    charts: dict[str | None, str | None],
+) -> None:
     from greenshop.solving.run_to_result import command_started
 
     command_started.append(IMPORTED_AT)
@@ -46,8 +66,7 @@ def _run(
         for name, path in charts.items() if result.points else ():
             yield path, partial(_draw, result, name)
 
-    solve = partial(getattr(greenshop, command), instance, objectives, **options)
-    result = deliver(lambda progress: solve(progress=progress), pictures)
+    result = deliver(solve, pictures)
     finish(bool(result.points), result.interrupted)
 
 
@@ -64,6 +83,7 @@ def schedule(
     method: Annotated[
         str, Option(help="auto, milp, heuristic, nsga2, memetic or hybrid-nsga2.")
     ] = "auto",
+    margin: Margin = "0",
     out: Out = None,
     plot: Front = None,
     gantt: Gantt = None,
@@ -72,7 +92,42 @@ def schedule(
 ) -> None:
     """Route, assign and time a shop's jobs."""
     charts = {None: plot, "gantt": gantt, "carbon": carbon}
-    _run("schedule", instance, objectives, charts, method=method, out=out, **options)
+    _run("schedule", instance, objectives, charts, method=method, margin=margin, out=out, **options)
+
+
+@with_flags(*ONE_RUN, *LOAD)
+def replan(
+    plan: Annotated[str, Argument(help="The result in force, as its JSON file.")],
+    now: Annotated[
+        str, Option(metavar="MOMENT", help="A date and time, such as '2027-03-02 10:00'.")
+    ],
+    shop: Annotated[
+        str | None, Argument(help="The shop as it is today; by default the plan's own.")
+    ] = None,
+    progress: Annotated[
+        str | None,
+        Option(metavar="FILE", help="A table of what is done or runs, if not as planned."),
+    ] = None,
+    freeze: Annotated[
+        str, Option(metavar="TIME", help="Keep what the plan starts within this time, such as 2h.")
+    ] = "0",
+    point: PointOption = None,
+    objectives: Annotated[
+        str | None,
+        Option(help="Those of schedule, and changes. By default tardiness,changes."),
+    ] = None,
+    method: Annotated[str, Option(help="auto, milp or heuristic.")] = "auto",
+    margin: Margin = "0",
+    out: Out = None,
+    plot: Front = None,
+    gantt: Gantt = None,
+    **options: OptionValue,
+) -> None:
+    """Plan anew from a moment on, and see what each change buys."""
+    options |= {"now": now, "freeze": freeze, "point": position_of(point)}
+    options |= {"method": method, "margin": margin, "out": out}
+    solve = partial(greenshop.replan, plan, shop, objectives, progress=progress, **options)
+    _deliver(lambda say: solve(on_progress=say), {None: plot, "gantt": gantt})
 
 
 @with_flags(*ONE_RUN, *LOAD)

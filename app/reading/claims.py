@@ -6,6 +6,7 @@ from typing import Any
 
 from greenshop.instances.batch.rows import Task
 from greenshop.instances.plain_data import Record
+from greenshop.instances.schedule.replanning.record import Replanned
 from greenshop.problems import AnySolution
 
 RUN_KEYS = ("run", "seed")
@@ -33,6 +34,7 @@ class Claims:
     settings: Record = field(default_factory=dict)
     instance: Any = None
     pooled: dict[str, int] = field(default_factory=dict)
+    replanned: Replanned | None = None
 
     def by_run(self) -> dict[str, "Claims"]:
         """The claims of each run, under its name."""

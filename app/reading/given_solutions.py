@@ -36,7 +36,7 @@ def claims_of(
         claims = [Claim(point.solution, checked_values(source, point)) for point in source.points]
         has_series = source.instance and source.settings.keys() & {"prices", "grid"}
         document = source.instance.to_dict() if source.instance and has_series else None
-        return Claims(source.problem, claims, source.settings, document)
+        return Claims(source.problem, claims, source.settings, document, replanned=source.replanned)
     if isinstance(source, Mapping) and "format" in source:
         return claims_of_document(dict(source))
     if isinstance(source, Point):

@@ -13,6 +13,7 @@ from greenshop.instances.formats.storage import files
 from greenshop.instances.formats.storage.decoding import peek
 from greenshop.instances.plain_data import Cell, Json
 from greenshop.instances.schedule.ippssol import parse_ippssol
+from greenshop.instances.schedule.replanning.record import Replanned
 from greenshop.instances.schedule.rows import StaffedOperation
 from greenshop.instances.shop.data import Shop
 from greenshop.problems import ANY_MODEL, PROBLEMS, AnySolution, Instance, rows_as
@@ -105,7 +106,11 @@ def claims_of_document(data: Json) -> Claims:
             )
         except InputError as error:
             raise error.within(place=f"point {n}") from None
-    return Claims(problem, claims, settings, body.get("instance"))
+    try:
+        replanned = Replanned.from_dict(body["replanned"]) if "replanned" in body else None
+    except InputError as error:
+        raise error.within(place="replanned") from None
+    return Claims(problem, claims, settings, body.get("instance"), replanned=replanned)
 
 
 def read_claims(path: files.PathLike, shop: Instance | None, reading: Reading) -> Claims:

@@ -9,6 +9,8 @@ from greenshop.instances.errors import InputError, listing, unknown
 from greenshop.instances.formats.storage import files
 from greenshop.instances.formats.storage.files import PathLike
 from greenshop.instances.plain_data import Json, Record
+from greenshop.instances.shop.data import Shop
+from greenshop.instances.shop.details import checked_details
 from greenshop.options import refuse_bad_weights
 from greenshop.problems import ANY_MODEL, PROBLEMS, AnyRow
 from greenshop.reading.claims import Claim, Claims
@@ -150,12 +152,15 @@ def result_of(data: Json) -> Result[AnyRow]:
         gaps = _by_objective(raw["gaps"], objectives, f"point {n}, gaps") if "gaps" in raw else {}
         point = Point(values, claim.rows or (), proven, _breakdown(raw, f"point {n}"), gaps)
         point = replace(point, variables=_numbers(raw, "variables", f"point {n}"))
+        point = replace(point, with_margin=_numbers(raw, "with_margin", f"point {n}"))
         point = replace(point, bottlenecks=_bottlenecks(raw, objectives, f"point {n}, bottlenecks"))
         points.append(_with_power(point, raw, f"point {n}"))
     try:
         instance = from_document(data["instance"]) if data.get("instance") else None
     except InputError as error:
         raise error.within(place="instance") from None
+    if isinstance(instance, Shop) and "details" in data:
+        instance = instance.with_details(checked_details(data["details"]))
     return Result(
         problem,
         tuple(objectives),
@@ -168,6 +173,7 @@ def result_of(data: Json) -> Result[AnyRow]:
             for n, bound in enumerate(data.get("bound_front", ()), 1)
         ),
         senses=senses,
+        replanned=found.replanned,
         **{key: data[key] for key in PLAIN_FIELDS if key in data},
     )
 

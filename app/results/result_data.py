@@ -9,6 +9,7 @@ from greenshop.instances.errors import InputError
 from greenshop.instances.numbers import gap_of
 from greenshop.instances.objective import Objective, minimised
 from greenshop.instances.plain_data import Record
+from greenshop.instances.schedule.replanning.record import Replanned
 from greenshop.options import refuse_bad_weights
 from greenshop.problems import PROBLEMS, AnyRow, Instance, RowKind, tasks_of
 from greenshop.reading.instance_files import to_document
@@ -32,6 +33,7 @@ class Point(Generic[PointRow]):
     and what is `saved` against the same order started as early as possible, if that is feasible.
     A large schedule has its `bottlenecks`, the dearest first. A point from `pareto` has the model's
     `variables` that are not 0, by name; its `solution` is empty unless the model is one of ours.
+    One that was planned `with_margin` has there its values against the earlier due dates.
     """
 
     values: dict[str, float]
@@ -43,6 +45,7 @@ class Point(Generic[PointRow]):
     saved: dict[str, float] = field(default_factory=dict, repr=False)
     bottlenecks: tuple[Bottleneck, ...] = field(default=(), repr=False)
     variables: dict[str, float] = field(default_factory=dict, repr=False)
+    with_margin: dict[str, float] = field(default_factory=dict, repr=False)
 
 
 @dataclass(frozen=True, repr=False)
@@ -64,6 +67,7 @@ class ResultData(Generic[ResultRow]):
     instance: Instance | None = None
     bound_front: tuple[dict[str, float], ...] = ()
     senses: dict[str, str] = field(default_factory=dict)  # of a user's own objectives
+    replanned: Replanned | None = None
 
     def vectors(self) -> list[tuple[float, ...]]:
         """Each point's values, with those that are maximised negated."""
@@ -77,7 +81,9 @@ class ResultData(Generic[ResultRow]):
         if weights is not None:
             refuse_bad_weights(weights, self.objectives)
         weights_given = self.settings.get("weights") if self.problem != "batch" else None
-        return topsis(self.vectors(), weights_given if weights is None else weights)
+        objectives = objectives_of(self)
+        vectors = [minimised(p.values | p.with_margin, objectives) for p in self.points]
+        return topsis(vectors, weights_given if weights is None else weights)
 
     @property
     def best(self) -> Point[ResultRow]:
@@ -108,6 +114,7 @@ class ResultData(Generic[ResultRow]):
                     **({"gaps": point.gaps} if point.gaps else {}),
                     **({} if point.peak_kw is None else {"peak_kw": point.peak_kw}),
                     **({"saved": point.saved} if point.saved else {}),
+                    **({"with_margin": point.with_margin} if point.with_margin else {}),
                     **({"bottlenecks": scarce} if scarce else {}),
                     "breakdown": point.breakdown,
                     **({kind.key: listed} if kind else {}),
@@ -129,7 +136,11 @@ class ResultData(Generic[ResultRow]):
             **({"bound_front": list(self.bound_front)} if self.bound_front else {}),
             "notes": list(self.notes),
             "points": points,
+            **({"replanned": self.replanned.to_dict()} if self.replanned else {}),
             "instance": self.instance and to_document(self.instance),
+            **(
+                {"details": details} if (details := getattr(self.instance, "details", None)) else {}
+            ),
         }
 
 

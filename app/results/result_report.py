@@ -6,7 +6,7 @@ from greenshop.instances.formats.storage.files import PathLike
 from greenshop.problems import AnyRow
 from greenshop.reading.claims import Claim
 from greenshop.reading.load_and_save import refuse_overwriting
-from greenshop.validation.check import Checkers, judge
+from greenshop.validation.check import checkers_for, judge
 from greenshop.views.report import write_report
 
 from .result import Result, load_result
@@ -27,7 +27,7 @@ def report(result: Result[AnyRow] | PathLike, out: PathLike) -> None:
 
 
 def _verify(result: AnyResult) -> None:
-    checkers: Checkers = {}
+    checkers = checkers_for(result.instance, result.replanned)
     for n, point in enumerate(result.points, 1):
         claim = Claim(point.solution, checked_values(result, point))
         if result.instance and (

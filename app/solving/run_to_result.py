@@ -130,7 +130,7 @@ class SolveFrame:
             warm if accepted else "unused",
             run.clock.cancelled(),
             tuple(run.notes),
-            self._settings() | settings,
+            self._settings() | _plain(settings),
             {name: round(seconds, 3) for name, seconds in timings.items()},
             _versions() | ({"ortools": version("ortools")} if run.options.solver == CP_SAT else {}),
             instance,

@@ -1,6 +1,7 @@
 """The functions that solve an instance. Each command of the same name is a thin call of one."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Unpack
 
 from greenshop.instances.batch.assignment_checker import AssignmentChecker, pick_unit
@@ -17,16 +18,19 @@ from greenshop.instances.errors import InputError, listing
 from greenshop.instances.formats.grids.grid import Reading
 from greenshop.instances.formats.storage import files
 from greenshop.instances.formats.storage.files import PathLike
+from greenshop.instances.numbers import plain
 from greenshop.instances.objective import described, names_of, objective_names
-from greenshop.instances.plain_data import GivenSolutions
+from greenshop.instances.plain_data import GivenSolutions, OptionValue
 from greenshop.instances.plan.checker import PlanChecker
 from greenshop.instances.plan.objectives import PLAN_OBJECTIVES
 from greenshop.instances.plan.rows import PlanStep
 from greenshop.instances.schedule.checker import ScheduleChecker
 from greenshop.instances.schedule.objectives import SCHEDULE_OBJECTIVES
+from greenshop.instances.schedule.replanning.record import Replanned
 from greenshop.instances.schedule.rows import ScheduledOperation
 from greenshop.instances.shop.data import Shop
 from greenshop.instances.shop.jobs import families_of
+from greenshop.instances.shop.moments import given_length
 from greenshop.instances.shop.setups import unlisted_families
 from greenshop.options import SolveOptions, reading_of
 from greenshop.problems import rows_as, tasks_of
@@ -34,7 +38,8 @@ from greenshop.reading.given_solutions import claims_of, starts_of
 from greenshop.reading.load_and_save import Source, label, load_as
 from greenshop.results.result import Result
 
-from .run_to_result import solve_frame
+from .margin import by_true_dates, with_earlier_dates, with_margin
+from .run_to_result import SolveFrame, described_points, solve_frame
 
 Objectives = str | Sequence[str]
 
@@ -43,6 +48,7 @@ def schedule(
     instance: Source,
     objectives: Objectives = "makespan",
     *,
+    margin: float | str = 0,
     out: PathLike | None = None,
     **options: Unpack[SolveOptions],
 ) -> Result[ScheduledOperation]:
@@ -50,27 +56,47 @@ def schedule(
 
     Objectives: makespan, energy, energy-cost, carbon, total-workload, max-workload, spread,
     tardiness, late-jobs, flow-time. One gives an optimum, and several a front. Methods: auto, milp,
-    heuristic, nsga2, memetic, hybrid-nsga2.
+    heuristic, nsga2, memetic, hybrid-nsga2. With a `margin`, it plans against due dates that are so
+    much earlier, and reports against the true ones.
     """
-    from greenshop.solvers.schedule.methods import solve_schedule
-
     names = objective_names(objectives)
     frame_of_run = solve_frame(instance, names, out, options, is_schedule=True)
     with frame_of_run as frame, files.naming(label(instance)):
         shop = load_as(Shop, instance, options)
-        checker = ScheduleChecker(shop)
-        checker.require(names)
-        starts = starts_of(options.get("start"), "schedule", shop, checker, reading_of(options))
-        wanted = described(names, SCHEDULE_OBJECTIVES)
-        for remark in sorted(
-            filter(None, (objective.needs(checker.meter) for objective in wanted))
-        ):
-            frame.run.note(remark)
-        if shop.setups and (unlisted := unlisted_families(shop.setups, families_of(shop.jobs))):
-            frame.run.note(unlisted)
-        picks_formulation = options.get("formulation") is None
-        answer = solve_schedule(checker, wanted, frame.run, starts, picks_formulation)
-        return frame.finish("schedule", shop, checker, answer)
+        return solve_for(frame, shop, ScheduleChecker(shop), names, margin)
+
+
+def solve_for(
+    frame: SolveFrame,
+    shop: Shop,
+    checker: ScheduleChecker,
+    names: Sequence[str],
+    margin: float | str,
+    replanned: Replanned | None = None,
+    settings: Mapping[str, OptionValue] = {},
+) -> Result[ScheduledOperation]:
+    """The result for a shop, whose schedules a checker judges."""
+    from greenshop.solvers.schedule.methods import solve_schedule
+
+    options, run = frame.given, frame.run
+    checker.require(names)
+    starts = starts_of(options.get("start"), "schedule", shop, checker, reading_of(options))
+    wanted = described(names, SCHEDULE_OBJECTIVES)
+    for remark in sorted(filter(None, (objective.needs(checker.meter) for objective in wanted))):
+        run.note(remark)
+    if shop.setups and (unlisted := unlisted_families(shop.setups, families_of(shop.jobs))):
+        run.note(unlisted)
+    sooner_by = given_length(margin, shop, "margin")
+    planner = with_earlier_dates(checker, sooner_by, wanted) if sooner_by else checker
+    planned = solve_schedule(planner, wanted, run, starts, options.get("formulation") is None)
+    answer = by_true_dates(planned, checker, sooner_by, wanted, run) if sooner_by else planned
+    points = described_points(frame.checked_points(answer), checker)
+    if sooner_by:
+        points = [with_margin(point, planned, wanted) for point in points]
+    kept = {key: value for key, value in settings.items() if value is not None}
+    kept |= {"margin": plain(float(sooner_by))} if sooner_by else {}
+    result = frame.result("schedule", shop, answer, points, kept)
+    return frame.deliver(replace(result, replanned=replanned))
 
 
 def plan(

@@ -1,7 +1,5 @@
 """Checking solutions from anywhere against an instance."""
 
-import warnings
-from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Unpack, cast
@@ -9,21 +7,21 @@ from typing import Unpack, cast
 from greenshop.instances.batch.data import BatchShop
 from greenshop.instances.batch.sub_batch_checker import SubBatchChecker
 from greenshop.instances.errors import InputError, Violation, printable, unknown
-from greenshop.instances.formats.mapping_files import read_mapping
-from greenshop.instances.formats.series.downloads import with_series
-from greenshop.instances.formats.series.units import INTENSITIES, PRICES
 from greenshop.instances.formats.storage import files
 from greenshop.instances.numbers import exact
-from greenshop.instances.plain_data import GivenSolutions, Json, OptionValue, Record
+from greenshop.instances.plain_data import GivenSolutions, OptionValue
+from greenshop.instances.schedule.checker import ScheduleChecker
+from greenshop.instances.schedule.objectives import CHANGES
+from greenshop.instances.schedule.replanning.record import Replanned, with_operations
 from greenshop.instances.shop.data import Shop
 from greenshop.instances.solution import Checker
-from greenshop.options import LoadOptions, pick, reading_of, refuse_unknown, with_mapping
+from greenshop.options import LoadOptions, pick, reading_of, refuse_unknown
 from greenshop.problems import PROBLEMS, AnyRow, Instance, checker_for
+from greenshop.reading.as_recorded import SERIES, load_again, load_as_recorded, recorded_options
 from greenshop.reading.claims import Claim
 from greenshop.reading.given_solutions import claims_of
-from greenshop.reading.load_and_save import KEEPS_EVERY_ROW, Source, label, load
+from greenshop.reading.load_and_save import Source, label, load
 
-_SERIES = {kind.flag: kind.key for kind in (PRICES, INTENSITIES)}
 Checkers = dict[tuple[str, ...] | None, Checker[AnyRow]]  # by the units that each is for
 
 
@@ -63,6 +61,13 @@ def rounding(claimed: float) -> float:
     return max(1e-6 * abs(claimed), min(0.5 * 10.0**-digits, 1e-3 * abs(claimed)), 1e-15)
 
 
+def checkers_for(instance: Instance | None, replanned: Replanned | None) -> Checkers:
+    """Those to begin with: for a replanned result, one that knows the old plan."""
+    if not (replanned and isinstance(instance, Shop)):
+        return {}
+    return {None: cast(Checker[AnyRow], ScheduleChecker(instance, replanned.standing()))}
+
+
 def judge(
     problem: str,
     instance: Instance,
@@ -88,13 +93,16 @@ def judge(
     faults = checker.violations(claim.rows)
     if faults:
         return list(faults), {}
-    names = [name for name in known if name in (*PROBLEMS[problem].plain, *wanted, *claim.values)]
+    stated = dict(claim.values)
+    if isinstance(checker, ScheduleChecker) and not checker.meter.standing:
+        stated.pop(CHANGES.name, None)
+    names = [name for name in known if name in (*PROBLEMS[problem].plain, *wanted, *stated)]
     values = checker.values(claim.rows, names)
     faults = [
         Violation("value", f"{name} is claimed to be {claimed:.10g}, but is {values[name]:.10g}")
         if name in values
         else Violation("value", unknown("objective", name, known))
-        for name, claimed in claim.values.items()
+        for name, claimed in stated.items()
         if name not in values or abs(claimed - values[name]) > rounding(claimed)
     ]
     return faults, values
@@ -112,38 +120,28 @@ def check(instance: Source, solution: GivenSolutions, **options: Unpack[LoadOpti
     shop = _first_reading(instance, solution, given)
     found = claims_of(solution, shop, reading=reading_of(given))
     with files.naming(label(solution)):
-        recorded = _recorded(found.settings, given, label(instance))
-        if recorded:
-            shop = _load_again(instance, recorded, given)
-        held = [key for key in _SERIES if key in found.settings and key not in given]
-        if held:
-            shop = _with_held_series(shop, found.instance, held)
+        shop, recorded = load_as_recorded(instance, found, given, shop)
+    if found.replanned and isinstance(shop, Shop):
+        shop = with_operations(shop, found.replanned.amended)
     if found.problem is None and found.claims:
         raise InputError("it holds values only, which `compare` takes", source=label(solution))
-    checkers: Checkers = {}
     with files.naming(label(instance)):
+        checkers = checkers_for(shop, found.replanned)
         wanted = _available(str(found.problem), shop) if found.claims else ()
         judged = [
             judge(str(found.problem), shop, claim, checkers, wanted) for claim in found.claims
         ]
-    recorded |= {key: f"of {found.settings[key]}" for key in held}
-    used = ", ".join(f"{key} {value}" for key, value in recorded.items())
-    notes = (printable(f"Checked with what the result records: {used}."),) * bool(recorded)
+    used = [f"{key} {'of ' * (key in SERIES)}{value}" for key, value in recorded.items()]
+    if found.replanned and found.replanned.amended:
+        used.append(f"{sum(map(len, found.replanned.amended.values()))} operations as they ran")
+    notes = [printable(f"Checked with what the result records: {', '.join(used)}.")] if used else []
+    if not found.replanned and any(CHANGES.name in claim.values for claim in found.claims):
+        notes.append("The changes are not checked: only a result's .json file has the old plan.")
     return Check(
-        tuple(tuple(faults) for faults, _ in judged), tuple(values for _, values in judged), notes
+        tuple(tuple(faults) for faults, _ in judged),
+        tuple(values for _, values in judged),
+        tuple(notes),
     )
-
-
-def _with_held_series(shop: Instance, document: Json, flags: Sequence[str]) -> Instance:
-    """The shop with what a result holds of the files that it was solved with."""
-    if not isinstance(shop, Shop):
-        return shop
-    try:
-        series = {_SERIES[flag]: document["tariff"][_SERIES[flag]] for flag in flags}
-        horizon = document["calendar"]["horizon"] if shop.calendar.horizon is None else None
-    except (KeyError, TypeError):
-        raise InputError(f"it does not hold its series; give --{flags[0]} again") from None
-    return with_series(shop, series, horizon)
 
 
 def _first_reading(instance: Source, solution: GivenSolutions, given: OptionValue) -> Instance:
@@ -154,47 +152,10 @@ def _first_reading(instance: Source, solution: GivenSolutions, given: OptionValu
         recorded = {}
         with suppress(InputError):
             settings = claims_of(solution, None, reading=reading_of(given)).settings
-            recorded = _recorded(settings, given, label(instance))
+            recorded = recorded_options(settings, given, label(instance))
         if not recorded:
             raise
-    return _load_again(instance, recorded, given)
-
-
-def _recorded(
-    settings: Mapping[str, Json], given: Mapping[str, OptionValue], source: str
-) -> OptionValue:
-    """The options that a result records, for an instance that is read afresh."""
-    kinds: Record = {
-        "profile": str,
-        "jobs": str | list,
-        "alpha": int | float,
-        "beta": int | float,
-        "settings": dict,
-        "date_order": str,
-        "columns": dict,
-        "where": list,
-    }
-    stated = with_mapping(given)
-    return {
-        key: settings[key]
-        for key, kind in kinds.items()
-        if source and key not in stated and isinstance(settings.get(key), kind)
-    }
-
-
-def _load_again(
-    instance: Source, recorded: Mapping[str, OptionValue], given: OptionValue
-) -> Instance:
-    """A recorded condition may have been for a series, which is not read again, or the instance
-    may have been converted since. So it need not find its column."""
-    mapping = read_mapping(given.get("mapping", {}))
-    options = {**recorded, **given, "mapping": mapping | {"where": recorded.get("where", [])}}
-    if "where" not in recorded:
-        return load(instance, **{**recorded, **given})
-    del options["where"]
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", f".*{KEEPS_EVERY_ROW}")
-        return load(instance, **options)
+    return load_again(instance, recorded, given)
 
 
 def _available(problem: str, instance: Instance) -> tuple[str, ...]:

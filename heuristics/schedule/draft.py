@@ -150,6 +150,12 @@ class Draft:
             loads[machine[o]] += time[o]
         return loads
 
+    def changes(self) -> int:
+        """How many operations of the old plan have lost their place."""
+        return self.shop.old_order.changes(
+            zip(self.order, map(self.machine.__getitem__, self.order))
+        )
+
     def total(self, rates: Rates) -> float:
         """The value of a linear objective."""
         order, machine = self.order, self.machine
@@ -188,6 +194,8 @@ def measure(
             case Shape.JOB_ENDS:
                 costs = shop.costs.of_ends(objective)
                 return lambda draft: costs.total(draft.job_end)
+            case Shape.CHANGES:
+                return Draft.changes
 
     measures = [of(objective) for objective in objectives]
     return lambda draft: tuple([value_of(draft) for value_of in measures])

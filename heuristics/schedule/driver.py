@@ -37,6 +37,7 @@ class DriverParams:
     weight_noise: float = 1  # of a weight's logarithm
     cap_factors: tuple[float, ...] = (1, 3, 10)  # a cap's price, over the front's slope
     most_strictness: float = 1e6
+    barring_price: float = 10  # of a change, in what all operations' time is worth
 
 
 DRIVER = DriverParams()
@@ -163,10 +164,21 @@ class Search(ABC, Generic[State]):
     def end_goal(self, i: int, undercut: float = 0) -> Goal:
         """The goal of beating the best value of one objective."""
         objective = self.objectives[i]
+        if objective.shape is Shape.CHANGES and len(self.objectives) > 1:
+            return self._changes_first(i, undercut)
         if objective.shape in SUMS:
             return Goal(self.shop, {objective: 1}, {}, self.strictness)
         cap = Cap(self.cap_under_the_best(i, undercut), 1)
         return Goal(self.shop, {}, {objective.shape: cap}, self.strictness)
+
+    def _changes_first(self, i: int, undercut: float) -> Goal:
+        """Many schedules have as few changes, so another objective chooses among them."""
+        other = self.end_goal(int(i == 0), undercut)
+        price = DRIVER.barring_price * other.tick_worth * other.typical_time * self.size
+        weights = {**other.weights, self.objectives[i]: price}
+        goal = Goal(self.shop, weights, other.caps, self.strictness)
+        goal.most_heat = other.tick_worth * other.typical_time
+        return goal
 
     def spans(self) -> list[float]:
         """The range of each objective on the front so far, or else some small amount of it."""

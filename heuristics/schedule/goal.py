@@ -21,7 +21,7 @@ from greenshop.instances.schedule.objectives import TOTAL_WORKLOAD, ScheduleObje
 
 from .draft import Draft
 
-SUMS = (Shape.SUM, Shape.JOB_ENDS)
+SUMS = (Shape.SUM, Shape.JOB_ENDS, Shape.CHANGES)
 
 
 @dataclass(frozen=True)
@@ -30,6 +30,7 @@ class GoalParams:
 
     growing_share: float = 0.5
     half_lateness: float = 3  # in typical operations: at this, half of that part is reached
+    most_heat: float = 0.35  # of an anneal, in the price of a change: more would melt the old plan
 
 
 GOAL = GoalParams()
@@ -58,6 +59,8 @@ class Goal:
         self.latest_end = caps.get(Shape.LATEST_END, Cap())
         self.load = caps.get(Shape.LARGEST_LOAD, Cap())
         self.spread = caps.get(Shape.RANGE_OF_ENDS, Cap())
+        self.change_price = sum(w for key, w in weights.items() if key.shape is Shape.CHANGES)
+        self.most_heat = GOAL.most_heat * self.change_price or math.inf
         self.typical_time = fmean(shop.fastest) or 1
         self._half_lateness = GOAL.half_lateness * self.typical_time
 
@@ -73,7 +76,7 @@ class Goal:
         self.typical_cost = sum(w * shop.costs.typical(key) for key, w in self._sums.items())
         of_work = self.typical_cost / self.typical_time + self.load.price
         self.tick_worth = (of_work + max(map(self.urgency, jobs))) or 1
-        self.overrun_price = strictness * self.tick_worth
+        self.overrun_price = strictness * (self.tick_worth + self.change_price / self.typical_time)
 
     def _weigh_job_ends(self, objective: ScheduleObjective, weight: float, from_due: bool) -> None:
         after, once, per_tick = self.shop.costs.of_ends(objective)
@@ -175,6 +178,8 @@ class Goal:
         """What a settled draft costs."""
         cost = math.fsum(map(self.of_job, range(len(draft.job_end)), draft.job_end))
         cost += self.overrun_price * draft.miss
+        if self.change_price:
+            cost += self.change_price * draft.changes()
         if self.rates:
             cost += draft.total(self.rates)
         if self.load.price:

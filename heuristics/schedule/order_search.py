@@ -4,7 +4,8 @@ an order of operations, and a machine for each.
 Two kinds of move share the work. Rebuilding changes routes and long stretches of a job at once,
 which is what sums and idle machines need. Single moves in the graph are far quicker, and suit what
 jobs' ends cost. Where jobs are plain chains they also suit the makespan, and under heavy setups the
-sums, since those then depend most on which operations are neighbours.
+sums, since those then depend most on which operations are neighbours. Only they see what changes of
+an old plan.
 """
 
 from collections.abc import Sequence
@@ -77,8 +78,9 @@ class OrderSearch(DraftSearch):
         shapes = [objective.shape for objective in objectives]
         self.makespan = makespan_place(objectives)
         self.has_heavy_setups = _setup_share(shop) > ORDERS.heavy_setups
+        self.counts_changes = Shape.CHANGES in shapes
         self.is_all_in_graph = shop.has_only_chains and self.has_heavy_setups
-        graph_shapes = {Shape.JOB_ENDS}
+        graph_shapes = {Shape.JOB_ENDS, Shape.CHANGES}
         if shop.has_only_chains and shop.has_rules:
             graph_shapes.add(Shape.LATEST_END)
         if self.is_all_in_graph:
@@ -97,7 +99,8 @@ class OrderSearch(DraftSearch):
             self.offer(draft)
         for i, in_graph in enumerate(self.ends_in_graph):
             drafts = list(starts)
-            if in_graph or (self.shop.has_rules and not starts):
+            is_from_the_old_plan = self.objectives[i].shape is Shape.CHANGES and starts
+            if (in_graph and not is_from_the_old_plan) or (self.shop.has_rules and not starts):
                 drafts += self.graph.first_drafts(i)
             if not (in_graph or starts):
                 drafts += self.rebuild.first_drafts(i)
@@ -146,13 +149,13 @@ class OrderSearch(DraftSearch):
     def after_the_ends(self, steps: float) -> None:
         if not self.archive:
             self.graph.meet_deadlines(steps)
-        elif self.makespan is not None and not self.is_all_in_graph:
+        elif self.makespan is not None and not (self.is_all_in_graph or self.counts_changes):
             squeeze(self.rebuild, self.makespan, steps)
             cheapen_the_shortest(self.rebuild, self.makespan, steps)
 
     def work_between(self, start: Draft, goal: Goal, steps: float) -> None:
         """Where the ends have different moves, either kind may be the better one between them."""
-        if self.rng.choice(self.ends_in_graph):
+        if self.counts_changes or self.rng.choice(self.ends_in_graph):
             self.graph.anneal(start, goal, steps)
         else:
             self.rebuild.work_between(start, goal, steps)

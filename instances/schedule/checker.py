@@ -1,6 +1,6 @@
 """The one checker of schedules. It uses no model or heuristic code."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from greenshop.instances.errors import Violation
 from greenshop.instances.numbers import tidy
@@ -19,13 +19,14 @@ from .objectives import SCHEDULE_OBJECTIVES
 from .power_cap import check_power_cap, require_draws
 from .rows import ScheduledOperation
 from .staffing import check_resources, worker_fault
+from .standing import Standing
 
 
 class ScheduleChecker:
     """Checks and evaluates schedules of one shop."""
 
-    def __init__(self, shop: Shop) -> None:
-        self.meter = Meter(shop)
+    def __init__(self, shop: Shop, standing: Standing | None = None) -> None:
+        self.meter = Meter(shop, standing)
         self.shop = self.meter.shop
         if shop.supply.cap:
             require_draws(self.shop)
@@ -64,10 +65,23 @@ class ScheduleChecker:
         cap = self.shop.supply.cap
         sound = list(filter(self._is_an_option, schedule)) if cap or self.shop.resources else []
         if cap:
-            running = self.meter.running(sound)
+            running = self.meter.capped(sound)
             found += check_power_cap(running, cap, self.meter.electricity.hours, tolerance)
         found += check_resources(sound, self.meter, tolerance)
+        if self.meter.standing and self.meter.standing.free_from:
+            found += self._too_soon(filter(self._is_an_option, schedule), tolerance)
         return found
+
+    def _too_soon(
+        self, rows: Iterable[ScheduledOperation], tolerance: float
+    ) -> Iterator[Violation]:
+        assert self.meter.standing
+        for row in rows:
+            pin = self.meter.operation(row).pin
+            soonest = self.meter.standing.soonest(row.machine, self.meter.neighbours.family(row))
+            if row.start < soonest - tolerance and (pin is None or pin.start is None):
+                cause = f'but "{row.machine}" can take it no sooner than {soonest:g}'
+                yield Violation("start", f"{row_label(row)} starts at {row.start:g}, {cause}")
 
     def _is_an_option(self, row: ScheduledOperation) -> bool:
         job = self.shop.job_named.get(row.job)

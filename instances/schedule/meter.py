@@ -1,12 +1,14 @@
 """The work, energy, cost and carbon of schedules. It uses no model or heuristic code."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import asdict
 from functools import cached_property
 from itertools import chain, pairwise
 from math import fsum
 
 from greenshop.instances.errors import InputError
 from greenshop.instances.numbers import difference
+from greenshop.instances.plain_data import Record
 from greenshop.instances.shop.data import Shop
 from greenshop.instances.shop.equipment import RESTART_KEYS
 from greenshop.instances.shop.footprint import HOW_TO_SUPPLY, Electricity, Footprint
@@ -19,13 +21,16 @@ from .draws import CUTTING, KINDS, Draw, Draws, power_over_time, running_draws
 from .neighbours import Neighbours, with_neighbours
 from .rows import ScheduledOperation
 from .sequence import in_sequence
+from .standing import Change, Standing, changes_from
 from .transport import Visit, visiting_order
 
 
 class Meter:
-    """Measures schedules of one shop that break no rule. Its `shop` has single machines."""
+    """Measures schedules of one shop that break no rule. Its `shop` has single machines. Only
+    one that is planned again has a `standing`."""
 
-    def __init__(self, shop: Shop) -> None:
+    def __init__(self, shop: Shop, standing: Standing | None = None) -> None:
+        self.standing = standing
         shop.require_times("scheduling")
         self.shop = shop = shop.with_single_machines
         self.unlimited = {name for name, machine in shop.machines.items() if machine.is_unlimited}
@@ -108,6 +113,18 @@ class Meter:
         except InputError:  # the shop has no carbon to count
             return None
 
+    def changes(self, schedule: Sequence[ScheduledOperation]) -> list[Change]:
+        """What a schedule changes of the old plan; raises if there is none."""
+        if self.standing is None:
+            raise InputError(
+                "changes are counted against a plan in force: use replan", "objectives"
+            )
+        return changes_from(self.standing.unstarted, self.sequence(schedule), self.unlimited)
+
+    def to_dict(self) -> Record:
+        """All that it measures by, as plain data."""
+        return self.shop.to_dict() | ({"standing": asdict(self.standing)} if self.standing else {})
+
     def loads(self, schedule: Sequence[ScheduledOperation]) -> dict[str, tuple[float, float]]:
         """Each used machine's time at work, and the rest of its working time before its last
         operation ends, in which it idles or is set up."""
@@ -144,10 +161,16 @@ class Meter:
         context = self.electricity, self.neighbours, self.tolerance(schedule)
         return [draw for row in schedule for draw in running_draws(row, *context)]
 
+    def capped(self, schedule: Sequence[ScheduledOperation]) -> list[Draw]:
+        """What a cap counts: the running operations, and standby if the tariff says so."""
+        if self.shop.tariff.cap_counts_standby:
+            return self.draws(schedule).all
+        return self.running(schedule)
+
     def peak_kw(self, schedule: Sequence[ScheduledOperation]) -> float:
-        """The most that the running operations draw together, which is what a cap counts."""
+        """The most of that at any moment."""
         hours, tolerance = self.electricity.hours, self.tolerance(schedule)
-        return max(kw for _, kw in power_over_time(self.running(schedule), hours, tolerance))
+        return max(kw for _, kw in power_over_time(self.capped(schedule), hours, tolerance))
 
     def by_machine(
         self, schedule: Sequence[ScheduledOperation], per_kwh: Series

@@ -27,6 +27,7 @@ class Shape(Enum):
     LARGEST_LOAD = auto()  # of all machines
     RANGE_OF_ENDS = auto()  # from the first job's end to the last one's
     JOB_ENDS = auto()  # a sum of what each job's end adds, by its end form
+    CHANGES = auto()  # the number of the old plan's operations that have lost their place
 
 
 class LinearForm(NamedTuple):
@@ -106,6 +107,14 @@ def _flow_time(meter: Meter, schedule: Rows) -> float:
 
 def _due_needs(meter: Meter) -> str | None:
     return None if "due" in meter.shop.timed_keys else "No job has a due date, so none is late."
+
+
+def _changes(meter: Meter, schedule: Rows) -> float:
+    return len(meter.changes(schedule))
+
+
+def _changes_needs(meter: Meter) -> None:
+    meter.changes(())
 
 
 def _max_workload(meter: Meter, schedule: Rows) -> float:
@@ -293,6 +302,9 @@ FLOW_TIME = ScheduleObjective(
     value=_flow_time,
     end_form=EndForm(from_due=False),
 )
+CHANGES = ScheduleObjective(
+    name="changes", shape=Shape.CHANGES, value=_changes, needs=_changes_needs
+)
 SCHEDULE_OBJECTIVES = by_name(
     MAKESPAN,
     ENERGY,
@@ -304,6 +316,7 @@ SCHEDULE_OBJECTIVES = by_name(
     LATE_JOBS,
     FLOW_TIME,
     ENERGY_COST,
+    CHANGES,
 )
 
 

@@ -26,17 +26,25 @@ def require_draws(shop: Shop) -> None:
 def check_power_cap(
     running: Sequence[Draw], cap: Series, unit_hours: float, tolerance: float
 ) -> Iterator[Violation]:
-    """The operations that run at any one moment draw no more than the cap."""
+    """Some draws at any one moment come to no more than the cap."""
     named = 0
     for (since, kw), (until, _) in pairwise(power_over_time(running, unit_hours, tolerance)):
         for start, end, most in cap.pieces(since, until) if kw > cap.least else ():
             if kw > most * (1 + CAP_NOISE) and end - start > tolerance:
-                rows = (draw.row for draw in running if draw.start < (start + end) / 2 < draw.end)
+                users = (draw for draw in running if draw.start < (start + end) / 2 < draw.end)
                 yield Violation(
                     POWER_CAP,
                     f"from {start:g} to {end:g}, {kw:g} kW are drawn where the cap is {most:g}, "
-                    f"by {listing(f'({row_label(row)})' for row in rows)}",
+                    f"by {listing(map(_user, users))}",
                 )
                 named = named + 1
                 if named == MOST_NAMED:
                     return
+
+
+def _user(draw: Draw) -> str:
+    return (
+        f"({row_label(draw.row)})"
+        if draw.kind == CUTTING
+        else f'the standby of "{draw.row.machine}"'
+    )

@@ -26,6 +26,8 @@ def usable_shop(
     """The shop without the options that only dominated schedules use."""
     if shop.has_power_rules:  # a long option may be the one that earns most, or that fits the cap
         return Narrowed(shop)
+    if shop.meter.standing:  # or the one that the old plan has
+        return Narrowed(shop)
     checker, names = ScheduleChecker(shop.source), names_of(objectives)
     costs = {
         guide: shop.costs.running(shop.costs.rates(guide))

@@ -25,6 +25,7 @@ from greenshop.instances.schema import (
 )
 
 from .calendar import Calendar
+from .details import Details
 from .equipment import RESTART_KEYS, Machine, Resource
 from .headcount import Headcount
 from .jobs import Job, Operation, families_of, fault, parts_first
@@ -210,6 +211,20 @@ class Shop(Data):
         """The tariff's series, in times from 0."""
         return Supply(self.tariff, self.timetable)
 
+    @cached_property
+    def details(self) -> Details:
+        """What its tables said of each operation besides. No changed copy has them."""
+        return {}
+
+    def with_details(self, details: Details) -> Self:
+        """The same shop, with those that are of its jobs."""
+        kept = {job: cells for job, cells in details.items() if job in self.job_named}
+        if kept == self.details:
+            return self
+        twin = self.model_copy()
+        vars(twin)["details"] = kept
+        return twin
+
     def fits_a_shift(self, operation: Operation, machine: str) -> bool:
         """Whether an operation may pause, or else is short enough for one of a machine's shifts."""
         if not operation.unbroken:
@@ -231,6 +246,7 @@ class Shop(Data):
             Machine: list(self.machines.values()),
             Shop: [self],
             Calendar: [self.calendar],
+            Tariff: [self.tariff],
         }
         return {
             key: version
@@ -335,5 +351,6 @@ LATER_KEYS: Sequence[tuple[int, type[Data], Sequence[str]]] = (
     (3, Machine, ("count", "set_up_for")),
     (3, Shop, ("resources",)),
     (3, Calendar, ("now",)),
+    (3, Tariff, ("cap_counts_standby",)),
 )
 NEWEST_VERSION = max(version for version, _, _ in LATER_KEYS)

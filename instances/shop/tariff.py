@@ -49,12 +49,14 @@ Pairs = Annotated[
 
 class Tariff(Data):
     """Each series is pairs of a moment and the value from then on, or one number for all time.
-    With `repeat`, they all begin again after so long."""
+    With `repeat`, they all begin again after so long. The cap is on the running operations, unless
+    `cap_counts_standby` too."""
 
     price_per_kwh: SignedPairs = ()
     grid_kg_per_kwh: Pairs = ()
     power_cap_kw: Pairs = ()
     repeat: Positive | None = None
+    cap_counts_standby: Annotated[bool, Field(strict=True)] = False
 
 
 class Series:

@@ -20,7 +20,7 @@ from greenshop.instances.schedule.compiled.time_grid import (
     refuse_many_starts,
     step_remark,
 )
-from greenshop.instances.schedule.objectives import SCHEDULE_OBJECTIVES, ScheduleObjective
+from greenshop.instances.schedule.objectives import SCHEDULE_OBJECTIVES, ScheduleObjective, Shape
 from greenshop.instances.schedule.usable_options import usable_shop
 from greenshop.instances.shop.data import Shop
 from greenshop.models.contract import Contract, Times, offer, refuse_formulation
@@ -113,7 +113,7 @@ def build_schedule_model(
         add_steps(core)
     terms = ObjectiveTerms(core, in_ticks and not is_by_start)
     has_gaps = any(map(shop.has, (Feature.SETUPS, Feature.TRAVEL, Feature.LAG, Feature.JOB_ARCS)))
-    if has_gaps and not min(shop.fastest):
+    if (has_gaps or core.has(Shape.CHANGES)) and not min(shop.fastest):
         add_sequence(core)
     if is_offered:
         add_stated_names(core)

@@ -34,6 +34,16 @@ def add_dates(formulation: Formulation) -> None:
             unless = formulation.too_long * (1 - formulation.performed((j, o)))
             return side * (formulation.start((j, o)) - fixed[j, o]) <= unless
 
+    if shop.not_before:
+
+        @model.Constraint([key for key in keys if key not in fixed])
+        def after_the_past(m: Model, j: str, o: str) -> Relation:
+            """Any other starts once its machine is free of the past, and can be set up for it."""
+            soonest = shop.not_before[shop.index[j, o]].items()
+            return formulation.start((j, o)) >= sum(
+                formulation.time(start) * m.runs_on[j, o, shop.machines[k]] for k, start in soonest
+            )
+
     if any(shop.parts):
 
         @model.Constraint([(*a, *b) for a, b in formulation.job_arcs()])

@@ -221,6 +221,22 @@ class MachineStates:
             """No machine is in use after the last end."""
             return model.in_use[m, n] <= reaches[int(nth_end[m][n])]
 
+    def changes_at(self) -> Iterator[np.ndarray]:
+        """The moments from which a machine that stands by may be in another state."""
+        for m in self.standing_by:
+            working = self.grid.working[self.shop.machine_index[m]]
+            yield working.moment_of(np.array(self.nodes[m]))
+
+    def standby_at(self, moment: int) -> Iterator[tuple[int, Expression]]:
+        """The machines that may be idle or in a setup at a moment, each with 1 if it is."""
+        for m in (m for m in self.nodes if m in self.standing_by):
+            k, nodes = self.shop.machine_index[m], self.nodes[m]
+            position = self.shop.worked_by(k, moment)
+            n = bisect_right(nodes, position) - 1
+            if n + 1 < len(nodes) and self.shop.worked_by(k, moment + 1) > position:
+                setups = (b for b in self.blocks[m] if b.begun <= position < b.begun + b.setup)
+                yield k, self.model.idle[m, n] + sum(block.taken for block in setups)
+
     def charged(self, bill: Bill) -> Expression:
         """Standby while idle and in setups, and restarts."""
         model, power, terms = self.model, self.shop.power, list[tuple[float, Variable]]()

@@ -7,6 +7,7 @@ from greenshop.instances.schedule.rows import Schedule
 from greenshop.models.algebra import Expression, Model, Relation, Variable
 from greenshop.models.contract import add_objectives, assign, put
 
+from .changes import add_changes
 from .dates import JobEnds
 from .formulation import Formulation, Timing
 from .spread import add_spread, encode_spread
@@ -26,6 +27,8 @@ class ObjectiveTerms:
             if self.job_ends and objective.end_form:
                 costs = formulation.shop.costs.of_ends(objective)
                 expressions[objective] = self.job_ends.total(costs, objective.end_form.from_due)
+            elif objective.shape is Shape.CHANGES:
+                expressions[objective] = add_changes(formulation)
             elif objective.is_shop_time:
                 self.times[objective.name] = self._time(objective)
                 expressions[objective] = formulation.scale * self.times[objective.name]

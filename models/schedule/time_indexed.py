@@ -11,6 +11,7 @@ from fractions import Fraction
 import numpy as np
 import pyomo.environ as pyo
 
+from greenshop.instances.schedule.compiled.features import Feature
 from greenshop.instances.schedule.compiled.schedules import schedule_of
 from greenshop.instances.schedule.compiled.shop import TICK_NOISE
 from greenshop.instances.schedule.compiled.time_grid import Bill, TimeGrid
@@ -33,6 +34,7 @@ class TimeIndexedFormulation(TightFormulation):
         shop = self.shop
         self.grid, self.needs_machine_ends = TimeGrid(shop, self.horizon_ticks), False
         counts_idle = any(objective.counts_idle for objective in self.objectives)
+        counts_idle = counts_idle or shop.has(Feature.IDLE_USE)
         self.counts_standby = (shop.power.standby_kw > 0) & counts_idle
         super().build()
         self._tie_ends()
@@ -40,11 +42,15 @@ class TimeIndexedFormulation(TightFormulation):
         self.states = MachineStates(self, self.grid, self.starts, self.counts_standby)
         if self.has(Shape.LATEST_END):
             self._add_last_end()
-        add_capacities(self.model, self.grid, self._all_starts())
+        add_capacities(self.model, self.grid, self._all_starts(), self.states)
 
     def needs_order(self, k: str) -> bool:
         has_setups = self.shop.has_setups[self.shop.machine_index[k]]
-        return has_setups or not all(self.p[key][k] for key in self.on_machine[k])
+        return (
+            has_setups
+            or self.has(Shape.CHANGES)
+            or not all(self.p[key][k] for key in self.on_machine[k])
+        )
 
     def needs_neighbours(self, k: str) -> bool:
         """A wait ends where the setup begins, so switching off depends on which setup that is."""

@@ -59,12 +59,14 @@ def schedule_axes(
             return Axis(objective.name, 1)
         return Axis(objective.name, useful_step(amounts) if any(amounts) else 0, finest=finest)
 
-    return [
-        (of_job_ends if objective.end_form else of_time if objective.is_shop_time else of_sum)(
-            objective
-        )
-        for objective in objectives
-    ]
+    def axis_of(objective: ScheduleObjective) -> Axis:
+        if objective.shape is Shape.CHANGES:
+            return Axis(objective.name, 1)
+        if objective.end_form:
+            return of_job_ends(objective)
+        return of_time(objective) if objective.is_shop_time else of_sum(objective)
+
+    return list(map(axis_of, objectives))
 
 
 def _under_power_rules(flat: Axis, shop: CompiledShop, objective: ScheduleObjective) -> Axis:

@@ -5,6 +5,7 @@ from itertools import accumulate
 
 import numpy as np
 
+from greenshop.instances.schedule.compiled.old_order import GONE
 from greenshop.instances.schedule.compiled.shop import CompiledShop
 from greenshop.instances.schedule.objectives import ScheduleObjective, Shape
 
@@ -36,6 +37,10 @@ def lower_bound(
     match objective.shape:
         case Shape.RANGE_OF_ENDS:
             return 0
+        case Shape.CHANGES:
+            old = shop.old_order
+            could_stay = (o for o, k in enumerate(old.machine) if GONE not in (k, old.before[o]))
+            return old.size - len({shop.task_of[o] for o in could_stay})
         case Shape.LATEST_END:
             shared = latest_end_under_the_cap(shop), latest_end_by_resources(shop)
             return shop.time(max(_latest_end(shop.outline, earliest), *shared))

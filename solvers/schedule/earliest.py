@@ -120,7 +120,7 @@ class Earliest:
             origins = (
                 ends[before[0]] if adjoins and shop.has(Feature.TRAVEL) else {-1: self.head[o]}
             )
-            fixed = shop.fixed_start.get(o, 0)
+            fixed = shop.fixed_start.get(o, min(shop.soonest(o, k) for k in shop.times[o]))
             ready = {
                 k: max(fixed, min(end + shop.travel[at][k] for at, end in origins.items()))
                 for k in shop.times[o]

@@ -46,7 +46,7 @@ def solve_schedule(
 ) -> Answer[ScheduledOperation]:
     """Solve by the run's method. If it `picks_formulation`, the run's is only a default."""
     method = run.require_method(SCHEDULE_METHODS)
-    shop = compile_shop(checker.shop, objectives)
+    shop = compile_shop(checker.shop, objectives, standing=checker.meter.standing)
     if picks_formulation and run.options.solver != CP_SAT and not TIGHT_MODEL.honours(shop):
         run.options = replace(run.options, formulation=TIME_INDEXED)
     _refuse_what_is_left_out(shop, method, run)
@@ -154,6 +154,8 @@ def _under_shared_limits(stages: Stages, method: str) -> None:
         }
         limits = "ends in time" + "".join(f" and keeps to {name}" for name in kept if kept[name])
         run.note(f"No schedule that {limits} was found, and none was proven impossible.")
+    elif shop.has(Feature.PAST):
+        run.note("After what has started or is frozen, no schedule keeps every deadline and limit.")
     else:
         run.note(conflict(stages))
 

@@ -9,7 +9,7 @@ from greenshop.instances.schedule.compiled.features import Feature
 from greenshop.instances.schedule.compiled.power import MOST_TICKS
 from greenshop.instances.schedule.compiled.shop import CompiledShop
 from greenshop.instances.schedule.compiled.time_grid import MOST_STARTS, TIME_INDEXED, count_starts
-from greenshop.instances.schedule.objectives import ScheduleObjective
+from greenshop.instances.schedule.objectives import ScheduleObjective, Shape, has_shape
 
 CP_SAT_ROWS_PER_OPTION = 10
 ROWS_PER_WINDOW = 2  # an option's variables for one, as the rows that take as long
@@ -53,7 +53,18 @@ def schedule_rows(
             shop, shop.horizon if horizon is None else horizon
         )
         rows += _neighbour_pairs(shop) * (formulation != "relaxed")
-    return rows
+    return rows + _rivals_for_old_places(shop, objectives)
+
+
+def _rivals_for_old_places(shop: CompiledShop, objectives: Sequence[ScheduleObjective]) -> int:
+    """The pairs of an operation of the old plan, and another that could come just before it."""
+    if not has_shape(objectives, Shape.CHANGES):
+        return 0
+    old = shop.old_order
+    able = Counter(
+        k for times, is_planned in zip(shop.times, old.is_planned) if is_planned for k in times
+    )
+    return sum(able[k] for k in old.machine)
 
 
 def _time_indexed_rows(
@@ -70,7 +81,7 @@ def _time_indexed_rows(
     if shop.has(Feature.SWITCHING_OFF):
         waits = np.minimum(power.off_after // shop.step, steps) * power.switches_off
         covered += waits[power.machine].mean() + SETUP_KINDS * any(shop.has_setups)
-    ordered = any(shop.has_setups) or not power.time.all()
+    ordered = any(shop.has_setups) or not power.time.all() or has_shape(objectives, Shape.CHANGES)
     rest = schedule_rows(shop, objectives, "tight" if ordered else "relaxed", 0)
     return int(starts * (ROWS_PER_START + covered / ENTRIES_PER_ROW)) + rest
 
@@ -93,7 +104,7 @@ def _option_windows(shop: CompiledShop, horizon: int) -> int:
 
 def cp_sat_rows(shop: CompiledShop, objectives: Sequence[ScheduleObjective], horizon: int) -> int:
     """CP-SAT's model, as the rows of a MILP that takes about as much time and memory."""
-    rows = CP_SAT_ROWS_PER_OPTION * shop.option_count
+    rows = CP_SAT_ROWS_PER_OPTION * shop.option_count + 2 * _rivals_for_old_places(shop, objectives)
     if shop.has_rules:
         rows += ROWS_PER_WINDOW * _option_windows(shop, horizon) + 2 * _neighbour_pairs(shop)
     counts_moves = any(objective.counts_moves for objective in objectives)

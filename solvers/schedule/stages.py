@@ -16,7 +16,7 @@ from greenshop.heuristics.schedule.starts.search import search_with_starts
 from greenshop.heuristics.stopping import Clock
 from greenshop.instances.numbers import span
 from greenshop.instances.schedule.checker import ScheduleChecker
-from greenshop.instances.schedule.compiled.compiler import compile_shop
+from greenshop.instances.schedule.compiled.compiler import compile_shop, reserving_standby
 from greenshop.instances.schedule.compiled.coverage import LIST_SEARCH, ORDER_SEARCH
 from greenshop.instances.schedule.compiled.features import Feature
 from greenshop.instances.schedule.compiled.schedules import on_grid
@@ -36,7 +36,7 @@ from greenshop.instances.schedule.usable_options import usable_shop
 from greenshop.solvers.fronts.checkpoint import Checkpoint
 from greenshop.solvers.fronts.sweep import CellSolver
 from greenshop.solvers.milp.build_and_sweep import compile_in_time, fits, sweep_model
-from greenshop.solvers.parallel_search import evolve, search_together
+from greenshop.solvers.parallel_search import Search, evolve, search_together
 from greenshop.solvers.problem import Problem
 from greenshop.solvers.run import CP_SAT, Run
 
@@ -46,6 +46,7 @@ from .branch_price.stage import BranchAndPrice
 from .earliest import Earliest
 from .master.stage import MasterStage
 from .model_size import cp_sat_rows, schedule_rows
+from .replanning import Repair, from_starts_or, search_ahead
 from .short_cells import ShortCells, is_short
 from .stage_params import STAGES
 
@@ -71,7 +72,9 @@ class Stages:
         shop: CompiledShop | None = None,
         narrows: bool = True,
     ) -> None:
-        self.whole_shop = shop or compile_shop(checker.shop, objectives)
+        self.whole_shop = shop or compile_shop(
+            checker.shop, objectives, None, checker.meter.standing
+        )
         self.objectives, self.run = objectives, run
         self.shop, self.witnesses = usable_shop(self.whole_shop, objectives)
         axes = schedule_axes(self.shop if narrows else self.whole_shop, objectives)
@@ -84,7 +87,7 @@ class Stages:
         for i, axis in enumerate(self.problem.axes):
             self.ledger.rule_out(i, axis.floor)
         self.checkpoint = Checkpoint.of(
-            run, checker.shop, self.problem, row_kind(checker.shop.has_workers)
+            run, checker.meter, self.problem, row_kind(checker.shop.has_workers)
         )
         saved = []
         if self.checkpoint:
@@ -99,6 +102,13 @@ class Stages:
         self.lacks_a_schedule = False  # whether a search for one that meets the deadlines failed
         if starts or saved:
             self.adopt([*starts, *saved])
+        self.repair = (
+            Repair(reserving_standby(self.shop), objectives)
+            if self.shop.has(Feature.PAST)
+            else None
+        )
+        if self.repair:
+            self._admit_boards(self.repair.schedules)
 
     def adopt(self, schedules: Sequence[Schedule]) -> None:
         """Record schedules from outside. One with a useless option gives way to a witness, and
@@ -168,16 +178,25 @@ class Stages:
         if ORDER_SEARCH.honours(self.shop):
             search_together(partial(search_orders, task), *record, other_work=other_work)
             return
-        if self._suits_lists():
-            search_together(partial(search_lists, task), *record, self._passing, other_work)
-            return
-        if patience and not self.run.options.iterations:  # the model follows
-            seconds = STAGES.least_start_seconds + STAGES.start_seconds_per_row * self.rows()
-            budget.clock = clock.within(seconds)
-        is_first = "search" not in self.run.timings and not self.resumed
-        needs_orders = afresh or (is_first and not self.has_saved_points)
-        search = partial(search_with_starts, task, needs_orders, is_first)
+        if self.repair and self.repair.ahead:
+            search: Search[Schedule] = partial(search_ahead, self.repair.ahead, task)
+        elif self._suits_lists():
+            search = partial(search_lists, task)
+        else:
+            if patience and not self.run.options.iterations:  # the model follows
+                seconds = STAGES.least_start_seconds + STAGES.start_seconds_per_row * self.rows()
+                budget.clock = clock.within(seconds)
+            is_first = "search" not in self.run.timings and not self.resumed
+            has_orders = self.has_saved_points or (self.repair and not self._is_small())
+            needs_orders = afresh or (is_first and not has_orders)
+            task = task._replace(shop=reserving_standby(self.shop))
+            search = partial(search_with_starts, task, needs_orders, is_first)
+        if self.repair:
+            search = partial(from_starts_or, self.repair.schedules, search)
         search_together(search, *record, self._passing, other_work)
+
+    def _is_small(self) -> bool:
+        return self.shop.fewest_operations <= STAGES.most_list_size
 
     def _suits_lists(self) -> bool:
         """Each move of that search times all operations again. So a large shop goes on with the
@@ -185,10 +204,9 @@ class Stages:
         shop = self.shop
         if not LIST_SEARCH.honours(shop):
             return False
-        is_small = shop.fewest_operations <= STAGES.most_list_size
         in_lanes = has_shape(self.objectives, Shape.LATEST_END) and suits_lanes(shop)
         is_coarse = search_step(shop, length_of(shop, self.ledger.archive.items)) > shop.step
-        return is_small or in_lanes or is_coarse or not self.master.guidance
+        return self._is_small() or in_lanes or is_coarse or not self.master.guidance
 
     def save(self) -> None:
         """Write the checkpoint, if there is one."""
@@ -281,6 +299,7 @@ class Stages:
         has_routes = any(network.choices for network in shop.networks)
         has_choice = has_routes or any(len(times) > 1 for times in shop.times)
         suits = len(self.objectives) == 1 and not self.objectives[0].waiting_can_help
+        suits = suits and not has_shape(self.objectives, Shape.CHANGES)  # which is all order
         suits = suits and not self.master.guidance  # whose bound is the stronger
         return suits and has_choice and not self.uses_cp_sat and self.rows("relaxed") <= most_rows
 

@@ -62,7 +62,8 @@ class GraphMoves:
         if search.is_over():
             return start
         caps = {Shape.LATEST_END: goal.latest_end, Shape.LARGEST_LOAD: goal.load}
-        goal = Goal(self.shop, goal.weights, caps, goal.strictness)
+        most_heat, goal = goal.most_heat, Goal(self.shop, goal.weights, caps, goal.strictness)
+        goal.most_heat = most_heat
         heat = min(1, steps / (GRAPH.full_heat_sizes * search.size))
         shares = heat * GRAPH.shares[0], heat * GRAPH.shares[1]
         best = walked(start, goal, steps, shares, search.offer, search.go_on, self.rng)
@@ -75,7 +76,7 @@ class GraphMoves:
         search, goal = self.search, self.search.drawn_end_goal(i)
         start = search.start_for(i, goal)
         has_room = room * len(search.objectives) >= GRAPH.breeding_sizes * search.size
-        if has_room and i in self.annealed and i not in self.breeders:
+        if has_room and i in self.annealed and i not in self.breeders and not goal.change_price:
             dispatcher = Dispatcher(self.shop, goal)
             self.breeders[i] = Breeder(
                 search, i, lambda number: dispatcher.by_chance(self.rng) if number else start

@@ -102,6 +102,8 @@ class SequenceGraph:
         new_before = queue[place - 1] if place else -1
         new_after = queue[place] if place < len(queue) else -1
         queue.insert(place, o)
+        watched = self._whose_place_changes(o, old_after, new_after) if goal.change_price else ()
+        kept = sum(map(self.has_its_old_place, watched))
         _relink(before, after, o, new_before, new_after)
         touched, added = [o, old_after, new_after], 0.0
         if k != home:
@@ -113,7 +115,10 @@ class SequenceGraph:
                 self._fixed_cost(o) + goal.of_load(self.loads[k]) + goal.of_load(self.loads[home])
             )
             touched.append(self.job_after[o])
-        change = self._try(o, new_before, new_after, touched, most - added)
+        if watched:
+            added += goal.change_price * (kept - sum(map(self.has_its_old_place, watched)))
+        is_hopeless = watched and added - most > self.most_gain()
+        change = None if is_hopeless else self._try(o, new_before, new_after, touched, most - added)
         if change is not None:
             return added + change
         del queue[place]
@@ -123,6 +128,28 @@ class SequenceGraph:
             self._assign(o, home, old_time)
         self._set_gaps(touched)
         return None
+
+    def has_its_old_place(self, o: int) -> bool:
+        """For an operation of the old plan."""
+        old, before = self.shop.old_order, self.machine_before[o]
+        while before >= 0 and not old.is_planned[before]:
+            before = self.machine_before[before]
+        return old.keeps(o, self.machine[o], before)
+
+    def _whose_place_changes(self, o: int, *followers: int) -> set[int]:
+        """If an operation of the old plan moves: it, and the next such from each follower on."""
+        is_planned, found = self.shop.old_order.is_planned, {o}
+        if not is_planned[o]:
+            return set()
+        for follower in followers:
+            while follower >= 0 and not is_planned[follower]:
+                follower = self.machine_after[follower]
+            found.add(follower)
+        return found - {-1}
+
+    def most_gain(self) -> float:
+        """No timing can save more."""
+        return sum(self.job_cost) + self.idle_cost
 
     def try_sooner_in_job(self, o: int, most: float) -> float | None:
         """The same for changing places with the operation before it in its job, which precedence

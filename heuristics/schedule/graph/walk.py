@@ -13,6 +13,7 @@ from random import Random
 from greenshop.heuristics.annealing import SteeredAnnealer
 from greenshop.heuristics.schedule.draft import Draft
 from greenshop.heuristics.schedule.goal import Goal
+from greenshop.instances.schedule.compiled.old_order import FIRST
 
 from .reinsertion import with_job_reinserted
 from .sequence_graph import SequenceGraph
@@ -35,6 +36,8 @@ class MoveParams:
     machine_chance: float = 0.5  # that an operation with several machines changes it
     job_order_chance: float = 0.5  # that one which can do so changes places in its job
     back_chance: float = 0.3  # that one which does not wait for its machine moves back
+    restore_chance: float = 0.15  # where changes count: that one goes back to its old place
+    new_work_chance: float = 0.3  # and that it is one which the old plan lacks
     distances: tuple[int, ...] = (1, 1, 1, 1, 2, 2, 3, 4)  # within a machine's queue
     offsets: tuple[int, ...] = (-1, 0, 0, 0, 1, 1, 2, 3)  # from the place at which its job arrives
 
@@ -54,7 +57,7 @@ def walked(
     """The best draft of an anneal, in which the share of worsening moves falls between two values.
     Every good draft on the way is offered, as a view that must be copied if it is kept."""
     temperature = MOVES.first_temperature * goal.tick_worth * goal.typical_time
-    annealer = SteeredAnnealer(shares, temperature, MOVES.steering, rng)
+    annealer = SteeredAnnealer(shares, temperature, MOVES.steering, rng, goal.most_heat)
     walk = _Walk(start, goal, offer, annealer)
     annealer.run(walk.step, steps, go_on)
     return walk.best
@@ -97,6 +100,8 @@ class _Walk:
     def _start_from(self, draft: Draft) -> None:
         self.graph, self.path = SequenceGraph(draft), []
         self.graph.judge_by(self.goal)
+        is_planned = draft.shop.old_order.is_planned if self.goal.change_price else []
+        self.new_work = [o for o in draft.order if is_planned and not is_planned[o]]
 
     def _costly_job(self) -> int:
         costs = self.graph.job_cost
@@ -114,6 +119,8 @@ class _Walk:
 
     def _next_operation(self) -> int:
         graph, rng, goal = self.graph, self.rng, self.goal
+        if self.new_work and rng.random() < MOVES.new_work_chance:
+            return rng.choice(self.new_work)
         anywhere = goal.rates or goal.load.price
         if rng.random() < (MOVES.anywhere_chance_with_sums if anywhere else MOVES.anywhere_chance):
             return graph.order[int(rng.random() * len(graph.order))]
@@ -128,6 +135,8 @@ class _Walk:
 
     def _move(self, most: float) -> float | None:
         """What a move adds to the cost; None if it is refused, and 0 if there is none to make."""
+        if self.goal.change_price and self.rng.random() < MOVES.restore_chance:
+            return self._restore(most)
         o, random = self._next_operation(), self.rng.random
         shop, before = self.graph.shop, self.graph.job_before[o]
         if len(shop.times[o]) > 1 and random() < MOVES.machine_chance:
@@ -138,6 +147,19 @@ class _Walk:
         if may_pass and random() < MOVES.job_order_chance:
             return self.graph.try_sooner_in_job(o, most)
         return self._shift(o, most)
+
+    def _restore(self, most: float) -> float | None:
+        """Behind its old predecessor, on its old machine."""
+        graph, old = self.graph, self.graph.shop.old_order
+        drawn = self.rng.choices(graph.order, k=MOVES.moves_per_path)
+        o = next((o for o in drawn if old.machine[o] >= 0 and not graph.has_its_old_place(o)), None)
+        if o is None:
+            return 0
+        tasks = [old.task_of[other] for other in graph.queues[old.machine[o]] if other != o]
+        if old.before[o] != FIRST and old.before[o] not in tasks:
+            return 0
+        place = 0 if old.before[o] == FIRST else tasks.index(old.before[o]) + 1
+        return graph.try_place(o, old.machine[o], place, most)
 
     def _change_machine(self, o: int, most: float) -> float | None:
         """To about where its job arrives, or where it starts now."""

@@ -34,7 +34,7 @@ class _BookingPass(Pass):
     def _booked_end(self, task: int, k: int, ready: int, free_at: int, setup: int) -> int:
         shop, ways = self.whole.shop, []
         for o in (o for o in shop.variants[task] if k in shop.times[o]):
-            since = max(ready, shop.fixed_start.get(o, 0))
+            since = max(ready, shop.fixed_start.get(o, shop.soonest(o, k)))
             span = self.bookings.first_span(o, k, since, free_at, setup)
             end = span[1] if span else shop.end_of(o, k, since, free_at, setup) + shop.usual_reach
             ways.append((end, o, span[0] if span else -1))

@@ -89,7 +89,9 @@ class ListMoves:
         """The best draft met."""
         params, goal = LIST_MOVES, self.goal
         temperature = params.first_temperature * goal.tick_worth * goal.typical_time
-        annealer = SteeredAnnealer(params.shares, temperature, params.steering, self.rng)
+        annealer = SteeredAnnealer(
+            params.shares, temperature, params.steering, self.rng, goal.most_heat
+        )
         best = current = _Listed(start.copy().settle(), goal)
 
         def step() -> float:
@@ -139,10 +141,15 @@ class ListMoves:
 
     def _some_operation(self, listed: _Listed) -> int:
         rng, costs = self.rng, listed.job_costs
+        some = listed.draft.order
         if any(costs) and rng.random() < LIST_MOVES.chain_chance:
             (j,) = rng.choices(range(len(costs)), [max(cost, 0) for cost in costs])
-            return rng.choice(listed.chain(j))
-        return rng.choice(listed.draft.order)
+            some = listed.chain(j)
+        for operations in (some, listed.draft.order) if self.shop.not_before else ():
+            ahead = [o for o in operations if not self.shop.is_past(o, listed.draft.machine[o])]
+            if ahead:
+                return rng.choice(ahead)
+        return rng.choice(some)
 
     def _rerouted(self, j: int, old: list[Entry]) -> list[Entry]:
         """The new operations take the places of the old, and a task that stays keeps its mode."""

@@ -87,6 +87,7 @@ class ListSearch(DraftSearch):
             self.latest.append(min(starts or [self._dispatched(goal)], key=goal.cost))
         is_all_in_lanes = self.in_lanes is not None and len(self.objectives) == 1
         is_worth_a_trial = self.size >= LISTS.least_trial_size and not self.shop.quickest
+        is_worth_a_trial = is_worth_a_trial and not self.shop.has(Feature.PAST)
         if is_worth_a_trial and not (is_all_in_lanes and self.shop.has_only_chains):
             loss = self._try_uncoupled(LISTS.trial_share)
             if loss <= LISTS.harmless_loss:

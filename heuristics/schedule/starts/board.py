@@ -202,6 +202,11 @@ class Board:
             total += sum(float(bill.rates.move[way[:-1], way[1:]].sum()) for way in ways)
         return total
 
+    def changes(self) -> int:
+        """How many operations of the old plan have lost their place."""
+        options = ((o, k) for k, queue in enumerate(self.queues) for o in queue)
+        return self.shop.old_order.changes(options)
+
     def loads(self) -> np.ndarray:
         """Each machine's work."""
         options = self.option[self.placed()]

@@ -15,8 +15,8 @@ from greenshop.instances.schedule.objectives import TOTAL_WORKLOAD, ScheduleObje
 
 from .board import Board
 
-# A machine, a time, whether unbroken, some needs, any fixed start, and two charges.
-Kind = tuple[int, int, bool, tuple[Need, ...], int | None, float, float]
+# A machine, a time, whether unbroken, some needs, any fixed start, the earliest, and two charges.
+Kind = tuple[int, int, bool, tuple[Need, ...], int | None, int, float, float]
 
 
 class Scales:
@@ -55,6 +55,8 @@ class Scales:
                 return tick * int(np.ptp(board.job_end))
             case Shape.LARGEST_LOAD:
                 return tick * int(board.loads().max())
+            case Shape.CHANGES:
+                return board.changes()
 
     def overrun(self, board: Board) -> int:
         """By how many ticks the jobs together miss their deadlines, and anything else."""
@@ -84,6 +86,8 @@ class BoardCost:
     def __call__(self, board: Board) -> float:
         cost = float(self.of_jobs(board).sum()) + (board.charge(self.bill) if self.has_sums else 0)
         cost += self.goal.overrun_price * board.miss
+        if self.goal.change_price:
+            cost += self.goal.change_price * board.changes()
         return cost + (sum(map(self.goal.of_load, board.loads())) if self.goal.load.price else 0)
 
     def kind_of(self, o: int, k: int) -> Kind:
@@ -91,7 +95,8 @@ class BoardCost:
         shop = self.goal.shop
         option = shop.power.option[o][k]
         draw = shop.power.kwh.item(option), self.bill.rates.besides.item(option)
-        return k, shop.times[o][k], shop.unbroken[o], shop.needs[o], shop.fixed_start.get(o), *draw
+        window = shop.fixed_start.get(o), shop.soonest(o, k)
+        return k, shop.times[o][k], shop.unbroken[o], shop.needs[o], *window, *draw
 
     def of_move(self, origin: int, k: int) -> float:
         """What a job's way between two machines costs; -1 is where it starts."""

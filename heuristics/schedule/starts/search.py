@@ -17,6 +17,7 @@ from greenshop.instances.schedule.compiled.power import MOST_TICKS
 from greenshop.instances.schedule.compiled.schedules import option_of, placed_in
 from greenshop.instances.schedule.compiled.shop import CompiledShop
 from greenshop.instances.schedule.compiled.time_grid import TimeGrid, search_step
+from greenshop.instances.schedule.objectives import Shape
 from greenshop.instances.schedule.rows import Schedule
 
 from .board import Board
@@ -117,7 +118,7 @@ def _first_boards(shop: CompiledShop, schedules: Sequence[Schedule]) -> list[Boa
 
 def _within_the_cap(shop: CompiledShop, o: int, k: int, start: int) -> Wish:
     """On a machine on which the operation alone never exceeds the cap, or draws least."""
-    kw = {other: shop.power.kw[n] for other, n in shop.power.option[o].items()}
+    kw = {other: shop.capped_kw[n] for other, n in shop.power.option[o].items()}
     lasting = shop.cap and (shop.cap.most if shop.cap.period else shop.cap.values[-1])
     return o, k if lasting is None or kw[k] <= lasting else min(kw, key=kw.__getitem__), start
 
@@ -154,7 +155,7 @@ class StartSearch(Search[Board]):
 
     def end_goal(self, i: int, undercut: float = 0) -> Goal:
         """The other sums count a little, since many starts tie for any one of them."""
-        if self.objectives[i].shape not in SUMS:
+        if self.objectives[i].shape not in (Shape.SUM, Shape.JOB_ENDS):
             return super().end_goal(i, undercut)
         spans = self.spans() if self.archive else [1.0] * len(self.objectives)
         weights = {

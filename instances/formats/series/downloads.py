@@ -107,7 +107,8 @@ def with_series(shop: Shop, series: Mapping[str, Json], horizon: float | None) -
         for key, kept in pairs
         if kept and key not in series
     }
-    return shop.replace(tariff={**written_out, **series})
+    counts_standby = {"cap_counts_standby": shop.tariff.cap_counts_standby}
+    return shop.replace(tariff={**written_out, **series, **counts_standby})
 
 
 def _warn_of_huge_values(download: Download, pairs: Pairs) -> None:

@@ -84,6 +84,6 @@ def shop_rows(shop: Shop, version: int = 1) -> dict[str, Rows]:
     if version > 2:
         tables["resources"] = resource_rows(shop)
     else:
-        elsewhere.append("calendar.now")
+        elsewhere += ["calendar.now", "tariff.cap_counts_standby"]
     settings = settings_rows(shop, TABLED, version)
     return tables | {"settings": [row for row in settings if row[0] not in elsewhere]}

@@ -26,6 +26,7 @@ TIMES = (
     "wait",
     "outside",
     "pin_start",
+    "left",
 )
 
 # Each column's other names, without spaces. Where a table has several, the earliest one counts.
@@ -47,8 +48,9 @@ _NUMBERED = ("id", "no", "nr", "num", "number", "index", "idx")
 _PLAIN = {
     "time": "time processingtime processtime proctime duration operationtime optime machiningtime "
     "processingduration taskduration runtime processing pt",
-    "start": "start starttime starts begin begintime startdate",
-    "end": "end endtime ends finish finishtime completion completiontime enddate finishdate",
+    "start": "start starttime starts begin begintime startdate started actualstart",
+    "end": "end endtime ends finish finishtime completion completiontime enddate finishdate "
+    "ended actualend actualfinish",
     "after": "after predecessors predecessor pred preds dependson",
     "tools": "tools tool",
     "directions": "directions direction",
@@ -61,6 +63,9 @@ _PLAIN = {
     "due": "due duedate duetime dueby needby needbydate needdate requireddate deliverydate",
     "deadline": "deadline deadlinedate latestend latestfinish",
     "wait": "wait waitafter",
+    "left": "left remaining timeleft remainingtime timeremaining rest leftpercent percentleft "
+    "remainingpercent percentremaining",
+    "state": "state status progress",
     "weight": "weight jobweight tardinessweight",
     "family": "family setupfamily setupgroup productfamily partfamily",
     "unbroken": "unbroken nopause uninterrupted",

@@ -244,6 +244,8 @@ STARTED = Words(
     "in_arbeit in_bearbeitung lauft en_cours en_curso en_proceso in_corso em_andamento bezig "
     "w_trakcie w_toku pagar в_работе 进行中 加工中 作業中 着手"
 )
+AT_WORK = Words("active runs working paused interrupted under_way underway")
+CALLED_OFF = Words("cancel* void* deleted scrapped obsolete storniert annul* anulad* anulowan*")
 OUT_OF_USE = Words(
     "down broken inactive offline out_of* retired scrapped disabled blocked repair* maintenance "
     "defekt gesperrt inaktiv stillgelegt wartung ausser* en_panne hors_service averiad* guast* "

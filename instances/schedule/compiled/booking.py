@@ -83,7 +83,7 @@ class Bookings:
         shop = self.shop
         if not shop.times[o][k]:
             return ()
-        kw = shop.power.kw.item(shop.power.option[o][k]) if shop.cap else 0
+        kw = shop.capped_kw.item(shop.power.option[o][k]) if shop.cap else 0
         return (*shop.needs[o], (-1, kw)) if kw else shop.needs[o]
 
     def _running(self, k: int, start: int, end: int, time: int) -> Sequence[Span]:
@@ -264,7 +264,7 @@ class _Timer:
                 self._place(o, k, max(ready, shop.fixed_start[o]))
                 bookings.miss += shop.start_of(o, k, end[o]) - shop.fixed_start[o]
             else:
-                self._place(o, k, max(ready, held_until.get(o, 0)))
+                self._place(o, k, max(ready, held_until.get(o, 0), shop.soonest(o, k)))
             job_end[j], at[j] = end[o] + shop.lag[o], k
         return Ends(end, job_end, self.last_end, bookings.miss)
 

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache
@@ -10,12 +10,13 @@ from functools import cache
 from greenshop.instances.numbers import common_step, exact
 from greenshop.instances.schedule.meter import Meter
 from greenshop.instances.schedule.objectives import ScheduleObjective
+from greenshop.instances.schedule.standing import Standing
 from greenshop.instances.shop.data import Shop
 from greenshop.instances.shop.footprint import Electricity
 from greenshop.instances.shop.jobs import Job, Operation
 from greenshop.instances.shop.pins import pinned_start
 from greenshop.instances.shop.setups import START, SetupTable, listed_families, table_of
-from greenshop.instances.shop.tariff import CAP, GRID, PRICE
+from greenshop.instances.shop.tariff import CAP, GRID, PRICE, Series
 
 from .costs import Costs, Rates
 from .features import COUPLING_FEATURES, POWER_FEATURES, Feature
@@ -42,13 +43,16 @@ Ticks = Callable[[float | Fraction | None], int]
 
 
 def compile_shop(
-    source: Shop, objectives: Sequence[ScheduleObjective] = (), tick: Fraction | None = None
+    source: Shop,
+    objectives: Sequence[ScheduleObjective] = (),
+    tick: Fraction | None = None,
+    standing: Standing | None = None,
 ) -> CompiledShop:
     """A `tick` must divide every time and moment; by default it is the longest that does. Where
     waiting can help one of the `objectives`, starts lie on multiples of the calendar's step, or of
     the longest part of it that every pin lies on."""
     refuse_unknown_fields(source)
-    compiler = _Compiler(Meter(source), objectives, tick)
+    compiler = _Compiler(Meter(source, standing), objectives, tick)
     shop = compiler.shop_of(compiler.plain_jobs)
     if len(shop.variants) < len(shop.times):
         outlines = [at_its_quickest(plain) for plain in compiler.plain_jobs]
@@ -68,7 +72,7 @@ class _Compiler:
         self.of_power = power_features(meter, objectives)
         self.holds_jobs_back = any(objective.waiting_can_help for objective in objectives)
         step_time = (source.calendar.step or 0) if self.holds_jobs_back or self.of_power else 0
-        self.rule_times = {*_rule_times(source)}
+        self.rule_times = {*_rule_times(source), *_standing_times(meter.standing)}
         operations = _operations(self.plain_jobs)
         if tick is None:
             durations = {time or 0 for op in operations for time in op.machines.values()}
@@ -99,6 +103,7 @@ class _Compiler:
         family, setups, has_setups = _setups(source, jobs, self.names, ticks)
         dates = [timetable.dates_of(job.name) for job in jobs]
         starts = (pinned_start(job, op, timetable) for job in jobs for op in job.operations)
+        fixed_start = {o: ticks(start) for o, start in enumerate(starts) if start is not None}
         job_number = {job.name: j for j, job in enumerate(jobs)}
         shop = CompiledShop(
             meter=self.meter,
@@ -128,13 +133,35 @@ class _Compiler:
             deadline=[min(ticks(deadline), self.last_moment) for _, _, deadline in dates],
             last_moment=self.last_moment,
             step=self.step,
-            fixed_start={o: ticks(start) for o, start in enumerate(starts) if start is not None},
+            fixed_start=fixed_start,
+            not_before=self._not_before(jobs, times, fixed_start),
             resources=resources,
             cap=source.supply.cap if Feature.CAPACITY in self.of_power else None,
             costs=Costs(self.meter, operations, self.names, times, self.tick, self.last_moment),
             holds_jobs_back=self.holds_jobs_back,
         )
+        if shop.not_before:
+            soonest = [
+                min(min(shop.not_before[o].values()) for o in shop.of_job(j))
+                for j in job_number.values()
+            ]
+            shop.release = list(map(max, shop.release, soonest))
         return _with_horizon(replace(shop, features=_timing_features(shop) | self.of_power))
+
+    def _not_before(
+        self, jobs: Sequence[Job], times: Sequence[dict[int, int]], fixed: Collection[int]
+    ) -> list[dict[int, int]]:
+        standing = self.meter.standing
+        if not (standing and standing.free_from):
+            return []
+        families = (job.family_of(operation) for job in jobs for operation in job.operations)
+        return [
+            {
+                k: 0 if o in fixed else self.ticks(standing.soonest(self.names[k], family))
+                for k in machines
+            }
+            for o, (machines, family) in enumerate(zip(times, families))
+        ]
 
     def _times(self, operations: Sequence[Operation], task_of: list[int]) -> list[dict[int, int]]:
         shared = {site.machine: k for k, site in enumerate(self.sites) if site.task < 0}
@@ -173,6 +200,21 @@ def starting_early(shop: CompiledShop, stand_ins: Mapping[str, Rates]) -> Compil
     return _with_horizon(twin)
 
 
+def reserving_standby(shop: CompiledShop) -> CompiledShop:
+    """The shop for a search, where the cap counts standby: that of every machine is kept back at
+    all times, and an operation takes only what it draws beyond that. So each of its schedules keeps
+    to the true cap, but it lacks those that count on a machine being off."""
+    if not (shop.cap and shop.has(Feature.IDLE_USE)):
+        return shop
+    cap, standby_kw = shop.cap, float(shop.power.standby_kw.sum())
+    return replace(
+        shop,
+        features={key: shop.features[key] for key in shop.features if key is not Feature.IDLE_USE},
+        cap=Series(cap.moments, [max(0, kw - standby_kw) for kw in cap.values], cap.period),
+        reserves_standby=True,
+    )
+
+
 def uncoupled(shop: CompiledShop) -> CompiledShop:
     """The shop without what couples it, for methods that relax that."""
     twin = replace(
@@ -181,6 +223,7 @@ def uncoupled(shop: CompiledShop) -> CompiledShop:
         needs=[()] * len(shop.times),
         parts=[()] * len(shop.parts),
         fixed_start={},
+        not_before=[],
         resources=[],
     )
     return _with_horizon(twin)
@@ -204,6 +247,7 @@ def _timing_features(shop: CompiledShop) -> Features:
         Feature.RESOURCES: (bool(shop.resources), ["needs", "workers"]),
         Feature.JOB_ARCS: (any(shop.parts), ["after"]),
         Feature.FIXED_STARTS: (bool(shop.fixed_start), ["pin"]),
+        Feature.PAST: (bool(shop.not_before), []),
     }
     return {
         feature: [key for key in keys if key in shop.source.timed_keys] or [feature.value]
@@ -227,15 +271,26 @@ def power_features(meter: Meter, objectives: Sequence[ScheduleObjective]) -> Fea
     features: Features = {Feature.VARYING_RATES: varying} if varying else {}
     if _cap_binds(shop):
         features[Feature.CAPACITY] = [CAP]
-    if rates and meter.switches_off:
+    if Feature.CAPACITY in features and _capped_standby(shop):
+        features[Feature.IDLE_USE] = ["cap_counts_standby"]
+    if (rates or Feature.IDLE_USE in features) and meter.switches_off:
         features[Feature.SWITCHING_OFF] = ["restart_kwh"]
     return features
+
+
+def _capped_standby(shop: Shop) -> dict[str, float]:
+    """The standby of each machine that has some, if the cap counts it."""
+    if not shop.tariff.cap_counts_standby:
+        return {}
+    standby_kw = Electricity(shop).standby_kw
+    return {name: standby_kw(name) for name in shop.used_machines if standby_kw(name)}
 
 
 def _cap_binds(shop: Shop) -> bool:
     if not shop.supply.cap:
         return False
-    electricity, most = Electricity(shop), dict[tuple[str, str], float]()
+    electricity = Electricity(shop)
+    most = {(machine, ""): kw for machine, kw in _capped_standby(shop).items()}
     for job in shop.jobs:
         for operation in (one for op in job.operations for one in op.variants()):
             for machine in operation.machines:
@@ -252,6 +307,11 @@ def _rule_times(shop: Shop) -> Iterator[float | Fraction]:
     yield from shop.timetable.moments()
     yield from shop.headcount.moments()
     yield from _pinned_starts(shop)
+
+
+def _standing_times(standing: Standing | None) -> Iterator[float]:
+    for table in (standing.free_from, *standing.set_up_by.values()) if standing else ():
+        yield from table.values()
 
 
 def _pinned_starts(shop: Shop) -> Iterator[Fraction]:

@@ -55,27 +55,31 @@ _TIMED = _WINDOWS | _GAPS | {Feature.PAUSES}
 _EVERYTHING = _TIMED | POWER_FEATURES | COUPLING_FEATURES
 
 PAPER_MODEL = Method("`paper` formulation", _WINDOWS)
-TIGHT_MODEL = Method("`tight` formulation", _TIMED | {Feature.JOB_ARCS, Feature.FIXED_STARTS})
+TIGHT_MODEL = Method("`tight` formulation", _TIMED | COUPLING_FEATURES - {Feature.RESOURCES})
 TIME_INDEXED_MODEL = Method("`time-indexed` formulation", _EVERYTHING)
 CP_SAT_MODEL = Method("CP-SAT", _TIMED | COUPLING_FEATURES)
 BRANCH_AND_PRICE = Method(
     "Branch and price",
     _WINDOWS | {Feature.LAG, Feature.PAUSES, Feature.VARYING_RATES},
-    frozenset({Feature.SETUPS, Feature.TRAVEL, Feature.CAPACITY, Feature.SWITCHING_OFF}),
+    frozenset(
+        {Feature.SETUPS, Feature.TRAVEL, Feature.CAPACITY, Feature.SWITCHING_OFF, Feature.IDLE_USE}
+    ),
 )
 MASTER = Method(
     "Master program",
     _WINDOWS
     | {Feature.LAG, Feature.PAUSES, Feature.VARYING_RATES, Feature.TRAVEL, Feature.CAPACITY}
     | {Feature.RESOURCES, Feature.FIXED_STARTS},
-    frozenset({Feature.SETUPS, Feature.SWITCHING_OFF, Feature.JOB_ARCS}),
+    frozenset(
+        {Feature.SETUPS, Feature.SWITCHING_OFF, Feature.IDLE_USE, Feature.JOB_ARCS, Feature.PAST}
+    ),
 )
 SIMPLE_BOUNDS = Method("Bounds without a solver", frozenset(), _EVERYTHING)
 ORDER_SEARCH = Method("Search over orders", _TIMED, POWER_FEATURES | COUPLING_FEATURES)
 LIST_SEARCH = Method("Search over lists", _TIMED | COUPLING_FEATURES, POWER_FEATURES)
 START_SEARCH = Method("Search over starts", _EVERYTHING)
 PAPERS_ALGORITHMS = Method("`nsga2`, `memetic`, `hybrid-nsga2`", _TIMED)
-DECODER = Method("Decoder of random keys", _EVERYTHING)
+DECODER = Method("Decoder of random keys", _EVERYTHING - {Feature.IDLE_USE, Feature.PAST})
 METHODS = (
     PAPER_MODEL,
     TIGHT_MODEL,

@@ -28,15 +28,21 @@ class Feature(Enum):
     VARYING_RATES = "rates that vary"
     CAPACITY = "a shared capacity"
     SWITCHING_OFF = "switching off"
+    IDLE_USE = "a capacity that idle machines use"
     RESOURCES = "resources that operations share"
     JOB_ARCS = "arcs between jobs"
     FIXED_STARTS = "fixed starts"
+    PAST = "a past"
 
 
 # Under these, a schedule can gain by starting an operation later than it could.
-POWER_FEATURES = frozenset({Feature.VARYING_RATES, Feature.CAPACITY, Feature.SWITCHING_OFF})
+POWER_FEATURES = frozenset(
+    {Feature.VARYING_RATES, Feature.CAPACITY, Feature.SWITCHING_OFF, Feature.IDLE_USE}
+)
 # Under these, an operation depends on more than its job and its machine. Such a shop is *coupled*.
-COUPLING_FEATURES = frozenset({Feature.RESOURCES, Feature.JOB_ARCS, Feature.FIXED_STARTS})
+COUPLING_FEATURES = frozenset(
+    {Feature.RESOURCES, Feature.JOB_ARCS, Feature.FIXED_STARTS, Feature.PAST}
+)
 # Under these, an operation may not start as soon as its job and its machine are free.
 DELAYING_FEATURES = frozenset(
     {Feature.STEPS, Feature.SETUPS, Feature.TRAVEL, Feature.LAG, Feature.PAUSES, *COUPLING_FEATURES}

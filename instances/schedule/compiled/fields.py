@@ -50,7 +50,7 @@ COMPILED_INTO: Mapping[type[Data], Fields] = {
     Pin: {Primitive.MODE: "machine", Primitive.WINDOW: "start"},
     Calendar: {Primitive.MACHINE: "begins zone now", Primitive.WINDOW: "horizon step"},
     Tariff: {
-        Primitive.RESOURCE: "power_cap_kw",
+        Primitive.RESOURCE: "power_cap_kw cap_counts_standby",
         Primitive.COST: "price_per_kwh grid_kg_per_kwh repeat",
     },
     Tool: {Primitive.COST: "life_min mass_kg regrinds regrind_kwh", NOTHING: "cost"},

@@ -20,7 +20,7 @@ def long_enough(shop: CompiledShop, slowest: Sequence[int]) -> int:
         return horizon
     last_change, standstill = _power_margins(shop)
     changes = (shared.last_change for shared in shop.resources)
-    last_change = max(last_change, 0, *changes, *shop.fixed_start.values())
+    last_change = max(last_change, shop.last_bound_start, *changes)
     has_shifts = any(shared.repeats for shared in shop.resources)
     clocks = [clock for clock in shop.clocks if clock]
     if not (has_shifts or any(clock.repeats for clock in clocks)):

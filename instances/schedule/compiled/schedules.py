@@ -12,6 +12,7 @@ from greenshop.instances.schedule.rows import (
     worker_of,
 )
 
+from .booking import booked_ends
 from .shop import TICK_NOISE, CompiledShop
 from .timing import earliest_ends
 
@@ -43,15 +44,19 @@ def timed_in_order(
     shop: CompiledShop,
     order: Sequence[tuple[int, int]],
     held_until: Mapping[int, int | Fraction] = {},
+    under_the_cap: bool = False,
 ) -> Schedule:
     """The schedule of (operation, machine) in this order, each as early as the rules allow, unless
     it is held back. It may miss deadlines and pins. A user's model can hold one to a part of a
-    tick."""
+    tick. Only a coupled shop keeps to its power cap, unless that is asked for."""
     machine, time = [0] * len(shop.times), [0] * len(shop.times)
     for o, k in order:
         machine[o], time[o] = k, shop.times[o][k]
     holds = cast(Mapping[int, int], held_until)
-    end = earliest_ends(shop, (o for o, _ in order), machine, time, holds).end
+    if under_the_cap and shop.cap:
+        end = booked_ends(shop, (o for o, _ in order), machine, holds).end
+    else:
+        end = earliest_ends(shop, (o for o, _ in order), machine, time, holds).end
     return schedule_of(shop, ((o, k, end[o]) for o, k in order))
 
 

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 
+import numpy as np
+
 from greenshop.instances.numbers import plain
 from greenshop.instances.schedule.meter import Meter
 from greenshop.instances.shop.data import Shop
@@ -16,6 +18,7 @@ from .costs import Costs
 from .features import COUPLING_FEATURES, DELAYING_FEATURES, POWER_FEATURES, Feature
 from .machine_clock import NEVER, MachineClock
 from .modes import Origin
+from .old_order import OldOrder
 from .power import Power
 from .resources import Need, Resource
 
@@ -73,6 +76,7 @@ class CompiledShop:
     last_moment: int
     step: int  # of which starts are multiples
     fixed_start: dict[int, int]  # of some operations, each of whose tasks is on every route
+    not_before: list[dict[int, int]]  # with a past: each option's earliest start, if not fixed
 
     # Resources, and the costs
     resources: list[Resource]  # those that can bind
@@ -81,6 +85,7 @@ class CompiledShop:
     holds_jobs_back: bool  # whether an objective gains from that in any shop, as spread does
 
     horizon: int = NEVER  # no objective gains from a longer schedule
+    reserves_standby: bool = False  # whether `cap` is what that of all machines leaves
     quickest: "CompiledShop | None" = None  # the outline, where that is another shop
 
     def __post_init__(self) -> None:
@@ -123,6 +128,35 @@ class CompiledShop:
         return [[(o, k) for o in variants for k in self.times[o]] for variants in self.variants]
 
     @cached_property
+    def old_order(self) -> OldOrder:
+        """The plan in force, if the shop is planned again."""
+        machines = [{self.row_machines[k]: k for k in times} for times in self.times]
+        jobs = [job for job, _ in self.keys]
+        return OldOrder(self.meter, jobs, self.origins, self.task_of, machines, self.tick)
+
+    def soonest(self, o: int, k: int) -> int:
+        """The earliest start that the past leaves an option."""
+        return self.not_before[o][k] if self.not_before else 0
+
+    @cached_property
+    def now(self) -> int:
+        """The moment from which some machine is free of its past."""
+        free_from = self.meter.standing.free_from if self.meter.standing else {}
+        return round(min(free_from.values(), default=0) / self.tick)
+
+    def is_past(self, o: int, k: int) -> bool:
+        """Whether an option is fixed before all that its machine is free for."""
+        standing = self.meter.standing
+        free_from = standing.free_from.get(self.row_machines[k], 0) if standing else 0
+        return o in self.fixed_start and self.time(self.fixed_start[o]) <= free_from
+
+    @cached_property
+    def last_bound_start(self) -> int:
+        """The latest of the fixed starts, and of those earliest ones."""
+        soonest = (start for starts in self.not_before for start in starts.values())
+        return max([0, *self.fixed_start.values(), *soonest])
+
+    @cached_property
     def assemblies(self) -> list[list[int]]:
         """The jobs that wait for each."""
         assemblies: list[list[int]] = [[] for _ in self.parts]
@@ -152,6 +186,14 @@ class CompiledShop:
     def power(self) -> Power:
         """What options and machines draw."""
         return self.costs.power
+
+    @cached_property
+    def capped_kw(self) -> np.ndarray:
+        """What each numbered option takes of the cap."""
+        power = self.power
+        if not self.reserves_standby:
+            return power.kw
+        return np.maximum(power.kw - power.standby_kw[power.machine], 0)
 
     def has(self, feature: Feature) -> bool:
         """Whether the shop uses a feature."""
@@ -197,7 +239,7 @@ class CompiledShop:
     def usual_reach(self) -> int:
         """A moment by which most schedules have ended."""
         work = int(sum(self.least(self.shortest_holds)))
-        return max(0, *self.release, *self.fixed_start.values()) + work
+        return max(self.last_bound_start, *self.release) + work
 
     @cached_property
     def option_count(self) -> int:

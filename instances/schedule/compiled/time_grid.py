@@ -121,7 +121,9 @@ def capacities_of(shop: CompiledShop, until: int) -> list[Capacity]:
         of_options = of_operations[power.operation] * (power.time > 0)
         capacities.append(Capacity(there, of_options, resource.stays))
     if shop.cap:
-        capacities.append(Capacity(shop.costs.steps_of(shop.cap, until), power.kw, stays=False))
+        capacities.append(
+            Capacity(shop.costs.steps_of(shop.cap, until), shop.capped_kw, stays=False)
+        )
     return capacities
 
 
@@ -153,7 +155,7 @@ class TimeGrid:
         self._starts: dict[tuple[int, int, bool], Starts] = {}
 
     def starts(self, o: int, k: int) -> Starts:
-        """Those that an option's machine and length allow, and any fixed start."""
+        """Those that an option's machine and length allow, and any fixed start or past."""
         key = self.calendar_of[k], self.shop.times[o][k], self.shop.unbroken[o]
         starts = self._starts.get(key)
         if starts is None:
@@ -163,6 +165,9 @@ class TimeGrid:
         if o in self.shop.fixed_start:
             is_fixed = self.moments[starts.steps] == min(self.shop.fixed_start[o], MOST_TICKS)
             return Starts(*(column[is_fixed] for column in starts))
+        if self.shop.not_before:
+            first = starts.steps.searchsorted(-(-self.shop.not_before[o][k] // self.step))
+            return Starts(*(column[first:] for column in starts))
         return starts
 
     def _allowed(self, working: WorkingTime, time: int, unbroken: bool) -> Starts:

@@ -17,6 +17,9 @@ def add_dates(variables: Variables) -> None:
             model.add(variables.leaves(o) <= max(-1, shop.deadline[j]))
         if o in shop.fixed_start:
             model.add(variables.start[o] == min(shop.fixed_start[o], beyond))
+        for k in (k for k in shop.times[o] if shop.soonest(o, k)):
+            soonest = min(shop.soonest(o, k), beyond)
+            model.add(variables.start[o] >= soonest).only_enforce_if(variables.uses[o][k])
         if shop.step > 1:
             _start_on_a_step(variables, o)
         for k in filter(shop.pauses.__getitem__, shop.times[o]):

@@ -32,7 +32,7 @@ class Neighbours:
         return [move for j in range(len(self.shop.networks)) for move in self._moves_of(j)]
 
     @cached_property
-    def _rank(self) -> list[IntVar]:
+    def rank(self) -> list[IntVar]:
         """Operations that take no time can share a moment, where only ranks keep their order."""
         variables, shop, size = self.variables, self.shop, len(self.shop.times)
         if min(shop.fastest):
@@ -75,7 +75,7 @@ class Neighbours:
         order_in: Callable[[Placed], list[int]],
     ) -> Arcs:
         """Arcs between some pairs, and to and from the depot, through all that are visited."""
-        model, rank = self.model, self._rank
+        model, rank = self.model, self.rank
         ends = [(DEPOT, DEPOT), *(pair for o in visited for pair in ((DEPOT, o), (o, DEPOT)))]
         follows = {pair: model.new_bool_var("") for pair in (*pairs, *ends)}
         node = {o: n for n, o in enumerate((DEPOT, *visited))}

@@ -11,6 +11,7 @@ from greenshop.instances.schedule.compiled.costs import EndCosts, Rates
 from greenshop.instances.schedule.objectives import ScheduleObjective, Shape
 from greenshop.solvers.fronts.axis import Axis
 
+from .changes import count_changes
 from .neighbours import Neighbours
 from .resources import work_of
 from .variables import Hints, Placed
@@ -53,6 +54,8 @@ class Objectives:
                 return self._sum(self.shop.costs.rates(objective), axis, least)
             case Shape.JOB_ENDS:
                 return self._job_ends(self.shop.costs.of_ends(objective), axis, least)
+            case Shape.CHANGES:
+                return Term(count_changes(self.neighbours), 1)
 
     def _variable(self, value_in: Callable[[Placed], int]) -> IntVar:
         return self.variables.hinted(self.variables.moment(), value_in)

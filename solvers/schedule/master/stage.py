@@ -20,7 +20,7 @@ from greenshop.instances.schedule.compiled.coverage import MASTER
 from greenshop.instances.schedule.compiled.features import Feature
 from greenshop.instances.schedule.compiled.power import MOST_TICKS
 from greenshop.instances.schedule.compiled.shop import CompiledShop
-from greenshop.instances.schedule.objectives import ScheduleObjective, makespan_place
+from greenshop.instances.schedule.objectives import ScheduleObjective, Shape, makespan_place
 from greenshop.instances.schedule.rows import Schedule
 from greenshop.solvers.fronts.ledger import Ledger
 from greenshop.solvers.problem import Bottleneck
@@ -49,7 +49,8 @@ def suits_the_master(
 ) -> bool:
     """Whether it takes the shop in so much time, and has an objective to work on."""
     has_time = seconds >= MASTER_STAGE.least_seconds * shop.option_count
-    has_sums = any(objective.shape in SUMS for objective in objectives)
+    shapes = {objective.shape for objective in objectives}
+    has_sums = not shapes.isdisjoint(SUMS) and Shape.CHANGES not in shapes  # which has no price
     return MASTER.accepts(shop) and has_time and has_sums
 
 
