@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from .results.result import Result, load_result
     from .results.result_data import Point
     from .results.result_report import report
+    from .results.stress_result import Stress
     from .solving.demonstration import demo
     from .solving.export_model import export
     from .solving.key_decoding import Decoder, decoder
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
     from .solving.replan_instance import replan
     from .solving.solve_instance import assign, batch, plan, schedule
     from .solving.solve_model import solve
+    from .solving.stress_plan import stress
     from .solving.studies import Study, carbon_by_objective, formulations, scenarios
 
 __version__ = VERSION
@@ -42,6 +44,7 @@ __all__ = [
     "Point",
     "Result",
     "Score",
+    "Stress",
     "Study",
     "assign",
     "batch",
@@ -66,6 +69,7 @@ __all__ = [
     "scenarios",
     "schedule",
     "solve",
+    "stress",
     "template",
 ]
 # Modules are imported on first use, so that `greenshop --help` starts at once.
@@ -86,6 +90,8 @@ _MODULES = {
     "solving.key_decoding": "Decoder decoder",
     "solving.pareto_front": "pareto",
     "solving.replan_instance": "replan",
+    "solving.stress_plan": "stress",
+    "results.stress_result": "Stress",
     "solving.solve_model": "solve",
     "solving.studies": "Study carbon_by_objective formulations scenarios",
     "results.result_report": "report",

@@ -10,7 +10,7 @@ import moocore
 import numpy as np
 
 import greenshop as gs
-from greenshop.views.summary import shown
+from greenshop.views.units import shown
 
 CORES = 2  # for greenshop and CP-SAT alike, wherever the two are compared
 KACEM = "makespan,total-workload,max-workload"

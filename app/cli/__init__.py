@@ -30,6 +30,7 @@ for command in (
     study_commands.demo,
     solve_commands.schedule,
     solve_commands.replan,
+    study_commands.stress,
     solve_commands.plan,
     solve_commands.assign,
     solve_commands.batch,

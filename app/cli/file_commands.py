@@ -7,7 +7,16 @@ from typer import Argument, Option
 import greenshop
 from greenshop.instances.plain_data import GivenOptions, OptionValue
 
-from .flags import LOAD, InstanceArgument, ProblemOption, Unit, with_flags
+from .flags import (
+    LOAD,
+    InstanceArgument,
+    PointOption,
+    ProblemOption,
+    ResultArgument,
+    Unit,
+    position_of,
+    with_flags,
+)
 from .outputs import finish, say_what_is_read
 
 _TARGET = "A .json, .xlsx, .csv, .ipps or .fjs file, or a folder for CSV tables."
@@ -44,12 +53,13 @@ def check(
 
 
 def report(
-    result: Annotated[str, Argument(help="A result's JSON file.")],
+    result: ResultArgument,
     out: Annotated[str | None, Option(help="The page; by default beside the result.")] = None,
+    point: PointOption = None,
 ) -> None:
     """Write a result as one offline HTML page."""
     out = out or f"{result.removesuffix('.json').removesuffix('.JSON')}.html"
-    greenshop.report(result, out)
+    greenshop.report(result, out, point=position_of(point))
     print(f"Wrote {out}")
 
 
@@ -87,11 +97,14 @@ def _say_written(out: str, lost: list[str]) -> None:
 
 @with_flags(*LOAD)
 def convert(
-    instance: InstanceArgument, out: Annotated[str, Argument(help=_TARGET)], **options: OptionValue
+    instance: InstanceArgument,
+    out: Annotated[str, Argument(help=_TARGET)],
+    point: PointOption = None,
+    **options: OptionValue,
 ) -> None:
     """Write an instance or a result in another format."""
     say_what_is_read()
-    _say_written(out, greenshop.convert(instance, out, **options))
+    _say_written(out, greenshop.convert(instance, out, point=position_of(point), **options))
 
 
 def template(

@@ -13,10 +13,13 @@ from .flags import (
     RUN,
     InstanceArgument,
     Plot,
+    PointOption,
     ProblemOption,
+    ResultArgument,
     TableOut,
     Unit,
     numbers,
+    position_of,
     with_flags,
 )
 from .outputs import deliver, finish, require_outputs, say_what_is_read
@@ -42,6 +45,36 @@ def demo(
         )
     print(f"\nWrote front.png, gantt.png, report.html and result.json to {out}")
     finish(True, pressed())
+
+
+def stress(
+    result: ResultArgument,
+    spread: Annotated[
+        str, Option(metavar="SHARE", help="How much the times vary, such as 0.2 or 20%.")
+    ] = "20%",
+    seed: Annotated[int, Option(help="The same seed gives the same draws.")] = 0,
+    draws: Annotated[int, Option(help="How often the plan is tried.")] = 1000,
+    distribution: Annotated[
+        str,
+        Option(help="uniform, within the spread; or lognormal, whose standard deviation it is."),
+    ] = "uniform",
+    point: PointOption = None,
+    out: TableOut = None,
+) -> None:
+    """Try a plan under random times: what may be late, and what it may cost."""
+    found = deliver(
+        lambda progress: greenshop.stress(
+            result,
+            spread,
+            seed=seed,
+            draws=draws,
+            distribution=distribution,
+            point=position_of(point),
+            out=out,
+            progress=progress,
+        )
+    )
+    finish(True, found.interrupted)
 
 
 @with_flags(*RUN, "seed", *LOAD)

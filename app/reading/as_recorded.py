@@ -41,7 +41,7 @@ def _with_held_series(shop: Instance, document: Json, flags: Sequence[str]) -> I
         horizon = document["calendar"]["horizon"] if shop.calendar.horizon is None else None
     except (KeyError, TypeError):
         raise InputError(f"it does not hold its series; give --{flags[0]} again") from None
-    return with_series(shop, series, horizon)
+    return with_series(shop, series, horizon).with_details(shop.details)
 
 
 def recorded_options(

@@ -86,7 +86,7 @@ _HELP = [
     ["operations may also have pin_machine and pin_start, for work that is fixed."],
     ["jobs: after_jobs are those that must end first, as the parts of an assembly."],
     ["calendar.now in settings: no machine works before it."],
-    ["A column named note is yours, and is not read."],
+    ["A column named note, or such as note: customer, is yours. It shows in the dispatch lists."],
 ]
 
 
@@ -111,8 +111,11 @@ def load_with(source: Source, options: Mapping[str, OptionValue], reading: Readi
     given = with_mapping(options)
     settings = dict(given.pop("settings", {}))
     given = {key: value for key, value in given.items() if key not in vars(reading)}
-    instance = _changed(_read(source, reading), source, given, settings, reading)
+    as_read = _read(source, reading)
+    instance = _changed(as_read, source, given, settings, reading)
     refuse_idle_conditions(source, reading)
+    if isinstance(instance, Shop) and isinstance(as_read, Shop):
+        return instance.with_details(as_read.details)
     return instance
 
 
@@ -233,8 +236,11 @@ def save(instance: Instance, path: PathLike) -> list[str]:
     return write_instance(instance, path)
 
 
-def convert(source: Source, out: PathLike, **options: Unpack[LoadOptions]) -> list[str]:
-    """`load` an instance and `save` it, or write a result's JSON file as .csv, .xlsx or .html.
+def convert(
+    source: Source, out: PathLike, *, point: int | None = None, **options: Unpack[LoadOptions]
+) -> list[str]:
+    """`load` an instance and `save` it, or write a result's JSON file, or one `point` of it, as
+    .csv, .xlsx or .html.
 
     Returns what the new format cannot hold.
     """
@@ -246,8 +252,10 @@ def convert(source: Source, out: PathLike, **options: Unpack[LoadOptions]) -> li
             data = files.parse_json(text) if RESULT_FORMAT in text else None
         del text
         if isinstance(data, dict) and data.get("format") == RESULT_FORMAT:
-            load_result(path).save(out)
+            load_result(path).save(out, point)
             return ["the instance and the settings"] if Path(out).suffix.lower() != ".json" else []
+    if point is not None:
+        raise InputError("only a result's .json file has points", "point", path)
     return save(load(source, **options), out)
 
 

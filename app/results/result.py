@@ -63,15 +63,13 @@ class Result(ResultData[ResultRow]):
 
     def table(self, name: str = "points", point: int | None = None) -> "DataFrame":
         """A DataFrame: `points`, their `gaps`, the `bound_front`, or one point's `solution` or
-        `breakdown`; for a schedule also `jobs`, `dispatch`, `workers`, `resources`, `assemblies`,
-        `bottlenecks`, `energy`, `power`, `prce`, `pace` and `mtce`; for a batch shop `loads`; from
-        `pareto`, `variables`."""
-        from pandas import DataFrame
+        `breakdown`; for a schedule also `jobs`, `delays`, `dispatch`, `workers`, `resources`,
+        `assemblies`, `bottlenecks`, `energy`, `power`, `prce`, `pace` and `mtce`; from `replan`,
+        `changes`, `machine_changes` and `job_changes`; for a batch shop `loads`; from `pareto`,
+        `variables`."""
+        from greenshop.views.tables import data_frame, table
 
-        from greenshop.views.tables import table
-
-        header, *rows = table(self, name, point)
-        return DataFrame(rows, columns=header)
+        return data_frame(table(self, name, point))
 
     def plot(
         self, name: str | None = None, point: int | None = None, *, out: PathLike | None = None
@@ -82,19 +80,32 @@ class Result(ResultData[ResultRow]):
 
         return chart(self, name, point).saved(out)
 
-    def save(self, path: PathLike) -> None:
-        """Write atomically: tables as .csv or .xlsx, the report as .html, and else JSON."""
+    def save(self, path: PathLike, point: int | None = None) -> None:
+        """Write atomically: tables as .csv or .xlsx, the report as .html, and else JSON. With a
+        `point`, the rows and lists are that point's alone, and the report opens at it."""
         suffix = Path(path).suffix.lower()
         if suffix in (".csv", ".xlsx"):
             from greenshop.views.tables import write_tables
 
-            write_tables(self, path)
+            write_tables(self, path, point)
         elif suffix in (".html", ".htm"):
             from greenshop.views.report import write_report
 
-            write_report(self, path)
+            write_report(self, path, point)
         else:
-            files.write_file(path, files.json_text(self.to_dict(), 4) + "\n")
+            kept = self if point is None else self._with_one_point(point)
+            files.write_file(path, files.json_text(kept.to_dict(), 4) + "\n")
+
+    def _with_one_point(self, position: int) -> "Result[ResultRow]":
+        """It is no longer a whole front."""
+        from greenshop.views.tables import point_of
+
+        point_of(self, position)
+        status = self.status if len(self.points) == 1 else "feasible"
+        note = f"This is point {position % len(self.points) + 1} of {len(self.points)}."
+        return replace(
+            self, points=(self.points[position],), status=status, notes=(*self.notes, note)
+        )
 
     def __repr__(self) -> str:
         from greenshop.views.summary import headline

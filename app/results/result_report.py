@@ -13,8 +13,9 @@ from .result import Result, load_result
 from .result_data import AnyResult, checked_values
 
 
-def report(result: Result[AnyRow] | PathLike, out: PathLike) -> None:
+def report(result: Result[AnyRow] | PathLike, out: PathLike, *, point: int | None = None) -> None:
     """Write the front, and the schedule and carbon of whichever point is clicked, as one page.
+    It opens at some `point`, by default the recommended one.
 
     A result file's points are checked first, against the instance that it holds.
     """
@@ -23,7 +24,7 @@ def report(result: Result[AnyRow] | PathLike, out: PathLike) -> None:
         with files.naming(result):
             result = load_result(result)
             _verify(result)
-    write_report(result, out)
+    write_report(result, out, point)
 
 
 def _verify(result: AnyResult) -> None:

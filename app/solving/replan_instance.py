@@ -103,7 +103,9 @@ def _shop_today(
         cause = f"the plan counts in {old.time_unit}{since}, and today's shop must do the same"
         raise InputError(cause, source=label(cast(Source, source)))
     if shop.calendar.now != old.calendar.now:  # which would undo the past
-        shop = shop.replace(calendar=shop.calendar.replace(now=old.calendar.now))
+        shop = shop.replace(calendar=shop.calendar.replace(now=old.calendar.now)).with_details(
+            shop.details
+        )
     return shop, recorded
 
 

@@ -11,10 +11,10 @@ from greenshop.solvers.run import Run
 # Each includes the printed summary, and the end of the process.
 _PRINTED = OutputCost(once=20e-6, per_point=6e-6)
 _JSON = OutputCost(once=40e-6, per_point=18e-6)
-_HTML = OutputCost(once=25e-6, per_point=80e-6)
+_HTML = OutputCost(once=60e-6, per_point=120e-6)
 _BY_SUFFIX = {
     ".csv": OutputCost(once=20e-6, per_point=18e-6),
-    ".xlsx": OutputCost(once=160e-6, per_point=25e-6),
+    ".xlsx": OutputCost(once=220e-6, per_point=25e-6),
     ".html": _HTML,
     ".htm": _HTML,
 }

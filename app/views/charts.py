@@ -18,8 +18,8 @@ from .bars import add_key, bar_chart, draw_bars
 from .figure import Chart, short
 from .fronts import front_chart
 from .gantt import gantt_chart
-from .summary import shown, unit_of
 from .tables import point_of, shop_of, table
+from .units import shown, unit_of
 
 # The first of each is the default for one objective.
 CHARTS = {

@@ -1,25 +1,20 @@
-"""A schedule as the shop floor needs it: each machine's list of work, and each job's dates."""
+"""A schedule as the shop floor needs it: each operation's setup, and each job's dates."""
 
-import re
-from datetime import datetime
 from fractions import Fraction
 from functools import cache, cached_property, partial
 from typing import NamedTuple
 
-from greenshop.instances.formats.shop_tables.staffing_cells import amounts_text
-from greenshop.instances.formats.tables.headers import key_of
 from greenshop.instances.numbers import difference, tidy
-from greenshop.instances.plain_data import Cell, Record
+from greenshop.instances.plain_data import Cell
 from greenshop.instances.schedule.downtime import Span
 from greenshop.instances.schedule.meter import Meter
 from greenshop.instances.schedule.neighbours import with_neighbours
-from greenshop.instances.schedule.rows import Schedule, ScheduledOperation, worker_of
+from greenshop.instances.schedule.replanning.record import Replanned
+from greenshop.instances.schedule.rows import Schedule, ScheduledOperation
 from greenshop.instances.shop.data import Shop
 from greenshop.instances.shop.jobs import Operation
+from greenshop.instances.shop.moments import clock_reading, stated_day
 from greenshop.instances.solution import grouped
-
-MOST_SHEETS = 100  # more machines or workers than this share one sheet
-SHEET_NAME_LENGTH = 31
 
 
 class Work(NamedTuple):
@@ -32,12 +27,14 @@ class Work(NamedTuple):
 
 
 class JobSpan(NamedTuple):
-    """When a job runs. Its `lateness` is negative if it is early."""
+    """When a job runs. Its `lateness` is negative if it is early. One that `is_due_by_day` is due
+    at the end of a day that was stated without a time."""
 
     start: float
     end: float
     due: float | None
     lateness: float | None
+    is_due_by_day: bool = False
 
     @property
     def is_late(self) -> bool:
@@ -45,19 +42,14 @@ class JobSpan(NamedTuple):
         return self.lateness is not None and self.lateness > 0
 
 
-def local_date(shop: Shop, time: float | Fraction) -> datetime | None:
-    """What the shop's clock shows at a time, if it has a calendar."""
-    date = shop.timetable.date_of(float(time))
-    return date and date.replace(tzinfo=None, fold=0)
-
-
 class Floor:
     """For a schedule that breaks no rule. Its `shop` has single machines."""
 
-    def __init__(self, shop: Shop, schedule: Schedule) -> None:
-        self.schedule, self.meter = schedule, Meter(shop)
+    def __init__(self, shop: Shop, schedule: Schedule, replanned: Replanned | None = None) -> None:
+        self.schedule, self.replanned, self.details = schedule, replanned, shop.details
+        self.meter = Meter(shop, replanned.standing() if replanned else None)
         self.shop = self.meter.shop
-        self._date = cache(partial(local_date, shop))
+        self._date = cache(partial(clock_reading, shop))
 
     @cached_property
     def work(self) -> list[Work]:
@@ -85,82 +77,45 @@ class Floor:
             due = self.shop.timetable.dates_of(name).due
             if due is not None:
                 lateness = overruns[name][1] or min(0, difference(end, float(due)))
-                spans[name] = JobSpan(start, end, tidy(float(due)), tidy(lateness))
+                by_day = stated_day(self.shop.job_named[name].due) is not None
+                spans[name] = JobSpan(start, end, tidy(float(due)), tidy(lateness), by_day)
         return spans
+
+    @property
+    def latest_first(self) -> list[str]:
+        """The jobs, by their lateness."""
+        return sorted(self.jobs, key=lambda name: _by_lateness(self.jobs[name]))
 
     def stated(self, row: ScheduledOperation) -> Operation:
         """A row's operation as the shop states it, whoever does it."""
         job = self.shop.job_named[row.job]
         return job.operations[job.network.index[row.operation]]
 
-    def moment(self, time: float | Fraction | None) -> datetime | float | None:
+    def moment(self, time: float | Fraction | None) -> Cell:
         """A time for a table: as a date, where there is a calendar."""
         return None if time is None else self._date(time) or tidy(float(time))
 
-    def dispatch_table(self) -> list[list[Cell]]:
-        """Machine by machine, what to do in which order."""
-        unit, keys = self.shop.time_unit, self.shop.timed_keys
-        following = {
-            before: row.machine
-            for _, before, row in with_neighbours(work.row for work in self.work)
-            if before
-        }
-        queues: dict[str, list[Record]] = {name: [] for name in self.shop.machines}
-        for row, setup, span, comes_from in self.work:
-            time = self.meter.time(row)
-            record = {"machine": row.machine, "position": len(queues[row.machine]) + 1}
-            record |= {"job": row.job, "operation": row.operation}
-            if "workers" in keys:
-                record["worker"] = worker_of(row)
-            if "needs" in keys:
-                record["needs"] = amounts_text(self.stated(row).needs)
-            if "setups" in keys:
-                record |= {"family": self.meter.neighbours.family(row), f"setup_{unit}": setup}
-                record["setup_start"] = self.moment(span[0] if span else None)
-            record |= {"start": self.moment(row.start), "end": self.moment(row.end)}
-            record[f"time_{unit}"] = tidy(time)
-            if "shifts" in keys or "down" in keys:
-                record[f"paused_{unit}"] = tidy(round(row.end - row.start - time, 9))
-            if "wait" in keys:
-                record[f"wait_{unit}"] = tidy(self.meter.neighbours.wait(row))
-            record |= {"comes_from": comes_from, "goes_to": following.get(row)}
-            if "due" in keys:
-                job = self.jobs[row.job]
-                record |= {"job_due": self.moment(job.due), "job_late": job.is_late}
-            queues[row.machine].append(record)
-        records = [record for queue in queues.values() for record in queue]
-        return [list(records[0]), *(list(record.values()) for record in records)]
+    def closing(self, job: str, key: str) -> Cell:
+        """A job's due date or deadline: as a day, if it was stated as one."""
+        day = stated_day(getattr(self.shop.job_named[job], key))
+        return day or self.moment(getattr(self.shop.timetable.dates_of(job), key))
+
+    def is_over(self, row: ScheduledOperation) -> bool:
+        """Whether a row had ended when the plan was made anew."""
+        now = self.replanned.now if self.replanned else 0
+        return row.start < now and row.end <= now
 
     def jobs_table(self) -> list[list[Cell]]:
         """Each job's dates and lateness, the latest first."""
         header = ["job", "release", "start", "end", "due", "deadline", "weight"]
         rows: list[list[Cell]] = [[*header, f"lateness_{self.shop.time_unit}", "late"]]
-        for name, job in sorted(self.jobs.items(), key=lambda item: _by_lateness(item[1])):
-            release, due, deadline = self.shop.timetable.dates_of(name)
-            moments = map(self.moment, (release, job.start, job.end, due, deadline))
+        for name in self.latest_first:
+            job, release = self.jobs[name], self.shop.timetable.dates_of(name).release
+            moments = [self.moment(time) for time in (release, job.start, job.end)]
+            moments += [self.closing(name, "due"), self.closing(name, "deadline")]
             weight = tidy(self.shop.job_named[name].weight)
             rows.append([name, *moments, weight, job.lateness, job.is_late])
         return rows
-
-
-def sheets_by_name(title: str, table: list[list[Cell]]) -> dict[str, list[list[Cell]]]:
-    """A sheet for each name in a table's first column, under a title that a workbook takes."""
-    header, *rows = table
-    by_name: dict[str, list[list[Cell]]] = {}
-    for row in rows:
-        by_name.setdefault(row[0], [header]).append(row)
-    if len(by_name) > MOST_SHEETS:
-        return {title: table}
-    sheets, taken = {}, set()
-    for owner, its_rows in by_name.items():
-        name = stem = f"{title} " + re.sub(r"[\\/?*:\[\]']|[^\0-\uffff]", "-", owner)
-        count = 1
-        while key_of(name := name[:SHEET_NAME_LENGTH]) in taken:
-            ending = f" ({(count := count + 1)})"
-            name = stem[: SHEET_NAME_LENGTH - len(ending)] + ending
-        taken.add(key_of(name))
-        sheets[name] = its_rows
-    return sheets
 
 
 def _by_lateness(job: JobSpan) -> tuple[bool, float]:

@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Any
 from greenshop.instances.plain_data import Record
 from greenshop.results.result_data import AnyResult
 
-from .band import band
+from .band import band, in_view
 from .figure import Chart, colour, short, tidy_axes
-from .summary import headline, shown, titled
+from .summary import headline
+from .units import shown, titled
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -65,7 +66,8 @@ def front_chart(result: AnyResult, others: Mapping[str, Values] | None = None) -
             )[0]
             for n, (_, values, style) in enumerate(sets)
         ]
-        outline = band(result)
+        drawn = [tuple(point[n] for n in names) for _, values, _ in sets for point in values]
+        outline = in_view(band(result), drawn)
         if outline:
             handles += axes.fill(*zip(*outline), color=BAND, lw=0, zorder=1)
             labels.append("not ruled out")

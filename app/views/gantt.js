@@ -1,5 +1,5 @@
 // The report's Gantt chart. Its data is a `Timeline`, whose named tuples arrive as arrays.
-const GANTT = {left: 100, right: 1080, row: 26, jobRow: 18, resourceRow: 20, mostPlainLinks: 60, mostNamedJobs: 30, zoomStep: 2, deepestZoom: 5000, mostTicks: 10};
+const GANTT = {left: 100, right: 1080, row: 26, jobRow: 18, resourceRow: 20, mostPlainLinks: 60, mostNamedJobs: 30, zoomStep: 2, deepestZoom: 5000, mostTicks: 10, mostOfAUnit: 1000};
 const LATE = "#d9565b", ON_TIME = COLOURS[0], DAY = 86400, A_MONDAY = Date.UTC(1970, 0, 5);
 const ganttFilter = {text: "", onlyLate: false};  // it stays when another point is picked
 
@@ -7,12 +7,15 @@ function clockOf([unitSeconds, offsets, steps, zone]) {
   const dateOf = reading => new Date(A_MONDAY + 1000 * Math.round(reading)).toUTCString();
   const day = reading => dateOf(reading).slice(0, 11).replace(",", "").replace(" 0", " ");
   const hour = reading => dateOf(reading).slice(17, 22);
+  const readingAt = time => time * unitSeconds + (offsets.findLast(([since]) => since <= time) ?? offsets[0])[1];
+  const whichOfTwo = time => offsets.slice(1).map(([since, offset], n) => {
+    const repeated = (offsets[n][1] - offset) / unitSeconds;
+    return time < since - repeated || time >= since + repeated ? "" : ` (${time < since ? "before" : "after"} the clocks go back)`;
+  }).join("");
   return {
     label: `time${zone ? " in " + zone : ""}, from ${dateOf(offsets[0][1]).slice(5, 16)}`,
-    show(time) {
-      const reading = time * unitSeconds + (offsets.findLast(([since]) => since <= time) ?? offsets[0])[1];
-      return `${day(reading)} ${hour(reading)}`;
-    },
+    show: time => `${day(readingAt(time))} ${hour(readingAt(time))}${whichOfTwo(time)}`,
+    dayBefore: time => day(readingAt(time - 1 / unitSeconds)),
     ticks(low, high) {
       const step = steps.find(step => (high - low) * unitSeconds / step <= GANTT.mostTicks) ?? steps.at(-1), ticks = [];
       offsets.forEach(([since, offset], n) => {
@@ -25,8 +28,10 @@ function clockOf([unitSeconds, offsets, steps, zone]) {
   };
 }
 
-function drawGantt(parent, view) {
-  const clock = view.clock && clockOf(view.clock), show = clock ? clock.show : number;
+// Returns the function that follows one job. `explain` is told of a job that is picked here.
+function drawGantt(parent, view, explain) {
+  const clock = view.clock && clockOf(view.clock), inHours = !clock && data.unit_seconds && view.until >= GANTT.mostOfAUnit;
+  const show = clock ? clock.show : inHours ? duration : number;
   const isLate = group => view.jobs[group]?.[3] > 0, few = view.groups.length <= COLOURS.length;
   const fillOf = group => few || !view.jobs.length ? COLOURS[group % COLOURS.length] : isLate(group) ? LATE : ON_TIME;
   let low = 0, width = view.until, grabbed = null, picked = [];
@@ -57,12 +62,14 @@ function drawGantt(parent, view) {
       for (const group of reached) for (const link of view.links) if (link[from][1] === group) reached.add(link[to][1]);
       for (const group of reached) picked[group] ||= group !== view.groups.indexOf(text);
     }
+    if (exact) explain(text);
     draw();
   }
 
   function describeJob(group) {
-    const [, , due, lateness] = view.jobs[group] ?? [];
-    return due == null ? "" : `; due ${show(due)}${lateness > 0 ? `, ${number(lateness)} ${view.unit} late` : ""}`;
+    const [, , due, lateness, isDueByDay] = view.jobs[group] ?? [];
+    if (due == null) return "";
+    return `; due ${clock && isDueByDay ? clock.dayBefore(due) : show(due)}${lateness > 0 ? `, ${duration(lateness)} late` : ""}`;
   }
 
   function draw() {
@@ -83,7 +90,10 @@ function drawGantt(parent, view) {
     svg.setAttribute("viewBox", `0 0 1100 ${bottom + 40}`);
     scroll.hidden = width >= view.until;
     scroll.value = low / (view.until - width || 1);
+    const hours = data.unit_seconds / 3600;
+    const hourTicks = () => scale([low * hours, (low + width) * hours], 0, 1).ticks.map(tick => [tick / hours, number(tick)]);
     const drawTimeAxis = (chart, height) => clock ? timeAxis(chart, x, 0, height, clock.label, clock.ticks(low, low + width))
+      : inHours ? timeAxis(chart, x, 0, height, "time (h)", hourTicks())
       : timeAxis(chart, x, 0, height, view.unit ? `time (${view.unit})` : "time");
     drawTimeAxis(svg, bottom);
     if (power) drawPower(power, view.power, low, low + width, x, drawTimeAxis);
@@ -104,6 +114,8 @@ function drawGantt(parent, view) {
         group, `Setup for ${view.groups[group]}, ${label}: ${show(start)} to ${show(end)}`);
     view.downtime.forEach((pauses, lane) => pauses.forEach(([start, end]) => box(start, end, lane * row + 2, row, {class: "down"})));
     for (const [x, y, text] of labels) add(svg, "text", {x, y, "text-anchor": "middle"}, text);
+    if (view.now !== null && view.now >= low && view.now <= low + width)
+      add(svg, "line", {x1: x(view.now), x2: x(view.now), y1: 0, y2: bottom, class: "now"});
     const fewLinks = view.links.length <= GANTT.mostPlainLinks || picked.includes(false);
     for (const [[fromLane, part, , from], [toLane, assembly, to]] of view.links) {
       if (to < low || from > low + width || !picked[part] || !picked[assembly]) continue;
@@ -178,10 +190,11 @@ function drawGantt(parent, view) {
   if (view.jobs.length && !few) keys.push(["on time", `background:${ON_TIME}`]);
   if (view.jobs.some((_, n) => isLate(n))) keys.push(["late", few ? "outline:2px solid #c0262d;outline-offset:-2px" : `background:${LATE}`]);
   if (view.jobs.length) keys.push(["due", "background:#1f2933;transform:rotate(45deg) scale(.75)"]);
+  if (view.now !== null) keys.push([`now, ${show(view.now)}`, "background:#1b7f4b;width:2px"]);
   if (view.setups.length) keys.push(["setup", "background:#3e4c59"]);
   if (view.downtime.some(pauses => pauses.length)) keys.push(["not working: what runs then is paused", "background:#dde1e6"]);
   if (view.off.length) keys.push(["switched off", "background:#3e4c59;height:2px;margin-bottom:4px"]);
-  if (view.links.length) keys.push(["from a part to its assembly", "background:#1f2933;height:1px;margin-bottom:4px"]);
+  if (view.links.length) keys.push(["from a part to its assembly", "background:#1f2933;clip-path:polygon(0 42%,55% 42%,55% 15%,100% 50%,55% 85%,55% 58%,0 58%)"]);
   if (view.resources.length) keys.push([view.hidden_resources ? `the count of the ${view.resources.length} busiest resources` : "a resource's count", "background:#f3f6f9;outline:1px solid #3e4c59"]);
   if (view.resources.some(lane => lane[3].length)) keys.push(["in use", "background:#8f7bbd"]);
   if (power) keys.push(...powerKeys(view.power));
@@ -191,6 +204,7 @@ function drawGantt(parent, view) {
     add(key, "i", {style});
     add(key, "span", {}, name);
   }
-  add(parent, "p", {}, "Click a bar to follow its job. Ctrl and the wheel zoom, and dragging moves.");
+  add(parent, "p", {class: "on-screen"}, "Click a bar to follow its job. Ctrl and the wheel zoom, and dragging moves.");
   filterBy(ganttFilter.text);
+  return name => filterBy(ganttFilter.text === name ? "" : name);
 }

@@ -25,7 +25,7 @@ MOST_COLOURS = 20
 MOST_NAMED_JOBS = 40
 LETTER_WIDTH = 0.075
 ON_TIME, LATE, SETUP, DOWN = "#6aa5d0", "#c0262d", "#3e4c59", "#e4e7eb"
-LINK, THERE, IN_USE = "#1f2933", "#f3f6f9", "#8f7bbd"
+LINK, THERE, IN_USE, NOW = "#1f2933", "#f3f6f9", "#8f7bbd", "#1b7f4b"
 MOST_PLAIN_LINKS = 60
 RESOURCE_INCHES, LANE_MARGIN = 0.26, 0.12
 
@@ -103,6 +103,8 @@ def _draw_machines(axes: "Axes", view: Timeline, inches: float) -> None:
             if not any(start < middle < end for spans in pauses_there for start, end in spans):
                 axes.text(middle, bar.lane, label, ha="center", va="center", fontsize=7)
     _draw_links(axes, view)
+    if view.now is not None:
+        axes.axvline(view.now, color=NOW, linewidth=1.5)
     axes.set_yticks(range(len(view.lanes)), [short(lane) for lane in view.lanes])
     axes.set(ylim=(len(view.lanes) - 0.4, -0.6), ylabel="machine")
     tidy_axes(axes)
@@ -176,6 +178,7 @@ def _add_key(chart: Chart, view: Timeline, what: str, more: list[tuple["Artist",
         (view.jobs and not few, Patch(color=ON_TIME), "on time"),
         (any(job.is_late for job in view.jobs), Patch(color=LATE, fill=not few), "late"),
         (view.jobs, Line2D([], [], color="black", marker="D", markersize=4, linestyle=""), "due"),
+        (view.now is not None, Line2D([], [], color=NOW), "now"),
         (view.setups, Patch(color=SETUP), "setup"),
         (view.off, Line2D([], [], color=SETUP, linestyle=":"), "switched off"),
         (any(view.downtime), Patch(color=DOWN), "not working"),

@@ -6,8 +6,8 @@ from collections.abc import Callable, Sequence
 from greenshop.instances.errors import printable
 from greenshop.instances.plain_data import Cell
 
-from .summary import shown
 from .tables import Table
+from .units import shown
 
 MOST_PADDED = 4  # decimals
 _LATEX = {

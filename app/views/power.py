@@ -8,21 +8,22 @@ from greenshop.instances.plain_data import Cell
 from greenshop.instances.schedule.draws import CUTTING, power_over_time
 from greenshop.instances.schedule.meter import Meter
 from greenshop.instances.schedule.rows import Schedule
+from greenshop.instances.shop.moments import clock_reading
 from greenshop.instances.shop.tariff import SERIES_KEYS, Series
-
-from .floor import local_date
 
 Line = Sequence[tuple[float, float]]  # moments, each with the value from then on
 
 
 class PowerLines(NamedTuple):
-    """`running` is the operations' kW, which a cap counts, and `total` has standby too."""
+    """`running` is the operations' kW, and `total` has standby too. `peak_kw` is of the one that a
+    cap counts."""
 
     running: Line
     total: Line
     price: Line
     intensity: Line
     cap: Line
+    peak_kw: float
 
 
 def power_lines(meter: Meter, schedule: Schedule, until: float) -> PowerLines:
@@ -38,16 +39,17 @@ def power_lines(meter: Meter, schedule: Schedule, until: float) -> PowerLines:
         changes = series.changes(exact(until)) if series else ()
         return [(tidy(float(moment)), value) for moment, value in changes]
 
-    return PowerLines(
-        drawn(True), drawn(False), *map(line, (supply.price, supply.grid, supply.cap))
-    )
+    running, total = drawn(True), drawn(False)
+    peak_kw = max(kw for _, kw in (total if meter.shop.tariff.cap_counts_standby else running))
+    price, intensity, cap = map(line, (supply.price, supply.grid, supply.cap))
+    return PowerLines(running, total, price, intensity, cap, peak_kw)
 
 
 def power_table(meter: Meter, schedule: Schedule) -> list[list[Cell]]:
     """A row for each moment at which one of the lines changes."""
     lines = power_lines(meter, schedule, max(row.end for row in schedule))
     names = ("running_kw", "total_kw", *SERIES_KEYS)
-    changes = {name: dict(line) for name, line in zip(names, lines) if line}
+    changes = {name: dict(line) for name, line in zip(names, lines[:-1]) if line}
     has_dates = meter.shop.calendar.begins is not None
     values, rows = dict[str, float](), list[list[Cell]]()
     for moment in sorted({moment for by_moment in changes.values() for moment in by_moment}):
@@ -56,6 +58,10 @@ def power_table(meter: Meter, schedule: Schedule) -> list[list[Cell]]:
         }
         if not rows or rows[-1][1 + has_dates :] != [*values.values()]:
             rows.append(
-                [moment, *([local_date(meter.shop, moment)] if has_dates else []), *values.values()]
+                [
+                    moment,
+                    *([clock_reading(meter.shop, moment)] if has_dates else []),
+                    *values.values(),
+                ]
             )
     return [["from", *(["from_date"] if has_dates else []), *changes], *rows]

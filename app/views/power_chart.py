@@ -44,7 +44,7 @@ def draw_power(
         key.append(
             (axes.step(*step_corners(lines.cap, until), "--", where="post", color=CAP)[0], "cap")
         )
-    axes.set_ylabel(f"power (kW)\npeak {max(kw for _, kw in lines.running):.4g}")
+    axes.set_ylabel(f"power (kW)\npeak {lines.peak_kw:.4g}")
     axes.set_ylim(bottom=0)
     tidy_axes(axes)
     rates = [

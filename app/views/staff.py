@@ -11,6 +11,7 @@ from greenshop.instances.schedule.rows import ScheduledOperation, worker_of
 from greenshop.instances.schedule.staffing import Hold, Use, holds_of, uses_of
 from greenshop.instances.solution import grouped
 
+from .dispatch import in_natural_order
 from .floor import Floor
 
 
@@ -65,8 +66,9 @@ class Staff:
 
     def workers_table(self) -> list[list[Cell]]:
         """Worker by worker, what to do where, in which order."""
-        floor, lists = self.floor, {name: list[list[Cell]]() for name in self.shop.resources}
-        for row in (work.row for work in floor.work):
+        names = in_natural_order(self.shop.resources)
+        floor, lists = self.floor, {name: list[list[Cell]]() for name in names}
+        for row in (work.row for work in floor.work if not floor.is_over(work.row)):
             worker = worker_of(row)
             if worker is not None:
                 span = floor.moment(row.start), floor.moment(row.end), tidy(floor.meter.time(row))

@@ -1,7 +1,6 @@
 """Results in words and plain tables, for terminals and notebooks."""
 
 from collections.abc import Sequence
-from datetime import datetime
 from statistics import fmean
 
 from rich.cells import cell_len
@@ -11,53 +10,19 @@ from greenshop.instances.formats.html import html_card, html_table
 from greenshop.instances.plain_data import Cell
 from greenshop.instances.schedule.objectives import CARBON
 from greenshop.instances.shop.data import Shop
-from greenshop.problems import PROBLEMS, Instance
+from greenshop.instances.shop.moments import clock_reading, moment_text
+from greenshop.problems import Instance
 from greenshop.results.result_data import AnyPoint, AnyResult, objectives_of
 
-from .bottlenecks import one_more, scarce, span_of
-from .floor import local_date
-from .tables import PointView, Table, floor_of, table
+from .bottlenecks import bottleneck_lines
+from .tables import PointView, Table, floor_of, shop_of, table
+from .units import Units, shown, titled
 
-BOTTLENECKS_SHOWN = 3
+CHANGES_SHOWN = 20
+NO_EARLY_SCHEDULE = (
+    "No saving is given: started as early as possible, the same order breaks a rule."
+)
 _IN_WORDS = {"after": "jobs that wait for jobs", "count": "counted machines", "pin": "pins"}
-
-
-def unit_of(result: AnyResult, name: str) -> str:
-    """An objective's unit."""
-    kind = PROBLEMS.get(result.problem)
-    objective = kind.objectives.get(name) if kind and name not in result.senses else None
-    if objective is None:
-        return ""
-    if objective.is_shop_time:
-        return result.instance.time_unit if isinstance(result.instance, Shop) else ""
-    return objective.unit
-
-
-def with_unit(name: str, unit: str) -> str:
-    """A name, with its unit if it has one."""
-    return f"{name} ({unit})" if unit else name
-
-
-def titled(result: AnyResult, name: str) -> str:
-    """An objective with its unit."""
-    return with_unit(name, unit_of(result, name))
-
-
-def shown(value: Cell) -> str:
-    """A cell as text."""
-    if isinstance(value, bool):
-        return "yes" if value else ""
-    if isinstance(value, datetime):
-        return f"{value:%a %Y-%m-%d %H:%M}" + (f":{value:%S}" if value.second else "")
-    if isinstance(value, float):
-        return (
-            f"{value:.0f}"
-            if abs(value) >= 1e6
-            else f"{value:.6g}"
-            if abs(value) < 1e3
-            else f"{value:.7g}"
-        )
-    return "" if value is None else str(value)
 
 
 def table_text(rows: Sequence[Sequence[Cell]], most: int = 40, keep: int | None = None) -> str:
@@ -94,8 +59,9 @@ def counted(result: AnyResult) -> str:
     return f"{len(result.points)} point{'s' * (len(result.points) != 1)}"
 
 
-def headline(result: AnyResult) -> str:
+def headline(result: AnyResult, units: Units | None = None) -> str:
     """The instance, the status, and the value or the size of the front."""
+    units = units or Units(result)
     start = f"{result.instance.name}, " if result.instance else ""
     if not result.points:
         return f"{start}{result.status}: no solution"
@@ -105,11 +71,12 @@ def headline(result: AnyResult) -> str:
         return f"{start}{result.status}: {counted(result)}, {whole}"
     name = result.objectives[0]
     value = result.points[0].values[name]
-    text = f"{start}{result.status}: {name} {shown(value)} {unit_of(result, name)}".rstrip()
+    text = f"{start}{result.status}: {name} {units.text(name, value)}"
     if result.problem == "batch":
         text += f" ({value / 3600:.2f} h)"
     if result.gap is not None:
-        text += f", bound {shown(result.bounds[name])}, gap {result.gap:.2%} of the value"
+        bound = shown(units.amount(name, result.bounds[name]))
+        text += f", bound {bound}, gap {result.gap:.2%} of the value"
     return text
 
 
@@ -135,7 +102,7 @@ def what_was_read(instance: Instance) -> str:
 
 
 def _rules_read(shop: Shop) -> str:
-    begins = local_date(shop, 0)
+    begins = clock_reading(shop, 0)
     said = (key for key in shop.timed_keys if key not in ("calendar", "resources"))
     keys = [_IN_WORDS.get(key, key) for key in said]
     since = f" from {shown(begins)} {shop.calendar.zone or ''}".rstrip() if begins else ""
@@ -150,39 +117,60 @@ def _late_jobs(result: AnyResult) -> list[str]:
     late = sorted(
         (name for name in jobs if jobs[name].is_late), key=lambda n: -(jobs[n].lateness or 0)
     )
-    named = listing(f"{name} by {shown(jobs[name].lateness)} {shop.time_unit}" for name in late)
+    duration = Units(result, for_a_planner=True).duration
+    named = listing(f"{name} by {duration(jobs[name].lateness or 0)}" for name in late)
     return [f"Late: {len(late)} of {_count(len(jobs), 'job')}{': ' * bool(late)}{named}."]
 
 
+def what_differs(result: AnyResult) -> list[str]:
+    """For a result of `replan`: from when, and how today's shop differs from the old plan's."""
+    assert result.replanned
+    now = moment_text(result.replanned.now, shop_of(result, Shop))
+    lines = result.replanned.differences or ("The shop is the same as before.",)
+    more = len(lines) - CHANGES_SHOWN
+    rest = [f"The result's file has {more} more differences."] if more > 0 else []
+    return [f"Planned anew from {now}.", *lines[:CHANGES_SHOWN], *rest]
+
+
+def _changes(result: AnyResult) -> list[str]:
+    """Those of the recommended point, in words and as tables."""
+    if result.replanned is None:
+        return []
+    changes = PointView(result).changes
+    tables = (changes.operations_table(), changes.jobs_table())
+    return [changes.in_words(), *(table_text(rows, CHANGES_SHOWN) for rows in tables if rows[1:])]
+
+
 def _bottlenecks(result: AnyResult) -> list[str]:
-    lines = []
-    for row in result.best.bottlenecks[:BOTTLENECKS_SHOWN]:
-        start, end = map(shown, span_of(result, row))
-        worth = " or ".join(
-            f"{name} {shown(amount)} {unit_of(result, name)}".rstrip()
-            for name, amount in row.worth.items()
-        )
-        place = printable(f"{scarce(row)}, {start} to {end}")
-        lines.append(f"  {place}: one more {one_more(row)} saves about {worth}.")
+    lines = [f"  {line}" for line in bottleneck_lines(result.best, Units(result), shown)]
     return ["Bottlenecks, with estimates:", *lines] if lines else []
 
 
-def power_facts(result: AnyResult, point: AnyPoint) -> list[str]:
-    """A point's peak, and what its waiting saves."""
-    if point.peak_kw is None:
-        return []
-    lines = [f"Peak of the running operations: {shown(point.peak_kw)} kW."]
-    savings = [
-        f"{name} {shown(saved)} {unit_of(result, name)}".rstrip()
+def peak_line(result: AnyResult, point: AnyPoint) -> list[str]:
+    """A point's peak, if it has one."""
+    shop = result.instance
+    has_standby = isinstance(shop, Shop) and shop.tariff.cap_counts_standby
+    what = "the running operations" + (" and standby" if has_standby else "")
+    return [] if point.peak_kw is None else [f"Peak of {what}: {shown(point.peak_kw)} kW."]
+
+
+def savings(result: AnyResult, point: AnyPoint) -> list[str]:
+    """What a point's waiting saves of each objective."""
+    units = Units(result)
+    return [
+        f"{name} {units.text(name, saved)}"
         + (f" ({saved / early:.1%})" if (early := point.values[name] + saved) > 0 else "")
         for name, saved in point.saved.items()
     ]
-    if savings:
-        lines.append(
-            f"Saved against the same order started as early as possible: {', '.join(savings)}."
-        )
-    elif any(getattr(objective, "power_form", None) for objective in objectives_of(result)):
-        lines.append("The same order, started as early as possible, would break the power cap.")
+
+
+def _power_facts(result: AnyResult, point: AnyPoint) -> list[str]:
+    lines = peak_line(result, point)
+    if point.saved:
+        saved = ", ".join(savings(result, point))
+        lines.append(f"Saved against the same order started as early as possible: {saved}.")
+    elif lines and any(getattr(one, "power_form", None) for one in objectives_of(result)):
+        lines.append(NO_EARLY_SCHEDULE)
     return lines
 
 
@@ -199,20 +187,15 @@ def _one_machine_at_a_time(result: AnyResult) -> list[str]:
     return []
 
 
-def facts(result: AnyResult) -> list[str]:
+def facts(result: AnyResult, units: Units | None = None) -> list[str]:
     """What was read, the bounds of a front, the notes, and how the run went."""
+    units = units or Units(result)
     lines = [what_was_read(result.instance)] if result.instance else []
-    for title, values in (("Bounds", result.bounds), ("Resolution", result.resolution)):
-        if (
-            len(result.objectives) > 1
-            and values
-            and (title == "Bounds") != (result.status == "optimal")
-        ):
-            lines.append(
-                f"{title}: "
-                + ", ".join(f"{name} {shown(value)}" for name, value in values.items())
-                + "."
-            )
+    is_complete = result.status == "optimal"
+    title, values = ("Resolution", result.resolution) if is_complete else ("Bounds", result.bounds)
+    if len(result.objectives) > 1 and values:
+        amounts = (f"{name} {shown(units.amount(name, value))}" for name, value in values.items())
+        lines.append(f"{title}: {', '.join(amounts)}.")
     lines += [*_mean_gaps(result), *_one_machine_at_a_time(result), *result.notes]
     if "total" in result.timings:
         start = f", warm start {result.warm_start}" if result.warm_start != "unused" else ""
@@ -244,8 +227,10 @@ def _front(result: AnyResult) -> Table:
 def result_text(result: AnyResult) -> str:
     """What the command line prints."""
     blocks = ["\n".join([headline(result), *facts(result)])]
+    if result.replanned:
+        blocks.append("\n".join(map(printable, what_differs(result))))
     if not result.points:
-        return blocks[0]
+        return "\n\n".join(blocks)
     if len(result.objectives) > 1:
         blocks.append(table_text(_front(result), 30, result.recommend()))
         blocks.append(f"Point {result.recommend() + 1} is recommended (TOPSIS):")
@@ -259,8 +244,9 @@ def result_text(result: AnyResult) -> str:
             )
         )
         return "\n\n".join(blocks)
-    blocks.append(table_text(table(result, "solution"), 100 if result.problem == "plan" else 40))
-    lines = _late_jobs(result) + _bottlenecks(result) + power_facts(result, result.best)
+    most_rows = 100 if result.problem == "plan" else 40
+    blocks += _changes(result) or [table_text(table(result, "solution"), most_rows)]
+    lines = _late_jobs(result) + _bottlenecks(result) + _power_facts(result, result.best)
     lines += [
         f"{titled(result, name)}: "
         + ", ".join(f"{part} {shown(value)}" for part, value in parts.items())

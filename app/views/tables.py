@@ -3,8 +3,10 @@
 from collections import defaultdict
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from datetime import date, datetime, time
 from functools import cache, cached_property, partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from greenshop.instances.batch.data import BatchShop
 from greenshop.instances.batch.rows import loads
@@ -21,13 +23,20 @@ from greenshop.instances.plan.rows import PlanStep
 from greenshop.instances.schedule.objectives import ENERGY
 from greenshop.instances.schedule.rows import ScheduledOperation
 from greenshop.instances.shop.data import Shop
+from greenshop.instances.shop.moments import clock_reading
 from greenshop.problems import ANY_MODEL, PROBLEMS, ShopKind, rows_as, tasks_of
 from greenshop.results.result_data import AnyPoint, AnyResult, holds_variables
 
 from .bottlenecks import bottlenecks_table
-from .floor import Floor, local_date, sheets_by_name
+from .changes import Changes
+from .delays import Delays
+from .dispatch import dispatch_table, sheets_by_name
+from .floor import Floor
 from .power import power_table
 from .staff import Staff
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 Table = list[list[Cell]]
 
@@ -37,7 +46,8 @@ def point_of(result: AnyResult, position: int | None) -> AnyPoint:
     if position is None:
         return result.best
     if not -len(result.points) <= position < len(result.points):
-        raise InputError(f"the result has {len(result.points)} points", "point")
+        count = len(result.points)
+        raise InputError(f"the result has {count} point{'s' * (count != 1)}", "point")
     return result.points[position]
 
 
@@ -65,6 +75,16 @@ class PointView:
         return Staff(self.floor)
 
     @cached_property
+    def delays(self) -> Delays:
+        """Where the time of a schedule's jobs goes."""
+        return Delays(self.staff)
+
+    @cached_property
+    def changes(self) -> Changes:
+        """What a schedule from `replan` changes."""
+        return Changes(self.floor)
+
+    @cached_property
     def carbon(self) -> tuple[dict[ScheduledOperation, dict[str, float]], dict[str, float]]:
         """That of a schedule's operations, and of its machines' standby."""
         return self.floor.meter.carbon(self.floor.schedule)
@@ -80,14 +100,17 @@ def _points(result: AnyResult) -> Table:
     saving = [
         name for name in result.objectives if any(name in point.saved for point in result.points)
     ]
+    earlier = list(result.points[0].with_margin) if result.points else []
     rows = (
         [n + 1, *(point.values[name] for name in result.objectives), point.proven, n == chosen]
         + ([point.peak_kw] if has_peaks else [])
         + [point.saved.get(name) for name in saving]
+        + [point.with_margin.get(name) for name in earlier]
         for n, point in enumerate(result.points)
     )
     of_power = (["peak_kw"] if has_peaks else []) + [f"saved_{name}" for name in saving]
-    return [["point", *result.objectives, "proven", "recommended", *of_power], *rows]
+    further = of_power + [f"{name}_with_margin" for name in earlier]
+    return [["point", *result.objectives, "proven", "recommended", *further], *rows]
 
 
 def _gaps(result: AnyResult) -> Table:
@@ -106,13 +129,15 @@ def _dates_of(result: AnyResult) -> Callable[[Cell], list[Cell]]:
     shop = result.instance
     if result.problem != "schedule" or not isinstance(shop, Shop) or not shop.calendar.begins:
         return lambda _: []
-    date = cache(partial(local_date, shop))
-    return lambda row: [date(row.start), date(row.end)] if row else ["start_date", "end_date"]
+    shown = cache(partial(clock_reading, shop))
+    return lambda row: [shown(row.start), shown(row.end)] if row else ["start_date", "end_date"]
 
 
 def floor_of(result: AnyResult, point: AnyPoint) -> Floor:
     """A schedule, for the shop floor."""
-    return Floor(shop_of(result, Shop), rows_as(ScheduledOperation, point.solution))
+    return Floor(
+        shop_of(result, Shop), rows_as(ScheduledOperation, point.solution), result.replanned
+    )
 
 
 def _fields_of(result: AnyResult) -> tuple[str, ...]:
@@ -224,7 +249,11 @@ _OF_POINT: dict[str, tuple[Callable[[PointView], Table], tuple[str, ...]]] = {
     "variables": (_variables, ()),  # of any result that has some
     "breakdown": (_breakdown, tuple(PROBLEMS)),
     "jobs": (lambda view: view.floor.jobs_table(), ("schedule",)),
-    "dispatch": (lambda view: view.floor.dispatch_table(), ("schedule",)),
+    "delays": (lambda view: view.delays.table(), ("schedule",)),
+    "changes": (lambda view: view.changes.operations_table(), ("schedule",)),
+    "machine_changes": (lambda view: view.changes.machines_table(), ("schedule",)),
+    "job_changes": (lambda view: view.changes.jobs_table(), ("schedule",)),
+    "dispatch": (lambda view: dispatch_table(view.floor), ("schedule",)),
     "workers": (lambda view: view.staff.workers_table(), ("schedule",)),
     "resources": (lambda view: view.staff.resources_table(), ("schedule",)),
     "assemblies": (lambda view: view.staff.assemblies_table(), ("schedule",)),
@@ -257,14 +286,28 @@ def table(result: AnyResult, name: str, position: int | None = None) -> Table:
     return _OF_FRONT.get(name, _points)(result)
 
 
-def write_tables(result: AnyResult, path: files.PathLike) -> None:
-    """Every point's rows as .csv; as .xlsx also the points, and the recommended one's tables."""
+def data_frame(table: Table) -> "DataFrame":
+    """A day is given as its last second, so that its column is one of moments."""
+    from pandas import DataFrame
+
+    def cell_of(cell: Cell) -> Cell:
+        return datetime.combine(cell, time(23, 59, 59)) if type(cell) is date else cell
+
+    header, *rows = table
+    return DataFrame([list(map(cell_of, row)) for row in rows], columns=header)
+
+
+def write_tables(result: AnyResult, path: files.PathLike, position: int | None = None) -> None:
+    """The rows of one point, or of all, as .csv. As .xlsx also the points, and the tables of that
+    one, or of the recommended one."""
+    chosen = None if position is None else point_of(result, position)
     dates, kind = _dates_of(result), PROBLEMS.get(result.problem)
     fields = _fields_of(result) if kind else ("variable", "value")
     header = ["point", *fields, *dates(None), *result.objectives]
     rows = (
         [n, *row, *dates(row), *(point.values[name] for name in result.objectives)]
         for n, point in enumerate(result.points, 1)
+        if chosen is None or point is chosen
         for row in (point.solution if kind else point.variables.items() or [(None, None)])
     )
     tables: dict[str, Rows] = {"solutions": [header, *rows]}
@@ -278,9 +321,15 @@ def write_tables(result: AnyResult, path: files.PathLike) -> None:
             *facts,
             *(["note", note] for note in result.notes),
         ]
+        if result.replanned:
+            about += [["differs", line] for line in result.replanned.differences]
+        if len(result.points) > 1:
+            about.append(
+                ["the other sheets are of point", result.points.index(chosen or result.best) + 1]
+            )
         tables = {"points": _points(result), **tables, "about": [["key", "value"], *about]}
         if result.points:
-            tables |= _sheets_of(PointView(result))
+            tables |= _sheets_of(PointView(result, position))
         if result.points and result.bound_front and result.status != "optimal":
             tables |= {name: build(result) for name, build in _OF_FRONT.items()}
     write_table(tables, path)

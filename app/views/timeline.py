@@ -66,6 +66,7 @@ class Timeline(NamedTuple):
     resources: Sequence[ResourceLane] = ()
     hidden_resources: int = 0
     links: Sequence[tuple[Bar, Bar]] = ()
+    now: float | None = None  # from which it was planned anew
 
 
 def timeline(result: AnyResult, point: AnyPoint, with_power: bool = False) -> Timeline:
@@ -79,9 +80,10 @@ def timeline(result: AnyResult, point: AnyPoint, with_power: bool = False) -> Ti
     machines = shop.with_single_machines.machines
     unlimited = {name for name, machine in machines.items() if machine.is_unlimited}
     lanes = _Lanes(rows, machines, list(shop.job_named), unlimited)
-    view = lanes.timeline(shop.time_unit)
+    now = result.replanned.now if result.replanned else None
+    view = lanes.timeline(shop.time_unit)._replace(now=now)
     if shop.timed_keys or with_power:
-        floor = Floor(shop, rows)
+        floor = Floor(shop, rows, result.replanned)
         view = _with_staff(_with_rules(view, floor, lanes), Staff(floor), lanes)
         return _with_power(view, floor, lanes) if with_power or minds_power(shop) else view
     return view

@@ -198,15 +198,19 @@ class Search(ABC, Generic[State]):
 
     def _some_gap(self, scaled: list[list[float]]) -> tuple[int, int]:
         """The places of two points. On a curve they are neighbours: a wide gap is likelier, and so
-        is one near the best of the objective that is named first."""
+        is one near the fewest changes, or else near the best of the first objective."""
         rng = self.rng
         if len(scaled) == 1 or len(self.objectives) > 2:
             return rng.randrange(len(scaled)), rng.randrange(len(scaled))
+        lead = int(self.objectives[1].shape is Shape.CHANGES)
+        places = range(len(scaled))[:: -1 if lead else 1]
+        least, gaps = scaled[places[0]][lead], list(pairwise(places))
         odds = [
-            math.dist(a, b) / (DRIVER.nearness + a[0] - scaled[0][0]) for a, b in pairwise(scaled)
+            math.dist(scaled[a], scaled[b]) / (DRIVER.nearness + scaled[a][lead] - least)
+            for a, b in gaps
         ]
-        first = rng.choices(range(len(odds)), odds)[0]
-        return (first, first + 1) if rng.random() < DRIVER.forward_chance else (first + 1, first)
+        near, far = rng.choices(gaps, odds)[0]
+        return (near, far) if rng.random() < DRIVER.forward_chance else (far, near)
 
     def _goal_across(self, start: Vector, other: Vector, spans: list[float]) -> Goal:
         """Each objective's difference between two points is worth about the same."""

@@ -73,3 +73,9 @@ def moment_text(moment: float | Fraction | str | None, shop: Shop) -> str:
         return date_text(parse_date(moment))
     reading = clock_reading(shop, moment)
     return date_text(reading) if reading else f"{plain(float(moment)):.10g}"
+
+
+def stated_day(moment: float | str | None) -> date | None:
+    """The day, if a moment is stated as one without a time."""
+    found = parse_date(moment) if isinstance(moment, str) else None
+    return None if isinstance(found, datetime) else found

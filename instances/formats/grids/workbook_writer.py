@@ -10,7 +10,7 @@ import numbers
 import re
 import zipfile
 from collections.abc import Iterator, Mapping
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from functools import cache
 from xml.sax.saxutils import escape, quoteattr
 
@@ -28,26 +28,36 @@ _SCHEMAS = "http://schemas.openxmlformats.org"
 _MAIN = f'xmlns="{_SCHEMAS}/spreadsheetml/2006/main"'
 _RELATION = f"{_SCHEMAS}/officeDocument/2006/relationships"
 _CONTENT = "application/vnd.openxmlformats-"
-_BOLD, _TO_THE_MINUTE, _TO_THE_SECOND = 1, 2, 3  # places in `cellXfs`
+_BOLD, _TO_THE_MINUTE, _TO_THE_SECOND, _TO_THE_DAY = 1, 2, 3, 4  # places in `cellXfs`
 _STYLES = f"""{_XML}<styleSheet {_MAIN}>
-<numFmts count="2"><numFmt numFmtId="164" formatCode="ddd yyyy-mm-dd hh:mm"/>
-<numFmt numFmtId="165" formatCode="ddd yyyy-mm-dd hh:mm:ss"/></numFmts>
+<numFmts count="3"><numFmt numFmtId="164" formatCode="ddd yyyy-mm-dd hh:mm"/>
+<numFmt numFmtId="165" formatCode="ddd yyyy-mm-dd hh:mm:ss"/>
+<numFmt numFmtId="166" formatCode="ddd yyyy-mm-dd"/></numFmts>
 <fonts count="2"><font><sz val="11"/><name val="Calibri"/></font>
 <font><b/><sz val="11"/><name val="Calibri"/></font></fonts>
 <fills count="2"><fill><patternFill patternType="none"/></fill>
 <fill><patternFill patternType="gray125"/></fill></fills>
 <borders count="1"><border><left/><right/><top/><bottom/><diagonal/></border></borders>
 <cellStyleXfs count="1"><xf numFmtId="0" fontId="0" fillId="0" borderId="0"/></cellStyleXfs>
-<cellXfs count="4"><xf numFmtId="0" fontId="0" fillId="0" borderId="0" xfId="0"/>
+<cellXfs count="5"><xf numFmtId="0" fontId="0" fillId="0" borderId="0" xfId="0"/>
 <xf numFmtId="0" fontId="1" fillId="0" borderId="0" xfId="0" applyFont="1"/>
 <xf numFmtId="164" fontId="0" fillId="0" borderId="0" xfId="0" applyNumberFormat="1"/>
-<xf numFmtId="165" fontId="0" fillId="0" borderId="0" xfId="0" applyNumberFormat="1"/></cellXfs>
+<xf numFmtId="165" fontId="0" fillId="0" borderId="0" xfId="0" applyNumberFormat="1"/>
+<xf numFmtId="166" fontId="0" fillId="0" borderId="0" xfId="0" applyNumberFormat="1"/></cellXfs>
 <cellStyles count="1"><cellStyle name="Normal" xfId="0" builtinId="0"/></cellStyles>
 </styleSheet>"""
 _FROZEN_HEADER = (
     '<sheetViews><sheetView workbookViewId="0">'
     '<pane ySplit="1" topLeftCell="A2" activePane="bottomLeft" state="frozen"/>'
     "</sheetView></sheetViews>"
+)
+# On paper a sheet lies on its side, is one page wide, and has its name and header on every page.
+_FITTED = '<sheetPr><pageSetUpPr fitToPage="1"/></sheetPr>'
+_PRINTED = (
+    '<printOptions gridLines="1"/>'
+    '<pageMargins left="0.4" right="0.4" top="0.8" bottom="0.6" header="0.4" footer="0.3"/>'
+    '<pageSetup orientation="landscape" fitToHeight="0"/>'
+    "<headerFooter><oddHeader>&amp;L&amp;B&amp;A&amp;R&amp;P / &amp;N</oddHeader></headerFooter>"
 )
 
 
@@ -95,37 +105,43 @@ def _relations(kinds: Mapping[str, str]) -> str:
 
 
 def _workbook(titles: list[str]) -> str:
+    titles = [_NOT_IN_XML.sub("-", title) for title in titles]
     sheets = "".join(
-        f'<sheet name={quoteattr(_NOT_IN_XML.sub("-", title))} sheetId="{n}" r:id="rId{n}"/>'
+        f'<sheet name={quoteattr(title)} sheetId="{n}" r:id="rId{n}"/>'
         for n, title in enumerate(titles, 1)
     )
+    headers = "".join(
+        f'<definedName name="_xlnm.Print_Titles" localSheetId="{n}">'
+        f"'{escape(title)}'!$1:$1</definedName>"
+        for n, title in enumerate(title.replace("'", "''") for title in titles)
+    )
     return (
-        f'{_XML}<workbook {_MAIN} xmlns:r="{_RELATION}">'
-        f"<bookViews><workbookView/></bookViews><sheets>{sheets}</sheets></workbook>"
+        f'{_XML}<workbook {_MAIN} xmlns:r="{_RELATION}"><bookViews><workbookView/></bookViews>'
+        f"<sheets>{sheets}</sheets><definedNames>{headers}</definedNames></workbook>"
     )
 
 
 def _sheet(rows: Rows) -> Iterator[str]:
     """Its XML, in pieces. Most cells repeat a name or a moment, so each is spelled once."""
     letters = [_column_letters(n) for n in range(max(map(len, rows), default=0))]
-    yield f"{_XML}<worksheet {_MAIN}>"
+    yield f"{_XML}<worksheet {_MAIN}>{_FITTED}"
     if letters:
         yield f'<dimension ref="A1:{letters[-1]}{len(rows)}"/>'
     yield f"{_FROZEN_HEADER}{_widths(rows)}<sheetData>"
-    text, date = cache(_text), cache(_date)
+    text, moment = cache(_text), cache(_date)
     for line, row in enumerate(rows, 1):
         cells = []
         for letter, value in zip(letters, row):
             if isinstance(value, str):
                 content = text(value, line == 1)
-            elif isinstance(value, datetime):
-                content = date(value)
+            elif isinstance(value, date):
+                content = moment(value)
             else:
                 content = _figure(value)
             if content:
                 cells.append(f'<c r="{letter}{line}"{content}</c>')
         yield f'<row r="{line}">{"".join(cells)}</row>'
-    yield "</sheetData></worksheet>"
+    yield f"</sheetData>{_PRINTED}</worksheet>"
 
 
 def _column_letters(column: int) -> str:
@@ -152,7 +168,9 @@ def _text(value: str, is_header: bool) -> str:
     return f'{style} t="inlineStr"><is><t{space}>{safe}</t></is>'
 
 
-def _date(value: datetime) -> str:
+def _date(value: date) -> str:
+    if not isinstance(value, datetime):
+        return f' s="{_TO_THE_DAY}"><v>{(value - _DAY_0.date()).days}</v>'
     style = _TO_THE_SECOND if value.second else _TO_THE_MINUTE
     return f' s="{style}"><v>{(value - _DAY_0) / timedelta(days=1)!r}</v>'
 

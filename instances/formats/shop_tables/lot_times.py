@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
-from greenshop.instances.errors import Question
+from greenshop.instances.errors import InputError, Question
 from greenshop.instances.formats.advice import column_flag, ignore_flag
 from greenshop.instances.formats.grids.cells import figure_in, says_nothing
 from greenshop.instances.formats.grids.time_units import finest
@@ -88,6 +88,19 @@ class LotTimes:
             None if run is None else tidy(float(share_left * run + setup))
             for run, setup in zip(runs, setups)
         ]
+
+    def for_the_floor(self, row: Row) -> dict[str, str | float]:
+        """The pieces that are left to make, and the setup that is part of the row's time."""
+        found: dict[str, str | float] = {}
+        if self.by_piece and row.cell(self.piece_key) is not None:
+            found["quantity"] = tidy(self._quantity_of(row) - self._done(row))
+        if self.has_setups and row.text("setup"):
+            try:
+                (setup,) = self._parts(row, "setup", 1)
+                found[f"routing_setup_{self.unit}"] = tidy(float(setup or 0))
+            except InputError:  # it has one for each of several machines
+                found[f"routing_setup_{self.unit}"] = row.text("setup")
+        return found
 
     def _parts(self, row: Row, key: str, count: int) -> list[Fraction | None]:
         if says_nothing(row.cell(key)):

@@ -66,6 +66,7 @@ class OperationRows:
     time_unit: str
     wide: bool
     whole_of: dict[str, str]
+    lots: LotTimes
 
 
 def read_operation_rows(
@@ -116,11 +117,11 @@ def read_operation_rows(
         raise table.error("no row is left to plan", table.line)
     if wide:
         entries = _wide_entries(table, machines, lots)
-        return OperationRows(table, entries, machines, [], unit, wide, whole_of)
+        return OperationRows(table, entries, machines, [], unit, wide, whole_of, lots)
     entries = _long_entries(table, lists, lots)
     at_work = dict.fromkeys(name for row in table for name in lists[row.name("machine")])
     idle = dict.fromkeys(name for names in lists.values() for name in names if name not in at_work)
-    return OperationRows(table, entries, list(at_work), list(idle), unit, wide, whole_of)
+    return OperationRows(table, entries, list(at_work), list(idle), unit, wide, whole_of, lots)
 
 
 def _work_of_rows(table: Table, columns: Sequence[str], lists: Mapping[str, list[str]]) -> RowWork:

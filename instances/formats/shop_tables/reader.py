@@ -19,6 +19,7 @@ from greenshop.instances.shop.data import NEWEST_VERSION, Shop, Tool
 from greenshop.instances.shop.equipment import Machine
 from greenshop.instances.shop.setups import listed_families, only_between
 
+from .describing_columns import details_of
 from .job_links import JobLinks, share_dates
 from .job_rows import JOB_KEYS, JobRows
 from .machine_counts import add_counts, outside_firms
@@ -110,7 +111,7 @@ def read_shop(grids: Mapping[str, Grid], name: str, reading: Reading | None = No
     shop: Shop = build(Shop, data, listed | first_rows)
     if not sequences:
         warn_of_unordered_jobs(shop, entries)
-    return shop
+    return shop.with_details(details_of(rows.entries, rows.lots, job_rows.table))
 
 
 def _further_columns(grids: Mapping[str, Grid]) -> list[str]:

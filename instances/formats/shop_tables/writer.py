@@ -1,9 +1,10 @@
 """A shop as the rows of tables to write."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from greenshop.instances.formats.grids.cells import joined
 from greenshop.instances.formats.tables.further_keys import NEEDS
+from greenshop.instances.formats.tables.headers import NOTE_PREFIX
 from greenshop.instances.formats.tables.records import settings_rows
 from greenshop.instances.formats.tables.table import Rows, rows_of
 from greenshop.instances.numbers import plain
@@ -43,11 +44,16 @@ def operation_rows(
         | staffing_cells(op, machine)
         | ({"pin_machine": op.pin.machine, "pin_start": op.pin.start} if op.pin else {})
         | of_job.get(job.name, {})
+        | _notes(shop.details.get(job.name, {}).get(op.name, {}))
         for job in shop.jobs
         for op in job.operations
         for machine, time in op.machines.items()
     ]
     return rows_of(records, ["job", "operation", "machine", "time", "after", *also])
+
+
+def _notes(details: Mapping[str, Cell]) -> dict[str, Cell]:
+    return {f"{NOTE_PREFIX} {header}": cell for header, cell in details.items()}
 
 
 def shop_rows(shop: Shop, version: int = 1) -> dict[str, Rows]:

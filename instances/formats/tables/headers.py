@@ -14,6 +14,7 @@ from greenshop.instances.plain_data import Cell
 HEADER_LINES = 50  # titles may stand above a header, but not more than this
 NEAR_MISS = 0.75  # how alike a header and a column of ours are, if one is a slip for the other
 REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks", "ignore")
+NOTE_PREFIX = "note:"  # of a header whose column only describes
 TIMES = (
     "time",
     "start",
@@ -150,6 +151,8 @@ def match_header(cells: Sequence[Cell], keys: Sequence[str], mapped: Mapping[str
     for column, name in enumerate(names):
         if name in mapped:
             names[column], stated[column] = _with_unit_of(str(cells[column]), mapped[name])
+        elif str(cells[column]).startswith(NOTE_PREFIX):
+            names[column] = "note"
         elif "time_per_piece" in keys:
             names[column] = _per_piece(cells[column]) or name
     chosen = {column for column, cell in enumerate(cells) if key_of(cell) in mapped}

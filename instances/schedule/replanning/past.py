@@ -9,11 +9,10 @@ so, and the past is a valid schedule of that shop.
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from fractions import Fraction
 from typing import NamedTuple
 
-from greenshop.instances.numbers import common_step, exact, tidy
-from greenshop.instances.schedule.compiled.compiler import compile_shop
+from greenshop.instances.numbers import exact, tidy
+from greenshop.instances.schedule.compiled.retiming import for_retiming
 from greenshop.instances.schedule.compiled.schedules import option_of, timed_in_order
 from greenshop.instances.schedule.compiled.shop import CompiledShop
 from greenshop.instances.schedule.downtime import WorkingHours
@@ -116,7 +115,8 @@ class _Attempt:
     def _time(self) -> None:
         """Leave out, one at a time, what turns out not to have started."""
         self.amended = self._amendments()
-        shop = _compiled(with_operations(self.today, self.amended), self.work)
+        amended = with_operations(self.today, self.amended)
+        shop = for_retiming(amended, (one.start for one in self.work))
         while True:
             starts = {one.key: one.start for one in self.work}
             self.rows = timed(shop, map(_row_of, self.work), starts)
@@ -262,14 +262,3 @@ def _as_it_ran(one: Started, machine: str, today: Shop) -> Operation | None:
         costs={name: cost for name, cost in usual.costs.items() if name == machine},
         power_kw={name: kw for name, kw in usual.power_kw.items() if name == machine},
     )
-
-
-def _compiled(shop: Shop, work: Sequence[Started]) -> CompiledShop:
-    """Without a step or pins, since the past need not keep to those, and on a tick that divides
-    its starts."""
-    pinned = (job for job in shop.jobs if any(operation.pin for operation in job.operations))
-    free = {job.name: tuple(op.unchecked(pin=None) for op in job.operations) for job in pinned}
-    shop = with_operations(shop, free).unchecked(calendar=shop.calendar.unchecked(step=None))
-    compiled = compile_shop(shop)
-    tick: Fraction = common_step([compiled.tick, *(one.start for one in work)])
-    return compiled if tick == compiled.tick else compile_shop(shop, tick=tick)

@@ -12,12 +12,14 @@ from greenshop.instances.shop.jobs import Operation
 class Replanned(Data):
     """`unstarted` holds the old plan's rows that had not started by `now`, in their order, and
     `job_ends` when its jobs were to end. `amended` has, by job, the operations that ran otherwise
-    than today's shop says. `differences` says how that differs from the old one."""
+    than today's shop says, and `restarts` those that had to begin anew. `differences` says how
+    today's shop differs from the old one."""
 
     now: Amount
     unstarted: tuple[tuple[Name, Name, Name, Amount, Amount], ...] = ()
     job_ends: dict[Name, Amount] = {}
     amended: dict[Name, tuple[Operation, ...]] = {}
+    restarts: tuple[tuple[Name, Name], ...] = ()
     differences: tuple[str, ...] = ()
 
     def standing(self) -> Standing:

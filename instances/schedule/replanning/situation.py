@@ -92,6 +92,7 @@ def situation_at(
         unstarted=tuple(row[:5] for row in unstarted),
         job_ends=plan.job_ends(),
         amended=past.amended,
+        restarts=tuple(one.key for one in past.restarts),
         differences=tuple(differences(plan.shop, today)),
     )
     standing = _standing(now, fixed, unstarted, plan, past.shop)
