@@ -17,7 +17,8 @@ from greenshop.instances.schedule.objectives import (
     SCHEDULE_OBJECTIVES,
     TARDINESS,
 )
-from greenshop.instances.schedule.replanning.situation import OldPlan, situation_at
+from greenshop.instances.schedule.replanning.old_plan import OldPlan
+from greenshop.instances.schedule.replanning.situation import situation_at
 from greenshop.instances.schedule.rows import ScheduledOperation
 from greenshop.instances.shop.data import Shop
 from greenshop.instances.shop.moments import given_length, given_moment, moment_text

@@ -14,7 +14,7 @@ from itertools import pairwise
 from math import fsum
 from typing import NamedTuple
 
-from greenshop.instances.numbers import tidy
+from greenshop.instances.numbers import exact, tidy
 from greenshop.instances.plain_data import Cell
 from greenshop.instances.schedule.downtime import Span
 from greenshop.instances.schedule.draws import power_over_time
@@ -87,7 +87,7 @@ class Delays:
             for before, _, row in with_neighbours(rows)
         }
         self._held: set[ScheduledOperation] = set()
-        self._setups = {work.row: work.setup_span for work in self.floor.work if work.setup_span}
+        self._work = {work.row: work for work in self.floor.work}
 
     @cached_property
     def by_job(self) -> dict[str, dict[Cause, float]]:
@@ -156,8 +156,8 @@ class Delays:
         pauses = hours.pauses(machine, ready, row.start)
         account.charge(Cause(PAUSE, machine), pauses)
         account.charge(Cause(MACHINE, machine), [(ready, self._free_at[row])])
-        if row in self._setups:
-            account.charge(Cause(SETUP, machine), [self._setups[row]])
+        if account.open:
+            account.charge(Cause(SETUP, machine), self._soonest_setup(row))
         if not account.open:
             return
         since = account.open[0][0]
@@ -171,6 +171,18 @@ class Delays:
         if any(end - start > self._tolerance for start, end in account.open):
             self._held.add(row)
         account.charge(Cause(HELD_BACK), [(since, row.start)])
+
+    def _soonest_setup(self, row: ScheduledOperation) -> list[Span]:
+        """The lists show a setup just before its operation, but it holds the job up only until it
+        could have been over."""
+        _, setup, span, _ = self._work[row]
+        now = self.floor.replanned.now if self.floor.replanned else 0
+        since = max(self._free_at[row], now if row.start >= now else 0)
+        if span is None or span[0] <= since:
+            return [span] if span else []
+        return [
+            (since, float(self.shop.timetable.end_of_work(row.machine, exact(since), exact(setup))))
+        ]
 
     def _too_late_from(self, row: ScheduledOperation, moment: float) -> float:
         """An operation that starts after this is not over by some moment."""

@@ -197,6 +197,13 @@ class MachineStates:
             """Once off, it stays so for the shortest wait that is worth it."""
             return model.off[m, n] >= sum(model.shuts[m, a] for a in recent(m, n, nodes[m][n]))
 
+        @model.Constraint(list(dict.fromkeys(m for m, _ in arcs)))
+        def last_wait_is_long_too(_: Model, m: str) -> Relation:
+            """That holds where it wakes at its last node, for work that takes no time."""
+            last = len(nodes[m]) - 1
+            too_recent = recent(m, last - 1, nodes[m][last])
+            return model.wakes[m, last] + sum(model.shuts[m, a] for a in too_recent) <= 1
+
         @model.Constraint(arcs)
         def idle_only_in_short_waits(_: Model, m: str, n: int) -> Relation:
             """And it never idles for that long."""

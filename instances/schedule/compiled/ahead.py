@@ -80,14 +80,18 @@ def _rest_of(source: Shop, fixed: Sequence[ScheduledOperation], whole: CompiledS
     ends = {name: neighbours.job_end(rows) for name, rows in of_job.items()}
     jobs = [job for job in source.jobs if _has_work_left(job, of_job[job.name])]
     left = {job.name for job in jobs}
+    unlimited = whole.meter.unlimited
+    idle_since = {name: row.end for name, row in last_on.items() if name not in unlimited}
+    idle_since |= {name: standing.free_from[name] for name in standing.set_up_by}
     machines = {
         name: machine.unchecked(
-            down=(*machine.down, (0, standing.free_from[name])),
+            down=(*machine.down, (0, idle_since.get(name, 0))),
             set_up_for=neighbours.family(last_on[name]) if name in last_on else machine.set_up_for,
         )
         for name, machine in source.machines.items()
     }
-    rests = tuple(_rest_of_job(job, of_job[job.name], ends, left, source) for job in jobs)
+    now = min(standing.free_from.values())
+    rests = tuple(_rest_of_job(job, of_job[job.name], ends, left, source, now) for job in jobs)
     return source.unchecked(jobs=rests, machines=machines) if rests else None
 
 
@@ -101,10 +105,11 @@ def _rest_of_job(
     ends: Mapping[str, float],
     left: set[str],
     source: Shop,
+    now: float,
 ) -> Job:
     """`ends` are those of each job's fixed work, and `left` the jobs that have more."""
     ready = [ends[name] for name in (job.name, *job.after) if name in ends]
-    release = max([0, float(source.timetable.dates_of(job.name).release), *ready])
+    release = max([now, float(source.timetable.dates_of(job.name).release), *ready])
     after = tuple(name for name in job.after if name in left)
     network, done = job.network, {row.operation for row in fixed}
     if job.choices and done:

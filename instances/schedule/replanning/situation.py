@@ -1,13 +1,11 @@
 """The problem that is left: today's shop, with what has started or is frozen pinned in it."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from greenshop.instances.errors import InputError, listing
-from greenshop.instances.numbers import exact, tidy
 from greenshop.instances.schedule.checker import ScheduleChecker
 from greenshop.instances.schedule.compiled.compiler import compile_shop
-from greenshop.instances.schedule.meter import Meter
 from greenshop.instances.schedule.objectives import ScheduleObjective
 from greenshop.instances.schedule.rows import (
     Schedule,
@@ -17,12 +15,12 @@ from greenshop.instances.schedule.rows import (
 )
 from greenshop.instances.schedule.standing import Key, Standing
 from greenshop.instances.shop.data import Shop
-from greenshop.instances.shop.jobs import Operation, Pin, families_of
+from greenshop.instances.shop.jobs import Operation, Pin
 from greenshop.instances.shop.moments import moment_text
-from greenshop.instances.shop.setups import START, table_of
-from greenshop.instances.solution import grouped
 
 from .differences import differences
+from .first_setups import FirstSetups, first_setups
+from .old_plan import OldPlan
 from .past import Past, Rows, past_of, timed
 from .progress import Report
 from .record import Replanned, with_operations
@@ -39,20 +37,6 @@ class Situation(NamedTuple):
     checker: ScheduleChecker
     record: Replanned
     notes: list[str]
-
-
-class OldPlan:
-    """The plan in force. Its `rows` are in their order, by job and operation."""
-
-    def __init__(self, shop: Shop, schedule: Schedule) -> None:
-        self.shop, self.meter = shop, Meter(shop)
-        in_order = sorted(self.meter.sequence(schedule), key=lambda row: row.start)
-        self.rows = {(row.job, row.operation): row for row in in_order}
-
-    def job_ends(self) -> dict[str, float]:
-        """When each job was to end."""
-        by_job = grouped(self.rows.values(), "job")
-        return {job: self.meter.neighbours.job_end(rows) for job, rows in by_job.items()}
 
 
 def situation_at(
@@ -81,8 +65,8 @@ def situation_at(
     notes = list(_notes(past, held_up, now))
     fixed = dict(past.rows)
     if queued or frozen:
-        standing = _standing(now, fixed, unstarted, plan, past.shop)
-        shop = compile_shop(_pinned(past.shop, fixed), objectives, standing=standing)
+        setups, standing = _problem(now, fixed, unstarted, plan, past.shop)
+        shop = compile_shop(setups.shop, objectives, standing=standing)
         keeps_times = shop.waiting_helps or bool(shop.resources)
         starts = {row[:2]: row.start for row in frozen if keeps_times}
         fixed = timed(shop, [*fixed.values(), *queued, *frozen], starts)
@@ -95,8 +79,13 @@ def situation_at(
         restarts=tuple(one.key for one in past.restarts),
         differences=tuple(differences(plan.shop, today)),
     )
-    standing = _standing(now, fixed, unstarted, plan, past.shop)
-    return Situation(past.shop, ScheduleChecker(_pinned(past.shop, fixed), standing), record, notes)
+    setups, standing = _problem(now, fixed, unstarted, plan, past.shop)
+    if setups.too_strict:
+        notes.append(
+            f"On {listing(setups.too_strict)}, no work starts before a direct setup for it could "
+            "be over, though some might by way of other work; bounds and proofs hold for that."
+        )
+    return Situation(past.shop, ScheduleChecker(setups.shop, standing), record, notes)
 
 
 def _start_in(past: Past, one: Started) -> float | None:
@@ -192,58 +181,17 @@ def _pinned(shop: Shop, fixed: Rows) -> Shop:
     return with_operations(singles, changed)
 
 
-def _standing(now: float, fixed: Rows, unstarted: Schedule, plan: OldPlan, shop: Shop) -> Standing:
-    """Nothing comes before a machine's fixed work, and no setup begins before now, unless the plan
-    has begun it."""
-    singles = shop.with_single_machines
-    free_from = dict.fromkeys(singles.machines, now)
-    for row in (row for row in fixed.values() if not singles.machines[row.machine].is_unlimited):
+def _problem(
+    now: float, fixed: Rows, unstarted: Schedule, plan: OldPlan, shop: Shop
+) -> tuple[FirstSetups, Standing]:
+    """Nothing comes before a machine's fixed work."""
+    pinned = _pinned(shop, fixed)
+    free_from = dict.fromkeys(pinned.machines, now)
+    for row in (row for row in fixed.values() if not pinned.machines[row.machine].is_unlimited):
         free_from[row.machine] = max(free_from[row.machine], row.end)
     idle = [name for name, moment in free_from.items() if moment == now]
-    set_up_by = _setups_from(now, idle, fixed, plan, singles) if singles.setups else {}
-    return Standing(unstarted, free_from, set_up_by)
-
-
-def _setups_from(
-    now: float, machines: Iterable[str], fixed: Rows, plan: OldPlan, shop: Shop
-) -> dict[str, dict[str, float]]:
-    """When each machine can be ready for each family. It is set up for its last operation, even
-    if that one's job has left the shop."""
-    family_today = Meter(shop).neighbours.family
-    gone = (
-        row for key, row in plan.rows.items() if row.start < now and not operation_of(shop, key)
-    )
-    ran = [(row, plan.meter.neighbours.family(row)) for row in gone]
-    ran += [(row, family_today(row)) for row in fixed.values()]
-    last = {
-        row.machine: (row, family) for row, family in sorted(ran, key=lambda pair: pair[0][3:5])
-    }
-    families, found = families_of(shop.jobs), {}
-    for name in (name for name in machines if not shop.machines[name].is_unlimited):
-        row, family = last.get(name, (None, shop.machines[name].set_up_for or START))
-        setups = table_of(shop.setups, name).get(family, {})
-        found[name] = {
-            to: tidy(float(shop.timetable.end_of_work(name, exact(now), exact(time))))
-            for to, time in setups.items()
-            if time and to in families
-        }
-        for begun, ready in _begun_setup(name, row, now, plan).items():
-            if begun in found[name]:
-                found[name][begun] = min(found[name][begun], ready)
-    return found
-
-
-def _begun_setup(
-    machine: str, last: ScheduledOperation | None, now: float, plan: OldPlan
-) -> Mapping[str, float]:
-    """The family for which the plan has begun to set a machine up, with when that is over."""
-    queue = [None, *(row for row in plan.rows.values() if row.machine == machine)]
-    for before, row in zip(queue, queue[1:]):
-        if row and (before and before[:2]) == (last and last[:2]):
-            hours, setup = plan.meter.hours, plan.meter.neighbours.setup(before, row)
-            if hours.worked(machine, row.start) - hours.worked(machine, now) < setup:
-                return {plan.meter.neighbours.family(row): max(now, row.start)}
-    return {}
+    setups = first_setups(now, idle, fixed, plan, pinned)
+    return setups, Standing(unstarted, free_from, setups.set_up_by)
 
 
 def _notes(past: Past, held_up: Sequence[Started], now: float) -> Iterator[str]:

@@ -46,7 +46,7 @@ def test_the_jobs_by_lateness(result):
         ["B", 390, True],
         ["=A", -10, False],
     ]
-    assert "Late: 1 of 2 jobs: B by 390 min." in str(result) and "Tue 2027-03-02 06:30" in str(
+    assert "Late: 1 of 2 jobs: B by 6 h 30 min." in str(result) and "Tue 2027-03-02 06:30" in str(
         result
     )
 
@@ -66,7 +66,8 @@ def test_each_machine_gets_a_sheet_whatever_its_name(tmp_path):
     gs.schedule(shop, out=tmp_path / "r.xlsx")
     book = openpyxl.load_workbook(tmp_path / "r.xlsx")
     sheets = [sheet for sheet in book if sheet.title.startswith("dispatch")]
-    assert [sheet["A2"].value for sheet in sheets] == names and book["jobs"].max_row == 7
+    assert [sheet["A2"].value for sheet in sheets] == [*names[5:], *names[3:5], *names[:3]]
+    assert book["jobs"].max_row == 7
     assert all(len(sheet.title) <= 31 and sheet["C2"].data_type == "s" for sheet in sheets)
     assert sheets[0]["F2"].value == datetime(2027, 3, 1, 1)
     assert gs.check(shop, tmp_path / "r.xlsx").passed

@@ -92,6 +92,7 @@ OTHER_VALUES = {
     "machine": "A",
     "set_up_for": "y",
     "stays": True,
+    "cap_counts_standby": True,
     ("Job", "after"): ["K"],
     ("Operation", "power_kw"): {"A": 17},
     ("Tariff", "grid_kg_per_kwh"): [[0, 0.2], [60, 0.4]],
@@ -116,7 +117,7 @@ def all_that_methods_see(data):
     seen += [clock and clock.windows(3000) for clock in shop.clocks]
     seen += [(resource.stays, list(resource.stretches(3000))) for resource in shop.resources]
     seen += [(network.direct, network.routes()) for network in shop.networks]
-    seen += [shop.cap and shop.cap.values, vars(shop.power)]
+    seen += [list(shop.features), shop.cap and shop.cap.values, vars(shop.power)]
     for objective in objectives:
         if objective.linear_form:
             seen += [shop.costs.rates(objective), shop.costs.power_rates(objective, 3000)]

@@ -1,0 +1,117 @@
+"""Every method on shops that have a past, and with a cap that counts standby."""
+
+from functools import cache
+from itertools import count
+from random import Random
+
+import metered
+import pytest
+import replanned
+import staffed
+import tiny
+from oracles import assert_front
+from ways import WAYS, ways
+
+import greenshop as gs
+
+MOST_OPERATIONS = 4  # before the rush order; more would take brute force half a minute
+
+
+@cache
+def case(seed, is_flat=False):
+    """The first shop from a seed that has a plan."""
+    choices = [names for names in replanned.OBJECTIVES if not (is_flat and "cost" in names)]
+    for data in map(staffed.shop, count(100 * seed)):
+        if sum(len(job["operations"]) for job in data["jobs"]) > MOST_OPERATIONS:
+            continue
+        if is_flat:
+            data["tariff"].pop("power_cap_kw", None)
+        try:
+            plan = gs.schedule(data, "makespan", method="heuristic", iterations=20, workers=1)
+        except gs.InputError:
+            continue
+        if plan.points:
+            rows, objectives = plan.best.solution, choices[seed % len(choices)]
+            now, today = replanned.second_day(data, rows, seed)
+            try:
+                gs.load(today)
+            except gs.InputError:  # the breakdown hits a pin
+                continue
+            front = replanned.BruteForce(today, data, rows, now).front(objectives)
+            return plan, today, objectives, now, front
+
+
+def assert_exact(result, front):
+    if front:
+        assert_front(result, front)
+    else:
+        assert result.status == "infeasible", result.notes
+    assert result.warm_start != "rejected"
+    assert not any("contradicted" in note for note in result.notes)
+
+
+@ways("auto", "milp", "cold")
+@tiny.seeds(3, 200, in_ci=21)
+def test_fronts_equal_brute_force(seed, way):
+    plan, today, objectives, now, front = case(seed)
+    result = gs.replan(plan, today, objectives, now=now, workers=1, **WAYS[way])
+    assert_exact(result, front)
+    assert not front or gs.check(today, result).passed
+
+
+@ways("cp-sat", "cold cp-sat")
+@tiny.seeds(2, 150, in_ci=18)
+def test_fronts_by_cp_sat_equal_brute_force(seed, way):
+    plan, today, objectives, now, front = case(seed, is_flat=True)
+    assert_exact(gs.replan(plan, today, objectives, now=now, workers=1, **WAYS[way]), front)
+
+
+@tiny.seeds(3, 200, in_ci=21)
+def test_the_search_and_the_bounds_lie_on_either_side_of_brute_force(seed):
+    plan, today, objectives, now, front = case(seed)
+    options = {"method": "heuristic", "iterations": 300, "workers": 1}
+    result = gs.replan(plan, today, objectives, now=now, **options)
+    assert front or not result.points
+    for name, true in zip(result.objectives, zip(*front)):
+        assert result.bounds[name] - 1e-9 <= min(true)
+        assert all(point.values[name] >= min(true) - 1e-9 for point in result.points)
+
+
+class CountingStandby(metered.BruteForce):
+    def is_capped(self, rows):
+        """A restart takes no time, so it is no load."""
+        if not super().is_capped(rows):
+            return False
+        restarts = [m["restart_kwh"] for m in self.data["machines"].values() if "restart_kwh" in m]
+        loads = {}
+        for t, kwh in self.draws(rows):
+            if not any(kwh is restart for restart in restarts):
+                loads[t] = loads.get(t, 0) + kwh / float(self.grain)
+        return all(kw <= self.rate("power_cap_kw", t) + 1e-9 for t, kw in loads.items())
+
+
+@ways("auto", "milp")
+@tiny.seeds(3, 150, in_ci=18)
+def test_a_cap_that_counts_standby_gives_the_fronts_of_brute_force(seed, way):
+    rules = ("cap", "power", *(["restart"] if Random(seed).random() < 0.6 else []))
+    data, grain = metered.shop(seed, rules, others=("setups", "down") if seed % 2 else ())
+    data["version"], data["tariff"]["cap_counts_standby"] = 3, True
+    for pair in data["tariff"]["power_cap_kw"]:
+        pair[1] = round(1.2 * pair[1], 1)
+    objectives = metered.OBJECTIVES[seed % len(metered.OBJECTIVES)]
+    front = CountingStandby(data, grain).front(objectives)
+    assert_exact(gs.schedule(data, objectives, workers=1, **WAYS[way]), front)
+
+
+def test_changes_need_a_plan():
+    with pytest.raises(gs.InputError, match="use replan"):
+        gs.schedule("workshop", "makespan,changes")
+
+
+def test_no_machine_is_off_in_a_short_wait_before_instant_work_at_the_horizon():
+    """A restart would earn 10 at that price, but the wait is too short for one."""
+    shop = {"time_unit": "h", "calendar": {"horizon": 2}, "tariff": {"price_per_kwh": -1}}
+    shop["machines"] = {"M": {"power_kw": 4, "restart_kwh": 10}}
+    steps = [{"name": "a", "machines": {"M": 1}}, {"name": "b", "machines": {"M": 0}}]
+    shop |= {"energy": {"alpha": 0.5}, "jobs": [{"name": "J", "operations": steps}]}
+    assert_front(gs.schedule(shop, "energy-cost", method="milp"), [(-6,)])
