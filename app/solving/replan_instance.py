@@ -72,7 +72,7 @@ def replan(
         frozen_for = plain(float(given_length(freeze, today, "freeze")))
         reports = read_progress(progress, today, reading)
         with files.naming(label(shop or ("" if isinstance(plan, Result) else plan))):
-            old = OldPlan(old_shop, rows)
+            old = OldPlan(old_shop, rows, result.replanned)
             situation = situation_at(moment, old, today, reports, frozen_for, wanted)
             for note in situation.notes:
                 frame.run.note(note)

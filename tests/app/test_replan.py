@@ -1,11 +1,17 @@
 """The second day: what has happened, what is frozen, what changes, and the plans that follow."""
 
 import json
+from contextlib import suppress
 from copy import deepcopy
 from datetime import datetime
+from itertools import count
+from random import Random
 
+import metered
 import pandas as pd
 import pytest
+import staffed
+import tiny
 
 import greenshop as gs
 
@@ -170,6 +176,7 @@ def test_a_setup_may_be_shorter_by_way_of_other_work():
         ("job,operation,left\nJ2,a,25%", {"J2 a": ("saw", 2, 4)}),
         ("job,operation,status\nJ2,a,Complete", {"J2 a": ("saw", 2, 3), "J3 a": ("saw", 3, 8)}),
         ("job,operation,state\nJ2,a,not started", {"J2 a": ("saw", 3, 7)}),
+        ("job,operation,state\nJ1,a,not started", {"J1 a": ("saw", 6, 8), "J1 b": ("mill", 8, 12)}),
         (
             "job;operation;state;start;end\nJ1;a;done;2027-03-01 00:00;2027-03-01 02:30",
             {"J1 a": ("saw", 0, 2.5), "J2 a": ("saw", 2.5, 6.5), "J1 b": ("mill", 2.5, 6.5)},
@@ -231,6 +238,20 @@ def test_progress_that_contradicts_the_shop_is_refused(plan, table, words, tmp_p
 def test_bad_options_are_refused(plan, options, words):
     with pytest.raises(gs.InputError, match=words):
         gs.replan(plan, **options)
+
+
+def test_a_pinned_start_that_has_passed_is_refused(plan):
+    shop = today(jobs=[job("late", {"machines": {"spare": 1}, "pin": {"start": 1}})])
+    with pytest.raises(gs.InputError, match='job "late".*pinned to start at Mon 2027-03-01 01:00'):
+        gs.replan(plan, shop, now=3)
+
+
+@pytest.mark.parametrize("shop", [None, SHOP])
+def test_how_an_operation_ran_is_kept_from_plan_to_plan(plan, shop):
+    slow = gs.replan(plan, now=3, progress=[{"job": "J2", "operation": "a", "left": 5}])
+    later = gs.replan(slow, shop, now=9)
+    assert rows_of(later)["J2 a"] == ("saw", 2, 8) and later.replanned.differences == ()
+    assert gs.check(SHOP, later).passed
 
 
 def test_time_does_not_run_backwards(repaired):
@@ -302,3 +323,56 @@ def test_the_commands_of_the_second_day(command, plan, tmp_path):
     assert "only a result" in command("convert", shop, tmp_path / "x.csv", "--point", 1).error
     assert "also an input" in command("replan", old, "--now", 3, "--out", old).error
     assert command("replan", new, "--now", "5h", "--point", 2, "--freeze", "1h").code == 0
+
+
+def some_progress(rows, now, rng):
+    """About rows near now, which may well contradict itself."""
+    near = [row for row in rows if row.start < now + 1]
+    for row in rng.sample(near, min(len(near), rng.choice((0, 0, 1, 1, 2)))):
+        facts = rng.choice(
+            (
+                {"state": "done"},
+                {"state": "not started"},
+                {"state": "running"},
+                {"left": rng.choice((0.5, 1, 3))},
+                {"left": "50%"},
+                {"end": max(0, now - rng.choice((0, 0.5, 1)))},
+                {"start": max(0, now - 0.5), "left": 1},
+            )
+        )
+        yield {"job": row.job, "operation": row.operation} | facts
+
+
+@tiny.seeds(4, 600, in_ci=60)
+def test_any_three_days_give_checked_plans_or_a_clear_refusal(seed):
+    rng, options = Random(seed), {"method": "heuristic", "iterations": 30, "workers": 1}
+    for n in count(100 * seed):
+        shop = staffed.shop(n, jobs=4) if seed % 2 else metered.shop(n, waits=True)[0]
+        shop["calendar"]["horizon"] = 40
+        with suppress(gs.InputError):
+            plan = gs.schedule(shop, "flow-time,energy-cost", **options)
+            if plan.points:
+                break
+    now = 0
+    for _ in range(3):
+        now += rng.choice((0.25, 1, 1, 2))
+        machine, begins = rng.choice(list(shop["machines"].values())), now + rng.randint(-1, 1)
+        machine["down"] = [*machine.get("down", ()), [max(0, begins), begins + 2]]
+        progress = list(some_progress(plan.best.solution, now, rng))
+        goals = rng.choice(("flow-time,changes", "changes,energy-cost", "makespan"))
+        try:
+            result = gs.replan(
+                plan, shop, goals, now=now, progress=progress, freeze=rng.choice((0, 2)), **options
+            )
+        except gs.InputError as refusal:
+            assert refusal.place or "what the plan has done already" in refusal.cause, refusal
+            return
+        if not result.points:
+            return
+        assert gs.check(shop, result).passed, gs.check(shop, result)
+        planned = {row[:2] for row in result.replanned.unstarted}
+        assert all(row.start >= now for row in result.best.solution if row[:2] in planned)
+        (values,) = gs.check(result.instance, result.best.solution).values
+        drawn = gs.stress(result, 0, draws=1).values
+        assert drawn["flow-time"] == pytest.approx(values["flow-time"]) and "Changed" in str(result)
+        plan = result

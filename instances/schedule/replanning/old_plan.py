@@ -5,12 +5,16 @@ from greenshop.instances.schedule.rows import Schedule
 from greenshop.instances.shop.data import Shop
 from greenshop.instances.solution import grouped
 
+from .record import Replanned
+
 
 class OldPlan:
-    """Its `rows` are in their order, by job and operation."""
+    """Its `rows` are in their order, by job and operation. If it was itself made anew, its shop
+    has some operations `amended` to how they ran."""
 
-    def __init__(self, shop: Shop, schedule: Schedule) -> None:
+    def __init__(self, shop: Shop, schedule: Schedule, record: Replanned | None) -> None:
         self.shop, self.meter = shop, Meter(shop)
+        self.amended = record.amended if record else {}
         in_order = sorted(self.meter.sequence(schedule), key=lambda row: row.start)
         self.rows = {(row.job, row.operation): row for row in in_order}
 

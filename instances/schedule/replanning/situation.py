@@ -1,6 +1,6 @@
 """The problem that is left: today's shop, with what has started or is frozen pinned in it."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from greenshop.instances.errors import InputError, listing
@@ -17,6 +17,7 @@ from greenshop.instances.schedule.standing import Key, Standing
 from greenshop.instances.shop.data import Shop
 from greenshop.instances.shop.jobs import Operation, Pin
 from greenshop.instances.shop.moments import moment_text
+from greenshop.instances.shop.pins import pinned_start
 
 from .differences import differences
 from .first_setups import FirstSetups, first_setups
@@ -57,6 +58,7 @@ def situation_at(
         _refuse_a_changed_past(work, plan, past.shop, now)
     _refuse_gaps_in_routes(past)
     begun = {*past.rows, *(one.key for one in past.queued)}
+    _refuse_lapsed_pins(past.shop, begun, now)
     unstarted = tuple(
         row for key, row in plan.rows.items() if key not in begun and row.job in today.job_named
     )
@@ -75,9 +77,9 @@ def situation_at(
         now=now,
         unstarted=tuple(row[:5] for row in unstarted),
         job_ends=plan.job_ends(),
-        amended=past.amended,
+        amended=_all_amended(plan, past),
         restarts=tuple(one.key for one in past.restarts),
-        differences=tuple(differences(plan.shop, today)),
+        differences=tuple(differences(plan.shop, with_operations(today, plan.amended))),
     )
     setups, standing = _problem(now, fixed, unstarted, plan, past.shop)
     if setups.too_strict:
@@ -86,6 +88,29 @@ def situation_at(
             "be over, though some might by way of other work; bounds and proofs hold for that."
         )
     return Situation(past.shop, ScheduleChecker(setups.shop, standing), record, notes)
+
+
+def _all_amended(plan: OldPlan, past: Past) -> dict[str, tuple[Operation, ...]]:
+    """With those that the plan's own shop brings along."""
+    amended = dict(past.amended)
+    for job, operations in plan.amended.items():
+        for operation in operations:
+            is_listed = operation.name in (one.name for one in amended.get(job, ()))
+            if not is_listed and operation_of(past.shop, (job, operation.name)) == operation:
+                amended[job] = (*amended.get(job, ()), operation)
+    return amended
+
+
+def _refuse_lapsed_pins(shop: Shop, begun: Collection[Key], now: float) -> None:
+    for job in shop.jobs:
+        for operation in (op for op in job.operations if (job.name, op.name) not in begun):
+            start = pinned_start(job, operation, shop.timetable)
+            if start is not None and start < now:
+                cause = (
+                    f"it is pinned to start at {moment_text(start, shop)}, and has not. Move or "
+                )
+                cause += "drop its pin, or list it in the progress as running or done"
+                raise InputError(cause, f'job "{job.name}", operation "{operation.name}"')
 
 
 def _start_in(past: Past, one: Started) -> float | None:

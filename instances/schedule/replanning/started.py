@@ -79,10 +79,24 @@ class StartedWork:
             as_planned = started.pop(key, None)
             if report.state is not State.WAITING:
                 started[key] = self._as_reported(key, report, as_planned)
+        waiting = {key for key, report in reported.items() if report.state is State.WAITING}
+        while waiting:
+            waiting = {
+                key
+                for key, work in started.items()
+                if not work.report and any(self._waits_for(key, other) for other in waiting)
+            }
+            started = {key: work for key, work in started.items() if key not in waiting}
         for work in [work for work in started.values() if work.report]:
             for key in self._must_be_done_before(work.key, started):
                 started[key] = self._done_before(key, work, started, reported)
         return list(started.values())
+
+    def _waits_for(self, key: Key, other: Key) -> bool:
+        job = self.today.job_named[key[0]]
+        if other[0] != key[0]:
+            return other[0] in job.after
+        return other[1] in job.network.named(job.network.before[job.network.index[key[1]]])
 
     def _key_of(self, report: Report) -> Key:
         job = self.today.job_named.get(report.job)

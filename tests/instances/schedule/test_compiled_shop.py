@@ -136,6 +136,8 @@ def test_every_field_is_listed(kind):
 def test_no_field_is_compiled_into_nothing(kind, name):
     is_rating = kind == "Energy" or (kind, name) == ("Machine", "power_kw")
     before = RATED if is_rating else RICH
+    if name == "cap_counts_standby":
+        before = before | {"tariff": before["tariff"] | {"power_cap_kw": 1}}
     record = after = json_copy(before)
     for key in PLACES[kind]:
         record = record[key] if isinstance(key, int) else record.setdefault(key, {})
