@@ -4,11 +4,15 @@ from collections.abc import Callable
 from random import Random
 
 from greenshop.heuristics.stopping import Budget
-from greenshop.instances.schedule.objectives import waiting_is_traded
+from greenshop.instances.schedule.objectives import Shape, has_shape, waiting_is_traded
 
 from .draft import Draft, measure
 from .driver import Pace, Search, Task
 from .goal import Goal
+
+# A front of changes grows out from the old plan, in many short turns: a long anneal of its other
+# end would use up the time, and leave nothing between.
+FIRST_SIZES_WITH_CHANGES, TURNS_WITH_CHANGES = 0.1, 8
 
 
 class DraftSearch(Search[Draft]):
@@ -17,6 +21,12 @@ class DraftSearch(Search[Draft]):
     def __init__(self, task: Task, budget: Budget, rng: Random, pace: Pace) -> None:
         super().__init__(task, budget, rng, pace)
         self.measure = measure(task.shop, task.objectives)
+
+    def run_rounds(self, first_steps: float) -> None:
+        if len(self.objectives) > 1 and has_shape(self.objectives, Shape.CHANGES):
+            first_steps = min(first_steps, FIRST_SIZES_WITH_CHANGES * self.size)
+            self.pace = self.pace._replace(turns=max(self.pace.turns, TURNS_WITH_CHANGES))
+        super().run_rounds(first_steps)
 
     def offer(self, draft: Draft) -> Draft:
         """Where waiting can help, the draft is returned with its jobs held back."""

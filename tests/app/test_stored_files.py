@@ -161,3 +161,10 @@ def tables_as_read():
 @pytest.mark.parametrize(("path", "shop"), list(tables_as_read()))
 def test_a_table_means_what_the_release_of_its_version_read(path, shop):
     assert gs.load(path).to_dict() == shop
+
+
+def test_a_replanned_result_opens_and_is_planned_again():
+    result = gs.load_result(STORED / "result-1-replanned.json")
+    assert result.table("changes", 0).job.tolist() == ["J2"]
+    assert result.table("dispatch").Part.tolist()[0] == "lid"
+    assert gs.replan(result, now=4, point=0).vectors() == [result.vectors()[0][:1] + (0,)]

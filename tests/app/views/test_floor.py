@@ -91,3 +91,56 @@ def test_ticks_follow_the_clock_change():
         (24, "00:00"),
         (35, "12:00"),
     ]
+
+
+def test_an_order_that_is_due_on_a_day_shows_that_day(result, tmp_path):
+    result.save(tmp_path / "r.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "r.xlsx")
+    due = book["jobs"]["E2"]
+    assert (due.value, due.number_format) == (datetime(2027, 3, 1), "ddd yyyy-mm-dd")
+    assert result.table("jobs").due[0] == datetime(2027, 3, 1, 23, 59, 59)
+    sheet = book["dispatch saw"]
+    assert sheet.page_setup.orientation == "landscape" and sheet.print_title_rows == "$1:$1"
+
+
+def test_machines_are_listed_in_natural_order():
+    names = ["M10", "m9", "Lathe", "M 2", "M1"]
+    shop = {"machines": {name: {} for name in names}, "jobs": [job(n, 99, n) for n in names]}
+    assert gs.schedule(shop).table("dispatch").machine.tolist() == [
+        *("Lathe", "M1", "m9", "M10", "M 2")
+    ]
+
+
+def test_the_hour_that_comes_twice_is_told_apart(tmp_path):
+    shop = {"calendar": {"begins": "2027-10-31T01:30", "zone": "Europe/Berlin"}}
+    shop |= {"machines": {"saw": {}}, "jobs": [job(name, 999) for name in "ABC"]}
+    result = gs.schedule(shop, out=tmp_path / "r.csv")
+    assert result.table("dispatch").end.tolist() == [
+        *("2027-10-31 02:30+02:00", "2027-10-31 02:30+01:00", datetime(2027, 10, 31, 3, 30))
+    ]
+    assert gs.check(shop, tmp_path / "r.csv").passed
+
+
+EXPORT = """Order,Part,Customer,Price,Op,Machine,Qty,Setup (min),Run (min/pc),Due date
+WO-1,007,=Elm,12,10,Saw,40,15,2,2027-03-08
+WO-1,007,=Elm,12,20,Mill | Lathe,40,30,3,2027-03-08
+"""
+
+
+@pytest.mark.filterwarnings("ignore::greenshop.InputWarning")
+@pytest.mark.parametrize("by_way_of", [None, "shop.xlsx", "shop", "shop.csv"])
+def test_the_lists_have_the_exports_describing_columns(by_way_of, tmp_path):
+    (source := tmp_path / "export.csv").write_text(EXPORT)
+    options = {"settings": {"calendar.begins": "2027-03-01"}}
+    ignored = {"columns": {"Price": "ignore"}}
+    if by_way_of:
+        gs.convert(source, source := tmp_path / by_way_of, **options, **ignored)
+        ignored = {}
+        warnings.simplefilter("error")
+    gs.schedule(source, out=tmp_path / "r.json", **options, **ignored)
+    lists = gs.replan(tmp_path / "r.json", now=0).table("dispatch").sort_values("operation")
+    assert lists.columns[4:8].tolist() == ["quantity", "routing_setup_min", "Part", "Customer"]
+    assert lists.iloc[:, 4:8].astype(str).values.tolist() == [
+        *(["40", "15", "007", "=Elm"], ["40", "30", "007", "=Elm"])
+    ]
+    assert "Price" not in lists

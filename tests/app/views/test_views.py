@@ -5,6 +5,7 @@ import os
 import re
 import shutil
 import subprocess
+from dataclasses import replace
 
 import pytest
 
@@ -134,3 +135,25 @@ def test_the_report_draws_the_power_under_the_gantt_chart_and_zooms_with_it(tmp_
         assert f'class="{line}"' in whole
     assert "NaN" not in whole + zoomed and whole != zoomed
     assert f"Peak of the running operations: {result.best.peak_kw} kW." in rendered(page)
+
+
+@pytest.mark.slow
+def test_the_report_opens_with_a_planners_questions_and_explains_an_order(tmp_path):
+    week = gs.generate("week", jobs=40, machines=4, operations=4)
+    result = gs.schedule(week, "flow-time", method="heuristic", iterations=1, workers=1)
+    gs.report(result, page := tmp_path / "report.html")
+    name = result.table("jobs").job[5]
+    dom = rendered(page, script=f"document.querySelector('[data-order=\"{name}\"]').click()")
+    titles = ("Late orders", "The bottleneck", "The bill", 'id="gantt"', "The solver's account")
+    assert sorted(titles, key=dom.index) == list(titles)
+    assert name in dom.split('id="why"')[1][:60] and "waits for machine" in dom
+    assert not re.search(r"\d{4}(\.\d+)? min|\(min\)", dom)
+    assert dom.count('<section class="list">') == 4
+
+
+def test_the_band_leaves_the_points_most_of_the_chart(results):
+    front = results["schedule"]
+    far = replace(front, status="feasible", bound_front=(dict.fromkeys(front.objectives, 0),))
+    axes = far.plot("front").axes[0]
+    for (low, high), values in zip((axes.get_xlim(), axes.get_ylim()), zip(*front.vectors())):
+        assert max(values) - min(values) > 0.6 * (high - low)
