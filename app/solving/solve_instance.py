@@ -96,7 +96,9 @@ def solve_for(
     kept = {key: value for key, value in settings.items() if value is not None}
     kept |= {"margin": plain(float(sooner_by))} if sooner_by else {}
     result = frame.result("schedule", shop, answer, points, kept)
-    return frame.deliver(replace(result, replanned=replanned))
+    unresolved = result.points[0].with_margin if result.points else {}
+    resolution = {k: step for k, step in result.resolution.items() if k not in unresolved}
+    return frame.deliver(replace(result, resolution=resolution, replanned=replanned))
 
 
 def plan(

@@ -37,7 +37,7 @@ def bottleneck_lines(point: AnyPoint, units: Units, moment: Callable[[Cell], str
     lines = []
     for row in point.bottlenecks[:MOST_SHOWN]:
         start, end = map(moment, _span_of(units.result, row))
-        worth = (f"{name} {units.text(name, amount)}" for name, amount in row.worth.items())
+        worth = (f"{name} {units.estimate(name, amount)}" for name, amount in row.worth.items())
         place = printable(f"{_scarce(row)}, {start} to {end}")
         lines.append(f"{place}: one more {_one_more(row)} saves about {' or '.join(worth)}.")
     return lines

@@ -49,7 +49,8 @@ class Changes:
         """One sentence."""
         kinds = Counter(map(kind_of, self.all))
         counts = listing(f"{kind} {count:,}" for kind, count in kinds.most_common())
-        among = f"{len(self.all):,} of the {len(self.planned):,} operations that had not started"
+        total = f"{len(self.planned):,} operation{'s' * (len(self.planned) != 1)}"
+        among = f"{len(self.all):,} of the {total} that had not started"
         return f"Changed: {among}{f' ({counts})' if counts else ''}."
 
     def operations_table(self) -> list[list[Cell]]:

@@ -36,7 +36,8 @@ function drawOrders(parent, {table, causes, times}, follow) {
   const columns = add(parent, "div", {class: "columns"}), left = add(columns, "div", {class: "orders"}), why = add(columns, "div", {id: "why"});
   const lateAt = table[0].indexOf("late"), latenessAt = table[0].indexOf("lateness"), names = table.slice(1).map(row => row[0]);
   add(left, "h3", {}, `Orders${lateAt < 0 ? "" : ", the latest first"}: click one to see where its time goes`);
-  const lines = drawTable(add(left, "div", {class: "scrolls"}), table.map(row => row.filter((_, i) => i !== lateAt)));
+  const shown = [...new Set([0, latenessAt, ...table[0].keys()])].filter(i => i >= 0 && i !== lateAt);
+  const lines = drawTable(add(left, "div", {class: "scrolls"}), table.map(row => shown.map(i => row[i])));
 
   function explain(name) {
     const n = names.indexOf(name);
@@ -80,9 +81,10 @@ function drawLists(parent, point) {
   });
   for (const [machine, rows] of point.lists) {
     const page = add(pages, "section", {class: "list"});
-    add(page, "h2", {}, machine);
-    add(page, "p", {}, [data.title, data.points.length > 1 && `point ${point.number}`, point.gantt.clock && clockOf(point.gantt.clock).label].filter(Boolean).join(", "));
     drawTable(page, rows.map((row, i) => i ? row : ["no.", ...row.slice(1)]));
+    const title = add(page.querySelector("thead").insertRow(0), "th", {colspan: rows[0].length});  // a long list has it on each page
+    add(title, "h2", {}, machine);
+    add(title, "p", {}, [data.title, data.points.length > 1 && `point ${point.number}`, point.gantt.clock && clockOf(point.gantt.clock).label].filter(Boolean).join("; "));
   }
 }
 

@@ -119,7 +119,10 @@ def _orders(view: PointView, units: Units) -> Record:
 
 def _lists(view: PointView, units: Units) -> list[tuple[str, list[list[str]]]]:
     """Each machine with its list."""
-    lists = by_owner(units.table(view.table("dispatch")))
+    header, *rows = view.table("dispatch")
+    mostly_0 = {f"{key}_{units.unit}" for key in ("setup", "paused", "wait")}
+    rows = [[c or None if key in mostly_0 else c for key, c in zip(header, row)] for row in rows]
+    lists = by_owner(units.table([header, *rows]))
     return [(name, _filled([row[1:] for row in rows])) for name, rows in lists.items()]
 
 
@@ -127,7 +130,7 @@ def _bottlenecks(view: PointView, units: Units) -> list[list[Cell]]:
     header, *rows = view.table("bottlenecks")
     names = list(view.point.bottlenecks[0].worth)
     at = len(header) - len(names)
-    worths = ([units.text(n, worth or 0) for n, worth in zip(names, row[at:])] for row in rows)
+    worths = ([units.estimate(n, worth or 0) for n, worth in zip(names, row[at:])] for row in rows)
     return [header, *([*row[:at], *texts] for row, texts in zip(rows, worths))]
 
 

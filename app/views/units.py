@@ -87,6 +87,10 @@ class Units:
         """Both."""
         return f"{shown(self.amount(name, value))} {self.of(name)}".rstrip()
 
+    def estimate(self, name: str, value: float) -> str:
+        """Both, to three digits."""
+        return f"{shown(float(f'{self.amount(name, value):.3g}'))} {self.of(name)}".rstrip()
+
     def duration(self, time: float) -> str:
         """A time of the shop's, such as 45 min or 7 h 30 min."""
         if not self.seconds:
@@ -115,7 +119,8 @@ class Units:
         columns = []
         for header, *cells in zip(*rows):
             stem, texts = header.removesuffix(f"_{self.unit}"), map(shown, cells)
-            if self.seconds and (stem != header or header in _MOMENTS):
+            holds_times = stem != header and not any(isinstance(cell, str) for cell in cells)
+            if self.seconds and (holds_times or header in _MOMENTS):
                 header, texts = stem, map(self._spelled, cells)
             columns.append([header.replace("_", " "), *texts])
         return list(map(list, zip(*columns)))
