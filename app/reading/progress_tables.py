@@ -119,6 +119,8 @@ def _moment(row: Row, key: str, moments: Moments, shop: Shop) -> float | None:
 def _left(row: Row, unit: str) -> tuple[float | None, float | None]:
     """A time, or a share."""
     cell = row.cell("left")
+    if str(cell).lower().startswith(("inf", "∞")):
+        raise row.error(f'should be a time or a percentage, but is "{cell}"', "left")
     if cell is None or says_nothing(cell):
         return None, None
     if "%" not in f"{cell}{row.table.header_of(row.table.columns['left'])}":

@@ -216,6 +216,7 @@ def test_progress_may_be_records_or_a_data_frame(plan):
         ("job,operation,state\nJ1,a,running", "should be over by now"),
         ("job,operation,state\nJ1,a,lost", "should be done, running or not started"),
         ("job,operation,left\nJ2,a,-1", "negative"),
+        ("job,operation,state,left\nJ2,a,running,inf", "a time or a percentage"),
         ("job,operation,Qty done\nJ2,a,3", "seems to say how far the work is"),
     ],
 )

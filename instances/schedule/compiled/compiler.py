@@ -246,7 +246,7 @@ def _timing_features(shop: CompiledShop) -> Features:
         Feature.PAUSES: (any(shop.pauses), ["shifts", "down", "now"]),
         Feature.RESOURCES: (bool(shop.resources), ["needs", "workers"]),
         Feature.JOB_ARCS: (any(shop.parts), ["after"]),
-        Feature.FIXED_STARTS: (bool(shop.fixed_start), ["pin"]),
+        Feature.FIXED_STARTS: (bool(shop.fixed_start), [] if shop.not_before else ["pin"]),
         Feature.PAST: (bool(shop.not_before), []),
     }
     return {

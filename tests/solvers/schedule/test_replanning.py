@@ -9,7 +9,7 @@ import pytest
 import replanned
 import staffed
 import tiny
-from oracles import assert_front
+from oracles import assert_exact, assert_front
 from ways import WAYS, ways
 
 import greenshop as gs
@@ -39,15 +39,6 @@ def case(seed, is_flat=False):
                 continue
             front = replanned.BruteForce(today, data, rows, now).front(objectives)
             return plan, today, objectives, now, front
-
-
-def assert_exact(result, front):
-    if front:
-        assert_front(result, front)
-    else:
-        assert result.status == "infeasible", result.notes
-    assert result.warm_start != "rejected"
-    assert not any("contradicted" in note for note in result.notes)
 
 
 @ways("auto", "milp", "cold")

@@ -9,7 +9,7 @@ import pyomo.environ as pyo
 import pytest
 import staffed
 import tiny
-from oracles import assert_bound_front, assert_front, assert_points
+from oracles import assert_bound_front, assert_exact, assert_front, assert_points
 from ways import WAYS, ways
 
 import greenshop as gs
@@ -38,15 +38,6 @@ def case(seed, is_flat=False):
     choices = AT_FLAT_RATES if is_flat else staffed.OBJECTIVES
     data, objectives = valid_data(seed, is_flat), choices[seed % len(choices)]
     return gs.load(data), objectives, staffed.BruteForce(data).front(objectives)
-
-
-def assert_exact(result, front):
-    if front:
-        assert_front(result, front)
-    else:
-        assert result.status == "infeasible", result.notes
-    assert result.warm_start != "rejected"
-    assert not any("contradicted" in note for note in result.notes)
 
 
 def shop_of(*operations, machines="AB", **keys):
