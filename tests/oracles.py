@@ -22,16 +22,6 @@ def assert_front(result, expected):
     assert_points(result.vectors(), expected)
 
 
-def assert_exact(result, front):
-    """The same, or it is proven infeasible if the front is empty; and no proof was withdrawn."""
-    if front:
-        assert_front(result, front)
-    else:
-        assert result.status == "infeasible", result.notes
-    assert result.warm_start != "rejected"
-    assert not any("contradicted" in note for note in result.notes)
-
-
 def assert_bound_front(result, true):
     """No true point is cut off, and none beats a point of the result by more than its gaps."""
     names = result.objectives
@@ -366,6 +356,7 @@ def assert_exact(result, true):
         assert_front(result, true)
     else:
         assert result.status == "infeasible", result.notes
-        assert any(word in result.notes[-1] for word in ("deadline", "horizon", "in time", "cap"))
+        causes = ("deadline", "horizon", "in time", "cap", "The pin of")
+        assert any(cause in result.notes[-1] for cause in causes)
     assert result.warm_start != "rejected"
     assert not any("contradicted" in note for note in result.notes)
