@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -113,6 +114,23 @@ def test_ctrl_c_while_workers_start_is_quiet(tmp_path):
         wait_until(has_worked(process, "popen_loky", 0))
         assert "Interrupted" in ctrl_c(process)
     assert gs.load_result(tmp_path / "r.json").points
+
+
+FIRST_WORKERS = """
+import multiprocessing, pathlib
+from greenshop.solvers.workers import Pool
+with Pool(2) as pool:
+    pool.submit(abs, 1)
+    for worker in multiprocessing.active_children():
+        print(pathlib.Path(f"/proc/{worker.pid}/status").read_text())
+"""
+
+
+def test_a_programs_first_workers_are_deaf_to_ctrl_c_from_their_start(tmp_path):
+    with started(tmp_path, "-c", FIRST_WORKERS) as process:
+        masks = re.findall(r"SigBlk:\s+(\w+)\sSigIgn:\s+(\w+)", process.communicate(timeout=60)[0])
+    unheard = [int(blocked, 16) | int(ignored, 16) for blocked, ignored in masks]
+    assert [bool(mask & 1 << signal.SIGINT - 1) for mask in unheard] == [True, True]
 
 
 @pytest.mark.parametrize("seconds", [0, 1])
