@@ -2,6 +2,7 @@
 
 import multiprocessing
 import os
+import pickle
 import signal
 import sys
 import threading
@@ -9,9 +10,9 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, Future, wait
 from contextlib import contextmanager, suppress
-from functools import cached_property
+from functools import cached_property, partial
 from multiprocessing import resource_tracker
-from typing import Any, NamedTuple, Self, TypeVar
+from typing import Any, Generic, NamedTuple, Self, TypeVar
 
 from greenshop.heuristics.stopping import Clock
 from greenshop.instances.errors import InputError
@@ -35,6 +36,24 @@ class Deadline(NamedTuple):
         """The clock of the worker that has received it."""
         left = self.seconds if self.until is None else self.until - time.time()
         return Clock.of(left).or_when(self.stop)
+
+
+class _Task(Generic[Value]):
+    """A call that travels as it was when it was given. An executor pickles it later, in a thread
+    of its own, and would fail while this process fills the caches of the same objects."""
+
+    def __init__(self, call: Callable[[], Value]) -> None:
+        self._call, self._pickled = call, b""
+        with suppress(Exception):  # a user's algorithm may need the executor's own pickler
+            self._pickled = pickle.dumps(call, pickle.HIGHEST_PROTOCOL)
+
+    def __call__(self) -> Value:
+        return self._call()
+
+    def __reduce__(self) -> tuple[Callable[..., object], tuple[object]]:
+        if self._pickled and b"__main__" not in self._pickled:  # a worker has another __main__
+            return pickle.loads, (self._pickled,)
+        return partial, (self._call,)
 
 
 class Pool:
@@ -63,8 +82,9 @@ class Pool:
 
     def submit(self, function: Callable[..., Value], *arguments: object) -> Future[Value]:
         """Start a task. Local processes are replaced if one of them has died."""
+        task = _Task(partial(function, *arguments))
         if self.remote:
-            return self._executor.submit(_without_ctrl_c, os.getpid(), function, *arguments)
+            return self._executor.submit(_without_ctrl_c, os.getpid(), task)
         from loky import BrokenProcessPool, ProcessPoolExecutor
         from loky.backend import get_context
 
@@ -76,7 +96,7 @@ class Pool:
             )
         try:
             with _ctrl_c_held_back():
-                return self._executor.submit(function, *arguments)
+                return self._executor.submit(task)
         except BrokenProcessPool:
             self.drop_tasks()
             return self.submit(function, *arguments)
@@ -165,13 +185,13 @@ def _serve_parent(lifeline: Any) -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
-def _without_ctrl_c(parent: int, function: Callable[..., Value], *arguments: object) -> Value:
+def _without_ctrl_c(parent: int, task: Callable[[], Value]) -> Value:
     """A task in a process of a user's executor, where Ctrl-C would cost all that it has found."""
     if os.getpid() == parent or threading.current_thread() is not threading.main_thread():
-        return function(*arguments)
+        return task()
     before = signal.signal(signal.SIGINT, signal.SIG_IGN)
     try:
-        return function(*arguments)
+        return task()
     finally:
         signal.signal(signal.SIGINT, before or signal.SIG_DFL)
 

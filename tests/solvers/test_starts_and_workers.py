@@ -1,13 +1,15 @@
 """Starts, checkpoints and workers."""
 
 import json
-from concurrent.futures import ThreadPoolExecutor
+import multiprocessing
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import pytest
 import tiny
 from oracles import assert_front, schedule_front
 
 import greenshop as gs
+from greenshop.solvers.workers import Pool
 
 FRONT = "makespan,energy"
 
@@ -73,3 +75,24 @@ def test_cells_run_in_processes_and_on_any_executor():
     with ThreadPoolExecutor(2) as executor:
         assert_front(gs.schedule(data, FRONT, executor=executor, **COLD), expected)
         assert executor.submit(int).result() == 0
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("is_users", [False, True])
+def test_a_task_travels_as_it_was_when_it_was_given(is_users):
+    """Most of these wait in the queue, unsent, while their argument grows."""
+    with (
+        ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as executor,
+        Pool(1, executor if is_users else None) as pool,
+    ):
+        cache, futures = {}, []
+        for key in range(20):
+            futures.append(pool.submit(len, cache))
+            cache[key] = key
+        assert [future.result() for future in futures] == list(range(20))
+
+
+@pytest.mark.slow
+def test_a_task_that_plain_pickling_refuses_still_travels():
+    with Pool(1) as pool:
+        assert pool.submit(lambda number: number + 1, 2).result() == 3
