@@ -46,7 +46,10 @@ def ask_the_master(stages: Stages, clock: Clock) -> None:
     master, width = stages.master, stages.run.pool.width
     if not (stages.ledger.archive and stages.is_open()):
         return
-    _beside_a_search(stages, master.first_turn(clock), master.ask_first, afresh=True)
+    if _has_an_idle_helper(stages):
+        master.ask_first_twice(clock)
+    else:
+        _beside_a_search(stages, master.first_turn(clock), master.ask_first, afresh=True)
     stages.save()
     if len(stages.objectives) == 1:
         return
@@ -58,6 +61,13 @@ def ask_the_master(stages: Stages, clock: Clock) -> None:
         return
     part = clock.share(min(1, STAGES.bounds_share * width))
     _beside_a_search(stages, clock, lambda _: master.ask_for_bounds(part, stages.save))
+
+
+def _has_an_idle_helper(stages: Stages) -> bool:
+    """Without prices, a search gains little in a large coupled shop."""
+    is_large = stages.shop.fewest_operations > STAGES.most_list_size
+    has_helper = stages.run.pool.width > 1 and not stages.run.options.iterations
+    return stages.shop.is_coupled and is_large and has_helper and len(stages.objectives) == 1
 
 
 def _beside_a_search(

@@ -4,6 +4,7 @@ by job at its prices, and then a short anneal."""
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from random import Random
 
 from greenshop.heuristics.schedule.draft import Draft
@@ -19,7 +20,7 @@ from greenshop.instances.schedule.rows import Schedule
 
 from .board import Board
 from .costs import BoardCost, Scales
-from .insertion import built
+from .insertion import built, mended
 from .moves import BoardMoves
 from .negotiation import Negotiation
 
@@ -28,10 +29,12 @@ from .negotiation import Negotiation
 class GuidedParams:
     """A size is the number of operations on the shortest routes."""
 
-    reach: float = 1.3  # of a grid without varying rates, over that of the prices
+    reaches: tuple[float, ...] = (1.3, 2.6)  # of a grid without varying rates, over the prices'
     strictness: float = 10  # of deadlines
     building_toll: float = 0.7
     negotiation_share: float = 0.8  # of the time
+    offers_from: float = 0.7  # the share of that from which its states are made into schedules
+    coupled_offers_from: float = 0.3
     most_rounds: int = 400
     polish_sizes: float = 40
 
@@ -47,24 +50,22 @@ def guided_schedules(
     seed: int,
 ) -> list[Schedule]:
     """That schedule, if one is found that meets its deadlines."""
-    until = shop.horizon
-    if not shop.has(Feature.VARYING_RATES):
-        until = min(until, math.ceil(GUIDED.reach * guidance.ticks[-1]))
-    if clock.expired() or until > MOST_TICKS // 4:
-        return []
-    grid, rng = TimeGrid(shop, until, search_step(shop, until)), Random(seed)
-    scales = Scales(grid, objectives)
-    cost = BoardCost(scales, _goal(shop, objectives, guidance), guidance)
-    sequences = guidance.sequences(shop.job_of)
+    rng, sequences = Random(seed), guidance.sequences(shop.job_of)
     last_starts = {shop.job_of[o]: start for o, _, start in guidance.wishes}
     order = sorted(last_starts, key=last_starts.__getitem__)
-    if len(order) < len(sequences):
+    lengths = _grid_lengths(shop, guidance)
+    if clock.expired() or not lengths or len(order) < len(sequences):
         return []
-    boards = [
-        built(cost, sequences, order, GUIDED.building_toll, lambda _: not clock.expired(), rng)
-    ]
-    for wishes in Negotiation(cost, rng).run(_progress(clock.share(GUIDED.negotiation_share))):
-        boards.append(_timed(grid, wishes))
+    for until in lengths:
+        grid = TimeGrid(shop, until, search_step(shop, until))
+        scales = Scales(grid, objectives)
+        cost = BoardCost(scales, _goal(shop, objectives, guidance), guidance)
+        first = built(
+            cost, sequences, order, GUIDED.building_toll, lambda _: not clock.expired(), rng
+        )
+        if first or clock.expired():
+            break
+    boards = [first, *_negotiated(cost, clock.share(GUIDED.negotiation_share), rng)]
     best = min(filter(None, boards), key=cost, default=None)
     if best is None:
         return []
@@ -73,6 +74,26 @@ def guided_schedules(
     if scales.overrun(best):
         return []
     return [best.schedule() if shop.waiting_helps else Draft.of(shop, best.schedule()).schedule()]
+
+
+def _grid_lengths(shop: CompiledShop, guidance: Guidance) -> list[int]:
+    """Those to try, in ticks. The shorter may end in a weekend, with work still to do."""
+    lengths = {shop.horizon}
+    if not shop.has(Feature.VARYING_RATES):
+        lengths = {min(shop.horizon, math.ceil(r * guidance.ticks[-1])) for r in GUIDED.reaches}
+    return sorted(length for length in lengths if length <= MOST_TICKS // 4)
+
+
+def _negotiated(cost: BoardCost, clock: Clock, rng: Random) -> list[Board | None]:
+    """In a coupled shop, one clash can hold up a queue over a night, and many queues through the
+    resources. So its states are mended, from sooner on. Only the best and the last are timed."""
+    grid, run = cost.scales.grid, partial(Negotiation(cost, rng).run, _progress(clock))
+    if not grid.shop.is_coupled:
+        return [_timed(grid, wishes) for wishes in run(GUIDED.offers_from)]
+    states = [(wishes, mended(cost, wishes, rng)) for wishes in run(GUIDED.coupled_offers_from)]
+    best = sorted((board for _, board in states if board), key=cost)[:1]
+    orders = [*(board.wishes() for board in best), *(wishes for wishes, _ in states[-1:])]
+    return [_timed(grid, wishes) for wishes in orders]
 
 
 def _goal(shop: CompiledShop, objectives: Sequence[ScheduleObjective], guidance: Guidance) -> Goal:

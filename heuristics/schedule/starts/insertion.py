@@ -3,12 +3,14 @@
 A dynamic program goes over every start that the other operations leave free.
 """
 
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from random import Random
 from typing import NamedTuple
 
 import numpy as np
 
+from greenshop.heuristics.schedule.guidance import Wish
 from greenshop.instances.schedule.compiled.machine_clock import NEVER
 from greenshop.instances.schedule.compiled.time_grid import TimeGrid
 
@@ -235,6 +237,42 @@ def built(
         if not (inserter.insert(j, sequence, 0, len(sequence)) and go_on(len(sequence))):
             return None
     return board if board.has_its_setups() else None
+
+
+def mended(cost: BoardCost, wishes: Sequence[Wish], rng: Random) -> Board | None:
+    """Each job at its wished starts, which keep to its own order and lags. Those that clash with
+    the jobs before them are put in last, where there is room. None if there is none."""
+    board = Board(cost.scales.grid)
+    shop, ways, clashing = board.shop, defaultdict[int, list[Wish]](list), []
+    for wish in wishes:
+        ways[shop.job_of[wish[0]]].append(wish)
+    with_fixed_starts = dict.fromkeys(shop.job_of[o] for o in shop.fixed_start)
+    for j in shop.with_parts_first([*with_fixed_starts, *ways]):
+        if not _put_as_wished(board, j, ways[j]):
+            clashing.append(j)
+    inserter = Inserter(board, cost, 0, BUILDING_HURRY, 0, rng)
+    sequences = ((j, [o for o, _, _ in ways[j]]) for j in clashing)
+    is_whole = all(inserter.insert(j, sequence, 0, len(sequence)) for j, sequence in sequences)
+    return board if is_whole and board.has_its_setups() else None
+
+
+def _put_as_wished(board: Board, j: int, way: Sequence[Wish]) -> bool:
+    """All of a job, or none of it."""
+    shop, sequence = board.shop, list[int]()
+    if not all(
+        board.sequences[part] and board.job_end[part] <= way[0][2] for part in shop.parts[j]
+    ):
+        return False
+    for o, k, start in way:
+        step = start // board.grid.step
+        found = board.first_start(o, k, step)
+        if not (found and found[0] == step and board.put(o, k, *found)):
+            for placed in sequence:
+                board.take_out(placed)
+            return False
+        sequence.append(o)
+    board.sequences[j], board.job_end[j] = sequence, board.end[o] + shop.lag[o]
+    return True
 
 
 def by_urgency(grid: TimeGrid) -> list[int]:

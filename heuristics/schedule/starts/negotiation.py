@@ -36,8 +36,7 @@ class NegotiationParams:
     last_growth: float = 1e25  # at whose pace it grows from then on, while anything is contested
     pace: float = 0.2  # of the prices, as a share of the penalty
     least_price: float = 0.7  # in a penalty, as a share of what a tick of work pays in the mean
-    offers_from: float = 0.7  # the share of the way from which the ways are made into schedules
-    offers: int = 8
+    offers: int = 8  # of states that are made into schedules
     reach: float = 15  # by which a job may move in most of its turns
     far_chance: float = 0.3  # that it may go anywhere
     hurry: float = 1e-6  # the price of a later start, in typical costs, which only settles ties
@@ -85,11 +84,11 @@ class Negotiation:
         self.off_from = dict.fromkeys(np.flatnonzero(stays_on).tolist(), self.claims.size)
         self._starts: dict[Kind, _Starts] = {}
 
-    def run(self, progress: Callable[[int], float]) -> Iterator[list[Wish]]:
-        """Some states from near the end, each by start. `progress` is told the number of rounds,
-        and says which share of the work is done."""
+    def run(self, progress: Callable[[int], float], offers_from: float) -> Iterator[list[Wish]]:
+        """Some states from a share of the work on, each by start. `progress` is told the number of
+        rounds, and says which share is done."""
         params, jobs = NEGOTIATION, list(range(len(self.ways)))
-        rounds, done, offer_at = 0, 0.0, params.offers_from
+        rounds, done, offer_at = 0, 0.0, offers_from
         strictness, first_contested = params.first_strictness, None
         while done < 1:
             self.claims.set_strictness(strictness)
@@ -111,7 +110,7 @@ class Negotiation:
             elif contested > first_contested * (1 - done / params.settled_at) ** params.bend:
                 strictness *= params.most_growth ** (done - before)
             if done >= min(offer_at, 1) and all(self.ways):
-                offer_at = done + (1 - params.offers_from) / params.offers
+                offer_at = done + (1 - offers_from) / params.offers
                 yield [(o, k, start * self.grid.step) for o, k, start, _ in claims]
 
     def _switch_off(self, k: int) -> None:

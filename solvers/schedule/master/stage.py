@@ -84,6 +84,16 @@ class MasterStage:
             self._take([outcome])
             self._first_finds = outcome.schedules
 
+    def ask_first_twice(self, clock: Clock) -> None:
+        """Here for a schedule, which leaves the bound only a part of the time, and on a helper for
+        the bound alone."""
+        pool, turn = self.run.pool, self._turn(self._questions()[0], 0)
+        with self.run.stage("master"):
+            helper = pool.submit(
+                help_with, turn._replace(wants_schedule=False), pool.deadline(clock)
+            )
+            self._take([take_turn(turn, clock), *pool.collect([helper], clock)])
+
     def has_the_best_schedule(self, lead: float) -> bool:
         """Whether the first question's beats every other that is known by some share."""
         sums = {False: math.inf, True: math.inf}  # by whether the schedule is the master's

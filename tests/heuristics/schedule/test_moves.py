@@ -6,6 +6,7 @@ from random import Random
 import metered
 import numpy as np
 import pytest
+import staffed
 import timed
 import tiny
 
@@ -25,10 +26,11 @@ from greenshop.heuristics.schedule.rebuild.ruin import Rebuilder
 from greenshop.heuristics.schedule.rebuild.shutting import try_other_machines
 from greenshop.heuristics.schedule.starts.board import Board
 from greenshop.heuristics.schedule.starts.costs import BoardCost, Scales
-from greenshop.heuristics.schedule.starts.insertion import Inserter
+from greenshop.heuristics.schedule.starts.guided import guided_schedules
+from greenshop.heuristics.schedule.starts.insertion import Inserter, mended
 from greenshop.heuristics.schedule.starts.moves import BoardMoves
 from greenshop.heuristics.schedule.starts.negotiation import Negotiation
-from greenshop.heuristics.stopping import Budget
+from greenshop.heuristics.stopping import Budget, Clock
 from greenshop.instances.catalogue.examples import priced_week
 from greenshop.instances.schedule.compiled.compiler import compile_shop
 from greenshop.instances.schedule.compiled.time_grid import TimeGrid
@@ -194,7 +196,7 @@ def test_a_lone_job_negotiates_the_cheapest_starts_of_brute_force(seed):
     data, grain = lone_job(seed)
     board, cost = first_board(data, [ENERGY_COST], {ENERGY_COST: 1})
     cost.guidance = without_prices(board, (1,))
-    *_, wishes = Negotiation(cost, Random(0)).run(lambda rounds: rounds)
+    *_, wishes = Negotiation(cost, Random(0)).run(lambda rounds: rounds, 1)
     ((least,),) = metered.BruteForce(data, grain).front("energy-cost")
     assert cost.scales.values(Board.in_order(board.grid, wishes))[0] == pytest.approx(
         least, abs=1e-4
@@ -211,11 +213,51 @@ def test_a_negotiation_settles_and_starts_that_nobody_contests_obey_every_rule(s
     negotiation, contested = Negotiation(cost, Random(seed)), []
     reprice = negotiation.claims.reprice
     negotiation.claims.reprice = lambda *how: contested.append(reprice(*how)) or contested[-1]
-    *_, wishes = negotiation.run(lambda rounds: rounds / 40)
+    *_, wishes = negotiation.run(lambda rounds: rounds / 40, 1)
     settled = Board.in_order(board.grid, wishes)
     assert gs.check(week, settled.schedule()).passed and cost(settled) < cost(board)
     assert contested[-1] <= 0.01 * contested[0]
     assert contested[-1] or set(settled.wishes()) == set(wishes)
+
+
+def unpinned_board(seed):
+    """A staffed shop with time to spare, and a board with each job in its first order."""
+    data = staffed.shop(seed)
+    data["calendar"]["horizon"] *= 10
+    for job in data["jobs"]:
+        job.pop("deadline", None)
+        for operation in job["operations"]:
+            operation.pop("pin", None)
+    return data, *first_board(data, [FLOW_TIME], {FLOW_TIME: 1})
+
+
+@tiny.seeds(6, 120, in_ci=40)
+def test_mending_keeps_starts_that_fit_and_makes_those_that_clash_obey_every_rule(seed):
+    data, board, cost = unpinned_board(seed)
+    job_of, wishes = board.shop.job_of, board.wishes()
+    assert set(mended(cost, wishes, Random(0)).wishes()) == set(wishes)
+    firsts = {job_of[o]: start for o, _, start in reversed(wishes)}
+    all_at_once = [
+        (o, k, start - firsts[job_of[o]] + board.shop.release[job_of[o]]) for o, k, start in wishes
+    ]
+    new = mended(cost, all_at_once, Random(0))
+    verdict = gs.check(data, new.schedule())
+    assert verdict.passed, verdict
+    assert cost.scales.values(new)[0] == pytest.approx(verdict.values[0]["flow-time"])
+
+
+def test_prices_that_end_before_a_weekend_still_give_a_schedule():
+    steps = [{"name": "o", "machines": {"A": 10}}]
+    data = {
+        "calendar": {"horizon": 200},
+        "machines": {"A": {"down": [[30, 60]]}},
+        "jobs": [{"name": f"J{j}", "operations": steps} for j in range(4)],
+    }
+    board, _ = first_board(data, [FLOW_TIME], {FLOW_TIME: 1})
+    until_friday = np.array([0, round(30 / board.shop.tick)])
+    guidance = without_prices(board, (1,))._replace(ticks=until_friday)
+    (schedule,) = guided_schedules(board.shop, [FLOW_TIME], guidance, Clock(), 0)
+    assert sorted(row.end for row in schedule) == [10, 20, 30, 70]
 
 
 def test_a_machine_is_shut_where_its_standby_costs_more_than_its_help_saves():

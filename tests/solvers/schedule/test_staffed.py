@@ -2,6 +2,7 @@
 
 import json
 import re
+from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from itertools import count
 
@@ -14,8 +15,9 @@ from ways import WAYS, ways
 
 import greenshop as gs
 from greenshop.models import schedule_model
-from greenshop.solvers.schedule import methods
+from greenshop.solvers.schedule import auto_with_master, methods
 from greenshop.solvers.schedule.auto_with_master import ask_the_master
+from greenshop.solvers.schedule.master import stage
 
 AT_FLAT_RATES = [names for names in staffed.OBJECTIVES if "cost" not in names]
 
@@ -90,6 +92,31 @@ def test_the_masters_bounds_hold(seed, monkeypatch):
         assert result.bounds[name] <= min(true) + 1e-9
     if "," in names and result.points:
         assert_bound_front(result, front)
+
+
+@tiny.seeds(2, 40, in_ci=10)
+def test_so_do_those_of_a_helper_that_works_on_the_bound_alone(seed, monkeypatch):
+    asked, help_with = [], stage.help_with
+    monkeypatch.setattr(stage, "help_with", lambda *how: asked.append(how[0]) or help_with(*how))
+    tiny.tune(monkeypatch, auto_with_master, "STAGES", most_list_size=0)
+
+    def master_alone(stages):
+        stages.problem.admit(stages.ledger, [plan.best.solution])
+        ask_the_master(stages, stages.run.clock.within(1))
+
+    for data in map(valid_data, count(50 * seed)):
+        plan = gs.schedule(data, "makespan", method="heuristic", iterations=20, workers=1)
+        if plan.points:
+            with monkeypatch.context() as patch, ThreadPoolExecutor(1) as executor:
+                for name in ("auto", "auto_coupled", "auto_with_power"):
+                    patch.setattr(methods, name, master_alone)
+                result = gs.schedule(data, "flow-time", executor=executor)
+        if asked:
+            break
+    ((least,),) = staffed.BruteForce(data).front("flow-time")
+    assert [turn.wants_schedule for turn in asked] == [False]
+    assert result.bounds["flow-time"] - 1e-9 <= least <= result.best.values["flow-time"]
+    assert not any("contradicted" in note for note in result.notes)
 
 
 @tiny.seeds(2, 40, in_ci=12)
