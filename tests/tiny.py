@@ -25,8 +25,8 @@ LEAST_SEEDS_IN_CI = 5
 
 def seeds(quick, count, in_ci=None):
     """Parametrise a test over `count` seeds, of which only the first run among the quick tests,
-    and by default the first half in CI."""
-    in_ci = in_ci or max(LEAST_SEEDS_IN_CI, count // 2)
+    and by default the first third in CI."""
+    in_ci = in_ci or max(LEAST_SEEDS_IN_CI, count // 3)
     slow = (
         pytest.param(seed, marks=[pytest.mark.slow, *[pytest.mark.thorough] * (seed >= in_ci)])
         for seed in range(quick, count)

@@ -82,7 +82,7 @@ class CountingStandby(metered.BruteForce):
 
 
 @ways("auto", "milp")
-@tiny.seeds(0, 150, in_ci=10)
+@tiny.seeds(0, 150, in_ci=6)
 def test_a_cap_that_counts_standby_gives_the_fronts_of_brute_force(seed, way):
     rules = ("cap", "power", *(["restart"] if Random(seed).random() < 0.6 else []))
     data, grain = metered.shop(seed, rules, others=("setups", "down") if seed % 2 else ())
