@@ -65,7 +65,7 @@ def ask_the_master(stages: Stages, clock: Clock) -> None:
 
 def _has_an_idle_helper(stages: Stages) -> bool:
     """Without prices, a search gains little in a large coupled shop."""
-    is_large = stages.shop.fewest_operations > STAGES.most_list_size
+    is_large = not stages.is_small()
     has_helper = stages.run.pool.width > 1 and not stages.run.options.iterations
     return stages.shop.is_coupled and is_large and has_helper and len(stages.objectives) == 1
 

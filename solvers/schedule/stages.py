@@ -187,7 +187,7 @@ class Stages:
                 seconds = STAGES.least_start_seconds + STAGES.start_seconds_per_row * self.rows()
                 budget.clock = clock.within(seconds)
             is_first = "search" not in self.run.timings and not self.resumed
-            has_orders = self.has_saved_points or (self.repair and not self._is_small())
+            has_orders = self.has_saved_points or (self.repair and not self.is_small())
             needs_orders = afresh or (is_first and not has_orders)
             task = task._replace(shop=reserving_standby(self.shop))
             search = partial(search_with_starts, task, needs_orders, is_first)
@@ -195,7 +195,8 @@ class Stages:
             search = partial(from_starts_or, self.repair.schedules, search)
         search_together(search, *record, self._passing, other_work)
 
-    def _is_small(self) -> bool:
+    def is_small(self) -> bool:
+        """Whether a search that times all operations at each move is quick enough."""
         return self.shop.fewest_operations <= STAGES.most_list_size
 
     def _suits_lists(self) -> bool:
@@ -206,7 +207,7 @@ class Stages:
             return False
         in_lanes = has_shape(self.objectives, Shape.LATEST_END) and suits_lanes(shop)
         is_coarse = search_step(shop, length_of(shop, self.ledger.archive.items)) > shop.step
-        return self._is_small() or in_lanes or is_coarse or not self.master.guidance
+        return self.is_small() or in_lanes or is_coarse or not self.master.guidance
 
     def save(self) -> None:
         """Write the checkpoint, if there is one."""

@@ -4,7 +4,7 @@ A dynamic program goes over every start that the other operations leave free.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from random import Random
 from typing import NamedTuple
 
@@ -12,6 +12,7 @@ import numpy as np
 
 from greenshop.heuristics.schedule.guidance import Wish
 from greenshop.instances.schedule.compiled.machine_clock import NEVER
+from greenshop.instances.schedule.compiled.shop import CompiledShop
 from greenshop.instances.schedule.compiled.time_grid import TimeGrid
 
 from .board import Board
@@ -230,9 +231,7 @@ def built(
     `go_on`, which is told each job's work, says to stop."""
     board = Board(cost.scales.grid)
     inserter = Inserter(board, cost, 0, BUILDING_HURRY, toll, rng)
-    shop = board.shop
-    with_fixed_starts = dict.fromkeys(shop.job_of[o] for o in shop.fixed_start)
-    for j in shop.with_parts_first([*with_fixed_starts, *jobs]):
+    for j in _placing_order(board.shop, jobs):
         sequence = sequences[j]
         if not (inserter.insert(j, sequence, 0, len(sequence)) and go_on(len(sequence))):
             return None
@@ -246,14 +245,19 @@ def mended(cost: BoardCost, wishes: Sequence[Wish], rng: Random) -> Board | None
     shop, ways, clashing = board.shop, defaultdict[int, list[Wish]](list), []
     for wish in wishes:
         ways[shop.job_of[wish[0]]].append(wish)
-    with_fixed_starts = dict.fromkeys(shop.job_of[o] for o in shop.fixed_start)
-    for j in shop.with_parts_first([*with_fixed_starts, *ways]):
+    for j in _placing_order(shop, ways):
         if not _put_as_wished(board, j, ways[j]):
             clashing.append(j)
     inserter = Inserter(board, cost, 0, BUILDING_HURRY, 0, rng)
     sequences = ((j, [o for o, _, _ in ways[j]]) for j in clashing)
     is_whole = all(inserter.insert(j, sequence, 0, len(sequence)) for j, sequence in sequences)
     return board if is_whole and board.has_its_setups() else None
+
+
+def _placing_order(shop: CompiledShop, jobs: Iterable[int]) -> list[int]:
+    """Jobs with fixed starts come first, and parts before their assembly."""
+    with_fixed_starts = dict.fromkeys(shop.job_of[o] for o in shop.fixed_start)
+    return shop.with_parts_first([*with_fixed_starts, *jobs])
 
 
 def _put_as_wished(board: Board, j: int, way: Sequence[Wish]) -> bool:

@@ -15,9 +15,10 @@ from ways import WAYS, ways
 
 import greenshop as gs
 from greenshop.models import schedule_model
-from greenshop.solvers.schedule import auto_with_master, methods
+from greenshop.solvers.schedule import methods
 from greenshop.solvers.schedule.auto_with_master import ask_the_master
 from greenshop.solvers.schedule.master import stage
+from greenshop.solvers.schedule.stages import Stages
 
 AT_FLAT_RATES = [names for names in staffed.OBJECTIVES if "cost" not in names]
 
@@ -98,7 +99,7 @@ def test_the_masters_bounds_hold(seed, monkeypatch):
 def test_so_do_those_of_a_helper_that_works_on_the_bound_alone(seed, monkeypatch):
     asked, help_with = [], stage.help_with
     monkeypatch.setattr(stage, "help_with", lambda *how: asked.append(how[0]) or help_with(*how))
-    tiny.tune(monkeypatch, auto_with_master, "STAGES", most_list_size=0)
+    monkeypatch.setattr(Stages, "is_small", lambda _: False)
 
     def master_alone(stages):
         stages.problem.admit(stages.ledger, [plan.best.solution])
